@@ -1,0 +1,115 @@
+package gf2
+
+import (
+	"unsafe"
+
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/simd"
+)
+
+// Planes is a block of shots, bit-sliced. Plane i holds bit i of every shot: lane l is bit l%64 of
+// Data[i*Width+l/64]. The number of planes is padded to a multiple of 64 with planes of zeros.
+type Planes struct {
+	Data  []uint64
+	Width int
+	words int    // in one shot
+	rows  Vector // Width shots on their way in or out
+}
+
+// NewPlanes returns zeros for 64·width shots of the given length. width is 1 or simd.Wide.
+func NewPlanes(bits, width int) *Planes {
+	words := Words(bits)
+	data := memory.Make[uint64](64*words*width + simd.Wide)
+	// A plane that straddles two cache lines takes twice as long to load.
+	skip := int(-uintptr(unsafe.Pointer(&data[0])) % 64 / 8)
+	return &Planes{data[skip : skip+64*words*width], width, words, memory.Make[uint64](words * width)}
+}
+
+// Plane returns the words of plane i.
+func (p *Planes) Plane(i int) []uint64 { return p.Data[i*p.Width : (i+1)*p.Width] }
+
+// Bit returns bit i of one lane.
+func (p *Planes) Bit(i int32, lane int) uint8 {
+	return uint8(p.Data[int(i)*p.Width+lane>>6] >> (lane & 63) & 1)
+}
+
+// Flip inverts bit i of one lane.
+func (p *Planes) Flip(i int32, lane int) { p.Data[int(i)*p.Width+lane>>6] ^= 1 << (lane & 63) }
+
+// Load fills the first count lanes with the shots of src from first on, and clears the others.
+func (p *Planes) Load(src Rows, first, count int) error {
+	for bit := range 64 {
+		for w := range p.Width {
+			if lane := 64*w + bit; lane >= count {
+				clear(p.row(w))
+			} else if err := src.Read(first+lane, p.row(w)); err != nil {
+				return err
+			}
+		}
+		p.scatter(bit)
+	}
+	p.Transpose()
+	return nil
+}
+
+// Store writes the first count lanes to the shots of dst from first on. It leaves p transposed.
+func (p *Planes) Store(dst Rows, first, count int) {
+	p.Transpose()
+	for bit := range min(64, count) {
+		p.gather(bit)
+		for w := 0; w < p.Width && 64*w+bit < count; w++ {
+			dst.Write(first+64*w+bit, p.row(w))
+		}
+	}
+}
+
+// Transpose switches between planes and the form in which each word holds 64 bits of one shot.
+func (p *Planes) Transpose() { simd.Transpose(p.Data, p.Width) }
+
+// AppendOnes appends the positions of one lane's ones to list, in rising order. p must be transposed.
+func (p *Planes) AppendOnes(list []int32, lane int) []int32 {
+	at, step := lane&63*p.Width+lane>>6, 64*p.Width
+	for j := range p.words {
+		list = appendOnes(list, p.Data[at+j*step], 64*j)
+	}
+	return list
+}
+
+func (p *Planes) row(w int) Vector { return p.rows[w*p.words : (w+1)*p.words] }
+
+// scatter moves the waiting rows to their places in the transposed form, a whole cache line at a time.
+func (p *Planes) scatter(bit int) {
+	if p.Width == 1 {
+		for j, word := range p.rows {
+			p.Data[64*j+bit] = word
+		}
+		return
+	}
+	r0, r1, r2, r3, r4, r5, r6, r7 := p.eightRows()
+	for j := range r0 {
+		line := (*[simd.Wide]uint64)(p.Data[(64*j+bit)*simd.Wide:])
+		line[0], line[1], line[2], line[3] = r0[j], r1[j], r2[j], r3[j]
+		line[4], line[5], line[6], line[7] = r4[j], r5[j], r6[j], r7[j]
+	}
+}
+
+// gather undoes scatter.
+func (p *Planes) gather(bit int) {
+	if p.Width == 1 {
+		for j := range p.rows {
+			p.rows[j] = p.Data[64*j+bit]
+		}
+		return
+	}
+	r0, r1, r2, r3, r4, r5, r6, r7 := p.eightRows()
+	for j := range r0 {
+		line := (*[simd.Wide]uint64)(p.Data[(64*j+bit)*simd.Wide:])
+		r0[j], r1[j], r2[j], r3[j] = line[0], line[1], line[2], line[3]
+		r4[j], r5[j], r6[j], r7[j] = line[4], line[5], line[6], line[7]
+	}
+}
+
+func (p *Planes) eightRows() (_, _, _, _, _, _, _, _ Vector) {
+	r, n := p.rows, p.words
+	return r[:n], r[n:][:n], r[2*n:][:n], r[3*n:][:n], r[4*n:][:n], r[5*n:][:n], r[6*n:][:n], r[7*n:][:n]
+}

@@ -1,0 +1,43 @@
+package gf2
+
+import (
+	"math/bits"
+
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/simd"
+)
+
+// Span counts how many of a stream of vectors are independent.
+type Span struct {
+	words  int
+	basis  []uint64
+	pivots []int32
+}
+
+// Reset empties the span, for vectors of the given number of bits.
+func (s *Span) Reset(bits int) {
+	s.words, s.basis, s.pivots = Words(bits), s.basis[:0], s.pivots[:0]
+}
+
+// Rank is the dimension of the span.
+func (s *Span) Rank() int { return len(s.pivots) }
+
+// Insert adds v to the span, and overwrites it.
+func (s *Span) Insert(v Vector) {
+	for i, pivot := range s.pivots {
+		if v.Bit(int(pivot)) != 0 {
+			simd.Xor(v, v, s.basis[i*s.words:])
+		}
+	}
+	for i, word := range v {
+		if word == 0 {
+			continue
+		}
+		if len(s.basis)+len(v) > cap(s.basis) {
+			s.basis = append(memory.Make[uint64](2*len(s.basis) + len(v))[:0], s.basis...)
+		}
+		s.basis = append(s.basis, v...)
+		s.pivots = append(s.pivots, int32(64*i+bits.TrailingZeros64(word)))
+		return
+	}
+}

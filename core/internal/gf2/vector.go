@@ -1,0 +1,49 @@
+package gf2
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// Vector is packed bits, lowest first.
+type Vector []uint64
+
+// Words is the length of a Vector of n bits.
+func Words(n int) int { return (n + 63) / 64 }
+
+// Bit returns bit i.
+func (v Vector) Bit(i int) uint8 { return uint8(v[i>>6] >> (i & 63) & 1) }
+
+// Flip inverts bit i.
+func (v Vector) Flip(i int) { v[i>>6] ^= 1 << (i & 63) }
+
+// Add adds bit, which is 0 or 1, to bit i.
+func (v Vector) Add(i int, bit uint8) { v[i>>6] ^= uint64(bit) << (i & 63) }
+
+// AppendOnes appends the positions of the ones to list, in rising order.
+func (v Vector) AppendOnes(list []int32) []int32 {
+	for i, word := range v {
+		list = appendOnes(list, word, 64*i)
+	}
+	return list
+}
+
+func appendOnes(list []int32, word uint64, offset int) []int32 {
+	for ; word != 0; word &= word - 1 {
+		list = append(list, int32(offset+bits.TrailingZeros64(word)))
+	}
+	return list
+}
+
+// bytes views v as packed bytes, which holds on little-endian machines only.
+func (v Vector) bytes() []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(v))), 8*len(v))
+}
+
+// Count is 1 if condition holds and 0 if not. It compiles without a branch.
+func Count(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,90 @@
+// Package memory sizes buffers before they are allocated. Go can't recover from a failed allocation, and
+// inside Python that would end the interpreter.
+package memory
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+	"unsafe"
+)
+
+// ErrExhausted is wrapped by the value that Make and Resize panic with. See interrupt.Catch.
+var ErrExhausted = errors.New("out of memory")
+
+const (
+	mebibyte     = 1 << 20
+	defaultLimit = 2048 * mebibyte
+	// Smaller buffers are not worth a system call.
+	probeAbove = mebibyte
+	// Go reserves address space in aligned 64 MiB arenas, and other threads allocate meanwhile.
+	probeSlack = 256 * mebibyte
+)
+
+var limit, errLimit = parseLimit(os.Getenv("QPEEL_MEMORY_LIMIT_MB"))
+
+// Limit returns the size of the largest buffer allowed, and an error if QPEEL_MEMORY_LIMIT_MB is not valid.
+func Limit() (int64, error) { return limit, errLimit }
+
+func parseLimit(text string) (int64, error) {
+	if text == "" {
+		return defaultLimit, nil
+	}
+	megabytes, err := strconv.ParseInt(text, 10, 32)
+	if err != nil || megabytes <= 0 {
+		return defaultLimit, fmt.Errorf("QPEEL_MEMORY_LIMIT_MB is %q: set it to a positive whole number, or unset it", text)
+	}
+	return min(megabytes*mebibyte, math.MaxInt/2), nil
+}
+
+// Make is make([]T, n), but panics with ErrExhausted if that is over the limit or more than the system gives.
+func Make[T any](n int) []T {
+	var element T
+	reserve(float64(n) * float64(unsafe.Sizeof(element)))
+	return make([]T, n)
+}
+
+// Resize returns a slice of length n with undefined contents, which reuses s if that is large enough.
+func Resize[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return grow[T](n)
+}
+
+// Zeroed is Resize, with every element zero.
+func Zeroed[T any](s []T, n int) []T {
+	s = Resize(s, n)
+	clear(s)
+	return s
+}
+
+// Filled is Resize, with every element set to value.
+func Filled[T any](s []T, n int, value T) []T {
+	s = Resize(s, n)
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}
+
+// grow leaves headroom, so that slowly rising sizes settle after a few allocations.
+func grow[T any](n int) []T {
+	var element T
+	most := int(limit) / int(unsafe.Sizeof(element))
+	return Make[T](max(n, min(n+n/4+16, most)))[:n]
+}
+
+func reserve(bytes float64) {
+	if bytes > float64(limit) {
+		panic(fmt.Errorf("%w: the problem needs a buffer of %.0f MB and the limit is %d MB; "+
+			"set QPEEL_MEMORY_LIMIT_MB before starting to raise it", ErrExhausted, math.Ceil(bytes/mebibyte), limit/mebibyte))
+	}
+	if bytes < probeAbove || available(int(bytes)+probeSlack) {
+		return
+	}
+	panic(fmt.Errorf("%w: the system refused a buffer of %.0f MB; raise the process's limit (ulimit -v) or use fewer threads",
+		ErrExhausted, math.Ceil(bytes/mebibyte)))
+}

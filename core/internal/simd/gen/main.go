@@ -1,0 +1,21 @@
+// Command gen writes the AVX2 and AVX-512 kernels of package simd.
+// It is a module of its own so that users of qpeel don't download avo.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	build.ConstraintExpr("amd64,!noasm")
+	for _, set := range []isa{avx2, avx512} {
+		sweep(set)
+		settle(set)
+		xorRows(set)
+		transpose(set)
+		pack(set)
+		unpack(set)
+		xor(set)
+	}
+	build.Generate()
+}

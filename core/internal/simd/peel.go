@@ -1,0 +1,108 @@
+package simd
+
+// Shots is the state of peeling: a plane of Erased and of Value for each variable, and of Syndrome for each
+// check. Value is 0 wherever Erased is 1.
+type Shots struct {
+	Width                   int
+	Erased, Value, Syndrome []uint64
+}
+
+// Sweep visits the given checks of h in order, and peels each in the lanes where it is dangling. It writes
+// the variables that it peeled to changed, which needs room for every edge visited, and returns how many.
+func Sweep(s *Shots, h Sparse, checks, changed []int32) int {
+	switch level := levelFor(s.Width); {
+	case len(checks) == 0:
+		return 0
+	case level == AVX512:
+		return sweepAVX512(first(s.Erased), first(s.Value), first(s.Syndrome),
+			first(h.Start), first(h.Index), first(checks), len(checks), first(changed))
+	case level == AVX2:
+		return sweepAVX2(first(s.Erased), first(s.Value), first(s.Syndrome),
+			first(h.Start), first(h.Index), first(checks), len(checks), first(changed))
+	case s.Width == Wide:
+		return sweep[wide](s, h, checks, changed)
+	default:
+		return sweep[narrow](s, h, checks, changed)
+	}
+}
+
+func sweep[P plane](s *Shots, h Sparse, checks, changed []int32) int {
+	erased, value, syndrome := planes[P](s.Erased), planes[P](s.Value), planes[P](s.Syndrome)
+	count := 0
+	for _, c := range checks {
+		row := h.row(int(c))
+		var dangling, parity P
+		var anyDangling uint64
+		for w := range len(dangling) {
+			var once, twice uint64
+			for _, v := range row {
+				twice |= once & erased[v][w]
+				once |= erased[v][w]
+			}
+			dangling[w] = once &^ twice
+			anyDangling |= dangling[w]
+		}
+		if anyDangling == 0 {
+			continue
+		}
+		for w := range len(parity) {
+			sum := syndrome[c][w]
+			for _, v := range row {
+				sum ^= value[v][w]
+			}
+			parity[w] = sum
+		}
+		for _, v := range row {
+			lanes, bits := &erased[v], &value[v]
+			var anyPeeled uint64
+			for w := range len(dangling) {
+				peeled := (*lanes)[w] & dangling[w]
+				(*lanes)[w] ^= peeled
+				(*bits)[w] |= peeled & parity[w]
+				anyPeeled |= peeled
+			}
+			changed[count] = v
+			if anyPeeled != 0 {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+// Settle turns Syndrome into the residual syndrome. It returns the lanes where that is not zero, and those
+// where it is set on a check with no erased variable left.
+func Settle(s *Shots, h Sparse) (unsatisfied, violated Mask) {
+	switch level := levelFor(s.Width); {
+	case h.rows() == 0:
+	case level == AVX512:
+		settleAVX512(first(s.Erased), first(s.Value), first(s.Syndrome),
+			first(h.Start), first(h.Index), h.rows(), &unsatisfied[0], &violated[0])
+	case level == AVX2:
+		settleAVX2(first(s.Erased), first(s.Value), first(s.Syndrome),
+			first(h.Start), first(h.Index), h.rows(), &unsatisfied[0], &violated[0])
+	case s.Width == Wide:
+		return settle[wide](s, h)
+	default:
+		return settle[narrow](s, h)
+	}
+	return unsatisfied, violated
+}
+
+func settle[P plane](s *Shots, h Sparse) (unsatisfied, violated Mask) {
+	erased, value, syndrome := planes[P](s.Erased), planes[P](s.Value), planes[P](s.Syndrome)
+	for c := range h.rows() {
+		row := h.row(c)
+		for w := range len(syndrome[c]) {
+			parity, open := syndrome[c][w], uint64(0)
+			for _, v := range row {
+				parity ^= value[v][w]
+				open |= erased[v][w]
+			}
+			syndrome[c][w] = parity
+			unsatisfied[w] |= parity
+			violated[w] |= parity &^ open
+		}
+	}
+	return unsatisfied, violated
+}

@@ -1,0 +1,34 @@
+package simd
+
+import "unsafe"
+
+// Wide is the number of words in a wide plane: 512 lanes.
+const Wide = 8
+
+// Mask has a bit for each lane. Narrow planes use its first word.
+type Mask [Wide]uint64
+
+// Has reports whether the lane's bit is set.
+func (m *Mask) Has(lane int) bool { return m[lane>>6]>>(lane&63)&1 != 0 }
+
+// Sparse is a binary matrix whose row r has its ones in the columns Index[Start[r]:Start[r+1]].
+type Sparse struct{ Start, Index []int32 }
+
+func (s Sparse) rows() int { return len(s.Start) - 1 }
+
+func (s Sparse) row(r int) []int32 { return s.Index[s.Start[r]:s.Start[r+1]] }
+
+// plane lets the compiler specialise each plain loop for both widths.
+type plane interface{ narrow | wide }
+
+type (
+	narrow = [1]uint64
+	wide   = [Wide]uint64
+)
+
+func planes[P plane](words []uint64) []P {
+	var p P
+	return unsafe.Slice((*P)(unsafe.Pointer(first(words))), len(words)/len(p))
+}
+
+func first[T any](s []T) *T { return unsafe.SliceData(s) }

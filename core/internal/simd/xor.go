@@ -1,0 +1,46 @@
+package simd
+
+// XorRows sets dst = h·src in every lane: plane r of dst is the sum of the planes of src that row r names.
+func XorRows(dst, src []uint64, width int, h Sparse) {
+	switch level := levelFor(width); {
+	case h.rows() == 0:
+	case level == AVX512:
+		xorRowsAVX512(first(dst), first(src), first(h.Start), first(h.Index), h.rows())
+	case level == AVX2:
+		xorRowsAVX2(first(dst), first(src), first(h.Start), first(h.Index), h.rows())
+	case width == Wide:
+		xorRows(planes[wide](dst), planes[wide](src), h)
+	default:
+		xorRows(planes[narrow](dst), planes[narrow](src), h)
+	}
+}
+
+func xorRows[P plane](dst, src []P, h Sparse) {
+	for r := range h.rows() {
+		row := h.row(r)
+		for w := range len(dst[r]) {
+			var sum uint64
+			for _, column := range row {
+				sum ^= src[column][w]
+			}
+			dst[r][w] = sum
+		}
+	}
+}
+
+// Xor sets dst = a ^ b. dst may be a or b.
+func Xor(dst, a, b []uint64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	done := len(dst) &^ (Wide - 1)
+	switch {
+	case done > 0 && active == AVX512:
+		xorAVX512(first(dst), first(a), first(b), done/Wide)
+	case done > 0 && active == AVX2:
+		xorAVX2(first(dst), first(a), first(b), done/Wide)
+	default:
+		done = 0
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = a[i] ^ b[i]
+	}
+}
