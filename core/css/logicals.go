@@ -1,0 +1,111 @@
+package css
+
+import (
+	"math/bits"
+
+	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/inactivation"
+	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/memory"
+	"qpeel/core/tanner"
+)
+
+// Logicals returns k logical operators of each type, paired: hz·lxᵀ = 0, hx·lzᵀ = 0 and lx·lzᵀ = I. Which basis
+// it picks may change between releases. cancelled may be nil; see decode.Options, whose errors this shares.
+func Logicals(hx, hz *tanner.Graph, cancelled func() bool) (lx, lz *tanner.Graph, err error) {
+	defer interrupt.Catch(&err)
+	if err := CheckCommute(hx, hz); err != nil {
+		return nil, nil, err
+	}
+	stop := &interrupt.Line{Cancelled: cancelled}
+	if lz, err = kernelModulo(hx, hz, stop); err != nil {
+		return nil, nil, err
+	}
+	if lx, err = kernelModulo(hz, hx, stop); err != nil {
+		return nil, nil, err
+	}
+	if lx, err = pair(lx, lz, stop); err != nil {
+		return nil, nil, err
+	}
+	return lx, lz, nil
+}
+
+// kernelModulo returns a basis of the kernel of checks modulo the rows of stabilizers. Each class has exactly one
+// member that is zero on a largest independent set of the stabilizers' columns, so those are left out.
+func kernelModulo(checks, stabilizers *tanner.Graph, stop *interrupt.Line) (*tanner.Graph, error) {
+	n, solver := checks.Variables(), inactivation.NewSolver(stop)
+	transposed := gf2.System{RHS: memory.Make[gf2.Affine](n)}
+	transposed.Start, transposed.Index = stabilizers.Rows()
+
+	var rest gf2.System
+	rest.Reset(checks.Checks(), n, checks.Edges())
+	rest.Start, rest.Index = rest.Start[:1], rest.Index[:0]
+	qubits := memory.Make[int32](n)[:0]
+	for v, leftOut := range solver.IndependentRows(&transposed) {
+		if !leftOut {
+			qubits = append(qubits, int32(v))
+			rest.Index = append(rest.Index, checks.ChecksOf(int32(v))...)
+			rest.Start = append(rest.Start, int32(len(rest.Index)))
+		}
+	}
+
+	var basis rowWriter
+	var group gf2.Matrix
+	solver.Kernel(&rest, func(words []uint64, count int) {
+		group.Reset(count, n)
+		for j, word := range words {
+			for ; word != 0; word &= word - 1 {
+				group.Row(bits.TrailingZeros64(word)).Flip(int(qubits[j]))
+			}
+		}
+		for i := range count {
+			basis.add(group.Row(i))
+		}
+	})
+	return basis.graph(n)
+}
+
+// pair multiplies lx by the inverse of lx·lzᵀ, by reducing [lx·lzᵀ | lx].
+func pair(lx, lz *tanner.Graph, stop *interrupt.Line) (*tanner.Graph, error) {
+	k, n := lx.Checks(), lx.Variables()
+	left := gf2.Words(k)
+	both := gf2.Matrix{Stop: stop}
+	both.Reset(k, 64*left+n)
+	for i := range k {
+		stop.Poll()
+		row := both.Row(i)
+		for _, v := range lx.VariablesOf(int32(i)) {
+			row[left:].Flip(int(v))
+			for _, j := range lz.ChecksOf(v) {
+				row.Flip(int(j))
+			}
+		}
+	}
+	if both.Reduce(k) != k {
+		panic("the logicals don't pair")
+	}
+	partner := memory.Make[int](k)
+	for i, j := range both.Pivots {
+		partner[j] = i
+	}
+	var paired rowWriter
+	for _, i := range partner {
+		paired.add(both.Row(i)[left:])
+	}
+	return paired.graph(n)
+}
+
+// rowWriter collects packed rows into a sparse matrix.
+type rowWriter struct{ ends, index []int32 }
+
+func (w *rowWriter) add(row gf2.Vector) {
+	if most := len(w.index) + 64*len(row); most > cap(w.index) {
+		w.index = append(memory.Resize([]int32(nil), most)[:0], w.index...)
+	}
+	w.index = row.AppendOnes(w.index)
+	w.ends = append(w.ends, int32(len(w.index)))
+}
+
+func (w *rowWriter) graph(columns int) (*tanner.Graph, error) {
+	return tanner.New(columns, append([]int32{0}, w.ends...), w.index)
+}

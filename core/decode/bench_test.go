@@ -1,0 +1,37 @@
+package decode_test
+
+import (
+	"fmt"
+	"testing"
+
+	"qpeel/core/decode"
+	"qpeel/core/internal/testcode"
+)
+
+// BenchmarkBatch is for profiling. `make bench` gives the published figures.
+func BenchmarkBatch(b *testing.B) {
+	for _, c := range []struct {
+		side  int
+		rate  float64
+		shots int
+	}{{36, 0.1, 16384}, {36, 0.3, 16384}, {36, 0.44, 1024}, {80, 0.3, 4096}, {80, 0.46, 512}} {
+		rng := testcode.Rand(1)
+		_, h := testcode.Product(testcode.Regular(rng, c.side))
+		b.Run(fmt.Sprintf("n=%d/p=%v", h.Variables(), c.rate), func(b *testing.B) {
+			problem, batch := decode.Problem{Checks: h}, decode.Batch{Packed: true}
+			for range c.shots {
+				syndrome, erasure := testcode.Shot(rng, h, c.rate)
+				batch.Syndromes = append(batch.Syndromes, testcode.Pack(syndrome, 1, len(syndrome), false)...)
+				batch.Erasures = append(batch.Erasures, testcode.Pack(erasure, 1, len(erasure), false)...)
+			}
+			batch = withOutputs(batch, problem, c.shots)
+			decoder := must(decode.NewCluster(problem, decode.NoCap))
+			for b.Loop() {
+				if err := decoder.DecodeBatch(batch, decode.Options{Threads: 1}); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.shots), "ns/shot")
+		})
+	}
+}

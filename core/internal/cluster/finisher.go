@@ -1,0 +1,78 @@
+package cluster
+
+import (
+	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/inactivation"
+	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/peel"
+	"qpeel/core/internal/spanning"
+)
+
+// Finisher is the peel.Finisher that works on the cluster tree.
+type Finisher struct {
+	maxSize int
+	stop    *interrupt.Line
+	stuck   *gf2.System
+	forest  Forest
+	roots   []int32
+
+	variables []variable
+	checks    []check
+	above     []int32       // by check: the parent of its cluster
+	feasible  []gf2.Choices // by cluster: the values of its parent that it can meet. Either is free; one is frozen.
+
+	part     subsystem
+	solution []gf2.Affine
+	word     gf2.WordSolver
+	tree     spanning.Solver
+	sparse   *inactivation.Solver
+}
+
+type variable struct {
+	forbidden gf2.Choices // by its frozen children; free if Neither
+	value     gf2.Affine  // in terms of its cluster's parent
+	isLinked  bool        // see linkParents
+}
+
+type check struct {
+	// need is what the variables above must contribute, in terms of its cluster's parent. In the pass down it
+	// becomes what the free children must.
+	need gf2.Affine
+	free bool // some child can contribute either value
+}
+
+// NewFinisher returns a finisher that gives up on a cluster of more than maxSize variables.
+func NewFinisher(maxSize int, stop *interrupt.Line) *Finisher {
+	return &Finisher{maxSize: maxSize, stop: stop, sparse: inactivation.NewSolver(stop)}
+}
+
+// Finish implements peel.Finisher.
+func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status {
+	f.decompose(&stuck.System)
+	toSolve := len(f.forest.clusters)
+	if stuck.Columns() > f.maxSize {
+		if f.forest.growRest(); f.forest.largest() > f.maxSize {
+			return peel.GaveUp
+		}
+	}
+	clusters := f.forest.clusters[:toSolve]
+	if !f.computeUp(clusters) {
+		return peel.Inconsistent
+	}
+	f.selectDown(clusters, correction)
+	return peel.Solved
+}
+
+// decompose grows only the trees with an unsatisfied check. All zeros solves the others.
+func (f *Finisher) decompose(stuck *gf2.System) {
+	f.stuck = stuck
+	f.forest.reset(stuck)
+	f.roots = memory.Resize(f.roots, stuck.Rows())[:0]
+	for c, bit := range stuck.RHS {
+		if root := f.forest.variables + int32(c); gf2.Count(!f.forest.reached(root))&int(bit) != 0 {
+			f.forest.grow(root)
+			f.roots = append(f.roots, int32(c))
+		}
+	}
+}

@@ -1,0 +1,91 @@
+package peel
+
+import (
+	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/simd"
+	"qpeel/core/tanner"
+)
+
+// Lanes peels a block of shots at once, one to each bit of a plane.
+type Lanes struct {
+	// The caller fills Erased and Syndrome. Value receives the bits that peeling finds.
+	Erased, Syndrome, Value *gf2.Planes
+
+	graph           *tanner.Graph
+	rows            simd.Sparse
+	shots           simd.Shots
+	everyCheck      []int32
+	changed, agenda []int32
+	onAgenda        []uint8
+}
+
+// NewLanes returns scratch space for 64·width shots of graph.
+func NewLanes(graph *tanner.Graph, width int) *Lanes {
+	n, m := graph.Variables(), graph.Checks()
+	l := &Lanes{
+		Erased:     gf2.NewPlanes(n, width),
+		Value:      gf2.NewPlanes(n, width),
+		Syndrome:   gf2.NewPlanes(m, width),
+		graph:      graph,
+		everyCheck: memory.Make[int32](m),
+		changed:    memory.Make[int32](graph.Edges() + 1),
+		agenda:     memory.Make[int32](m + 1),
+		onAgenda:   memory.Make[uint8](m),
+	}
+	l.rows.Start, l.rows.Index = graph.Rows()
+	l.shots = simd.Shots{Width: width, Erased: l.Erased.Data, Value: l.Value.Data, Syndrome: l.Syndrome.Data}
+	for c := range l.everyCheck {
+		l.everyCheck[c] = int32(c)
+	}
+	return l
+}
+
+// Begin forgets the block before.
+func (l *Lanes) Begin() { clear(l.Value.Data) }
+
+// Peel leaves each lane's stopping set in Erased, and returns the number of visits to checks.
+//
+// While much is changing it sweeps over every check. After that it visits only the checks next to a change,
+// as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
+func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
+	for checks := l.everyCheck; len(checks) > 0; {
+		stop.Poll()
+		visits += len(checks)
+		changed := l.changed[:simd.Sweep(&l.shots, l.rows, checks, l.changed)]
+		if 3*len(changed) > len(l.everyCheck) {
+			checks = l.everyCheck
+		} else {
+			checks = l.checksOn(changed)
+		}
+	}
+	return visits
+}
+
+func (l *Lanes) checksOn(variables []int32) []int32 {
+	agenda, onAgenda, count := l.agenda, l.onAgenda, 0
+	for _, v := range variables {
+		for _, c := range l.graph.ChecksOf(v) {
+			agenda[count] = c
+			count += int(1 - onAgenda[c])
+			onAgenda[c] = 1
+		}
+	}
+	for _, c := range agenda[:count] {
+		onAgenda[c] = 0
+	}
+	return agenda[:count]
+}
+
+// Settle is Shot.Settle for every lane. It leaves the residual syndrome in Syndrome.
+func (l *Lanes) Settle() (unsatisfied, violated simd.Mask) { return simd.Settle(&l.shots, l.rows) }
+
+// Extract fills stuck with one lane's stopping set and residual syndrome. Erased must have been transposed.
+func (l *Lanes) Extract(lane int, stuck *Residual) {
+	stuck.Variables = l.Erased.AppendOnes(stuck.Variables[:0], lane)
+	stuck.Induce()
+	for row, c := range stuck.Checks {
+		stuck.RHS[row] = l.Syndrome.Bit(c, lane)
+	}
+}

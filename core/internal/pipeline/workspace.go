@@ -1,0 +1,180 @@
+package pipeline
+
+import (
+	"slices"
+
+	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/peel"
+	"qpeel/core/internal/simd"
+	"qpeel/core/tanner"
+)
+
+// Workspace is one goroutine's scratch space. Each part is made on first use and kept.
+type Workspace struct {
+	config *Config
+	stop   interrupt.Line
+
+	lanes       *peel.Lanes
+	predictions *gf2.Planes
+	shot        *peel.Shot
+	prediction  gf2.Vector
+
+	stuck      *peel.Residual
+	finisher   peel.Finisher
+	correction []uint8
+	ones       []int32
+
+	extras []any
+}
+
+// Extra returns the work space's own T, which starts as the zero value. It lets a caller pool scratch space
+// that the pipeline knows nothing of.
+func Extra[T any](w *Workspace) *T {
+	for _, extra := range w.extras {
+		if found, ok := extra.(*T); ok {
+			return found
+		}
+	}
+	made := new(T)
+	w.extras = append(w.extras, made)
+	return made
+}
+
+// Stop is the line to poll.
+func (w *Workspace) Stop() *interrupt.Line { return &w.stop }
+
+// Lanes returns the block of shots that DecodeLanes works on.
+func (w *Workspace) Lanes() *peel.Lanes {
+	if w.lanes == nil {
+		w.lanes = peel.NewLanes(w.config.Checks, w.config.Width)
+	}
+	return w.lanes
+}
+
+// Shot returns the shot that DecodeShot works on.
+func (w *Workspace) Shot() *peel.Shot {
+	if w.shot == nil {
+		w.shot = peel.NewShot(w.config.Checks)
+	}
+	return w.shot
+}
+
+// Residual returns the place to extract a stopping set to.
+func (w *Workspace) Residual() *peel.Residual {
+	if w.stuck == nil {
+		w.stuck = peel.NewResidual(w.config.Checks)
+	}
+	return w.stuck
+}
+
+// DecodeLanes decodes the first len(status) lanes. It uses up Erased and Syndrome, and leaves the corrections
+// in Value, where lanes that are not solved hold nothing of use.
+func (w *Workspace) DecodeLanes(status []peel.Status) {
+	lanes := w.Lanes()
+	lanes.Begin()
+	if !w.config.SkipPeeling {
+		lanes.Peel(&w.stop)
+	}
+	unsatisfied, violated := lanes.Settle()
+	if unsatisfied != violated && w.config.NewFinisher != nil {
+		lanes.Erased.Transpose()
+	}
+	for lane := range status {
+		status[lane] = afterPeeling(unsatisfied.Has(lane), violated.Has(lane))
+		if status[lane] == peel.GaveUp && w.config.NewFinisher != nil {
+			lanes.Extract(lane, w.Residual())
+			status[lane] = w.finish()
+			for _, v := range w.ones {
+				lanes.Value.Flip(v, lane)
+			}
+		}
+	}
+}
+
+// DecodeShot is DecodeLanes for the single shot.
+func (w *Workspace) DecodeShot() peel.Status {
+	shot := w.Shot()
+	shot.Begin()
+	if !w.config.SkipPeeling {
+		shot.Peel()
+	}
+	status := afterPeeling(shot.Settle())
+	if status == peel.GaveUp && w.config.NewFinisher != nil {
+		shot.Extract(w.Residual())
+		status = w.finish()
+		for _, v := range w.ones {
+			shot.Value.Flip(int(v))
+		}
+	}
+	return status
+}
+
+func afterPeeling(unsatisfied, violated bool) peel.Status {
+	return peel.Status(gf2.Count(unsatisfied) + gf2.Count(violated))
+}
+
+// finish runs the finisher on the residual, and leaves the variables to flip in w.ones.
+func (w *Workspace) finish() peel.Status {
+	w.stop.Poll()
+	if w.finisher == nil {
+		w.finisher = w.config.NewFinisher(&w.stop)
+	}
+	w.correction = memory.Zeroed(w.correction, len(w.stuck.Variables))
+	w.ones = memory.Resize(w.ones, len(w.correction))[:0]
+	status := w.finisher.Finish(w.stuck, w.correction)
+	if status == peel.Solved {
+		w.accept()
+	}
+	return status
+}
+
+// accept checks the finisher's answer, so that no fault in one can pass as a solved shot.
+func (w *Workspace) accept() {
+	stuck, ones, count := w.stuck, w.ones[:len(w.correction)], 0
+	for j, bit := range w.correction {
+		ones[count] = int32(j)
+		count += int(bit & 1)
+	}
+	w.ones = ones[:count]
+	for i, j := range w.ones {
+		for _, row := range stuck.Column(j) {
+			stuck.RHS[row] ^= 1
+		}
+		w.ones[i] = stuck.Variables[j]
+	}
+	if slices.Max(stuck.RHS) != 0 {
+		panic("a finisher's correction misses the syndrome")
+	}
+}
+
+// PredictLanes returns the observables that each lane's correction flips.
+func (w *Workspace) PredictLanes() *gf2.Planes {
+	if w.predictions == nil {
+		w.predictions = gf2.NewPlanes(w.config.Observables.Checks(), w.config.Width)
+	}
+	Multiply(w.predictions, w.config.Observables, w.lanes.Value)
+	return w.predictions
+}
+
+// PredictShot is PredictLanes for the single shot.
+func (w *Workspace) PredictShot() gf2.Vector {
+	observables := w.config.Observables
+	w.prediction = memory.Zeroed(w.prediction, gf2.Words(observables.Checks()))
+	w.ones = w.shot.Value.AppendOnes(memory.Resize(w.ones, observables.Variables())[:0])
+	for _, v := range w.ones {
+		for _, o := range observables.ChecksOf(v) {
+			w.prediction.Flip(int(o))
+		}
+	}
+	return w.prediction
+}
+
+// Multiply sets dst = matrix·src in every lane.
+func Multiply(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
+	var rows simd.Sparse
+	rows.Start, rows.Index = matrix.Rows()
+	clear(dst.Data[matrix.Checks()*dst.Width:]) // the padding, which Store leaves dirty
+	simd.XorRows(dst.Data, src.Data, dst.Width, rows)
+}
