@@ -1,0 +1,50 @@
+// Command capi is the C interface of include/qpeel.h, built with -buildmode=c-shared. It holds handles, buffer
+// checks and error codes, and no algorithm.
+package main
+
+/*
+#cgo CFLAGS: -I${SRCDIR}/../include
+#include "types.h"
+*/
+import "C"
+
+import "qpeel/core/decode"
+
+// These names let the tests, which can't use cgo, call the exports.
+type (
+	context   = C.qpeel_context
+	handle    = C.uint64_t
+	size      = C.size_t
+	cInt32    = C.int32_t
+	cByte     = C.uint8_t
+	constByte = C.const_uint8
+	constInt  = C.const_int32
+)
+
+const version = "0.1.0"
+
+// The strings that the library hands out live as long as it does.
+var (
+	versionString = C.CString(version)
+	levelString   = func() *C.char {
+		level, _ := decode.VectorLevel() // qpeel_vector_level reports the error
+		return C.CString(level)
+	}()
+)
+
+//export qpeel_version
+func qpeel_version() *C.const_char { return versionString }
+
+//export qpeel_vector_level
+func qpeel_vector_level(ctx *C.qpeel_context, level **C.const_char) C.int32_t {
+	return run(ctx, func(c *call) error {
+		if required(c, "level", level); c.err != nil {
+			return c.err
+		}
+		*level = levelString
+		_, err := decode.VectorLevel()
+		return err
+	})
+}
+
+func main() {}

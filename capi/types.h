@@ -1,0 +1,11 @@
+/* cgo can't write const, so the exports name these types. The compiler then checks them against qpeel.h. */
+#ifndef QPEEL_CAPI_TYPES_H
+#define QPEEL_CAPI_TYPES_H
+
+#include "qpeel.h"
+
+typedef const char const_char;
+typedef const uint8_t const_uint8;
+typedef const int32_t const_int32;
+
+#endif

@@ -1,0 +1,155 @@
+/* qpeel: exact erasure decoding of quantum LDPC codes.
+ *
+ * Given a check matrix H, a syndrome s and an erasure, a decoder finds an x with H x = s (mod 2) that is zero
+ * outside the erasure.
+ *
+ * Handles    are numbers that are never reused; 0 is none. What they name is immutable, so any number of threads
+ *            may share one. Freeing a handle does not disturb a call under way, or a decoder made from it.
+ * Buffers    belong to the caller, and no call keeps one. Each comes with its size, in elements, which must be
+ *            exact. An empty buffer may be NULL. Outputs must not overlap inputs, and after an error hold nothing
+ *            of use.
+ * Shots      are rows, one after another, with a byte of 0 or 1 for each bit. If packed is not 0 they have eight
+ *            bits to a byte, lowest first, each row padded to a whole byte; padding is ignored on the way in and
+ *            zero on the way out.
+ * Errors     are returned as a code, with a message in the context.
+ * fork()     leaves the child a library that it must not call.
+ *
+ * Later releases add to this file, and change nothing that is in it.
+ */
+#ifndef QPEEL_H
+#define QPEEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Calls ---- */
+
+/* What a function returns. */
+enum {
+    QPEEL_OK = 0,
+    QPEEL_ERROR_ARGUMENT = 1,  /* a null pointer, or a wrong size, index or value */
+    QPEEL_ERROR_HANDLE = 2,    /* freed, never made, or of another kind */
+    QPEEL_ERROR_MEMORY = 3,    /* over QPEEL_MEMORY_LIMIT_MB, or more than the system gives */
+    QPEEL_ERROR_CANCELLED = 4, /* the context's cancel was set */
+    QPEEL_ERROR_INTERNAL = 5   /* a fault in qpeel */
+};
+
+/* The settings and the error message of a call. Start from all zeros. Calls that run at the same time each need
+ * their own. NULL means the defaults and no message. */
+typedef struct qpeel_context {
+    int32_t threads;   /* the most to use; 0 means every CPU */
+    int32_t cancel;    /* store 1 here, from another thread or a signal handler, to end the call soon */
+    char message[504]; /* why the last failed call failed, as UTF-8 with a closing NUL */
+} qpeel_context;
+
+/* The release, such as "0.1.0". The string is static. */
+const char *qpeel_version(void);
+
+/* The kernels in use: "avx512", "avx2" or "none". The string is static. */
+int32_t qpeel_vector_level(qpeel_context *context, const char **level);
+
+/* Frees a handle of any kind. Freeing 0 does nothing. */
+int32_t qpeel_free(qpeel_context *context, uint64_t handle);
+
+/* ---- Matrices ---- */
+
+typedef uint64_t qpeel_matrix;
+
+/* Copies a binary matrix in compressed sparse row form. It has starts_size - 1 rows, and row r has its ones in the
+ * columns indices[starts[r]] to indices[starts[r + 1] - 1], in any order and each once. */
+int32_t qpeel_matrix_new(qpeel_context *context, size_t columns,
+                         const int32_t *starts, size_t starts_size,
+                         const int32_t *indices, size_t indices_size,
+                         qpeel_matrix *matrix);
+
+int32_t qpeel_matrix_shape(qpeel_context *context, qpeel_matrix matrix, size_t *rows, size_t *columns, size_t *ones);
+
+/* Copies a matrix out, with rows + 1 starts, and each row's indices in rising order. */
+int32_t qpeel_matrix_read(qpeel_context *context, qpeel_matrix matrix,
+                          int32_t *starts, size_t starts_size,
+                          int32_t *indices, size_t indices_size);
+
+/* Makes the paired logical operators of a CSS code: hz lx' = 0, hx lz' = 0 and lx lz' = I. Free both. */
+int32_t qpeel_logicals(qpeel_context *context, qpeel_matrix hx, qpeel_matrix hz, qpeel_matrix *lx, qpeel_matrix *lz);
+
+/* ---- Decoders ----
+ * observables has a row for each prediction, or is 0. */
+
+typedef uint64_t qpeel_decoder;
+
+enum { QPEEL_NO_CAP = 2147483647 };
+
+/* The cluster decoder. It gives up where the residual syndrome is not zero and a cluster has more than
+ * max_cluster_size variables; with QPEEL_NO_CAP, never. */
+int32_t qpeel_cluster_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                  int32_t max_cluster_size, qpeel_decoder *decoder);
+
+/* Peeling, then sparse elimination on the whole stopping set. */
+int32_t qpeel_inactivation_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                       qpeel_decoder *decoder);
+
+/* Dense elimination on the whole erasure, without peeling. */
+int32_t qpeel_gaussian_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                   qpeel_decoder *decoder);
+
+/* ---- Decoding ----
+ * A shot's result does not depend on the call, its place in a batch, the number of threads or the CPU. */
+
+/* How a shot ended. One that is not solved is no error: it gets a correction and predictions of zeros. */
+enum {
+    QPEEL_SOLVED = 0,      /* the correction matches the syndrome and lies inside the erasure */
+    QPEEL_GAVE_UP = 1,     /* the decoder found none, though there may be one */
+    QPEEL_INCONSISTENT = 2 /* there is none */
+};
+
+/* Decodes one shot, unpacked. */
+int32_t qpeel_decode(qpeel_context *context, qpeel_decoder decoder,
+                     const uint8_t *syndrome, size_t syndrome_size,
+                     const uint8_t *erasure, size_t erasure_size,
+                     uint8_t *correction, size_t correction_size,
+                     uint8_t *status);
+
+/* Decodes many shots. Pass NULL and 0 for corrections or predictions that you don't want. */
+int32_t qpeel_decode_batch(qpeel_context *context, qpeel_decoder decoder, int32_t packed,
+                           const uint8_t *syndromes, size_t syndromes_size,
+                           const uint8_t *erasures, size_t erasures_size,
+                           uint8_t *corrections, size_t corrections_size,
+                           uint8_t *predictions, size_t predictions_size,
+                           uint8_t *status, size_t shots);
+
+/* qpeel_decode_batch for rows of detection events: a shot's syndrome is syndrome_map times its events, and its
+ * erasure is erasure_map times its events (mod 2). */
+int32_t qpeel_decode_events(qpeel_context *context, qpeel_decoder decoder,
+                            qpeel_matrix syndrome_map, qpeel_matrix erasure_map, int32_t packed,
+                            const uint8_t *events, size_t events_size,
+                            uint8_t *corrections, size_t corrections_size,
+                            uint8_t *predictions, size_t predictions_size,
+                            uint8_t *status, size_t shots);
+
+/* ---- Stopping sets ----
+ * These use plain peeling, whatever the kind of decoder. */
+
+/* Gives for each shot the number of variables in the stopping set and in its largest cluster, and the rank of the
+ * observable flips that an undetectable error inside the erasure can cause (0 without observables). */
+int32_t qpeel_analyze(qpeel_context *context, qpeel_decoder decoder, int32_t packed,
+                      const uint8_t *erasures, size_t erasures_size,
+                      int32_t *stopping_set_size, size_t stopping_set_size_size,
+                      int32_t *largest_cluster, size_t largest_cluster_size,
+                      int32_t *lost_logicals, size_t lost_logicals_size);
+
+/* Gives the stopping set of one unpacked erasure as a mask, and its clusters as a new matrix, to be freed. That has
+ * a row for each cluster, and a column for each variable and then for each check. */
+int32_t qpeel_explain(qpeel_context *context, qpeel_decoder decoder,
+                      const uint8_t *erasure, size_t erasure_size,
+                      uint8_t *stopping_set, size_t stopping_set_size,
+                      qpeel_matrix *clusters);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* QPEEL_H */
