@@ -1,0 +1,38 @@
+"""Checks of scalar arguments."""
+
+from __future__ import annotations
+
+import numbers
+import os
+
+import numpy as np
+
+INT32_MAX = 2**31 - 1
+
+
+def whole_number(name: str, value: object, *, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, but is {value!r} ({type(value).__name__}).")
+    if int(value) < least:
+        raise ValueError(f"{name} must be {least} or more, but is {value}.")
+    return int(value)
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, but is {value!r} ({type(value).__name__}).")
+    return bool(value)
+
+
+def thread_option(threads: object) -> int | None:
+    """Checks `threads=`. None stays None, so that a pickled decoder counts the CPUs of where it lands."""
+    return None if threads is None else min(whole_number("threads", threads, least=1), INT32_MAX)
+
+
+def thread_count(threads: int | None) -> int:
+    """The number of threads to use now."""
+    if threads is not None:
+        return threads
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
