@@ -148,6 +148,26 @@ int32_t qpeel_explain(qpeel_context *context, qpeel_decoder decoder,
                       uint8_t *stopping_set, size_t stopping_set_size,
                       qpeel_matrix *clusters);
 
+/* ---- Simulation ----
+ * Each qubit is erased with probability rate, and then has an X error and a Z error, each with probability 1/2.
+ * Shots are numbered, and a shot depends on the seed, the rate, the number of qubits and its own number alone, in
+ * every release. first_shot must be a multiple of 64. */
+
+enum { QPEEL_SECTOR_X = 0, QPEEL_SECTOR_Z = 1 };
+
+/* Samples, decodes and counts. One decoder may be 0, to leave its sector out; the others need observables. counts
+ * has size 2: the shots that failed in some sector, and how many of those were left unsolved. */
+int32_t qpeel_simulate(qpeel_context *context, qpeel_decoder x_decoder, qpeel_decoder z_decoder,
+                       uint64_t seed, double rate, uint64_t first_shot, size_t shots,
+                       uint64_t *counts, size_t counts_size);
+
+/* Writes the erasures and one sector's errors of the very same shots, packed. It uses one thread, and ignores
+ * cancel. */
+int32_t qpeel_sample(qpeel_context *context, size_t qubits, int32_t sector,
+                     uint64_t seed, double rate, uint64_t first_shot, size_t shots,
+                     uint8_t *erasures, size_t erasures_size,
+                     uint8_t *errors, size_t errors_size);
+
 #ifdef __cplusplus
 }
 #endif

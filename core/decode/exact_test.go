@@ -28,9 +28,7 @@ func must[T any](value T, err error) T {
 }
 
 func withWidth(d *decode.Decoder, width int) *decode.Decoder {
-	config := (*pipeline.Pipeline)(d).Config()
-	config.Width = width
-	return (*decode.Decoder)(pipeline.New(config))
+	return (*decode.Decoder)((*pipeline.Pipeline)(d).WithWidth(width))
 }
 
 // newBatch samples shots at all rates, and breaks the syndrome of every fourth.

@@ -61,6 +61,13 @@ func New(config Config) *Pipeline {
 	return &Pipeline{config: config}
 }
 
+// WithWidth returns the same decoder with planes of another width, so that tests can try both on small codes.
+func (p *Pipeline) WithWidth(width int) *Pipeline {
+	config := p.config
+	config.Width = width
+	return New(config)
+}
+
 // Config returns the description of the decoder, with Width filled in.
 func (p *Pipeline) Config() Config { return p.config }
 

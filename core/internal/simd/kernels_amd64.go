@@ -26,6 +26,9 @@ func unpackAVX2(dst *byte, src *uint64, words int)
 func xorAVX2(dst *uint64, a *uint64, b *uint64, planes int)
 
 //go:noescape
+func compareAVX2(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
+
+//go:noescape
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32) int
 
 //go:noescape
@@ -45,3 +48,6 @@ func unpackAVX512(dst *byte, src *uint64, words int)
 
 //go:noescape
 func xorAVX512(dst *uint64, a *uint64, b *uint64, planes int)
+
+//go:noescape
+func compareAVX512(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)

@@ -691,6 +691,118 @@ repeat19:
 	VZEROUPPER
 	RET
 
+// func compareAVX2(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
+// Requires: AVX, AVX2
+TEXT ·compareAVX2(SB), NOSPLIT, $0-48
+	MOVQ    less+0(FP), AX
+	MOVQ    equal+8(FP), CX
+	MOVQ    generators+24(FP), DX
+	VMOVDQU (DX), Y0
+	VMOVDQU 64(DX), Y1
+	VMOVDQU 128(DX), Y2
+	VMOVDQU 192(DX), Y3
+	MOVQ    planes+16(FP), BX
+
+repeat20:
+	MOVQ    threshold+32(FP), SI
+	VPXOR   Y4, Y4, Y4
+	VMOVDQU (CX), Y5
+	MOVQ    digits+40(FP), DI
+
+repeat21:
+	VPADDQ Y0, Y3, Y6
+	VPSRLQ $0x29, Y6, Y7
+	VPSLLQ $0x17, Y6, Y6
+	VPOR   Y7, Y6, Y6
+	VPADDQ Y0, Y6, Y6
+	VPSLLQ $0x11, Y1, Y7
+	VPXOR  Y0, Y2, Y2
+	VPXOR  Y1, Y3, Y3
+	VPXOR  Y2, Y1, Y1
+	VPXOR  Y3, Y0, Y0
+	VPXOR  Y7, Y2, Y2
+	VPSRLQ $0x13, Y3, Y7
+	VPSLLQ $0x2d, Y3, Y3
+	VPOR   Y7, Y3, Y3
+	ADDQ   SI, SI
+	JCS    digitIsOne22
+	VPANDN Y5, Y6, Y5
+	JMP    digitDone23
+
+digitIsOne22:
+	VPANDN Y5, Y6, Y7
+	VPOR   Y7, Y4, Y4
+	VPAND  Y6, Y5, Y5
+
+digitDone23:
+	DECQ    DI
+	JNZ     repeat21
+	VMOVDQU Y4, (AX)
+	VMOVDQU Y5, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	DECQ    BX
+	JNZ     repeat20
+	VMOVDQU Y0, (DX)
+	VMOVDQU Y1, 64(DX)
+	VMOVDQU Y2, 128(DX)
+	VMOVDQU Y3, 192(DX)
+	MOVQ    less+0(FP), AX
+	MOVQ    equal+8(FP), CX
+	MOVQ    generators+24(FP), DX
+	VMOVDQU 32(DX), Y0
+	VMOVDQU 96(DX), Y1
+	VMOVDQU 160(DX), Y2
+	VMOVDQU 224(DX), Y3
+	MOVQ    planes+16(FP), BX
+
+repeat24:
+	MOVQ    threshold+32(FP), SI
+	VPXOR   Y4, Y4, Y4
+	VMOVDQU 32(CX), Y5
+	MOVQ    digits+40(FP), DI
+
+repeat25:
+	VPADDQ Y0, Y3, Y6
+	VPSRLQ $0x29, Y6, Y7
+	VPSLLQ $0x17, Y6, Y6
+	VPOR   Y7, Y6, Y6
+	VPADDQ Y0, Y6, Y6
+	VPSLLQ $0x11, Y1, Y7
+	VPXOR  Y0, Y2, Y2
+	VPXOR  Y1, Y3, Y3
+	VPXOR  Y2, Y1, Y1
+	VPXOR  Y3, Y0, Y0
+	VPXOR  Y7, Y2, Y2
+	VPSRLQ $0x13, Y3, Y7
+	VPSLLQ $0x2d, Y3, Y3
+	VPOR   Y7, Y3, Y3
+	ADDQ   SI, SI
+	JCS    digitIsOne26
+	VPANDN Y5, Y6, Y5
+	JMP    digitDone27
+
+digitIsOne26:
+	VPANDN Y5, Y6, Y7
+	VPOR   Y7, Y4, Y4
+	VPAND  Y6, Y5, Y5
+
+digitDone27:
+	DECQ    DI
+	JNZ     repeat25
+	VMOVDQU Y4, 32(AX)
+	VMOVDQU Y5, 32(CX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	DECQ    BX
+	JNZ     repeat24
+	VMOVDQU Y0, 32(DX)
+	VMOVDQU Y1, 96(DX)
+	VMOVDQU Y2, 160(DX)
+	VMOVDQU Y3, 224(DX)
+	VZEROUPPER
+	RET
+
 // func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32) int
 // Requires: AVX, AVX512F, CMOV
 TEXT ·sweepAVX512(SB), NOSPLIT, $0-72
@@ -702,7 +814,7 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-72
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat20:
+repeat28:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -710,9 +822,9 @@ repeat20:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone22
+	JEQ     rowDone30
 
-entry21:
+entry29:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -721,13 +833,13 @@ entry21:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry21
+	JNE       entry29
 
-rowDone22:
+rowDone30:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling23
+	JZ        noneDangling31
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -735,23 +847,23 @@ rowDone22:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone25
+	JEQ       rowDone33
 
-entry24:
+entry32:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry24
+	JNE     entry32
 
-rowDone25:
+rowDone33:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone27
+	JEQ     rowDone35
 
-entry26:
+entry34:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -771,12 +883,12 @@ entry26:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry26
+	JNE      entry34
 
-rowDone27:
-noneDangling23:
+rowDone35:
+noneDangling31:
 	DECQ R8
-	JNZ  repeat20
+	JNZ  repeat28
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -796,24 +908,24 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-64
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+40(FP), DI
 
-repeat28:
+repeat36:
 	VMOVDQU64 (DX), Z2
 	VPXORQ    Z3, Z3, Z3
 	MOVLQZX   (BX), R8
 	MOVLQZX   4(BX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone30
+	JEQ       rowDone38
 
-entry29:
+entry37:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXORQ  (CX)(R10*1), Z2, Z2
 	VPORQ   (AX)(R10*1), Z3, Z3
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry29
+	JNE     entry37
 
-rowDone30:
+rowDone38:
 	VMOVDQU64 Z2, (DX)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
@@ -821,7 +933,7 @@ rowDone30:
 	ADDQ      $0x40, DX
 	ADDQ      $0x04, BX
 	DECQ      DI
-	JNZ       repeat28
+	JNZ       repeat36
 	MOVQ      unsatisfied+48(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+56(FP), AX
@@ -838,27 +950,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat31:
+repeat39:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone33
+	JEQ     rowDone41
 
-entry32:
+entry40:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry32
+	JNE     entry40
 
-rowDone33:
+rowDone41:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat31
+	JNZ       repeat39
 	VZEROUPPER
 	RET
 
@@ -877,7 +989,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat34:
+repeat42:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -968,7 +1080,7 @@ repeat34:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat34
+	JNZ          repeat42
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -981,7 +1093,7 @@ repeat34:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat35:
+repeat43:
 	VMOVDQU64 (AX), Z3
 	VMOVDQU64 64(AX), Z4
 	VMOVDQU64 128(AX), Z5
@@ -1072,7 +1184,7 @@ repeat35:
 	VMOVDQU64 Z10, 448(AX)
 	ADDQ      $0x00000200, AX
 	DECQ      CX
-	JNZ       repeat35
+	JNZ       repeat43
 	VZEROUPPER
 	RET
 
@@ -1084,7 +1196,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat36:
+repeat44:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -1092,7 +1204,7 @@ repeat36:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat36
+	JNZ          repeat44
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -1114,14 +1226,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat37:
+repeat45:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat37
+	JNZ        repeat45
 	VZEROUPPER
 	RET
 
@@ -1134,12 +1246,67 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat38:
+repeat46:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat38
+	JNZ       repeat46
+	VZEROUPPER
+	RET
+
+// func compareAVX512(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
+// Requires: AVX, AVX512F
+TEXT ·compareAVX512(SB), NOSPLIT, $0-48
+	MOVQ      less+0(FP), AX
+	MOVQ      equal+8(FP), CX
+	MOVQ      generators+24(FP), DX
+	VMOVDQU64 (DX), Z0
+	VMOVDQU64 64(DX), Z1
+	VMOVDQU64 128(DX), Z2
+	VMOVDQU64 192(DX), Z3
+	MOVQ      planes+16(FP), BX
+
+repeat47:
+	MOVQ      threshold+32(FP), SI
+	VPXORQ    Z4, Z4, Z4
+	VMOVDQU64 (CX), Z5
+	MOVQ      digits+40(FP), DI
+
+repeat48:
+	VPADDQ  Z0, Z3, Z6
+	VPROLQ  $0x17, Z6, Z6
+	VPADDQ  Z0, Z6, Z6
+	VPSLLQ  $0x11, Z1, Z7
+	VPXORQ  Z0, Z2, Z2
+	VPXORQ  Z1, Z3, Z3
+	VPXORQ  Z2, Z1, Z1
+	VPXORQ  Z3, Z0, Z0
+	VPXORQ  Z7, Z2, Z2
+	VPROLQ  $0x2d, Z3, Z3
+	ADDQ    SI, SI
+	JCS     digitIsOne49
+	VPANDNQ Z5, Z6, Z5
+	JMP     digitDone50
+
+digitIsOne49:
+	VPANDNQ Z5, Z6, Z7
+	VPORQ   Z7, Z4, Z4
+	VPANDQ  Z6, Z5, Z5
+
+digitDone50:
+	DECQ      DI
+	JNZ       repeat48
+	VMOVDQU64 Z4, (AX)
+	VMOVDQU64 Z5, (CX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x40, CX
+	DECQ      BX
+	JNZ       repeat47
+	VMOVDQU64 Z0, (DX)
+	VMOVDQU64 Z1, 64(DX)
+	VMOVDQU64 Z2, 128(DX)
+	VMOVDQU64 Z3, 192(DX)
 	VZEROUPPER
 	RET

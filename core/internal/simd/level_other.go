@@ -14,4 +14,5 @@ var (
 	packAVX2, packAVX512           func(*uint64, *byte, int) bool
 	unpackAVX2, unpackAVX512       func(*byte, *uint64, int)
 	xorAVX2, xorAVX512             func(_, _, _ *uint64, _ int)
+	compareAVX2, compareAVX512     func(_, _ *uint64, _ int, _ *uint64, _ uint64, _ int)
 )

@@ -16,6 +16,7 @@ func main() {
 		pack(set)
 		unpack(set)
 		xor(set)
+		compare(set)
 	}
 	build.Generate()
 }
