@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any, TypeAlias
+
 from scipy.sparse import csr_matrix
 
 from . import _native
 from ._matrix import MatrixLike, as_matrix, as_matrix_on, odd_overlap
+
+CodeLike: TypeAlias = Any
+"""A `CssCode`, or a pair (hx, hz)."""
 
 
 class CssCode:
@@ -75,3 +80,8 @@ class CssCode:
         # Finding k can take long on a huge code, and a repr must not.
         size = f"[[{self.n},{self.k}]]" if self._logicals or self.n <= 20_000 else f"{self.n} qubits"
         return f"<CssCode{name}: {size}, {self._hx.shape[0]} X checks, {self._hz.shape[0]} Z checks>"
+
+
+def as_code(code: CodeLike) -> CssCode:
+    """What every function that takes a code calls first."""
+    return code if isinstance(code, CssCode) else CssCode(*code)
