@@ -29,6 +29,25 @@ func TestLogicalsArePairedAndComplete(t *testing.T) {
 	}
 }
 
+func TestAProductCodeGetsLightLogicals(t *testing.T) {
+	const side = 32
+	hx, hz := testcode.Product(testcode.Regular(testcode.Rand(2), side))
+	_, lz, err := css.Logicals(hx, hz, nil)
+	require.NoError(t, err)
+	require.Less(t, lz.Edges(), side*lz.Checks())
+}
+
+func TestACodeTooLargeForDenseElimination(t *testing.T) {
+	hx, hz := testcode.Product(testcode.Chain(200))
+	lx, lz, err := css.Logicals(hx, hz, nil)
+	require.NoError(t, err)
+	require.Equal(t, [2]int{1, 1}, [2]int{lx.Checks(), lz.Checks()})
+	x, z := testcode.Columns(nil, lx.Transposed())[0], testcode.Columns(nil, lz.Transposed())[0]
+	require.Equal(t, []byte{1}, testcode.Times(lz, x))
+	require.NotContains(t, testcode.Times(hz, x), byte(1))
+	require.NotContains(t, testcode.Times(hx, z), byte(1))
+}
+
 func TestRowsThatDoNotCommuteAreNamed(t *testing.T) {
 	a := testcode.FromRows(4, [][]int32{{0, 1}, {2, 3}})
 	b := testcode.FromRows(4, [][]int32{{0, 1, 2, 3}, {}, {0, 1, 2}})

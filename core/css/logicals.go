@@ -10,6 +10,9 @@ import (
 	"qpeel/core/tanner"
 )
 
+// mostDenseBits is the size of matrix that dense elimination reduces in about a second.
+const mostDenseBits = 1 << 29
+
 // Logicals returns k logical operators of each type, paired: hz·lxᵀ = 0, hx·lzᵀ = 0 and lx·lzᵀ = I. Which basis
 // it picks may change between releases. cancelled may be nil; see decode.Options, whose errors this shares.
 func Logicals(hx, hz *tanner.Graph, cancelled func() bool) (lx, lz *tanner.Graph, err error) {
@@ -33,15 +36,12 @@ func Logicals(hx, hz *tanner.Graph, cancelled func() bool) (lx, lz *tanner.Graph
 // kernelModulo returns a basis of the kernel of checks modulo the rows of stabilizers. Each class has exactly one
 // member that is zero on a largest independent set of the stabilizers' columns, so those are left out.
 func kernelModulo(checks, stabilizers *tanner.Graph, stop *interrupt.Line) (*tanner.Graph, error) {
-	n, solver := checks.Variables(), inactivation.NewSolver(stop)
-	transposed := gf2.System{RHS: memory.Make[gf2.Affine](n)}
-	transposed.Start, transposed.Index = stabilizers.Rows()
-
+	n := checks.Variables()
 	var rest gf2.System
 	rest.Reset(checks.Checks(), n, checks.Edges())
 	rest.Start, rest.Index = rest.Start[:1], rest.Index[:0]
 	qubits := memory.Make[int32](n)[:0]
-	for v, leftOut := range solver.IndependentRows(&transposed) {
+	for v, leftOut := range independentColumns(stabilizers, stop) {
 		if !leftOut {
 			qubits = append(qubits, int32(v))
 			rest.Index = append(rest.Index, checks.ChecksOf(int32(v))...)
@@ -51,7 +51,7 @@ func kernelModulo(checks, stabilizers *tanner.Graph, stop *interrupt.Line) (*tan
 
 	var basis rowWriter
 	var group gf2.Matrix
-	solver.Kernel(&rest, func(words []uint64, count int) {
+	inactivation.NewSolver(stop).Kernel(&rest, func(words []uint64, count int) {
 		group.Reset(count, n)
 		for j, word := range words {
 			for ; word != 0; word &= word - 1 {
@@ -63,6 +63,29 @@ func kernelModulo(checks, stabilizers *tanner.Graph, stop *interrupt.Line) (*tan
 		}
 	})
 	return basis.graph(n)
+}
+
+// independentColumns marks a largest independent set of columns. The leftmost such set gives a product code its
+// light, textbook logicals, which are cheap to predict, but it takes dense elimination to find.
+func independentColumns(h *tanner.Graph, stop *interrupt.Line) []bool {
+	if h.Checks()*h.Variables() > mostDenseBits {
+		transposed := gf2.System{RHS: memory.Make[gf2.Affine](h.Variables())}
+		transposed.Start, transposed.Index = h.Rows()
+		return inactivation.NewSolver(stop).IndependentRows(&transposed)
+	}
+	dense := gf2.Matrix{Stop: stop}
+	dense.Reset(h.Checks(), h.Variables())
+	for c := range h.Checks() {
+		for _, v := range h.VariablesOf(int32(c)) {
+			dense.Row(c).Flip(int(v))
+		}
+	}
+	dense.Reduce(h.Variables())
+	independent := memory.Make[bool](h.Variables())
+	for _, v := range dense.Pivots {
+		independent[v] = true
+	}
+	return independent
 }
 
 // pair multiplies lx by the inverse of lx·lzᵀ, by reducing [lx·lzᵀ | lx].

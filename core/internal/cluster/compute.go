@@ -6,9 +6,6 @@ import (
 	"qpeel/core/internal/spanning"
 )
 
-// tinyCluster is the most unknowns for which one-word elimination beats the sparse solvers (BenchmarkSolvers).
-const tinyCluster = 32
-
 // computeUp is the pass from the leaves to the roots. It reports whether a solution exists.
 func (f *Finisher) computeUp(clusters []cluster) bool {
 	f.variables = memory.Zeroed(f.variables, f.stuck.Columns())
@@ -84,8 +81,10 @@ func (f *Finisher) compute(b *cluster) gf2.Choices {
 	return feasible
 }
 
+// solverFor picks one-word elimination whenever it fits, as the sparse solvers only catch up with it at about
+// that size (BenchmarkSolvers).
 func (f *Finisher) solverFor(system *gf2.System) gf2.Solver {
-	if system.Columns() <= tinyCluster {
+	if system.Columns() <= gf2.WordColumns {
 		return &f.word
 	}
 	f.stop.Poll()

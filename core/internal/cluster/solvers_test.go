@@ -69,7 +69,7 @@ func at(affine []gf2.Affine, t uint8) []byte {
 	return bits
 }
 
-// BenchmarkSolvers shows where tinyCluster belongs.
+// BenchmarkSolvers shows where the sparse solvers overtake one-word elimination.
 func BenchmarkSolvers(b *testing.B) {
 	for _, weight := range []int{2, 3} {
 		for _, columns := range []int{4, 8, 16, 24, 32, 48, 62} {
