@@ -1,0 +1,48 @@
+"""The options that name a code, for every subcommand that takes one."""
+
+from __future__ import annotations
+
+import argparse
+import os
+
+from .. import codes
+from .._css import CssCode
+
+
+def add_code_options(parser: argparse.ArgumentParser) -> None:
+    """Adds --code, --hx and --hz. `read_code` or `read_optional_code` reads them."""
+    group = parser.add_argument_group("the code")
+    group.add_argument(
+        "--code",
+        nargs="+",
+        metavar="CODE",
+        help="a name that `qpeel info` lists, a file that holds both hx and hz, or hx's file and hz's file",
+    )
+    group.add_argument("--hx", metavar="FILE", help="the X checks, with --hz in place of --code")
+    group.add_argument("--hz", metavar="FILE", help="the Z checks")
+
+
+def read_optional_code(arguments: argparse.Namespace) -> CssCode | None:
+    """The code that the options name, or None if there are none."""
+    files = [path for path in (arguments.hx, arguments.hz) if path is not None]
+    if arguments.code is None:
+        if len(files) == 1:
+            raise ValueError("--hx and --hz go together. For one file that holds both, use --code FILE.")
+        return CssCode.from_files(*files) if files else None
+    if files:
+        raise ValueError("give either --code, or --hx and --hz, but not both.")
+    if len(arguments.code) > 2:
+        raise ValueError(f"--code takes a name, one file or two files, but got {len(arguments.code)} values.")
+    first, *rest = arguments.code
+    looks_like_a_path = os.path.basename(first) != first or "." in first or os.path.isfile(first)
+    if not rest and (first in codes.names() or not looks_like_a_path):
+        return codes.get(first)
+    return CssCode.from_files(first, *rest)
+
+
+def read_code(arguments: argparse.Namespace) -> CssCode:
+    """The code that the options name."""
+    code = read_optional_code(arguments)
+    if code is None:
+        raise ValueError("a code is needed: give --code NAME (`qpeel info` lists them), or --hx and --hz.")
+    return code

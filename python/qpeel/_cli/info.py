@@ -1,0 +1,55 @@
+"""`qpeel info`: this installation, or one code."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+import qpeel
+
+from .. import _native, codes
+from .._options import thread_count
+from .._simulation.names import NAMES
+from .code_options import add_code_options, read_optional_code
+
+_EXAMPLES = """examples:
+  qpeel info
+  qpeel info --code hgp_2025
+  qpeel info --hx hx.alist --hz hz.alist"""
+
+
+def add_parser(subparsers: Any) -> None:
+    summary = "show the version, vector level, threads and codes, and a code's parameters"
+    parser = subparsers.add_parser("info", help=summary, description=summary, epilog=_EXAMPLES)
+    add_code_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    facts = {
+        "version": qpeel.__version__,
+        "vector level": _native.vector_level(),
+        "threads": str(thread_count(None)),
+        "codes": ", ".join(codes.names()),
+        "decoders": ", ".join(NAMES),
+    }
+    if (code := read_optional_code(arguments)) is not None:
+        facts["code"] = f"{code.name or ''} [[{code.n},{code.k}]]".strip()
+        facts["X checks"], facts["Z checks"] = _checks(code.hx), _checks(code.hz)
+    for name, value in facts.items():
+        print(f"{name + ':':14}{value}")
+    return 0
+
+
+def _checks(matrix: csr_matrix) -> str:
+    if not matrix.nnz:
+        return str(matrix.shape[0])
+    weights, degrees = np.diff(matrix.indptr), np.bincount(matrix.indices, minlength=matrix.shape[1])
+    return f"{matrix.shape[0]}, of weight {_span(weights)}; each qubit is in {_span(degrees)}"
+
+
+def _span(values: Any) -> str:
+    return str(values.min()) if values.min() == values.max() else f"{values.min()} to {values.max()}"
