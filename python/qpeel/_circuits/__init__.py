@@ -1,0 +1,49 @@
+"""Circuits with heralded erasures: making them, decoding them, and running them in sinter."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ._decoder import CircuitBatchResult, CircuitDecoder
+from ._memory import memory_circuit
+from ._noise import add_erasure_noise
+
+if TYPE_CHECKING:
+    import sinter
+
+    from ._sinter import SinterDecoder
+
+__all__ = [
+    "CircuitBatchResult",
+    "CircuitDecoder",
+    "SinterDecoder",
+    "add_erasure_noise",
+    "memory_circuit",
+    "sinter_decoders",
+]
+
+
+def sinter_decoders(*, fallback: str | None = "bposd") -> dict[str, sinter.Sampler]:
+    """The `custom_decoders` for `sinter.collect`: {"qpeel": a sampler that decodes with `CircuitDecoder`}.
+
+    A shot that isn't solved counts as an error. The statistics' `custom_counts` say how many shots were
+    "unsolved", and how many "used_fallback".
+
+    Args:
+        fallback: As in `CircuitDecoder.from_circuit`.
+
+    >>> import qpeel
+    >>> qpeel.sinter_decoders()
+    {'qpeel': <SinterSampler: fallback='bposd'>}
+    """
+    from ._sinter import SinterSampler
+
+    return {"qpeel": SinterSampler(fallback=fallback)}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "SinterDecoder":
+        from ._sinter import SinterDecoder
+
+        return SinterDecoder
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,51 @@
+"""Sparse binary matrices, many rows at a time."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+Indices: TypeAlias = NDArray[Any]
+
+
+def mod2(matrix: csr_matrix) -> csr_matrix:
+    """Reduces a uint8 matrix in place, and sorts its indices. uint8 wraps at 256, which keeps the parity."""
+    matrix.sum_duplicates()
+    matrix.data &= 1
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def from_entries(rows: Indices, columns: Indices, shape: tuple[int, int]) -> csr_matrix:
+    """The matrix with ones at those places. A place that comes twice cancels."""
+    return mod2(csr_matrix((np.ones(len(rows), np.uint8), (rows, columns)), shape=shape))
+
+
+def selection(columns: Indices, width: int) -> csr_matrix:
+    """The matrix whose row i has a single one, in columns[i]."""
+    return from_entries(np.arange(len(columns)), columns, (len(columns), width))
+
+
+def weights(matrix: csr_matrix) -> Indices:
+    """The number of ones in each row."""
+    return np.diff(matrix.indptr)
+
+
+def entry_rows(matrix: csr_matrix) -> Indices:
+    """The row of each one, to go with `matrix.indices`."""
+    return np.repeat(np.arange(matrix.shape[0]), weights(matrix))
+
+
+def run_starts(values: Indices) -> Indices:
+    """Where each run of equal values starts. The values are not negative."""
+    return np.flatnonzero(np.diff(values, prepend=-1))
+
+
+def repeated(values: Indices, times: int, step: int) -> Indices:
+    """The values again and again, greater by step each time: what a loop makes of its body's indices."""
+    if not len(values):
+        return values
+    return np.ravel(values + step * np.arange(times)[:, np.newaxis])
