@@ -96,6 +96,32 @@ int32_t qpeel_inactivation_decoder_new(qpeel_context *context, qpeel_matrix chec
 int32_t qpeel_gaussian_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
                                    qpeel_decoder *decoder);
 
+/* Peeling alone. */
+int32_t qpeel_peeling_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                  qpeel_decoder *decoder);
+
+/* Pruned peeling: when stuck, it sets to 0 a bit of a stabilizer that is wholly erased, and peels on. Order 1 tries
+ * the rows of stabilizers, which must commute with the checks, and order 2 also the sums of two that overlap. */
+int32_t qpeel_pruned_peeling_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                         qpeel_matrix stabilizers, int32_t order, qpeel_decoder *decoder);
+
+/* The cluster decoder, run on what pruned peeling of order 2 leaves. */
+int32_t qpeel_pruned_cluster_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                         qpeel_matrix stabilizers, int32_t max_cluster_size, qpeel_decoder *decoder);
+
+enum { QPEEL_FIND_SPLIT = -1 };
+
+/* The vertical-horizontal decoder. checks and stabilizers must be the two matrices of a hypergraph product whose
+ * first block has split qubits; with QPEEL_FIND_SPLIT, any number. */
+int32_t qpeel_vh_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                             qpeel_matrix stabilizers, int32_t split, qpeel_decoder *decoder);
+
+/* Peeling, then belief propagation that pins a bit after each round of that many iterations. A variable's message
+ * becomes (1 - damping) old + damping new, and the priors of known bits are multiplied by prior_scale. Both must be
+ * above 0 and at most 1. */
+int32_t qpeel_bpgd_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                               int32_t iterations, double damping, double prior_scale, qpeel_decoder *decoder);
+
 /* ---- Decoding ----
  * A shot's result does not depend on the call, its place in a batch, the number of threads or the CPU. */
 

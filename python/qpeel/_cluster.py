@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._decoder import NativeDecoder
+from ._heuristic import stabilizer_handle
 from ._matrix import MatrixLike
 from ._options import INT32_MAX, flag, whole_number
 from ._results import Analysis
@@ -23,6 +24,8 @@ class ClusterDecoder(NativeDecoder):
         check_matrix: Shape (m, n), sparse or dense, of 0s and 1s. For X errors of a CSS code, `hz`.
         observables: Shape (k, n). Batches then come with `predictions`. For X errors, `lz`.
         max_cluster_size: The paper's C: give up on a shot with a cluster of more qubits than this.
+        stabilizers: Shape (r, n). For X errors, `hx`. Pruned peeling of order 2 then runs before the
+            decomposition, and the cap applies to the smaller clusters that it leaves.
         threads: The most that a batch may use. None means the CPUs that this process may use.
 
     >>> import qpeel
@@ -39,19 +42,23 @@ class ClusterDecoder(NativeDecoder):
         *,
         observables: MatrixLike | None = None,
         max_cluster_size: int | None = None,
+        stabilizers: MatrixLike | None = None,
         threads: int | None = None,
     ) -> None:
         super().__init__(check_matrix, observables=observables, threads=threads)
         self._cap = None if max_cluster_size is None else whole_number("max_cluster_size", max_cluster_size)
-        self._build(
-            "qpeel_cluster_decoder_new", INT32_MAX if self._cap is None else min(self._cap, INT32_MAX)
-        )
+        self._prunes = stabilizers is not None
+        cap = INT32_MAX if self._cap is None else min(self._cap, INT32_MAX)
+        if self._prunes:
+            self._build("qpeel_pruned_cluster_decoder_new", stabilizer_handle(stabilizers, self._checks), cap)
+        else:
+            self._build("qpeel_cluster_decoder_new", cap)
 
     def _settings(self) -> dict[str, Any]:
-        return {"max_cluster_size": self._cap}
+        return {"max_cluster_size": self._cap, "pruning": self._prunes or None}
 
     def analyze(self, erasures: ArrayLike, *, bit_packed: bool = False) -> Analysis:
-        """Measures what plain peeling leaves of each erasure. It needs no syndromes, and ignores the cap.
+        """Measures what plain peeling leaves of each erasure. It ignores the cap and the stabilizers.
 
         Args:
             erasures: Shape (shots, n).
