@@ -1,0 +1,131 @@
+"""`qpeel simulate`: `qpeel.simulate` from a shell."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import decimal
+import os
+from decimal import Decimal
+from typing import Any
+
+from .._simulation import simulate
+from .._simulation.names import NAMES
+from .code_options import add_code_options, read_code
+
+_EXAMPLES = """examples:
+  qpeel simulate --code hgp_2025 --rates 0.2:0.5:0.02 --decoders cluster,cluster-20 \\
+      --max-errors 100 --save run.csv --plot run.png
+  qpeel simulate --hx hx.alist --hz hz.alist --rates 0.3,0.35 --max-shots 1e6 --seed 1
+
+Run the same command again to resume from --save, with a larger budget if you like."""
+
+_MOST_RATES = 10_000
+
+
+def add_parser(subparsers: Any) -> None:
+    summary = "measure failure rates on the erasure channel"
+    parser = subparsers.add_parser("simulate", help=summary, description=summary, epilog=_EXAMPLES)
+    add_code_options(parser)
+    add = parser.add_argument
+    add("--rates", required=True, type=_rates, help="a list, 0.3,0.35, or FIRST:LAST:STEP with both ends")
+    add("--decoders", default="cluster", metavar="NAMES", help=f"with commas, of {', '.join(NAMES)}")
+    add("--max-shots", type=_count, default=100_000, metavar="N", help="for each point (default: 100000)")
+    add("--max-errors", type=_count, metavar="N", help="stop a point once it has this many errors")
+    add("--sector", choices=["x", "z", "both"], default="x", help="the type of error (default: x)")
+    add("--seed", type=int, metavar="N", help="default: the saved one, or else a random one")
+    add("--threads", type=_count, metavar="N", help="default: every CPU, or 1 for each task of --scheduler")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("--save", metavar="FILE", help="a CSV file in sinter's format, to append to and resume from")
+    add("--plot", metavar="FILE", help="draw the curves into a .png, .pdf or .svg file")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    code = read_code(arguments)
+    figure = None if arguments.plot is None else _figure_for(arguments.plot, arguments.save)
+    with _client(arguments.scheduler) as executor:
+        result = simulate(
+            code,
+            arguments.rates,
+            decoders=[name.strip() for name in arguments.decoders.split(",")],
+            max_shots=arguments.max_shots,
+            max_errors=arguments.max_errors,
+            sector=arguments.sector,
+            seed=arguments.seed,
+            threads=arguments.threads,
+            executor=executor,
+            save=arguments.save,
+        )
+    try:
+        print(result)
+    finally:  # a closed pipe shouldn't cost the plot
+        if figure is not None:
+            result.plot(figure.add_subplot())
+            figure.savefig(arguments.plot, dpi=150)
+    return 0
+
+
+def _figure_for(path: str, save: str | None) -> Any:
+    """Finds what is wrong with the path before the run, not after it."""
+    from matplotlib.figure import Figure
+
+    figure, folder = Figure(layout="constrained"), os.path.dirname(path) or "."
+    if os.path.splitext(path)[1][1:].lower() not in figure.canvas.get_supported_filetypes().keys() - {"pgf"}:
+        raise ValueError(f"--plot must name a picture, such as run.png, run.pdf or run.svg, but is {path}.")
+    if save is not None and os.path.realpath(save) == os.path.realpath(path):
+        raise ValueError("--plot and --save must be different files.")
+    if not os.path.isdir(folder):
+        raise ValueError(f"can't write {path}: there is no folder {folder}.")
+    if os.path.isdir(path) or not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise ValueError(f"can't write {path}: choose another place for --plot.")
+    return figure
+
+
+def _client(address: str | None) -> Any:
+    if address is None:
+        return contextlib.nullcontext()
+    if not address.strip():
+        raise ValueError("--scheduler is empty, but needs an address such as tcp://HOST:8786.")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError('--scheduler needs Dask: pip install "dask[distributed]".') from None
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, RuntimeError, ValueError) as error:
+        raise OSError(f"can't reach a Dask scheduler at {address}: {error}") from None
+
+
+def _number(text: str) -> Decimal:
+    with contextlib.suppress(decimal.InvalidOperation):
+        if (number := Decimal(text)).is_finite() and abs(number.adjusted()) < 100:
+            return number
+    raise argparse.ArgumentTypeError(f"{text!r} isn't a number")
+
+
+def _count(text: str) -> int:
+    if (number := _number(text)) != int(number) or number < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number, 1 or more, but is {text}")
+    return int(number)
+
+
+def _rates(text: str) -> list[float]:
+    """In decimal, so that a range's 0.3 is the 0.3 that one would type, and has the same shots."""
+    rates = []
+    for part in text.split(","):
+        numbers = [_number(word) for word in part.split(":")]
+        if len(numbers) == 1:
+            rates += numbers
+            continue
+        if len(numbers) != 3 or numbers[2] <= 0 or numbers[1] < numbers[0]:
+            raise argparse.ArgumentTypeError(
+                f"a range is FIRST:LAST:STEP, rising, as in 0.2:0.5:0.02, not {part}"
+            )
+        first, last, step = numbers
+        if (steps := int((last - first) / step)) >= _MOST_RATES:
+            raise argparse.ArgumentTypeError(
+                f"{part} has more than {_MOST_RATES:,} rates: take a larger step"
+            )
+        rates += [first + i * step for i in range(steps + 1)]
+    return [float(rate) for rate in rates]

@@ -1,0 +1,84 @@
+"""Failure-rate plots. Imported on first use, as it needs matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from .results import Point
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Okabe and Ito's, without the yellow, which is faint on white."""
+MARKERS = "os^DPX*h<>"
+_LINES = ("-", "--", ":", "-.")
+_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def plot_points(points: Sequence[Point], title: str, ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(layout="constrained")
+    # Several results can share the axes, so carry on from the curves that are there.
+    curves = [line for line in ax.lines if line.get_gid() == "qpeel"]
+    titles = {vars(curve).setdefault("qpeel_title", title) for curve in curves} | {title}
+    for label in dict.fromkeys(point.decoder for point in points):
+        i = len(curves)
+        style = {"marker": MARKERS[i % len(MARKERS)], "linestyle": _LINES[i // len(COLOURS) % len(_LINES)]}
+        curve = draw_curve(ax, [p for p in points if p.decoder == label], COLOURS[i % len(COLOURS)], **style)
+        curve.set(gid="qpeel", label=label)
+        vars(curve)["qpeel_title"] = title
+        curves.append(curve)
+    style_axes(ax)
+    ax.set_title(title if len(titles) == 1 else "", **_LITERAL)
+    handles = [*curves, *(h for h in ax.get_legend_handles_labels()[0] if h not in curves)]
+    labels = [
+        f"{h.get_label()}: {vars(h)['qpeel_title']}"
+        if h in curves and len(titles) > 1
+        else str(h.get_label())
+        for h in handles
+    ]
+    if any(line.get_gid() == "qpeel-limit" for line in ax.lines):
+        handles.append(limit_key())
+        labels.append(str(handles[-1].get_label()))
+    # A legend drops labels that start with an underscore, so they are put in afterwards.
+    for text, label in zip(ax.legend(handles, ["-"] * len(handles)).get_texts(), labels, strict=True):
+        text.set(text=label, **_LITERAL)
+    return ax
+
+
+def draw_curve(ax: Axes, points: Sequence[Point], colour: str, **style: Any) -> Line2D:
+    """A line through the points that have errors, with their intervals, and upper limits for the rest."""
+    ax.set_yscale("log")
+    seen, unseen = [p for p in points if p.errors], [p for p in points if not p.errors]
+    rates, failures = [p.erasure_rate for p in seen], [p.failure_rate for p in seen]
+    (curve,) = ax.plot(rates, failures, color=colour, markersize=4.5, linewidth=1.4, **style)
+    if seen:
+        below = [max(0, p.failure_rate - p.interval[0]) for p in seen]
+        above = [max(0, p.interval[1] - p.failure_rate) for p in seen]
+        ax.errorbar(rates, failures, [below, above], fmt="none", ecolor=colour, elinewidth=1)
+    if unseen:
+        limits = [p.erasure_rate for p in unseen], [p.interval[1] for p in unseen]
+        ax.plot(*limits, color=colour, gid="qpeel-limit", **_limit_style())
+    return curve
+
+
+def _limit_style() -> dict[str, Any]:
+    from matplotlib.path import Path
+
+    strokes = [(-0.4, 0), (0.4, 0), (0, 0), (0, -1), (-0.3, -0.6), (0, -1), (0.3, -0.6)]
+    move, draw = Path.MOVETO, Path.LINETO
+    arrow = Path(strokes, [move, draw, move, draw, move, draw, draw])
+    return {"marker": arrow, "markersize": 18, "markerfacecolor": "none", "linestyle": "none"}
+
+
+def limit_key() -> Line2D:
+    return Line2D([], [], color="0.3", label="no failure seen: upper limit", **_limit_style())
+
+
+def style_axes(ax: Axes) -> None:
+    ax.set(xlabel="Erasure rate", ylabel="Failure rate")
+    ax.grid(alpha=0.3)

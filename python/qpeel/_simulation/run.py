@@ -1,0 +1,104 @@
+"""Keeps the workers busy until every point has spent its budget."""
+
+from __future__ import annotations
+
+import secrets
+import time
+import warnings
+from collections import deque
+from collections.abc import Sequence
+
+from .._css import CssCode
+from .job import Job, matrices_id
+from .progress import Progress
+from .rows import Work
+from .saved import SavedRun
+from .series import Series
+from .workers import Workers
+
+
+def make_series(
+    job: Job,
+    code: CssCode,
+    methods: dict[str, str],
+    rates: dict[str, Sequence[float]],
+    sector: str,
+    seed: int | None,
+    file: SavedRun | None,
+) -> list[Series]:
+    """A series for each label and each of its rates. `methods` has what `Job.prepare` returned."""
+    matrices, name = matrices_id(code), None if code.name is None else str(code.name)
+    saved = {work: work for work in (file.works() if file else [])}
+    related = [work for work in saved if (work.matrices, work.sector) == (matrices, sector)]
+    if seed is None:
+        seed = _seed_to_resume(related or list(saved)[-1:])
+    series = []
+    for label, method in methods.items():
+        others = {work.method for work in related if work.label == label}
+        if others and method not in others:
+            warnings.warn(
+                f"the saved rows of {label!r} are from another decoder, or one with other code, settings or "
+                "state, so its count starts afresh beside them.",
+                stacklevel=3,
+            )
+        for rate in rates[label]:
+            work = Work(label, method, rate, sector, seed, matrices, code.n, code.k, name)
+            series.append(Series(job, saved.get(work, work), file))  # keeps the code's saved name
+    return series
+
+
+def _seed_to_resume(saved: list[Work]) -> int:
+    seeds = sorted({work.seed for work in saved})
+    if len(seeds) > 1:
+        raise ValueError(
+            f"the saved file has runs of this code with the seeds {', '.join(map(str, seeds))}. "
+            "Give a seed to say which to resume."
+        )
+    return seeds[0] if seeds else secrets.randbits(48)
+
+
+def run(series: Sequence[Series], workers: Workers, progress: Progress) -> None:
+    """The series must have been started. What has been counted is saved, however this ends."""
+    unfinished = {(s.job, s.work.label, s.work.p): s for s in series if not s.is_done}
+    turns = deque(unfinished.values())
+    started = saved_at = time.monotonic()
+    seconds_done = 0.0
+    try:
+        while unfinished:
+            _hand_out(turns, workers)
+            if finished := workers.collect():
+                job, task, tally = finished
+                if (key := (job, task.label, task.shots.rate)) in unfinished:
+                    unfinished[key].add(task, tally)
+                    seconds_done += tally.seconds
+                    if unfinished[key].is_done:
+                        turns.remove(unfinished.pop(key))
+            # Ever more seldom, so that a long run's file stays small and a kill still costs little of it.
+            if (now := time.monotonic()) > saved_at + min(max(0.5, (now - started) / 10), 300):
+                saved_at = now
+                for point in turns:
+                    point.save()
+            if progress.is_due:
+                _show(progress, series, seconds_done)
+    finally:
+        workers.abandon()
+        for point in series:
+            point.save()
+
+
+def _hand_out(turns: deque[Series], workers: Workers) -> None:
+    declined = 0
+    while declined < len(turns) and workers.has_room:
+        turns.rotate(-1)
+        if task := turns[-1].next_task(workers.task_seconds):
+            workers.submit(turns[-1].job, task)
+            declined = 0
+        else:
+            declined += 1
+
+
+def _show(progress: Progress, series: Sequence[Series], seconds_done: float) -> None:
+    estimates = [left for point in series if (left := point.seconds_left()) is not None]
+    seconds_left = sum(estimates) * len(series) / max(1, len(estimates))
+    done, shots = sum(point.is_done for point in series), sum(point.total.shots for point in series)
+    progress.show(seconds_done, seconds_left, f"{done}/{len(series)} points, {shots:,} shots")

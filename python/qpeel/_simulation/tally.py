@@ -1,0 +1,56 @@
+"""Counts, and the chunks at whose ends they are looked at."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+GROUP = 64
+"""The library draws this many shots together."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The outcome of a run of consecutive shots."""
+
+    shots: int = 0
+    errors: int = 0
+    gave_up: int = 0
+    seconds: float = 0.0
+
+    def __add__(self, b: Tally) -> Tally:
+        return Tally(
+            self.shots + b.shots, self.errors + b.errors, self.gave_up + b.gave_up, self.seconds + b.seconds
+        )
+
+    def __sub__(self, b: Tally) -> Tally:
+        seconds = max(0.0, self.seconds - b.seconds)
+        return Tally(self.shots - b.shots, self.errors - b.errors, self.gave_up - b.gave_up, seconds)
+
+
+def chunk_end(shots: int) -> int:
+    """The first end of a chunk after this many shots: 256, 512, ..., 2048, and then four to each doubling.
+
+    `max_errors` is tested there and nowhere else, so users' counts depend on this never changing.
+    """
+    size = 1 << max(8, shots.bit_length() - 3)
+    return (shots // size + 1) * size
+
+
+def is_chunk_end(shots: int) -> bool:
+    return shots > 0 and chunk_end(shots - 1) == shots
+
+
+@dataclass(frozen=True)
+class Budget:
+    max_shots: int
+    max_errors: int | None = None
+
+    def has_enough_errors(self, tally: Tally) -> bool:
+        return self.max_errors is not None and tally.errors >= self.max_errors
+
+    def is_spent(self, tally: Tally) -> bool:
+        return tally.shots >= self.max_shots or (self.has_enough_errors(tally) and is_chunk_end(tally.shots))
+
+    def next_look(self, shots: int) -> int:
+        """The next number of shots at which the budget may be spent."""
+        return min(chunk_end(shots), self.max_shots)
