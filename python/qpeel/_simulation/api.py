@@ -38,14 +38,14 @@ def simulate(
 ) -> SimulationResult:
     """Measures how often decoders fail on the erasure channel.
 
-    A shot fails if the decoder leaves it unsolved or a logical flips. All decoders see the same shots, and for a
-    given seed the counts don't depend on threads, executor or interruptions.
+    A shot fails if the decoder leaves it unsolved or a logical flips. All decoders see the same shots, and
+    for a given seed the counts don't depend on threads, executor or interruptions.
 
     Args:
         code: A `CssCode`, or a pair (hx, hz).
         erasure_rates: Probabilities, from 0 to 1, that a qubit is erased.
-        decoders: Names such as "cluster", "cluster-20" and "peeling", or a mapping from a label to a name or to
-            a factory `f(check_matrix)`. What a factory returns needs `decode_batch(syndromes, erasures)`, or
+        decoders: Names such as "cluster", "cluster-20" and "peeling", or a mapping from a label to a name
+            or to a factory `f(check_matrix)`. What that returns needs `decode_batch(syndromes, erasures)`, or
             else `decode(syndrome, erasure)`. Its answers are checked.
         max_shots: The most shots for each decoder and rate.
         max_errors: Stops a point at the end of the first chunk by which it has this many errors.

@@ -9,7 +9,7 @@ from typing import Any
 
 
 class Progress:
-    """Shows how much of the work is done, in seconds of work. `wanted=None` shows it if someone is watching."""
+    """Measures work in seconds. `wanted=None` shows it if someone is watching."""
 
     def __init__(self, wanted: bool | None) -> None:
         self._bar: Any = None

@@ -43,7 +43,7 @@ class Point:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The 95% Clopper–Pearson interval of the failure rate. With no errors it is 0 to about 3.7 / shots."""
+        """The 95% Clopper–Pearson interval of the failure rate. With no errors, 0 to about 3.7 / shots."""
         from scipy.special import betaincinv
 
         errors, successes = float(self.errors), float(self.shots - self.errors)
@@ -114,8 +114,8 @@ class SimulationResult:
             return f"<tr>{''.join(f'<{tag}>{_as_html(cell)}</{tag}>' for cell in cells)}</tr>"
 
         return (
-            f'<table class="tex2jax_ignore mathjax_ignore"><caption>{_as_html(self._title())}, seed {self.seed}'
-            f"</caption><thead>{row('th', header)}</thead>"
+            f"<table><caption>{_as_html(self._title())}, seed {self.seed}</caption>"
+            f"<thead>{row('th', header)}</thead>"
             f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table>"
         )
 

@@ -1,4 +1,4 @@
-"""The saved format: rows of sinter's CSV, each for a run of consecutive shots. Every release must read them."""
+"""The saved format: rows of sinter's CSV, each for a run of consecutive shots."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ def make_series(
     job: Job,
     code: CssCode,
     methods: dict[str, str],
-    rates: dict[str, Sequence[float]],
+    rates: dict[str, list[float]],
     sector: str,
     seed: int | None,
     file: SavedRun | None,

@@ -1,7 +1,7 @@
 """One point while it is being counted.
 
-Its shots are handed out in slices, whose size follows the measured speed. Slices are added up in order and never
-cross the end of a chunk, which is where the budget is looked at. So their sizes can't show in the counts.
+Its shots are handed out in slices, whose size follows the measured speed. Slices are added up in order and
+never cross the end of a chunk, which is where the budget is looked at. So their sizes can't affect counts.
 """
 
 from __future__ import annotations

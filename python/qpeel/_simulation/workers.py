@@ -1,9 +1,10 @@
-"""Where tasks run: this process, a `concurrent.futures` executor or a Dask cluster. They do the scheduling."""
+"""Where tasks run: this process, a `concurrent.futures` executor or a Dask cluster."""
 
 from __future__ import annotations
 
 import abc
 import functools
+import importlib.util
 import pickle
 import queue
 import sys
@@ -108,7 +109,7 @@ class LocalWorkers(Workers):
 
 
 class ExecutorWorkers(Workers):
-    """An executor can't address a worker. So a job goes with the first tasks, and again if a worker lacks it."""
+    """Workers can't be addressed, so a job goes with the first tasks, and again if a worker lacks it."""
 
     def __init__(self, executor: Any) -> None:
         super().__init__()
@@ -189,12 +190,9 @@ def workers_for(executor: object, threads: int | None) -> Workers:
 
 
 def _pickled(job: Job) -> bytes:
+    pickler = importlib.import_module("cloudpickle") if importlib.util.find_spec("cloudpickle") else pickle
     try:
-        from cloudpickle import dumps
-    except ImportError:
-        dumps = pickle.dumps
-    try:
-        return bytes(dumps(job))
+        return bytes(pickler.dumps(job))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise TypeError(
             f"a decoder's factory can't be sent to the workers ({error}). "
