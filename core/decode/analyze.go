@@ -8,6 +8,7 @@ import (
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/peel"
 	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/simd"
 )
 
 // Analysis holds the buffers of a call to Analyze. It has len(StoppingSetSize) shots.
@@ -99,10 +100,6 @@ func eachStoppingSet(w *pipeline.Workspace, erasures gf2.Rows, first, count int,
 		return err
 	}
 	lanes.Peel(w.Stop())
-	lanes.Erased.Transpose()
-	for lane := range count {
-		lanes.Extract(lane, stuck)
-		visit(first+lane, stuck)
-	}
+	lanes.Extract(simd.FirstLanes(count), stuck, func(lane int) { visit(first+lane, stuck) })
 	return nil
 }

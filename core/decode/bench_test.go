@@ -14,10 +14,10 @@ func BenchmarkBatch(b *testing.B) {
 		side  int
 		rate  float64
 		shots int
-	}{{36, 0.1, 16384}, {36, 0.3, 16384}, {36, 0.44, 1024}, {80, 0.3, 4096}, {80, 0.46, 512}} {
-		rng := testcode.Rand(1)
-		_, h := testcode.Product(testcode.Regular(rng, c.side))
-		b.Run(fmt.Sprintf("n=%d/p=%v", h.Variables(), c.rate), func(b *testing.B) {
+	}{{36, 0.1, 16384}, {36, 0.3, 16384}, {36, 0.44, 1024}, {80, 0.3, 4096}, {80, 0.46, 512}, {252, 0.3, 512}, {800, 0.3, 512}} {
+		b.Run(fmt.Sprintf("n=%d/p=%v", c.side*c.side*25/16, c.rate), func(b *testing.B) {
+			rng := testcode.Rand(1)
+			_, h := testcode.Product(testcode.Regular(rng, c.side))
 			problem, batch := decode.Problem{Checks: h}, decode.Batch{Packed: true}
 			for range c.shots {
 				syndrome, erasure := testcode.Shot(rng, h, c.rate)
@@ -33,5 +33,18 @@ func BenchmarkBatch(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.shots), "ns/shot")
 		})
+	}
+}
+
+func BenchmarkSingleShots(b *testing.B) {
+	rng := testcode.Rand(1)
+	_, h := testcode.Product(testcode.Regular(rng, 36))
+	var syndromes, erasures [1024][]byte
+	for i := range syndromes {
+		syndromes[i], erasures[i] = testcode.Shot(rng, h, 0.3)
+	}
+	decoder, x := must(decode.NewCluster(decode.Problem{Checks: h}, decode.NoCap)), make([]byte, h.Variables())
+	for i := 0; b.Loop(); i = (i + 1) % len(syndromes) {
+		must(decoder.Decode(syndromes[i], erasures[i], x, decode.Options{}))
 	}
 }

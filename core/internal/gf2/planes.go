@@ -1,6 +1,7 @@
 package gf2
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"qpeel/core/internal/memory"
@@ -17,8 +18,8 @@ type Planes struct {
 }
 
 // NewPlanes returns zeros for 64·width shots of the given length. width is 1 or simd.Wide.
-func NewPlanes(bits, width int) *Planes {
-	words := Words(bits)
+func NewPlanes(length, width int) *Planes {
+	words := Words(length)
 	data := memory.Make[uint64](64*words*width + simd.Wide)
 	// A plane that straddles two cache lines takes twice as long to load.
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) % 64 / 8)
@@ -48,36 +49,38 @@ func (p *Planes) Load(src Rows, first, count int) error {
 		}
 		p.scatter(bit)
 	}
-	p.Transpose()
+	simd.Transpose(p.Data, p.Width)
 	return nil
 }
 
-// Store writes the first count lanes to the shots of dst from first on. It leaves p transposed.
+// Store writes the first count lanes to the shots of dst from first on. It leaves the planes undefined.
 func (p *Planes) Store(dst Rows, first, count int) {
-	p.Transpose()
-	for bit := range min(64, count) {
+	p.Drain(simd.FirstLanes(count), func(lane int, shot Vector) { dst.Write(first+lane, shot) })
+}
+
+// Drain calls visit with the bits of each chosen lane, in no set order. It leaves the planes undefined.
+func (p *Planes) Drain(chosen simd.Mask, visit func(lane int, shot Vector)) {
+	var anyWord uint64
+	for _, word := range chosen {
+		anyWord |= word
+	}
+	if anyWord != 0 {
+		simd.Transpose(p.Data, p.Width)
+	}
+	for ; anyWord != 0; anyWord &= anyWord - 1 {
+		bit := bits.TrailingZeros64(anyWord)
 		p.gather(bit)
-		for w := 0; w < p.Width && 64*w+bit < count; w++ {
-			dst.Write(first+64*w+bit, p.row(w))
+		for w := range p.Width {
+			if chosen[w]>>bit&1 != 0 {
+				visit(64*w+bit, p.row(w))
+			}
 		}
 	}
 }
 
-// Transpose switches between planes and the form in which each word holds 64 bits of one shot.
-func (p *Planes) Transpose() { simd.Transpose(p.Data, p.Width) }
-
-// AppendOnes appends the positions of one lane's ones to list, in rising order. p must be transposed.
-func (p *Planes) AppendOnes(list []int32, lane int) []int32 {
-	at, step := lane&63*p.Width+lane>>6, 64*p.Width
-	for j := range p.words {
-		list = appendOnes(list, p.Data[at+j*step], 64*j)
-	}
-	return list
-}
-
 func (p *Planes) row(w int) Vector { return p.rows[w*p.words : (w+1)*p.words] }
 
-// scatter moves the waiting rows to their places in the transposed form, a whole cache line at a time.
+// scatter moves the waiting rows to the words that transposition turns into their lanes, a whole cache line at a time.
 func (p *Planes) scatter(bit int) {
 	if p.Width == 1 {
 		for j, word := range p.rows {

@@ -23,14 +23,9 @@ func (v Vector) Add(i int, bit uint8) { v[i>>6] ^= uint64(bit) << (i & 63) }
 // AppendOnes appends the positions of the ones to list, in rising order.
 func (v Vector) AppendOnes(list []int32) []int32 {
 	for i, word := range v {
-		list = appendOnes(list, word, 64*i)
-	}
-	return list
-}
-
-func appendOnes(list []int32, word uint64, offset int) []int32 {
-	for ; word != 0; word &= word - 1 {
-		list = append(list, int32(offset+bits.TrailingZeros64(word)))
+		for ; word != 0; word &= word - 1 {
+			list = append(list, int32(64*i+bits.TrailingZeros64(word)))
+		}
 	}
 	return list
 }

@@ -19,6 +19,7 @@ const (
 	defaultLimit = 2048 * mebibyte
 	// Smaller buffers are not worth a system call.
 	probeAbove = mebibyte
+	hugeAbove  = 4 * mebibyte
 	// Go reserves address space in aligned 64 MiB arenas, and other threads allocate meanwhile.
 	probeSlack = 256 * mebibyte
 )
@@ -43,7 +44,11 @@ func parseLimit(text string) (int64, error) {
 func Make[T any](n int) []T {
 	var element T
 	reserve(float64(n) * float64(unsafe.Sizeof(element)))
-	return make([]T, n)
+	made := make([]T, n)
+	if bytes := n * int(unsafe.Sizeof(element)); bytes >= hugeAbove {
+		preferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&made[0])), bytes))
+	}
+	return made
 }
 
 // Resize returns a slice of length n with undefined contents, which reuses s if that is large enough.

@@ -81,11 +81,15 @@ func (l *Lanes) checksOn(variables []int32) []int32 {
 // Settle is Shot.Settle for every lane. It leaves the residual syndrome in Syndrome.
 func (l *Lanes) Settle() (unsatisfied, violated simd.Mask) { return simd.Settle(&l.shots, l.rows) }
 
-// Extract fills stuck with one lane's stopping set and residual syndrome. Erased must have been transposed.
-func (l *Lanes) Extract(lane int, stuck *Residual) {
-	stuck.Variables = l.Erased.AppendOnes(stuck.Variables[:0], lane)
-	stuck.Induce()
-	for row, c := range stuck.Checks {
-		stuck.RHS[row] = l.Syndrome.Bit(c, lane)
-	}
+// Extract fills stuck with the stopping set and residual syndrome of each chosen lane in turn, and calls visit.
+// It uses up Erased.
+func (l *Lanes) Extract(chosen simd.Mask, stuck *Residual, visit func(lane int)) {
+	l.Erased.Drain(chosen, func(lane int, stoppingSet gf2.Vector) {
+		stuck.Variables = stoppingSet.AppendOnes(stuck.Variables[:0])
+		stuck.Induce()
+		for row, c := range stuck.Checks {
+			stuck.RHS[row] = l.Syndrome.Bit(c, lane)
+		}
+		visit(lane)
+	})
 }

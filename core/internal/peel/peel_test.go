@@ -28,9 +28,10 @@ func TestBothPathsLeaveThePlainResidual(t *testing.T) {
 			lanes.Begin()
 			lanes.Peel(nil)
 			lanes.Settle()
-			lanes.Erased.Transpose()
 
-			for shot := range shots {
+			visited := 0
+			lanes.Extract(simd.FirstLanes(shots), stuck, func(shot int) {
+				visited++
 				stoppingSet, values := testcode.Peel(h, syndromes.Row(shot), erasures.Row(shot))
 				explained := testcode.Times(h, values)
 				check := func() {
@@ -48,7 +49,6 @@ func TestBothPathsLeaveThePlainResidual(t *testing.T) {
 						require.Equal(t, syndromes.Row(shot)[c]^explained[c], stuck.RHS[row])
 					}
 				}
-				lanes.Extract(shot, stuck)
 				check()
 				require.NoError(t, syndromes.Read(shot, single.Syndrome))
 				require.NoError(t, erasures.Read(shot, single.Erased))
@@ -56,7 +56,8 @@ func TestBothPathsLeaveThePlainResidual(t *testing.T) {
 				single.Peel()
 				single.Extract(stuck)
 				check()
-			}
+			})
+			require.Equal(t, shots, visited)
 		}
 	})
 }

@@ -8,13 +8,15 @@ import (
 	"sync/atomic"
 
 	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/memory"
 	"qpeel/core/internal/peel"
 	"qpeel/core/internal/simd"
 	"qpeel/core/tanner"
 )
 
-// mostWideBytes bounds the planes of one work space. A larger code gets 64 lanes in place of 512.
-const mostWideBytes = 32 << 20
+// planesShare is how many times the planes of one work space must fit in the memory limit. A code too large for
+// that gets 64 lanes in place of 512.
+const planesShare = 8
 
 // Config describes a decoder.
 type Config struct {
@@ -54,7 +56,8 @@ func (r Run) threads() int {
 func New(config Config) *Pipeline {
 	if config.Width == 0 {
 		config.Width = simd.Wide
-		if 2*config.Checks.Variables()+config.Checks.Checks() > mostWideBytes/(8*simd.Wide) {
+		limit, _ := memory.Limit() // a bad setting is reported when a decoder is made
+		if planes := 2*config.Checks.Variables() + config.Checks.Checks(); int64(planes)*8*simd.Wide > limit/planesShare {
 			config.Width = 1
 		}
 	}

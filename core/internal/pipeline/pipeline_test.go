@@ -90,6 +90,6 @@ func TestCancellationStopsTheRun(t *testing.T) {
 }
 
 func TestVeryLargeCodesGetNarrowLanes(t *testing.T) {
-	require.Equal(t, 64*simd.Wide, pipeline.New(pipeline.Config{Checks: testcode.Chain(100_000)}).Lanes())
-	require.Equal(t, 64, pipeline.New(pipeline.Config{Checks: testcode.Chain(200_000)}).Lanes())
+	require.Equal(t, 64*simd.Wide, pipeline.New(pipeline.Config{Checks: testcode.Chain(1_000_000)}).Lanes())
+	require.Equal(t, 64, pipeline.New(pipeline.Config{Checks: testcode.Chain(1_500_000)}).Lanes())
 }

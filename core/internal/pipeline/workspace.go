@@ -78,19 +78,22 @@ func (w *Workspace) DecodeLanes(status []peel.Status) {
 		lanes.Peel(&w.stop)
 	}
 	unsatisfied, violated := lanes.Settle()
-	if unsatisfied != violated && w.config.NewFinisher != nil {
-		lanes.Erased.Transpose()
-	}
 	for lane := range status {
 		status[lane] = afterPeeling(unsatisfied.Has(lane), violated.Has(lane))
-		if status[lane] == peel.GaveUp && w.config.NewFinisher != nil {
-			lanes.Extract(lane, w.Residual())
-			status[lane] = w.finish()
-			for _, v := range w.ones {
-				lanes.Value.Flip(v, lane)
-			}
-		}
 	}
+	if w.config.NewFinisher == nil {
+		return
+	}
+	stuck := simd.FirstLanes(len(status))
+	for i := range stuck {
+		stuck[i] &= unsatisfied[i] &^ violated[i]
+	}
+	lanes.Extract(stuck, w.Residual(), func(lane int) {
+		status[lane] = w.finish()
+		for _, v := range w.ones {
+			lanes.Value.Flip(v, lane)
+		}
+	})
 }
 
 // DecodeShot is DecodeLanes for the single shot.

@@ -8,6 +8,14 @@ const Wide = 8
 // Mask has a bit for each lane. Narrow planes use its first word.
 type Mask [Wide]uint64
 
+// FirstLanes returns the mask of the lanes from 0 to count-1.
+func FirstLanes(count int) (m Mask) {
+	for w := 0; 64*w < count; w++ {
+		m[w] = 1<<min(64, count-64*w) - 1
+	}
+	return m
+}
+
 // Has reports whether the lane's bit is set.
 func (m *Mask) Has(lane int) bool { return m[lane>>6]>>(lane&63)&1 != 0 }
 
