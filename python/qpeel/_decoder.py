@@ -141,9 +141,7 @@ class NativeDecoder(Decoder):
             erasure = self._erasure.one("erasure", erasure)
         correction = np.empty(self._erasure.bits, np.uint8)
         try:
-            status = _native.decode_one(
-                self._handle, syndrome, erasure, correction, may_be_slow=self._prompt_shots < 1
-            )
+            status = _native.decode_one(self._handle, syndrome, erasure, correction, self._prompt_shots < 1)
         except ValueError as error:
             refusal = error
         else:

@@ -48,6 +48,7 @@ class _Library:
         names = [name for name in dir(self._opened) if name.startswith("qpeel_")]
         self.functions = {name: getattr(self._opened, name) for name in names}
         self.array_types = {np.dtype(dtype): ffi.typeof(f"{c}[]") for dtype, c in _C_TYPES.items()}
+        self.byte_array_type = ffi.typeof("uint8_t[]")
         self.context_type = ffi.typeof("qpeel_context *")
         self.size_type = ffi.typeof("size_t *")
         self.handle_type = ffi.typeof("uint64_t *")
@@ -223,13 +224,25 @@ def _run_slow(work: Callable[[], int], context: Any) -> int:
     return outcome[0]
 
 
-def decode_one(
-    decoder: Handle, syndrome: Any, erasure: Any, correction: Any, *, may_be_slow: bool = False
-) -> int:
+def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, may_be_slow: bool) -> int:
     """Calls `qpeel_decode` and returns the status."""
-    library = _library()
-    status = library.ffi.new(library.array_types[NO_BUFFER.dtype], 1)
-    call("qpeel_decode", decoder, syndrome, erasure, correction, status, may_be_slow=may_be_slow)
+    owned = decoder.build()
+    library = owned.library
+    ffi, array = library.ffi, library.byte_array_type
+    status = ffi.new(array, 1)
+    # `call` would cost as much as the decoding. It is left the cases that need a context: Ctrl-C and messages.
+    if may_be_slow or library.functions["qpeel_decode"](
+        ffi.NULL,
+        owned.pointer[0],
+        ffi.from_buffer(array, syndrome),
+        len(syndrome),
+        ffi.from_buffer(array, erasure),
+        len(erasure),
+        ffi.from_buffer(array, correction),
+        len(correction),
+        status,
+    ):
+        call("qpeel_decode", decoder, syndrome, erasure, correction, status, may_be_slow=may_be_slow)
     return int(status[0])
 
 
