@@ -90,12 +90,14 @@ def _papers_look(colour: str, marker: str) -> dict[str, Any]:
     return {"color": colour, "marker": marker, "markerfacecolor": "none", "markersize": 6}
 
 
-def _compare(ax: Axes, curve: list[Trial], name: str, colour: str, marker: str, line: str = "-") -> Line2D:
+def _compare(ax: Axes, curve: list[Trial], name: str, colour: str, marker: str, line: Any = "-") -> Line2D:
     """Draws one curve, and returns its entry in the legend."""
     draw_curve(ax, [trial.point for trial in curve if trial.is_resolved], colour, linestyle=line)
-    points = [(t.paper.erasure_rate, t.paper.failure_rate, t.paper.half_width) for t in curve]
+    rates, failures = [t.paper.erasure_rate for t in curve], [t.paper.failure_rate for t in curve]
     look = _papers_look(colour, marker)
-    ax.errorbar(*zip(*points, strict=True), linestyle="none", elinewidth=0.6, **look)
+    ax.errorbar(
+        rates, failures, [t.paper.half_width for t in curve], linestyle="none", elinewidth=0.6, **look
+    )
     ax.set_ylim(2e-9, 2)
     return Line2D([], [], label=name, linestyle=line, **look)
 

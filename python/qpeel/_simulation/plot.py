@@ -62,21 +62,23 @@ def draw_curve(ax: Axes, points: Sequence[Point], colour: str, **style: Any) -> 
         ax.errorbar(rates, failures, [below, above], fmt="none", ecolor=colour, elinewidth=1)
     if unseen:
         limits = [p.erasure_rate for p in unseen], [p.interval[1] for p in unseen]
-        ax.plot(*limits, color=colour, gid="qpeel-limit", **_limit_style())
+        # Decoders with equal shots have equal limits, so each arrow is smaller than the one under it.
+        earlier = sum(line.get_gid() == "qpeel-limit" for line in ax.lines)
+        ax.plot(*limits, color=colour, gid="qpeel-limit", **_limit_style(size=28 - 6 * (earlier % 4)))
     return curve
 
 
-def _limit_style() -> dict[str, Any]:
+def _limit_style(size: int) -> dict[str, Any]:
     from matplotlib.path import Path
 
     strokes = [(-0.4, 0), (0.4, 0), (0, 0), (0, -1), (-0.3, -0.6), (0, -1), (0.3, -0.6)]
     move, draw = Path.MOVETO, Path.LINETO
     arrow = Path(strokes, [move, draw, move, draw, move, draw, draw])
-    return {"marker": arrow, "markersize": 18, "markerfacecolor": "none", "linestyle": "none"}
+    return {"marker": arrow, "markersize": size, "markerfacecolor": "none", "linestyle": "none"}
 
 
 def limit_key() -> Line2D:
-    return Line2D([], [], color="0.3", label="no failure seen: upper limit", **_limit_style())
+    return Line2D([], [], color="0.3", label="no failure seen: upper limit", **_limit_style(size=14))
 
 
 def style_axes(ax: Axes) -> None:

@@ -1,0 +1,34 @@
+"""What the tests of `simulate` share. Worker processes import the decoders from here."""
+
+import time
+
+import numpy as np
+
+import qpeel
+
+
+def small_code():
+    """[[100,4]], with different X and Z sides."""
+    return qpeel.codes.hypergraph_product(qpeel.codes.regular_ldpc(8), qpeel.codes.regular_ldpc(8, seed=3))
+
+
+def counts(result):
+    return [(p.decoder, p.erasure_rate, p.shots, p.errors, p.gave_up) for p in result.points]
+
+
+class Wrapped:
+    """A user's decoder: ours underneath, but simulate can't know that."""
+
+    def __init__(self, check_matrix, cap=None, pause=0):
+        self.inner, self.pause = qpeel.ClusterDecoder(check_matrix, max_cluster_size=cap, threads=1), pause
+
+    def decode_batch(self, syndromes, erasures):
+        time.sleep(self.pause)
+        return self.inner.decode_batch(syndromes, erasures)
+
+
+def sample(qubits, sector, seed, rate, shots):
+    """The erasures and errors of the first shots, straight from the library."""
+    rows = np.empty((2, shots, (qubits + 7) // 8), np.uint8)
+    qpeel._native.call("qpeel_sample", qubits, "xz".index(sector), seed, rate, 0, shots, *rows)
+    return np.unpackbits(rows, axis=2, count=qubits, bitorder="little")

@@ -1,0 +1,162 @@
+import functools
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from distributed import Client, LocalCluster
+
+import qpeel
+from qpeel._simulation.job import Job
+from simulating import Wrapped, counts, small_code
+
+CODE = small_code()
+
+
+def simulate(**options):
+    decoders = {"ours": "cluster-6", "theirs": Wrapped}
+    defaults = {"decoders": decoders, "max_shots": 6001, "max_errors": 300, "sector": "both", "seed": 3}
+    return qpeel.simulate(CODE, [0.1, 0.2, 0.4], **{**defaults, **options})
+
+
+@functools.cache
+def local_counts():
+    return counts(simulate(threads=1))
+
+
+class Watched(Executor):
+    """Passes tasks on to a real executor, and notes what went through."""
+
+    def __init__(self, inner):
+        self.inner, self._max_workers = inner, inner._max_workers
+        self.futures, self.most_in_flight, self.with_matrices = [], 0, 0
+
+    def submit(self, function, *arguments):
+        self.futures.append(self.inner.submit(function, *arguments))
+        self.most_in_flight = max(self.most_in_flight, sum(not future.done() for future in self.futures))
+        self.with_matrices += any(isinstance(argument, bytes) for argument in arguments)
+        return self.futures[-1]
+
+
+def test_a_thread_pool():
+    with ThreadPoolExecutor(3) as pool:
+        assert counts(simulate(executor=pool)) == local_counts()
+
+
+@pytest.mark.parametrize("method", ["spawn", *(["fork"] if sys.platform == "linux" else [])])
+def test_a_process_pool_gets_few_tasks_at_once_and_the_matrices_seldom(method):
+    expected = local_counts()
+    with ProcessPoolExecutor(2, multiprocessing.get_context(method)) as pool:
+        watched = Watched(pool)
+        assert counts(simulate(executor=watched)) == expected
+        assert watched.most_in_flight <= 4
+        assert watched.with_matrices <= 10 < 50 < len(watched.futures)
+        # The same workers, now with other matrices.
+        other = functools.partial(qpeel.simulate, (CODE.hz, CODE.hx), 0.2, max_shots=2000, seed=3)
+        assert counts(other(executor=pool)) == counts(other())
+
+
+@pytest.mark.parametrize("executor", [None, ThreadPoolExecutor])
+def test_two_workers_share_one_point_of_few_shots(executor, monkeypatch):
+    both, run = threading.Barrier(2), Job.run
+    monkeypatch.setattr(Job, "run", lambda *arguments: (both.wait(60), run(*arguments))[1])
+    result = qpeel.simulate(CODE, 0.3, max_shots=128, threads=2, executor=executor and executor(2))
+    assert result.points[0].shots == 128
+
+
+def test_a_factory_that_cannot_be_sent_is_explained():
+    lock = threading.Lock()
+    with ProcessPoolExecutor(1) as pool, pytest.raises(TypeError, match="can't be sent to the workers"):
+        simulate(executor=pool, decoders={"locked": lambda h: lock and Wrapped(h)})
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "local_directory": tmp_path_factory.mktemp("dask"),
+    }
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_dask_and_what_it_is_left_with(client):
+    assert counts(simulate(executor=client)) == local_counts()
+    log = client.run_on_scheduler(
+        lambda dask_scheduler: [entry[:3] for entry in dask_scheduler.transition_log]
+    )
+    assert sum(key.startswith("qpeel-job") and end == "processing" for key, _, end in log) == 1
+    while client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)):
+        time.sleep(0.05)
+
+
+def test_dask_passes_on_a_decoders_error(client):
+    class Broken:
+        def __init__(self, _):
+            pass
+
+        def decode_batch(self, *_):
+            raise LookupError("my own mistake")
+
+    with pytest.raises(LookupError, match="my own mistake"):
+        simulate(executor=client, decoders={"broken": Broken})
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_dask_with_a_worker_killed_in_the_middle_of_a_task(client, tmp_path):
+    death, parent = tmp_path / "death", os.getpid()
+
+    class Doomed(Wrapped):
+        calls = 0
+
+        def decode_batch(self, *shots):
+            self.calls += 1
+            if self.calls == 5 and os.getpid() != parent:
+                try:
+                    death.touch(exist_ok=False)
+                    os.kill(os.getpid(), signal.SIGKILL)
+                except FileExistsError:
+                    pass
+            return super().decode_batch(*shots)
+
+    options = {"decoders": {"ours": "cluster-6", "theirs": Doomed}, "save": tmp_path / "run.csv"}
+    assert counts(simulate(executor=client, **options)) == local_counts()
+    assert death.exists()
+    assert counts(simulate(**options)) == local_counts()
+
+
+def test_the_command_with_a_scheduler(client, capsys):
+    from qpeel._cli import main
+
+    def table(*more):
+        assert (
+            main(
+                [
+                    "simulate",
+                    "--code",
+                    "b1_882",
+                    "--rates",
+                    "0.45",
+                    "--max-shots",
+                    "700",
+                    "--seed",
+                    "1",
+                    *more,
+                ]
+            )
+            == 0
+        )
+        return capsys.readouterr().out.split()[:-1]  # without the seconds
+
+    def transitions():
+        return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.transition_counter)
+
+    before = transitions()
+    assert table("--scheduler", client.scheduler.address) == table()
+    assert transitions() > before + 5
