@@ -8,7 +8,7 @@ import qpeel
 
 
 def small_code():
-    """[[100,4]], with different X and Z sides."""
+    """[[100,10]], with different X and Z sides."""
     return qpeel.codes.hypergraph_product(qpeel.codes.regular_ldpc(8), qpeel.codes.regular_ldpc(8, seed=3))
 
 

@@ -223,7 +223,7 @@ def test_results_that_share_axes_are_told_apart():
     ax = simulate(sector="z").plot(simulate().plot(Figure().add_subplot()))
     assert ax.lines[0].get_color() != ax.lines[1].get_color()
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert labels == ["cluster: [[100,4]], X errors", "cluster: [[100,4]], Z errors"]
+    assert labels == ["cluster: [[100,10]], X errors", "cluster: [[100,10]], Z errors"]
 
 
 def test_a_plain_run_is_silent_and_loads_no_other_library():

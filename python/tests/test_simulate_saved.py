@@ -67,7 +67,9 @@ def test_resuming_decodes_only_what_is_new(path, decoded):
     larger = simulate(path, seed=None, max_shots=1500)
     assert sum(decoded) == 2 * 500
     assert counts(larger) == counts(simulate(None, seed=first.seed, max_shots=1500)) == totals(path)
-    stored = {s.strong_id: (s.json_metadata, s.custom_counts) for s in sinter.read_stats_from_csv_files(path)}
+    stored = {
+        s.strong_id: (s.json_metadata, +s.custom_counts) for s in sinter.read_stats_from_csv_files(path)
+    }
     assert {s.strong_id: (s.json_metadata, s.custom_counts) for s in larger.to_sinter()} == stored
 
 
@@ -90,7 +92,7 @@ def test_any_sequence_of_budgets_gives_what_a_fresh_run_would(path, seed, combin
 
 
 def test_a_file_cut_at_any_byte_resumes(path):
-    options = {"rates": [0.4], "max_shots": 300, "decoders": {'é, "x"': "cluster"}, "threads": 1}
+    options = {"rates": [0.4], "max_shots": 257, "decoders": {'é, "x"': "peeling"}, "threads": 1}
     expected, whole = counts(simulate(path, **options)), path.read_bytes()
     for size in range(len(whole)):
         path.write_bytes(whole[:size] + b"\0" * (size > 100 and size % 7 == 0))

@@ -90,7 +90,7 @@ class SimulationResult:
                 shots=row.tally.shots,
                 errors=row.tally.errors,
                 seconds=row.tally.seconds,
-                custom_counts=Counter(row.custom_counts),
+                custom_counts=+Counter(row.custom_counts),
             )
             for row in self._rows
         ]

@@ -80,10 +80,11 @@ class Row:
         if (cells[4], cells[5]) != (work.decoder_cell, work.strong_id):
             raise ValueError("its decoder, strong_id or json_metadata has been changed")
         custom = _object(cells[7])
-        if not {"gave_up", "shot_number_sum"} <= custom.keys():
-            raise ValueError("its custom_counts, which say what shots it holds, are missing")
         shots, errors, discards = (_count(name, cell) for name, cell in zip(COLUMNS, cells[:3], strict=False))
-        gave_up, numbers = (_count(name, custom[name]) for name in ("gave_up", "shot_number_sum"))
+        # `sinter combine` leaves out counts that are 0.
+        gave_up, numbers = (_count(name, custom.get(name, 0)) for name in ("gave_up", "shot_number_sum"))
+        if shots > 1 and not numbers:
+            raise ValueError("its custom_counts, which say what shots it holds, are missing")
         if not re.fullmatch(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?", cells[3]):
             raise ValueError(f"its seconds are {cells[3]!r}, not a plain number")
         if discards or not shots or not gave_up <= errors <= shots:
