@@ -17,6 +17,7 @@ type (
 	size      = C.size_t
 	cInt32    = C.int32_t
 	cByte     = C.uint8_t
+	cDouble   = C.double
 	constByte = C.const_uint8
 	constInt  = C.const_int32
 )

@@ -230,7 +230,7 @@ def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, ma
     library = owned.library
     ffi, array = library.ffi, library.byte_array_type
     status = ffi.new(array, 1)
-    # `call` would cost as much as the decoding. It is left the cases that need a context: Ctrl-C and messages.
+    # `call` would cost as much as the decoding. It is kept for what needs a context: Ctrl-C and messages.
     if may_be_slow or library.functions["qpeel_decode"](
         ffi.NULL,
         owned.pointer[0],

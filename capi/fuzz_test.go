@@ -1,0 +1,188 @@
+package main
+
+import (
+	"math/rand/v2"
+	"testing"
+	"unsafe"
+
+	"github.com/stretchr/testify/require"
+)
+
+// script reads a fuzzer's bytes as choices. It mostly makes good calls, since only those get far.
+type script struct {
+	t       *testing.T
+	bytes   []byte
+	ctx     context
+	handles []handle
+	guards  [][]byte
+}
+
+func (s *script) next(below int) int {
+	if len(s.bytes) == 0 {
+		return 0
+	}
+	b := s.bytes[0]
+	s.bytes = s.bytes[1:]
+	return int(b) % below
+}
+
+func (s *script) slips() bool { return s.next(40) == 39 }
+
+// pick returns the handle that was meant or, rarely, any other.
+func (s *script) pick(meant handle) handle {
+	if s.slips() {
+		return s.handles[s.next(len(s.handles))]
+	}
+	return meant
+}
+
+// buffer returns memory that really has the size given with it, which is all that a caller owes.
+func (s *script) buffer(length, element, values int) (unsafe.Pointer, size) {
+	if s.slips() {
+		length = s.next(256)
+	}
+	if s.slips() {
+		return nil, size(length)
+	}
+	memory := make([]byte, length*element+8)
+	rng := rand.New(rand.NewPCG(uint64(s.next(256)), 0))
+	for i := range length * element {
+		memory[i] = byte(rng.IntN(values))
+	}
+	if s.slips() {
+		memory[0] = 2
+	}
+	s.guards = append(s.guards, memory[length*element:])
+	copy(memory[length*element:], "unharmed")
+	return unsafe.Pointer(&memory[0]), size(length)
+}
+
+func (s *script) rows(shots, bits int, packed cInt32) (*cByte, size) {
+	length, values := shots*bits, 2
+	if packed != 0 {
+		length, values = shots*((bits+7)/8), 256
+	}
+	data, n := s.buffer(length, 1, values)
+	return (*cByte)(data), n
+}
+
+func (s *script) numbers(shots int) (*cInt32, size) {
+	data, n := s.buffer(shots, 4, 1)
+	return (*cInt32)(data), n
+}
+
+func (s *script) check(code cInt32) {
+	require.Contains(s.t, []cInt32{ok, errorArgument, errorHandle}, code, message(&s.ctx))
+}
+
+func (s *script) made(construct func(*handle) cInt32) (made handle) {
+	s.check(construct(&made))
+	s.handles = append(s.handles, made)
+	return made
+}
+
+func (s *script) matrix(rows, columns int) handle {
+	starts, indices := []int32{0}, []int32{}
+	for range rows {
+		for column := s.next(8); column < columns; column += 1 + s.next(8) {
+			indices = append(indices, int32(column))
+		}
+		starts = append(starts, int32(len(indices)))
+	}
+	for _, part := range [][]int32{starts, indices} {
+		if s.slips() && len(part) > 0 {
+			part[s.next(len(part))] = int32(int8(s.next(256)))
+		}
+	}
+	return s.made(func(out *handle) cInt32 {
+		return qpeel_matrix_new(&s.ctx, size(columns), ints(starts), size(len(starts)), ints(indices), size(len(indices)), out)
+	})
+}
+
+func (s *script) decoder(checks, observables, stabilizers handle) handle {
+	ctx, h, l, number := &s.ctx, s.pick(checks), s.pick(observables), cInt32(s.next(20)-1)
+	constructors := []func(*handle) cInt32{
+		func(out *handle) cInt32 { return qpeel_cluster_decoder_new(ctx, h, l, number, out) },
+		func(out *handle) cInt32 { return qpeel_inactivation_decoder_new(ctx, h, l, out) },
+		func(out *handle) cInt32 { return qpeel_gaussian_decoder_new(ctx, h, l, out) },
+	}
+	_ = stabilizers
+	return s.made(constructors[s.next(len(constructors))])
+}
+
+func (s *script) run() {
+	ctx := &s.ctx
+	m, n, k := s.next(12), s.next(20), s.next(3)
+	checks, observables, stabilizers := s.matrix(m, n), s.matrix(k, n), s.matrix(s.next(3), n)
+	decoder := s.decoder(checks, observables, stabilizers)
+	for range 6 {
+		ctx.threads = cInt32(s.next(4))
+		d, shots, packed := s.pick(decoder), s.next(100), cInt32(s.next(2))
+		call := s.next(9)
+		switch call {
+		case 0, 1:
+			shots, packed = 1, 0
+		case 2:
+			packed = 1
+		}
+		syndromes, syndromesSize := s.rows(shots, m, packed)
+		erasures, erasuresSize := s.rows(shots, n, packed)
+		x, xSize := s.rows(shots, n, packed)
+		flips, flipsSize := s.rows(shots, k, packed)
+		status, statusSize := s.rows(shots, 1, 0)
+		seed, rate, first := handle(s.next(256)), cDouble(s.next(12))/10, handle(32*s.next(4))
+		switch call {
+		case 0:
+			s.check(qpeel_decode(ctx, d, syndromes, syndromesSize, erasures, erasuresSize, x, xSize, new(cByte)))
+		case 1:
+			s.made(func(out *handle) cInt32 { return qpeel_explain(ctx, d, erasures, erasuresSize, x, xSize, out) })
+		case 2:
+			s.check(qpeel_sample(ctx, size(n), cInt32(s.next(3)), seed, rate, first, size(shots), erasures, erasuresSize, x, xSize))
+		case 3:
+			s.check(qpeel_decode_batch(ctx, d, packed, syndromes, syndromesSize, erasures, erasuresSize, x, xSize, flips, flipsSize, status, statusSize))
+		case 4:
+			s.check(qpeel_decode_events(ctx, d, s.pick(checks), s.matrix(n, n), packed, erasures, erasuresSize, x, xSize, flips, flipsSize, status, statusSize))
+		case 5:
+			a, aSize := s.numbers(shots)
+			b, bSize := s.numbers(shots)
+			c, cSize := s.numbers(shots)
+			s.check(qpeel_analyze(ctx, d, packed, erasures, erasuresSize, a, aSize, b, bSize, c, cSize))
+		case 6:
+			counts, countsSize := s.buffer(2, 8, 1)
+			s.check(qpeel_simulate(ctx, d, s.pick(decoder*handle(s.next(2))), seed, rate, first, size(shots), (*handle)(counts), countsSize))
+		case 7:
+			s.made(func(lx *handle) cInt32 {
+				var lz handle
+				defer func() { s.handles = append(s.handles, lz) }()
+				return qpeel_logicals(ctx, s.pick(stabilizers), s.pick(checks), lx, &lz)
+			})
+		case 8:
+			var rows, columns, ones size
+			s.check(qpeel_matrix_shape(ctx, s.pick(checks), &rows, &columns, &ones))
+			starts, startsSize := s.numbers(int(rows) + 1)
+			indices, indicesSize := s.numbers(int(ones))
+			s.check(qpeel_matrix_read(ctx, s.pick(checks), starts, startsSize, indices, indicesSize))
+			s.check(qpeel_free(ctx, s.pick(observables)))
+		}
+	}
+}
+
+// FuzzEntryPoints requires that no run of calls crashes, reports an internal error or writes past a buffer.
+func FuzzEntryPoints(f *testing.F) {
+	rng := rand.NewChaCha8([32]byte{})
+	for range 300 {
+		seed := make([]byte, 500)
+		_, _ = rng.Read(seed)
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, bytes []byte) {
+		s := script{t: t, bytes: bytes, handles: []handle{0, 1 << 60}}
+		s.run()
+		for _, guard := range s.guards {
+			require.Equal(t, "unharmed", string(guard))
+		}
+		for _, h := range s.handles {
+			s.check(qpeel_free(&s.ctx, h))
+		}
+	})
+}
