@@ -2,6 +2,15 @@
 
 from ._classical import regular_ldpc
 from ._named import get, names
-from ._products import hypergraph_product
+from ._products import bivariate_bicycle, hypergraph_product, lifted_product, surface, toric
 
-__all__ = ["get", "hypergraph_product", "names", "regular_ldpc"]
+__all__ = [
+    "bivariate_bicycle",
+    "get",
+    "hypergraph_product",
+    "lifted_product",
+    "names",
+    "regular_ldpc",
+    "surface",
+    "toric",
+]
