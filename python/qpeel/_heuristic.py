@@ -27,7 +27,7 @@ def _int32(name: str, value: object, *, least: int = 0, most: int = INT32_MAX) -
     return number
 
 
-def _real(name: str, value: object) -> float:
+def real_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, but is {value!r} ({type(value).__name__}).")
     return float(value)
@@ -145,21 +145,21 @@ class BpgdDecoder(NativeDecoder):
         self,
         check_matrix: MatrixLike,
         *,
-        iterations: int = 10,
-        damping: float = 0.8,
+        iterations: int = 6,
+        damping: float = 0.7,
         prior_scale: float = 1.0,
         observables: MatrixLike | None = None,
         threads: int | None = None,
     ) -> None:
         super().__init__(check_matrix, observables=observables, threads=threads)
         self._iterations = _int32("iterations", iterations, least=1)
-        self._damping, self._prior_scale = _real("damping", damping), _real("prior_scale", prior_scale)
+        self._damping, self._prior_scale = real_number("damping", damping), real_number("prior_scale", prior_scale)
         self._build("qpeel_bpgd_decoder_new", self._iterations, self._damping, self._prior_scale)
 
     def _worst_seconds(self) -> float:
-        """A round for each qubit, with every edge in each iteration."""
+        """A round for each qubit and some before the first, with every edge in each iteration."""
         m, n = self._checks.shape
-        return float(5e-8 * (n + 1) * self._iterations * (self._checks.nnz + m + n + 1))
+        return float(5e-8 * (n + 100) * self._iterations * (self._checks.nnz + m + n + 1))
 
     def _settings(self) -> dict[str, Any]:
         return {"iterations": self._iterations, "damping": self._damping, "prior_scale": self._prior_scale}

@@ -10,10 +10,15 @@ import (
 	"qpeel/core/tanner"
 )
 
-// The priors, as log-likelihood ratios.
 const (
-	certain    = 25   // of a pinned bit, and of a known one before it is scaled
-	erasedLean = 1e-5 // of an erased bit. With 0, every message on a stopping set would stay 0.
+	// certain is the prior, as a log-likelihood ratio, of a pinned bit, and of a known one before it is scaled.
+	certain = 25
+	// erasedLean is that of an erased bit. With 0 every message on a stopping set would stay 0. The paper's is
+	// tiny, but a real lean to light solutions, all of which are equally likely, fails far less often.
+	erasedLean = 1
+	// quietRounds pass before the first bit is pinned. On the whole graph the early rounds go to pinning the bits
+	// that peeling finds, which leaves the beliefs time to settle before the first guess.
+	quietRounds = 64
 )
 
 // Settings are the algorithm's parameters. The caller checks their ranges.
@@ -63,7 +68,7 @@ func NewFinisher(graph *tanner.Graph, settings Settings, stop *interrupt.Line) *
 // Finish implements peel.Finisher.
 func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status {
 	f.begin(stuck)
-	for {
+	for round := 1; ; round++ {
 		for range f.settings.Iterations {
 			f.stop.Poll()
 			f.updateChecks()
@@ -72,7 +77,7 @@ func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status 
 		if f.decide(correction) {
 			return peel.Solved
 		}
-		if !f.decimate() {
+		if round > quietRounds && !f.decimate() {
 			return peel.GaveUp
 		}
 	}
