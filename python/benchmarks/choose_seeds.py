@@ -14,7 +14,7 @@ from scipy import sparse
 import qpeel
 from workloads import label, pack
 
-SEARCHES = {  # classical length: seeds to try, the rate that ranks them, fresh shots, the paper's failure rate
+SEARCHES = {  # length: seeds to try, the rate that ranks them, fresh shots, the paper's failure rate
     32: (300, 0.40, 200_000, 0.0157),
     36: (300, 0.40, 400_000, 0.00115),
     80: (100, 0.55, 20_000, None),

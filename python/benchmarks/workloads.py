@@ -27,16 +27,9 @@ def code_for(name: str) -> qpeel.CssCode:
     path = SHARED / "codes" / _FILES.get(name, name)
     if not path.exists():
         return qpeel.codes.get(name)
-    code = qpeel.codes.hypergraph_product(_read(path))
+    code = qpeel.codes.hypergraph_product(qpeel.load_matrix(path))
     code.name = path.name
     return code
-
-
-def _read(path: Path) -> np.ndarray:
-    lines = [[int(word) for word in line.split()] for line in path.read_text().splitlines()]
-    if len(lines[0]) > 2:
-        return np.array(lines)
-    return np.array([np.isin(np.arange(lines[0][1]), row) for row in lines[1:] if row])
 
 
 def label(code: qpeel.CssCode) -> str:

@@ -1,0 +1,283 @@
+"""Dense text and CSV: a line for each row, perhaps with a header and an index column."""
+
+from __future__ import annotations
+
+import array
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from ._brackets import abbreviation, bracketed_rows
+from ._cells import NOT_A_BIT, OPENING, bit, is_word, words
+from ._source import ones_at, quoted
+from ._text import Line, Text, shape_note
+
+_INDEX_NAME = re.compile(r"(?i)|index|idx|id|rows?|checks?|unnamed: [0-9]+")
+_DECIMAL_COMMAS = re.compile(r"\s*[0-9],[0-9eE+-]+(?:\s+[0-9],[0-9eE+-]+)+\s*")
+
+
+def is_table(text: Text) -> bool:
+    """False for an adjacency list. Its sizes can't be a row of bits, and its rows repeat no index."""
+    if text.sizes is None or max(text.sizes) <= 1 or OPENING.match(next(text.lines())[1]):
+        return True
+    row = text.head[1] if len(text.head) > 1 else None
+    return row is not None and len(row) == text.sizes[1] > 2 and max(row) <= 1
+
+
+def read_dense(text: Text) -> csr_matrix:
+    if text.start is None:
+        if text.noted_shape and 0 in text.noted_shape:
+            text.source.require_room(*text.noted_shape)
+            return csr_matrix(text.noted_shape, dtype=np.uint8)
+        if text.titles:
+            number, line = text.titles[0]
+            raise text.error(
+                f"there are no rows of 0s and 1s, only text such as {quoted(line.strip())}.", number
+            )
+        raise text.error("there is no matrix in this file: it is empty, or holds only comments.")
+    if OPENING.match(next(text.lines())[1]):
+        return _Table(text, bracketed_rows(text), is_printed=True).read()
+    if text.sizes is None or max(text.sizes) <= 1:
+        return _Table(text, text.lines()).read()
+    matrix = _Table(text, itertools.islice(text.lines(), 1, None), is_printed=True).read()
+    if list(matrix.shape) != text.sizes:
+        raise text.error(
+            f"this line gives the shape as {tuple(text.sizes)}, but the rows below make {matrix.shape}. "
+            "The file is truncated or damaged.",
+            text.start,
+        )
+    return matrix
+
+
+def dense_lines(matrix: csr_matrix, separator: str) -> Iterator[str]:
+    m, n = matrix.shape
+    for start, end in itertools.pairwise(matrix.indptr.tolist() if n else []):
+        row = np.full((n, 2), (ord("0"), ord(separator)), np.uint8)
+        row[matrix.indices[start:end], 0], row[-1, 1] = ord("1"), ord("\n")
+        yield row.tobytes().decode()
+    if min(m, n) <= 2:
+        yield shape_note(m, n)
+
+
+@dataclass
+class _Splitter:
+    """Cuts lines into cells as one row is cut. No separator means blanks, and an empty one, digits."""
+
+    separator: str | None
+
+    @classmethod
+    def like(cls, line: str) -> _Splitter:
+        bare = re.sub('"[^"]*"', "0", line).rstrip().rstrip(",; \t")
+        if re.fullmatch("[01]{2}[0-9]*", line.strip().strip("\"',;")):
+            return cls("")
+        for separator in ";,|":
+            if separator in bare and not (separator == "," and _DECIMAL_COMMAS.fullmatch(bare)):
+                return cls(separator)
+        return cls("\t" if "\t" in bare and not re.search("[0-9] +[0-9]", bare) else None)
+
+    def __call__(self, line: str) -> list[str]:
+        line = line.rstrip().rstrip(",; \t")
+        if self.separator == "":
+            return list(line.strip().strip("\"'"))
+        if self.separator is None:
+            return line.replace('"', "").split()
+        if '"' not in line:
+            return line.split(self.separator)
+        try:
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        except csv.Error:
+            return [line]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells or [""]
+
+
+class _Bits(dict[str, int]):
+    """A file spells its bits in few ways, so each is worked out once."""
+
+    def __missing__(self, cell: str) -> int:
+        value = self[cell] = bit(cell)
+        return value
+
+
+def _counts(cells: list[str], starts: tuple[int, ...] = (0, 1)) -> bool:
+    """Whether the cells are 0, 1, 2… or 1, 2, 3…."""
+    return any(all(cell.strip() == str(i) for i, cell in enumerate(cells, start)) for start in starts)
+
+
+def _is_plain(cell: str) -> bool:
+    return cell.strip() in ("0", "1")
+
+
+class _Table:
+    """Finds the header first. Whether the first column is an index may be known only after the last row."""
+
+    def __init__(self, text: Text, rows: Iterator[Line], *, is_printed: bool = False) -> None:
+        self.text, self.is_printed, self.bits = text, is_printed, _Bits()
+        self.top = list(itertools.islice(rows, 2))
+        if not self.top:
+            raise text.error("these brackets hold no rows.", text.start)
+        self.header: list[str] = []
+        self.header_line = 0
+        self.split = _Splitter.like(self.top[0][1])
+        if not is_printed and len(self.top) == 2 and self._starts_with_numbering():
+            self.header_line, line = self.top.pop(0)
+            self.split = _Splitter.like(self.top[0][1])
+            self.header = self.split(line)
+        self.first_row = self.split(self.top[0][1])
+        self.width = len(self.first_row)
+        self.rows = itertools.chain(self.top, rows)
+        self._check_titles()
+        self.labels = 0 if is_printed else self._label_columns()
+
+    def _starts_with_numbering(self) -> bool:
+        """Whether the first line of numbers is a header such as pandas writes, and can't be a row."""
+        split = _Splitter.like(self.top[1][1])
+        cells, below = split(self.top[0][1]), split(self.top[1][1])
+        numbers = list(itertools.dropwhile(lambda cell: _INDEX_NAME.fullmatch(cell.strip()), cells))
+        if split.separator == "" or not numbers or not _counts(numbers):
+            return False
+        if len(numbers) > 2:
+            return True
+        has_corner = len(numbers) < len(cells) or self.top[0][1].startswith(" ")
+        if has_corner and len(below) > len(numbers):
+            return below[0].strip() == "0" and _counts(numbers, (0,))
+        spelt_otherwise = all(self.bits[cell] != NOT_A_BIT and not _is_plain(cell) for cell in below)
+        return len(below) == len(cells) and _counts(cells, (0,)) and spelt_otherwise
+
+    def _check_titles(self) -> None:
+        """Refuses one that might be a row, and takes the last for the header if it fits."""
+        for number, line in self.text.titles:
+            cells, found = self.split(line), words(line)
+            bits = sum(self.bits[word] != NOT_A_BIT for word in found)
+            if self.split.separator == "":
+                is_row = any(
+                    len(word) == self.width and word.count("0") + word.count("1") > 1 for word in found
+                )
+            else:
+                numbered = _INDEX_NAME.fullmatch(cells[0].strip()) and _counts(cells[1:])
+                is_row = not numbered and (bits >= self.width or (bits > 0 and len(cells) == self.width))
+            if is_row:
+                raise self.text.error(
+                    f"{quoted(line.strip())} could be a title, or a row with something other than 0 and 1. "
+                    "If it is a title, put # before it.",
+                    number,
+                )
+        if self.text.titles and not (self.header or self.is_printed) and self.split.separator != "":
+            number, line = self.text.titles[-1]
+            has_empty_end = self.top[0][1].rstrip().endswith((",", ";"))
+            if len(cells := self.split(line)) in (self.width, self.width + has_empty_end):
+                self.header_line, self.header = number, cells
+
+    def _label_columns(self) -> int:
+        """How many columns are no part of the matrix, as far as the header or an indent shows."""
+        if not self.header:
+            indent = itertools.takewhile(lambda cell: not cell.strip(), self.first_row)
+            return len(list(indent)) if self.split.separator == "\t" else 0
+        if len(self.header) == self.width - 1 and self.first_row[0].strip() == self.header[0].strip():
+            return 1  # pandas prints no corner
+        if len(self.header) != self.width:
+            raise self.text.error(
+                f"this row has {self.width} entries, but the header on line {self.header_line} has "
+                f"{len(self.header)}. It is ragged, or has an empty cell.",
+                self.top[0][0],
+            )
+        if self.split.separator is None and not _counts(self.header[1:]):
+            return 0  # a title, whose words happen to be as many as the columns
+        return len(
+            list(itertools.takewhile(lambda cell: _INDEX_NAME.fullmatch(cell.strip()), self.header[:-1]))
+        )
+
+    def read(self) -> csr_matrix:
+        skipped = self.labels or 1
+        indices, weights, firsts = array.array("i"), array.array("i"), []
+        for number, line in self.rows:
+            cells = self.split(line)
+            row = bytes(map(self.bits.__getitem__, cells[skipped:]))
+            if len(cells) != self.width or NOT_A_BIT in row:
+                raise self._bad_row(number, line, cells, skipped)
+            if self.labels and not self.header and "".join(cells[:skipped]).strip():
+                raise self._bad_cell(self.top[0][0], "", 0)
+            ones = np.flatnonzero(np.frombuffer(row, np.uint8)).astype(np.intc)
+            self.text.source.require_room(len(weights) + 1, self.width, len(indices) + len(ones), number)
+            indices.frombytes(ones.tobytes())
+            weights.append(len(ones))
+            firsts.append((number, cells[0]))
+        m, n = len(weights), self.width - skipped
+        rows, columns = np.repeat(np.arange(m, dtype=np.int32), weights), np.asarray(indices)
+        if self.labels:
+            self._require_labels(firsts)
+        if self.labels or self._is_index([cell.strip() for _, cell in firsts]):
+            return ones_at(rows, columns, (m, n))
+        first_column = bytes(self.bits[cell] for _, cell in firsts)
+        if (wrong := first_column.find(NOT_A_BIT)) >= 0:
+            raise self._bad_cell(*firsts[wrong], 0)
+        self._doubt_numbering([cell for _, cell in firsts])
+        more = np.flatnonzero(np.frombuffer(first_column, np.uint8))
+        return ones_at(np.append(rows, more), np.append(columns + 1, 0 * more), (m, n + 1))
+
+    def _require_labels(self, firsts: list[Line]) -> None:
+        """A column of bits under a name such as `row` may be data after all."""
+        cells = [cell for _, cell in firsts]
+        if all(self.bits[cell] != NOT_A_BIT for cell in cells) and len(set(cells)) < len(cells):
+            raise self.text.error(
+                "this header makes the first column an index, but that column holds only 0s and 1s. Remove "
+                "the column, or the header.",
+                self.header_line,
+            )
+
+    def _is_index(self, cells: list[str]) -> bool:
+        if self.is_printed or self.width == 1 or self.split.separator == "":
+            return False
+        if len(cells) > 1 and len(set(cells)) == len(cells) and all(map(is_word, cells)):
+            return True
+        if len(cells) > 2:
+            return _counts(cells)
+        return _counts(cells, (0,)) and not any(map(_is_plain, self.first_row[1:])) and len(cells) == 2
+
+    def _doubt_numbering(self, first_column: list[str]) -> None:
+        """pandas numbers two rows or two columns 0, 1, which could as well be bits."""
+        shape = len(first_column), self.width
+        if self.is_printed or self.split.separator == "" or self.text.noted_shape == shape or shape[0] == 1:
+            return
+        if self.split.separator is None and self.width > 1:
+            return
+        if not self.header and self.width <= 2 and _counts(self.first_row, (0,)):
+            doubt = "this line was read as a row, but could be a header that numbers the columns"
+        elif shape[0] == 2 and _counts(first_column, (0,)) and not self._names_first_column_alike():
+            doubt = "the first column was read as data, but could be an index that numbers the two rows"
+        else:
+            return
+        self.text.source.doubt(
+            f"{doubt}. If so, remove it. If not, end the file with the line {shape_note(*shape).strip()!r}.",
+            self.top[0][0],
+        )
+
+    def _names_first_column_alike(self) -> bool:
+        stems = {re.sub("[0-9]+", "", name.strip()) for name in self.header}
+        return len(stems) == 1 or {len(stem) for stem in stems} == {1}
+
+    def _bad_row(self, number: int, line: str, cells: list[str], skipped: int) -> ValueError:
+        if cause := abbreviation(line):
+            return self.text.error(cause, number)
+        start = skipped if len(cells) == self.width or self.labels else 0
+        for column, cell in enumerate(cells[start:], start):
+            if self.bits[cell] == NOT_A_BIT and (column or len(cells) == 1 or is_word(cell)):
+                return self._bad_cell(number, cell, column)
+        cause = "It is truncated, or has an empty cell" if len(cells) < self.width else "Rows must be alike"
+        return self.text.error(
+            f"the matrix is ragged: this row has {len(cells)} entries, but line {self.top[0][0]} has "
+            f"{self.width}. {cause}.",
+            number,
+        )
+
+    def _bad_cell(self, number: int, cell: str, column: int) -> ValueError:
+        if not cell.strip():
+            return self.text.error(f"cell {column + 1} is empty. Write a 0 or a 1 in it.", number)
+        cause = f"cell {column + 1} is {quoted(cell.strip())}, but a binary matrix holds only 0 and 1."
+        return self.text.error(abbreviation(cell) or cause, number)
