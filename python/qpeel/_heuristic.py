@@ -153,7 +153,10 @@ class BpgdDecoder(NativeDecoder):
     ) -> None:
         super().__init__(check_matrix, observables=observables, threads=threads)
         self._iterations = _int32("iterations", iterations, least=1)
-        self._damping, self._prior_scale = real_number("damping", damping), real_number("prior_scale", prior_scale)
+        self._damping, self._prior_scale = (
+            real_number("damping", damping),
+            real_number("prior_scale", prior_scale),
+        )
         self._build("qpeel_bpgd_decoder_new", self._iterations, self._damping, self._prior_scale)
 
     def _worst_seconds(self) -> float:
