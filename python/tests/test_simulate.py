@@ -164,7 +164,7 @@ def test_a_malformed_answer_is_an_error(answer, error, message):
         ({"seed": -1}, "0 or more"),
         ({"seed": 2**64}, "less than"),
         ({"threads": 0}, "1 or more"),
-        ({"executor": "tcp://127.0.0.1:1"}, r"Client\(cluster\)"),
+        ({"executor": "my cluster"}, r"Client\(cluster\)"),
         ({"save": True}, "must be a path"),
     ],
 )
@@ -234,3 +234,14 @@ def test_a_plain_run_is_silent_and_loads_no_other_library():
         print(sorted({"matplotlib", "sinter", "stim", "tqdm", "dask", "ldpc"} & set(sys.modules)))
     """
     assert run_python(source) == "[]"
+
+
+def test_a_notebook_gets_a_widget_and_a_table():
+    import nbclient
+    import nbformat
+
+    cell = nbformat.v4.new_code_cell('import qpeel\nqpeel.simulate(qpeel.codes.get("b1_882"), 0.44)')
+    book = nbclient.execute(nbformat.v4.new_notebook(cells=[cell]))
+    bar, table = book.cells[0].outputs
+    assert "application/vnd.jupyter.widget-view+json" in bar.data
+    assert "<td>100,000</td>" in table.data["text/html"]

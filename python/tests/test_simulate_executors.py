@@ -2,15 +2,18 @@ import functools
 import multiprocessing
 import os
 import signal
+import socket
 import sys
 import threading
 import time
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
 import qpeel
+from qpeel._cli import main
 from qpeel._simulation.job import Job
 from simulating import Wrapped, counts, small_code
 
@@ -132,8 +135,6 @@ def test_dask_with_a_worker_killed_in_the_middle_of_a_task(client, tmp_path):
 
 
 def test_the_command_with_a_scheduler(client, capsys):
-    from qpeel._cli import main
-
     def table(*more):
         assert (
             main(
@@ -160,3 +161,12 @@ def test_the_command_with_a_scheduler(client, capsys):
     before = transitions()
     assert table("--scheduler", client.scheduler.address) == table()
     assert transitions() > before + 5
+
+
+def test_the_command_when_the_scheduler_does_not_answer(capsys):
+    with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert main(["simulate", "--code", "b1_882", "--rates", "0.3", "--scheduler", address]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert f"can't reach a Dask scheduler at {address}" in line

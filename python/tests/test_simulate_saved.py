@@ -317,3 +317,11 @@ def test_format_1_is_read_and_written_as_it_always_was(path, tmp_path, decoded):
     assert counts(fresh) == counts(resumed)
     assert totals(tmp_path / "fresh.csv") == totals(sample)
     assert [point[0] for point in totals(sample)] == ["'=peel, é", "cluster"]
+
+
+def test_fingerprints_cope_with_cycles_and_huge_integers():
+    class Node:
+        def __init__(self, mask):
+            self.mask, self.neighbours = mask, {self}
+
+    assert fingerprint(Node(1 << 20_000)) == fingerprint(Node(1 << 20_000)) != fingerprint(Node(1 << 20_001))

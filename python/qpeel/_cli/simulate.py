@@ -6,6 +6,8 @@ import argparse
 import contextlib
 import decimal
 import os
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from decimal import Decimal
 from typing import Any
 
@@ -82,19 +84,26 @@ def _figure_for(path: str, save: str | None) -> Any:
     return figure
 
 
-def _client(address: str | None) -> Any:
+@contextlib.contextmanager
+def _client(address: str | None) -> Iterator[Any]:
     if address is None:
-        return contextlib.nullcontext()
+        yield None
+        return
     if not address.strip():
         raise ValueError("--scheduler is empty, but needs an address such as tcp://HOST:8786.")
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ImportError('--scheduler needs Dask: pip install "dask[distributed]".') from None
     try:
-        return Client(address, set_as_default=False)
+        client = Client(address, set_as_default=False)
     except (OSError, RuntimeError, ValueError) as error:
         raise OSError(f"can't reach a Dask scheduler at {address}: {error}") from None
+    try:
+        with client:
+            yield client
+    except (CancelledError, KilledWorker) as error:
+        raise OSError(f"the Dask cluster at {address} dropped the run: {error}") from None
 
 
 def _number(text: str) -> Decimal:

@@ -28,7 +28,7 @@ def fingerprint(value: object) -> str:
     while waiting:
         item = waiting.pop()
         if isinstance(item, type(None) | int | float | complex | str | bytes | np.generic):
-            text = repr(item)
+            text = _text(item)
         elif id(item) in seen:
             text = f"again {seen[id(item)][0]}"
         else:
@@ -41,13 +41,17 @@ def fingerprint(value: object) -> str:
     return digest.hexdigest()[:32]
 
 
+def _text(item: object) -> str:
+    return hex(item) if type(item) is int else repr(item)  # repr refuses huge integers
+
+
 def _parts(item: Any) -> Iterator[object]:
     if type(item) in (list, tuple):
         yield from item
     elif type(item) is dict:
         yield from item.items()
     elif isinstance(item, set | frozenset):
-        yield from sorted(map(fingerprint, item))
+        yield from sorted(item, key=_text)
     elif isinstance(item, np.ndarray):
         content = item.tolist() if item.dtype.hasobject else hashlib.sha256(item.tobytes()).digest()
         yield from (item.shape, str(item.dtype), content)

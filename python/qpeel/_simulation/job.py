@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import importlib
 import threading
 import time
 import warnings
@@ -19,7 +20,8 @@ from .tally import Tally
 
 Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
 
-_TUNED = ("bpgd", "bposd", "bplsd")
+_FROM_LDPC = ("bposd", "bplsd")
+_TUNED = ("bpgd", *_FROM_LDPC)
 """Their default settings may change from release to release, so the name alone doesn't identify them."""
 
 
@@ -44,8 +46,12 @@ class Job:
         """Builds a decoder here and now, so that mistakes show at once. Returns what identifies it."""
         recipe, decoders = self._recipes[label], self._build(label)
         if isinstance(recipe, NamedDecoder):
-            settings = sorted(decoders[0]._settings().items()) if recipe.name in _TUNED else []
-            return " ".join([recipe.name, *(f"{k}={v}" for k, v in settings if v is not None)])
+            settings = dict(decoders[0]._settings()) if recipe.name in _TUNED else {}
+            if recipe.name in _FROM_LDPC:
+                settings["ldpc"] = importlib.import_module("ldpc").__version__
+            return " ".join(
+                [recipe.name, *(f"{k}={v}" for k, v in sorted(settings.items()) if v is not None)]
+            )
         for sector, decoder in zip(self._sectors, decoders, strict=True):
             if isinstance(decoder, Decoder) and not same_matrix(decoder._checks, sector.checks):
                 warnings.warn(

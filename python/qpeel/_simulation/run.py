@@ -81,9 +81,9 @@ def run(series: Sequence[Series], workers: Workers, progress: Progress) -> None:
             if progress.is_due:
                 _show(progress, series, seconds_done)
     finally:
-        workers.abandon()
         for point in series:
             point.save()
+        workers.abandon()
 
 
 def _hand_out(turns: deque[Series], workers: Workers) -> None:

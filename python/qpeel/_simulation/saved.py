@@ -73,8 +73,9 @@ class SavedRun:
             return
         if not _is_header(start.splitlines()[0]):
             raise ValueError(
-                f"{self.path} isn't a run that qpeel saved: its first line isn't {HEADER.strip()}, in UTF-8. "
-                "It was left as it is. Save to another file."
+                f"{self.path} isn't a run that qpeel saved, or its columns, separator or encoding have been "
+                f"changed: it should start {HEADER.strip()} in UTF-8. It was left as it is. "
+                "Restore the original, or save to another file."
             )
         content = start + self._file.readall()
         lines = content.splitlines()

@@ -169,7 +169,9 @@ class DaskWorkers(Workers):
         return self._client.submit(run, self._parcels[job][1], key=f"qpeel-{uuid.uuid4().hex}")
 
     def abandon(self) -> None:
-        self._running.clear()  # Dask cancels a task when its last future is dropped
+        futures, self._running = list(self._running), {}
+        if futures and self._client.status == "running":
+            self._client.cancel(futures)  # together, since each would be a round trip
 
     def close(self) -> None:
         super().close()
