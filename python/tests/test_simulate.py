@@ -58,17 +58,22 @@ def test_the_rate_is_the_best_possible_on_shots_that_numpy_draws():
     assert abs(point.failure_rate - np.mean(best)) < 4 * math.hypot(stats.sem(best), math.sqrt(0.25 / 50_000))
 
 
-@pytest.mark.parametrize("name", ["peeling", "pruned-2", "vh", "cluster-20", "cluster"])
-def test_a_point_of_the_paper(shared, name):
-    (point,) = qpeel.simulate(paper.code(shared, 1600), 0.3, decoders=name, max_shots=20_000, seed=1).points
-    published = paper.failure_rate(shared, 1600, name, 0.3)
+@pytest.mark.parametrize(
+    ("n", "name"),
+    [(882, "pruned-1"), (882, "pruned-2"), *((1600, name) for name in ("peeling", "vh", "cluster"))],
+)
+def test_a_point_of_the_paper(shared, n, name):
+    (point,) = qpeel.simulate(paper.code(shared, n), 0.3, decoders=name, max_shots=20_000, seed=1).points
+    published = paper.failure_rate(shared, n, name, 0.3)
     assert paper.standard_errors_apart(point.failure_rate, point.shots, *published) < 4
 
 
 def test_every_name_works_and_the_decoders_rank_as_they_must():
     names = "peeling pruned-1 pruned-2 vh cluster-4 pruned-cluster-4 bpgd bposd bplsd".split()
     exact = ["cluster", "pruned-cluster", "gaussian", "inactivation"]
-    gave_up = {p.decoder: p.gave_up for p in simulate(decoders=names + exact, sector="both").points}
+    code = qpeel.codes.hypergraph_product(qpeel.codes.regular_ldpc(16))
+    result = qpeel.simulate(code, 0.3, decoders=names + exact, sector="both", seed=5, max_shots=256)
+    gave_up = {point.decoder: point.gave_up for point in result.points}
     assert list(gave_up) == names + exact
     assert gave_up["peeling"] > gave_up["pruned-1"] >= gave_up["pruned-2"] > gave_up["vh"]
     assert gave_up["peeling"] > gave_up["cluster-4"] > gave_up["pruned-cluster-4"] > 0
