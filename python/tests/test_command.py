@@ -7,7 +7,7 @@ import pytest
 
 import qpeel
 from qpeel._cli import main
-from subprocesses import environment
+from subprocesses import environment, run_python
 
 SIMULATE = ["simulate", "--code", "b1_882", "--rates", "0.45", "--max-shots", "100"]
 
@@ -145,3 +145,22 @@ def test_a_closed_pipe_ends_it_quietly():
     child = start(*SIMULATE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     child.stdout.close()
     assert (child.stderr.read(), child.wait()) == (b"", 141)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_ctrl_c_does_not_wait_for_slow_shots():
+    source = """
+        import os, signal, sys, threading
+        from qpeel._cli import main
+        from qpeel._simulation.job import Job
+
+        def endless(job, task, threads):
+            if task.shots.first:
+                os.kill(os.getpid(), signal.SIGINT)
+            threading.Event().wait()
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        Job.run = endless
+        print(main("simulate --code b1_882 --rates 0.3 --threads 2".split()))
+    """
+    assert run_python(source) == "130"

@@ -81,8 +81,6 @@ class LocalWorkers(Workers):
     def __init__(self, threads: int | None) -> None:
         super().__init__()
         self._threads = min(thread_count(threads), 4 * thread_count(None))
-        self._pool = ThreadPoolExecutor(self._threads, "qpeel")
-        self._ran_here = False
 
     def _count(self) -> int:
         return self._threads
@@ -93,19 +91,25 @@ class LocalWorkers(Workers):
 
     @property
     def has_room(self) -> bool:
-        return super().has_room and not (self._ran_here and self._running)
+        # A task that ran in this thread is counted before the next starts, as it may have been enough.
+        return len(self._running) < self._threads and self._finished.empty()
 
     def _start(self, job: Job, task: Task) -> Future[Tally]:
-        self._ran_here = self._threads == 1 or not job.is_native(task.label)
-        if not self._ran_here:
-            return self._pool.submit(job.run, task, 1)
         future: Future[Tally] = Future()
-        future.set_result(job.run(task, 1))
-        return future
+        future.set_running_or_notify_cancel()
 
-    def close(self) -> None:
-        super().close()
-        self._pool.shutdown(wait=False)
+        def work() -> None:
+            try:
+                future.set_result(job.run(task, 1))
+            except Exception as error:
+                future.set_exception(error)
+
+        if self._threads > 1 and job.is_native(task.label):
+            # Not a pool's thread, which Python would wait for at exit, after Ctrl-C too.
+            threading.Thread(target=work, name="qpeel", daemon=True).start()
+        else:
+            work()
+        return future
 
 
 class ExecutorWorkers(Workers):
