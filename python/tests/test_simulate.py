@@ -69,7 +69,17 @@ def test_a_point_of_the_paper(shared, n, name):
 
 
 def test_every_name_works_and_the_decoders_rank_as_they_must():
-    names = "peeling pruned-1 pruned-2 vh cluster-4 pruned-cluster-4 bpgd bposd bplsd".split()
+    names = [
+        "peeling",
+        "pruned-1",
+        "pruned-2",
+        "vh",
+        "cluster-4",
+        "pruned-cluster-4",
+        "bpgd",
+        "bposd",
+        "bplsd",
+    ]
     exact = ["cluster", "pruned-cluster", "gaussian", "inactivation"]
     code = qpeel.codes.hypergraph_product(qpeel.codes.regular_ldpc(16))
     result = qpeel.simulate(code, 0.3, decoders=names + exact, sector="both", seed=5, max_shots=256)

@@ -105,7 +105,8 @@ def test_a_run_that_is_ended_resumes_and_no_second_writer_gets_in(path, ending):
     source = f"""
         import concurrent.futures as cf, multiprocessing, signal, qpeel, simulating
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        pool = cf.ProcessPoolExecutor(1, multiprocessing.get_context("fork")) if {ending == "SIGKILL"} else None
+        fork = multiprocessing.get_context("fork")
+        pool = cf.ProcessPoolExecutor(1, fork) if {ending == "SIGKILL"} else None
         qpeel.simulate(simulating.small_code(), [0.15, 0.4], decoders="cluster-6", max_shots=10**12,
                        save={str(path)!r}, executor=pool)
     """
@@ -135,7 +136,8 @@ def test_a_full_disk_loses_nothing_that_was_saved(path):
         code = simulating.small_code()
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
         try:
-            qpeel.simulate(code, [0.15, 0.4], decoders="cluster-6", seed=5, max_shots=1000, save={str(path)!r})
+            qpeel.simulate(code, [0.15, 0.4], decoders="cluster-6", seed=5, max_shots=1000,
+                           save={str(path)!r})
         except OSError as error:
             print(error.filename)
     """
@@ -199,7 +201,8 @@ def test_a_factory_resumes_in_another_process_unless_a_setting_changed(path):
                 self.h = h
             def decode_batch(self, *shots):
                 return simulating.Wrapped(self.h, SETTINGS["cap"]).decode_batch(*shots)
-        qpeel.simulate(simulating.small_code(), 0.3, decoders={{"mine": Mine}}, max_shots={shots}, save={path!r})
+        code = simulating.small_code()
+        qpeel.simulate(code, 0.3, decoders={{"mine": Mine}}, max_shots={shots}, save={path!r})
     """
     runs = [(4, 100), (4, 200), (5, 300)]
     said = [run_python(source.format(cap=cap, shots=shots, path=str(path))) for cap, shots in runs]
