@@ -26,7 +26,7 @@ SEED = 1
 BPGD_OPTIONS: dict[str, dict[str, float]] = {
     "bpgd-damped": {},
     "bpgd-adjusted": {"damping": 1.0, "prior_scale": 0.3},
-    "bpgd-adjusted-damped": {"prior_scale": 0.3},
+    "bpgd-adjusted-damped": {"prior_scale": 0.6},
 }
 """The paper doesn't give its settings, so these are ours."""
 
