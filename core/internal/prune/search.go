@@ -5,13 +5,22 @@ import "slices"
 // longRow is the length from which comparing two generators costs more than polling does.
 const longRow = 64
 
-// pruneGenerators prunes the first variable of each generator that is wholly erased.
+// pruneGenerators prunes a variable of each generator that is wholly erased.
 func (f *Finisher) pruneGenerators() {
 	for _, g := range f.touched {
 		if f.known(g) == 0 {
-			f.prune(f.stabilizers.VariablesOf(g)[0])
+			f.prune(arbitrary(f.stabilizers.VariablesOf(g), g))
 		}
 	}
+}
+
+// arbitrary picks a variable by a hash of the generator's number. The choice decides which overlapping generators
+// stay wholly erased, and always taking the first would tie the failure rate to the way the qubits are numbered.
+func arbitrary(variables []int32, g int32) int32 {
+	const golden = 0x9E3779B9 // 2³²/φ
+	hash := uint32(g) * golden
+	hash = (hash ^ hash>>16) * golden
+	return variables[uint64(hash)*uint64(len(variables))>>32]
 }
 
 // prunePairs prunes the first variable of each sum of two overlapping generators that is wholly erased. By now
