@@ -15,7 +15,8 @@ from ._sparse import selection, weights
 
 _LEAST = 1e-9
 """The prior of an error whose herald did not fire. ldpc takes logarithms, so it can't be 0."""
-_OPTIONS = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.625, "max_iter": 30, "osd_method": "OSD_0"}
+# Longer runs of BP left OSD with worse beliefs, on surface and bicycle memories alike.
+_OPTIONS = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.625, "max_iter": 5, "osd_method": "OSD_0"}
 
 
 class BpOsdFallback:
@@ -31,7 +32,7 @@ class BpOsdFallback:
     def predict(self, events: Bytes) -> Bytes | None:
         """The observables' flips for a shot's unpacked events, or None if no errors explain them."""
         if not hasattr(self, "_merged"):
-            self._merged = _MergedErrors(self._problem)
+            self._merged = MergedErrors(self._problem)
         merged = self._merged
         syndrome = self._problem.syndrome_map @ events & 1
         if not merged.checks.nnz:
@@ -51,7 +52,7 @@ class BpOsdFallback:
         return np.asarray(merged.observables @ errors & 1, np.uint8)
 
 
-class _MergedErrors:
+class MergedErrors:
     """All errors that a check can see, with or without a herald. Those with the same effect are one."""
 
     def __init__(self, problem: Problem) -> None:

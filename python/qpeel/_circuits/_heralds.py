@@ -60,6 +60,8 @@ def _records(circuit: stim.Circuit) -> tuple[Indices, Indices, Indices]:
         name = operation.name
         if name == "DETECTOR":
             for target in operation.targets_copy():
+                if not target.value:  # stim lets it pass
+                    raise ValueError("the circuit has a rec[-0], but the latest measurement is rec[-1].")
                 detectors.append(declared)
                 records.append(measured + target.value)
             declared += 1
@@ -122,10 +124,10 @@ def infer_heralds(model: ErrorModel) -> Indices:
     shared = np.intersect1d(symptoms[np.flatnonzero(per_error > 1)].indices, suspects[fits])
     if (doubtful := np.union1d(shared, suspects[~explained[suspects]])).size:
         raise ValueError(f"the error model doesn't show whether D{doubtful[0]} is a herald. {_SAY_WHICH}")
-    return suspects[fits]
+    return np.compress(fits, suspects)
 
 
 def _is_among(values: NDArray[np.float64], known: NDArray[np.float64]) -> NDArray[np.bool_]:
     known = np.sort(known)
     below, above = (np.searchsorted(known, values * (1 + sign * TOLERANCE)) for sign in (-1, 1))
-    return np.asarray(below < above)
+    return below < above

@@ -31,7 +31,8 @@ def selection(columns: Indices, width: int) -> csr_matrix:
 
 def weights(matrix: csr_matrix) -> Indices:
     """The number of ones in each row."""
-    return np.diff(matrix.indptr)
+    counts: Indices = np.diff(matrix.indptr)
+    return counts
 
 
 def entry_rows(matrix: csr_matrix) -> Indices:
@@ -48,4 +49,5 @@ def repeated(values: Indices, times: int, step: int) -> Indices:
     """The values again and again, greater by step each time: what a loop makes of its body's indices."""
     if not len(values):
         return values
-    return np.ravel(values + step * np.arange(times)[:, np.newaxis])
+    unrolled: Indices = values + step * np.arange(times)[:, np.newaxis]
+    return unrolled.ravel()
