@@ -169,7 +169,7 @@ def test_appended_observables_are_noticed(decode):
 
 
 def test_no_shots_and_the_standard_input(decode, monkeypatch):
-    assert decode(ROWS, rows=b"") == (0, b"", "")
+    assert decode(ROWS, rows=b"") == (0, b"", "qpeel: warning: the input holds no shots.\n")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"11\n")))
     options = "--check-matrix h.txt --observables h.txt --syndromes - --erasures e"
     assert decode(options, e=b"010\n") == (0, b"11\n", "")

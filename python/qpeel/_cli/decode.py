@@ -79,6 +79,8 @@ def run(arguments: argparse.Namespace) -> int:
         blocks = (code_answers if arguments.circuit is None else circuit_answers)(arguments, open_shots)
         # Input that is wrong from its start should cost no earlier output, so look before creating files.
         first = list(itertools.islice(blocks, 1))
+        if not first:  # as when the command before it in a pipe fails
+            print("qpeel: warning: the input holds no shots.", file=sys.stderr)
         report = _Report(None if arguments.unsolved is None else create(arguments.unsolved))
         out = create(arguments.out)
         try:
