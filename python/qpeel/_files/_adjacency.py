@@ -23,8 +23,8 @@ def read_adjacency(text: Text) -> csr_matrix:
         found = text.numbers((number, line), _FORM)
         if max(found, default=-1) >= n:
             raise text.error(
-                f"the index {max(found)} is out of range: line {text.start} begins an adjacency list with {n} "
-                "columns, which count from 0.",
+                f"the index {max(found)} is out of range: line {text.start} begins an adjacency list with "
+                f"{n} columns, which count from 0.",
                 number,
             )
         if len(set(found)) < len(found):

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import array
-import csv
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from ._brackets import abbreviation, bracketed_rows
-from ._cells import NOT_A_BIT, OPENING, bit, is_word, words
+from ._cells import NOT_A_BIT, OPENING, Bits, Splitter, exact_value, is_word, words
 from ._source import ones_at, quoted
 from ._text import Line, Text, shape_note
 
 _INDEX_NAME = re.compile(r"(?i)|index|idx|id|rows?|checks?|unnamed: [0-9]+")
-_DECIMAL_COMMAS = re.compile(r"\s*[0-9],[0-9eE+-]+(?:\s+[0-9],[0-9eE+-]+)+\s*")
 
 
 def is_table(text: Text) -> bool:
@@ -64,50 +61,11 @@ def dense_lines(matrix: csr_matrix, separator: str) -> Iterator[str]:
         yield shape_note(m, n)
 
 
-@dataclass
-class _Splitter:
-    """Cuts lines into cells as one row is cut. No separator means blanks, and an empty one, digits."""
-
-    separator: str | None
-
-    @classmethod
-    def like(cls, line: str) -> _Splitter:
-        bare = re.sub('"[^"]*"', "0", line).rstrip().rstrip(",; \t")
-        if re.fullmatch("[01]{2}[0-9]*", line.strip().strip("\"',;")):
-            return cls("")
-        for separator in ";,|":
-            if separator in bare and not (separator == "," and _DECIMAL_COMMAS.fullmatch(bare)):
-                return cls(separator)
-        return cls("\t" if "\t" in bare and not re.search("[0-9] +[0-9]", bare) else None)
-
-    def __call__(self, line: str) -> list[str]:
-        line = line.rstrip().rstrip(",; \t")
-        if self.separator == "":
-            return list(line.strip().strip("\"'"))
-        if self.separator is None:
-            return line.replace('"', "").split()
-        if '"' not in line:
-            return line.split(self.separator)
-        try:
-            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
-        except csv.Error:
-            return [line]
-        while cells and not cells[-1]:
-            cells.pop()
-        return cells or [""]
-
-
-class _Bits(dict[str, int]):
-    """A file spells its bits in few ways, so each is worked out once."""
-
-    def __missing__(self, cell: str) -> int:
-        value = self[cell] = bit(cell)
-        return value
-
-
 def _counts(cells: list[str], starts: tuple[int, ...] = (0, 1)) -> bool:
     """Whether the cells are 0, 1, 2… or 1, 2, 3…."""
-    return any(all(cell.strip() == str(i) for i, cell in enumerate(cells, start)) for start in starts)
+    if len(cells) <= 2 and not all(cell.strip().isdigit() for cell in cells):
+        return False  # 0.0 and 1.0 are bits
+    return any(all(exact_value(c.strip()) == i for i, c in enumerate(cells, start)) for start in starts)
 
 
 def _is_plain(cell: str) -> bool:
@@ -118,28 +76,30 @@ class _Table:
     """Finds the header first. Whether the first column is an index may be known only after the last row."""
 
     def __init__(self, text: Text, rows: Iterator[Line], *, is_printed: bool = False) -> None:
-        self.text, self.is_printed, self.bits = text, is_printed, _Bits()
+        self.text, self.is_printed, self.bits = text, is_printed, Bits()
         self.top = list(itertools.islice(rows, 2))
         if not self.top:
             raise text.error("these brackets hold no rows.", text.start)
         self.header: list[str] = []
         self.header_line = 0
-        self.split = _Splitter.like(self.top[0][1])
+        self.split = Splitter.like(self.top[0][1])
         if not is_printed and len(self.top) == 2 and self._starts_with_numbering():
             self.header_line, line = self.top.pop(0)
-            self.split = _Splitter.like(self.top[0][1])
+            self.split = Splitter.like(self.top[0][1])
             self.header = self.split(line)
         self.first_row = self.split(self.top[0][1])
         self.width = len(self.first_row)
+        if not self.width:
+            raise text.error("this row has no entries.", self.top[0][0])
         self.rows = itertools.chain(self.top, rows)
         self._check_titles()
         self.labels = 0 if is_printed else self._label_columns()
 
     def _starts_with_numbering(self) -> bool:
         """Whether the first line of numbers is a header such as pandas writes, and can't be a row."""
-        split = _Splitter.like(self.top[1][1])
+        split = Splitter.like(self.top[1][1])
         cells, below = split(self.top[0][1]), split(self.top[1][1])
-        numbers = list(itertools.dropwhile(lambda cell: _INDEX_NAME.fullmatch(cell.strip()), cells))
+        numbers = cells[1:] if cells and _INDEX_NAME.fullmatch(cells[0].strip()) else cells
         if split.separator == "" or not numbers or not _counts(numbers):
             return False
         if len(numbers) > 2:
@@ -153,7 +113,7 @@ class _Table:
     def _check_titles(self) -> None:
         """Refuses one that might be a row, and takes the last for the header if it fits."""
         for number, line in self.text.titles:
-            cells, found = self.split(line), words(line)
+            cells, found = self.split(line) or [""], words(line)
             bits = sum(self.bits[word] != NOT_A_BIT for word in found)
             if self.split.separator == "":
                 is_row = any(
@@ -161,7 +121,8 @@ class _Table:
                 )
             else:
                 numbered = _INDEX_NAME.fullmatch(cells[0].strip()) and _counts(cells[1:])
-                is_row = not numbered and (bits >= self.width or (bits > 0 and len(cells) == self.width))
+                enough = 1 if self.split.separator else self.width / 2  # blanks cut any sentence into cells
+                is_row = not numbered and bits >= (enough if len(cells) == self.width else self.width)
             if is_row:
                 raise self.text.error(
                     f"{quoted(line.strip())} could be a title, or a row with something other than 0 and 1. "
@@ -189,9 +150,7 @@ class _Table:
             )
         if self.split.separator is None and not _counts(self.header[1:]):
             return 0  # a title, whose words happen to be as many as the columns
-        return len(
-            list(itertools.takewhile(lambda cell: _INDEX_NAME.fullmatch(cell.strip()), self.header[:-1]))
-        )
+        return int(self.width > 1 and bool(_INDEX_NAME.fullmatch(self.header[0].strip())))
 
     def read(self) -> csr_matrix:
         skipped = self.labels or 1
@@ -210,20 +169,23 @@ class _Table:
             firsts.append((number, cells[0]))
         m, n = len(weights), self.width - skipped
         rows, columns = np.repeat(np.arange(m, dtype=np.int32), weights), np.asarray(indices)
+        first_column = [cell.strip() for _, cell in firsts]
         if self.labels:
-            self._require_labels(firsts)
-        if self.labels or self._is_index([cell.strip() for _, cell in firsts]):
+            self._require_labels(first_column)
             return ones_at(rows, columns, (m, n))
-        first_column = bytes(self.bits[cell] for _, cell in firsts)
-        if (wrong := first_column.find(NOT_A_BIT)) >= 0:
+        self._doubt_a_two(self.header, "header", self.header_line)
+        if self._is_index(first_column):
+            self._doubt_a_two(first_column, "index column", firsts[-1][0])
+            return ones_at(rows, columns, (m, n))
+        first_bits = bytes(map(self.bits.__getitem__, first_column))
+        if (wrong := first_bits.find(NOT_A_BIT)) >= 0:
             raise self._bad_cell(*firsts[wrong], 0)
-        self._doubt_numbering([cell for _, cell in firsts])
-        more = np.flatnonzero(np.frombuffer(first_column, np.uint8))
+        self._doubt_bits(first_column)
+        more = np.flatnonzero(np.frombuffer(first_bits, np.uint8))
         return ones_at(np.append(rows, more), np.append(columns + 1, 0 * more), (m, n + 1))
 
-    def _require_labels(self, firsts: list[Line]) -> None:
+    def _require_labels(self, cells: list[str]) -> None:
         """A column of bits under a name such as `row` may be data after all."""
-        cells = [cell for _, cell in firsts]
         if all(self.bits[cell] != NOT_A_BIT for cell in cells) and len(set(cells)) < len(cells):
             raise self.text.error(
                 "this header makes the first column an index, but that column holds only 0s and 1s. Remove "
@@ -240,12 +202,13 @@ class _Table:
             return _counts(cells)
         return _counts(cells, (0,)) and not any(map(_is_plain, self.first_row[1:])) and len(cells) == 2
 
-    def _doubt_numbering(self, first_column: list[str]) -> None:
+    def _doubt_bits(self, first_column: list[str]) -> None:
         """pandas numbers two rows or two columns 0, 1, which could as well be bits."""
         shape = len(first_column), self.width
         if self.is_printed or self.split.separator == "" or self.text.noted_shape == shape or shape[0] == 1:
             return
-        if self.split.separator is None and self.width > 1:
+        is_titled = any(0 <= self.width - len(words(line)) <= 1 for _, line in self.text.titles[-1:])
+        if self.split.separator is None and self.width > 1 and not is_titled:
             return
         if not self.header and self.width <= 2 and _counts(self.first_row, (0,)):
             doubt = "this line was read as a row, but could be a header that numbers the columns"
@@ -257,6 +220,15 @@ class _Table:
             f"{doubt}. If so, remove it. If not, end the file with the line {shape_note(*shape).strip()!r}.",
             self.top[0][0],
         )
+
+    def _doubt_a_two(self, numbers: list[str], kind: str, line: int) -> None:
+        """0, 1, 2 is one slip away from three bits, unless the bits are spelt otherwise."""
+        if len(numbers) == 3 and _counts(numbers, (0,)) and _is_plain(self.first_row[-1]):
+            self.text.source.doubt(
+                f"0, 1, 2 was read as the {kind} and left out, but could be data with a 2 in it. Remove "
+                f"the {kind} if it is one.",
+                line,
+            )
 
     def _names_first_column_alike(self) -> bool:
         stems = {re.sub("[0-9]+", "", name.strip()) for name in self.header}

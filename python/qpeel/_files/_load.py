@@ -15,7 +15,7 @@ from . import _alist, _market, _matlab, _numpy
 from ._adjacency import read_adjacency
 from ._bundle import Bundle
 from ._dense import is_table, read_dense
-from ._source import PathLike, Source, path_name
+from ._source import FileError, PathLike, Source, path_name
 from ._text import Text
 
 _UNREADABLE = {
@@ -93,7 +93,10 @@ def load_checks(hx_path: PathLike, hz_path: PathLike | None, transpose: bool | N
 def _opened(path: PathLike) -> Iterator[Source]:
     name = path_name(path)
     with open(name, "rb") as file:
-        yield Source(name, file if file.seekable() else io.BytesIO(file.read()))
+        try:
+            yield Source(name, file if file.seekable() else io.BytesIO(file.read()))
+        except FileError as error:
+            raise ValueError(str(error)) from None  # the parsers' frames would only bury the message
 
 
 def _read(source: Source, transpose: bool | None) -> csr_matrix | Bundle:

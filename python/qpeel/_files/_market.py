@@ -79,7 +79,7 @@ def _read_banner(text: Text) -> tuple[bool, bool, bool]:
     if field_name not in _FIELDS or (layout, field_name) == ("array", "pattern"):
         hint = " A complex one holds X and Z parts together: save them apart." * (field_name == "complex")
         raise text.error(
-            f"the field must be integer, real or (for coordinates) pattern, but is {quoted(field_name)}.{hint}",
+            f"the field must be integer, real or a coordinate pattern, but is {quoted(field_name)}.{hint}",
             number,
         )
     if symmetry not in ("general", "symmetric"):
@@ -153,8 +153,8 @@ def _assemble(
         order = np.lexsort((lines, columns, rows))
         at = np.flatnonzero((np.diff(rows[order]) == 0) & (np.diff(columns[order]) == 0))[0]
         raise text.error(
-            f"this entry repeats the position of line {lines[order[at]]}{', mirrored or not' * is_symmetric}. "
-            "Tools differ on whether the two add up, so give each position once.",
+            f"this entry repeats the position of line {lines[order[at]]}"
+            f"{', mirrored or not' * is_symmetric}. Tools differ on whether the two add up, so give it once.",
             int(lines[order[at + 1]]),
         )
     return matrix if values.all() else ones_at(rows[values == 1], columns[values == 1], shape)

@@ -1,7 +1,7 @@
 """MATLAB's .mat files, versions 5 to 7.
 
-scipy's reader trusts a file's sizes, types and indices, and crashes on wrong ones. So it is given one variable
-alone, unpacked and checked.
+scipy's reader trusts a file's sizes, types and indices, and crashes on wrong ones. So it is given one
+variable alone, unpacked and checked.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ def read_mat(source: Source) -> Bundle:
         with source.reading(".mat file"):
             return variables[names.index(name)].read()
 
-    matrices = [v.name for v in variables if v.flags & 0xFF != _CHAR and v.shape != (1, 1)]
+    matrices = [variable.name for variable in variables if variable.may_hold_a_matrix()]
     return Bundle(source, names, matrices, read)
 
 
@@ -83,6 +83,10 @@ class _Variable:
         if self.flags & 0xFF != _OPAQUE:  # such as a string or a table, which has no dimensions here
             self.shape = tuple(np.frombuffer(next(parts)[1], f"{self.order}u4").tolist())
         self.name = bytes(next(parts)[1]).decode("latin-1")
+
+    def may_hold_a_matrix(self) -> bool:
+        kind = self.flags & 0xFF
+        return kind != _CHAR and not (kind in _DENSE and self.shape == (1, 1))
 
     def _parts(self, element: bytes) -> Iterator[tuple[int, memoryview]]:
         """The type and the data of each of its subelements."""

@@ -45,7 +45,7 @@ _WRITERS: dict[str, Callable[[IO[bytes], csr_matrix], object]] = {
 
 
 def save_matrix(path: PathLike, matrix: MatrixLike) -> None:
-    """Writes a binary matrix so that `load_matrix` gives it back. If that fails, an older file is left as it was.
+    """Writes a binary matrix so that `load_matrix` gives it back. A failure leaves an older file intact.
 
     Args:
         path: Its extension names the format: `.npz` (scipy's), `.mtx` (Matrix Market), `.alist` (columns

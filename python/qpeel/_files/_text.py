@@ -21,7 +21,7 @@ _MARKS = {
 }
 _BLOCK = 1 << 16
 # A spreadsheet's #N/A or #REF! is a cell.
-_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%|//)")
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)")
 _CAPTION = re.compile(r"(?i)\W*(?:name: *(\w+)|(h_?[xz]|[xz](?=[ -](?:check|stabili)))(?![^\W_]))")
 _SHAPE_NOTE = re.compile(r"# shape: ([0-9]{1,18}) rows, ([0-9]{1,18}) columns\s*$")
 
@@ -95,26 +95,25 @@ class Text:
 
     def _uncommented(self) -> Iterator[Line]:
         """Leaves out lines that are only a comment. A line of mere separators is blank."""
-        captions: dict[str, int] = {}
-        last_data = 0
+        caption: Line | None = None  # the latest comment to name a matrix, such as "# Hx"
+        being_read = ""
         for number, line in self.raw_lines():
-            if ("#" in line or "%" in line or "/" in line) and (comment := _COMMENT.search(line)):
-                if caption := _CAPTION.match(line, comment.end()):
-                    name = (caption[1] or caption[2][-1]).lower()
-                    if name not in captions and any(at < last_data for at in captions.values()):
-                        raise self.error(
-                            f"the comment {quoted(line.strip())} seems to start a second matrix. Give each "
-                            "its own file, or remove the comment.",
-                            number,
-                        )
-                    captions.setdefault(name, number)
-                if not (line := line[: comment.start()]).strip():
+            if ("#" in line or "%" in line or "/" in line or "`" in line) and (mark := _COMMENT.search(line)):
+                if named := _CAPTION.match(line, mark.end()):
+                    caption = number, named[1] or named[2][-1].lower()
+                if not (line := line[: mark.start()]).strip():
                     continue
-            if line.strip().strip(' \t,;"'):
-                last_data = number
-                yield number, line
-            else:
-                yield number, ""
+            if not line.strip().strip(' \t,;"'):
+                line = ""
+            elif caption:
+                if being_read not in ("", caption[1]):
+                    raise self.error(
+                        "this comment seems to start a second matrix. Give each its own file, or remove the "
+                        "comment.",
+                        caption[0],
+                    )
+                being_read, caption = caption[1], None
+            yield number, line
 
     def lines(self, *, blank: bool = False) -> Iterator[Line]:
         """The lines from the first line of data on."""
@@ -139,6 +138,6 @@ class Text:
 
     def doubt_the_end(self, line: int) -> None:
         self.source.doubt(
-            "the file ends without a line break, so this line may be truncated. If it is whole, end it with one.",
+            "this line has no line break, so it may be truncated. If it is whole, end it with one.",
             line,
         )
