@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import importlib
-import importlib.util
 import os
 import sys
 import warnings
@@ -12,6 +10,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import qpeel
+
+from . import decode, info, reproduce, simulate
 
 _EXAMPLES = """examples:
   qpeel info --code hgp_2025
@@ -39,9 +39,8 @@ def _parser() -> _Parser:
     parser = _Parser(prog="qpeel", description=qpeel.__doc__, epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"qpeel {qpeel.__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in ("simulate", "decode", "info", "reproduce"):
-        if importlib.util.find_spec(f"{__name__}.{name}"):
-            importlib.import_module(f"{__name__}.{name}").add_parser(subparsers)
+    for command in (simulate, decode, info, reproduce):
+        command.add_parser(subparsers)
     return parser
 
 
