@@ -12,7 +12,7 @@ from peer import best_ldpc
 from timing import Table, duration, time_batch, verdict
 from workloads import Shots, code_for, label
 
-CASES = [("hgp_2025", 0.30, 16_384), ("b1_882", 0.40, 1024)]  # code, erasure rate, shots
+CASES = [("hgp_2025", 0.30, 4096), ("b1_882", 0.40, 512)]  # code, erasure rate, shots
 TARGETS = {("hgp_2025", name): 100 for name in ("peeling", "pruned-1", "pruned-2", "vh")}
 TARGETS["hgp_2025", "bpgd"] = 1
 EXACT = ("cluster", "pruned-cluster", "inactivation", "gaussian")

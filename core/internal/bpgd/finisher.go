@@ -14,7 +14,7 @@ const (
 	// certain is the prior, as a log-likelihood ratio, of a pinned bit, and of a known one before it is scaled.
 	certain = 25
 	// erasedLean is that of an erased bit. With 0 every message on a stopping set would stay 0. The paper's is
-	// tiny, but a real lean to light solutions, all of which are equally likely, fails far less often.
+	// tiny, but a real lean to light solutions, all of which are equally likely, fails less often.
 	erasedLean = 1
 	// quietRounds pass before the first bit is pinned. On the whole graph the early rounds go to pinning the bits
 	// that peeling finds, which leaves the beliefs time to settle before the first guess.

@@ -23,7 +23,8 @@ type Finisher struct {
 	// Between shots, these two hold only zeros.
 	columnOf []int32 // by the code's variable: its column plus 1 while it is erased
 	erasedIn []int32 // by generator: how many of its variables are erased
-	touched  []int32 // the generators that meet the stopping set
+
+	touched []int32 // the generators that meet the stopping set
 
 	rest           *peel.Residual
 	restCorrection []uint8
