@@ -153,6 +153,7 @@ def test_files_that_begin_alike_are_told_apart(load, text, expected):
         ("0,1\n1,1\n", "line 1: .* could be a header", [[0, 1], [1, 1]]),
         ("0,1,1\n1,0,1\n", "line 1: .* could be an index", [[0, 1, 1], [1, 0, 1]]),
         ("   a  b\n0  1  1\n1  0  1\n", "line 2: .* could be an index", [[0, 1, 1], [1, 0, 1]]),
+        ("   a  b\n0  1  1\n", "line 2: .* could be an index", [[0, 1, 1]]),
         ("0,1,2\n1,0,1\n", "line 1: .* could be data with a 2", [[1, 0, 1]]),
         ("0,1\n1,1\n2,0\n", "line 3: .* could be data with a 2", [[1], [1], [0]]),
         ("2 3\n0\n0 1", "line 3: .* may be truncated", [[1, 0, 0], [1, 1, 0]]),

@@ -203,17 +203,17 @@ class _Table:
         return _counts(cells, (0,)) and not any(map(_is_plain, self.first_row[1:])) and len(cells) == 2
 
     def _doubt_bits(self, first_column: list[str]) -> None:
-        """pandas numbers two rows or two columns 0, 1, which could as well be bits."""
+        """pandas numbers two rows or columns 0, 1, which could as well be bits. Among blanks they are."""
         shape = len(first_column), self.width
-        if self.is_printed or self.split.separator == "" or self.text.noted_shape == shape or shape[0] == 1:
+        if self.is_printed or self.split.separator == "" or self.text.noted_shape == shape:
             return
         is_titled = any(0 <= self.width - len(words(line)) <= 1 for _, line in self.text.titles[-1:])
-        if self.split.separator is None and self.width > 1 and not is_titled:
+        if not is_titled and (shape[0] == 1 or (self.split.separator is None and self.width > 1)):
             return
         if not self.header and self.width <= 2 and _counts(self.first_row, (0,)):
             doubt = "this line was read as a row, but could be a header that numbers the columns"
-        elif shape[0] == 2 and _counts(first_column, (0,)) and not self._names_first_column_alike():
-            doubt = "the first column was read as data, but could be an index that numbers the two rows"
+        elif shape[0] <= 2 and _counts(first_column, (0,)) and not self._names_first_column_alike():
+            doubt = "the first column was read as data, but could be an index that numbers the rows"
         else:
             return
         self.text.source.doubt(
