@@ -1,4 +1,4 @@
-"""The one module that touches the C library: loading it, forks, handles, error codes and Ctrl-C."""
+"""The one module that touches the C library: loading it, forks, handles and error codes."""
 
 from __future__ import annotations
 
@@ -7,12 +7,13 @@ import os
 import re
 import sys
 import threading
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
+
+from ._interrupts import run_slow
 
 _PACKAGE = Path(__file__).resolve().parent
 _LIBRARY = _PACKAGE / ("libqpeel" + {"darwin": ".dylib", "win32": ".dll"}.get(sys.platform, ".so"))
@@ -53,7 +54,9 @@ class _Library:
         self.size_type = ffi.typeof("size_t *")
         self.handle_type = ffi.typeof("uint64_t *")
         self.string_type = ffi.typeof("const char **")
-        self.functions["qpeel_version"]()  # returns once the runtime has started
+        self.version = ffi.string(
+            self.functions["qpeel_version"]()
+        ).decode()  # waits for the runtime to start
 
 
 _loaded: list[_Library] = []  # never shrinks: a Go runtime can't be unloaded
@@ -190,38 +193,11 @@ def call(name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False
         else:
             flat.append(0 if argument is None else argument)
     function = library.functions[name]
-    code = _run_slow(lambda: function(*flat), context) if may_be_slow else function(*flat)
+    if may_be_slow:
+        _require_address_space(_MEGABYTES_TO_WORK)
+    code = run_slow(lambda: function(*flat), context) if may_be_slow else function(*flat)
     if code:
         raise _ERRORS.get(code, RuntimeError)(ffi.string(context.message).decode())
-
-
-def _run_slow(work: Callable[[], int], context: Any) -> int:
-    """Python handles signals only in its main thread and between calls, so that thread just waits."""
-    _require_address_space(_MEGABYTES_TO_WORK)
-    if threading.current_thread() is not threading.main_thread():
-        return work()
-    outcome: list[int | Exception] = []
-    finished = threading.Event()
-
-    def run() -> None:  # holds every buffer until Go has let go of it, even if the caller has gone
-        try:
-            outcome.append(work())
-        except Exception as error:
-            outcome.append(error)
-        finished.set()
-
-    try:
-        try:
-            threading.Thread(target=run, name="qpeel", daemon=True).start()
-        except RuntimeError:  # no new threads, as at interpreter exit
-            return work()
-        while not finished.wait(0.1):  # on Windows a wait with no timeout ignores Ctrl-C
-            pass
-    finally:
-        context.cancel = 1
-    if isinstance(outcome[0], Exception):
-        raise outcome[0]
-    return outcome[0]
 
 
 def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, may_be_slow: bool) -> int:
@@ -267,8 +243,3 @@ def vector_level() -> str:
     level = library.ffi.new(library.string_type)
     call("qpeel_vector_level", level)
     return str(library.ffi.string(level[0]).decode())
-
-
-def library_version() -> str:
-    library = _library()
-    return str(library.ffi.string(library.functions["qpeel_version"]()).decode())

@@ -39,7 +39,7 @@ def test_the_c_example(tmp_path):
 
 
 def test_there_is_one_version():
-    assert qpeel.__version__ == _native.library_version() == importlib.metadata.version("qpeel")
+    assert qpeel.__version__ == _native._library().version == importlib.metadata.version("qpeel")
 
 
 @on_linux

@@ -127,9 +127,9 @@ decoder, (syndromes, erasures, _) = qpeel.GaussianDecoder(checks), reference.sam
 work = lambda: [decoder.decode(syndromes[0], erasures[0]) for _ in range(1000)]
 """,
     "simulate": """
-code = qpeel.codes.get("hgp_10000")
-decoder = qpeel.ClusterDecoder(checks := code.hz)
-work = lambda: qpeel.simulate(code, [0.48], max_shots=10**9)
+code = qpeel.codes.hypergraph_product(qpeel.codes.regular_ldpc(260))
+decoder, _ = qpeel.ClusterDecoder(checks := code.hz), code.lz
+work = lambda: qpeel.simulate(code, [0.6], decoders=["gaussian"], max_shots=10**9, threads=2)
 """,
 }
 
@@ -138,31 +138,35 @@ work = lambda: qpeel.simulate(code, [0.48], max_shots=10**9)
 @pytest.mark.parametrize("name", ENDLESS)
 def test_ctrl_c_stops_the_library_and_the_decoder_works_afterwards(name):
     source = f"""
-import signal, threading, numpy as np, qpeel, reference
+import functools, signal, threading, numpy as np, qpeel, reference
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {ENDLESS[name]}
-codes, decode = [], qpeel._native._library().functions
+codes, functions, first = [], qpeel._native._library().functions, threading.Lock()
+
+def spy(real, *arguments):
+    if first.acquire(blocking=False):
+        print("working", flush=True)
+    codes.append(real(*arguments))
+    return codes[-1]
+
 for name in "qpeel_decode", "qpeel_decode_batch", "qpeel_simulate":
-    decode[name] = lambda *arguments, real=decode[name]: codes.append(real(*arguments)) or codes[-1]
+    functions[name] = functools.partial(spy, functions[name])
 try:
-    print("working", flush=True)
     work()
 except KeyboardInterrupt:
     for thread in threading.enumerate():
         if thread.name == "qpeel":
             thread.join()
-    print("interrupted", codes[-1] if codes else 0)
+    print("interrupted", codes[-1])
 (syndrome,), (erasure,), _ = reference.sample(checks, 0.01, 1)
 print(reference.valid(checks, syndrome, erasure, decoder.decode(syndrome, erasure)))
 """
     with subprocess.Popen(command(source), stdout=subprocess.PIPE, text=True, env=environment()) as child:
         try:
             assert child.stdout.readline() == "working\n"
-            time.sleep(1)
+            time.sleep(0.5)
             child.send_signal(signal.SIGINT)
             interrupted, last_code, works = child.communicate(timeout=60)[0].split()
         finally:
             child.kill()
-    assert (interrupted, works) == ("interrupted", "True")
-    # 4 is QPEEL_ERROR_CANCELLED. simulate makes many short calls, and the signal may fall between two.
-    assert last_code in ({"0", "4"} if name == "simulate" else {"4"})
+    assert (interrupted, last_code, works) == ("interrupted", "4", "True")  # 4 is QPEEL_ERROR_CANCELLED

@@ -14,6 +14,7 @@ import uuid
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from .._interrupts import Worker
 from .._options import thread_count
 from .job import Job, Task
 from .tally import Tally
@@ -81,6 +82,7 @@ class LocalWorkers(Workers):
     def __init__(self, threads: int | None) -> None:
         super().__init__()
         self._threads = min(thread_count(threads), 4 * thread_count(None))
+        self._workers: list[Worker] = []
 
     def _count(self) -> int:
         return self._threads
@@ -106,10 +108,16 @@ class LocalWorkers(Workers):
 
         if self._threads > 1 and job.is_native(task.label):
             # Not a pool's thread, which Python would wait for at exit, after Ctrl-C too.
-            threading.Thread(target=work, name="qpeel", daemon=True).start()
+            self._workers = [*filter(Worker.is_alive, self._workers), Worker(work)]
+            self._workers[-1].start()
         else:
             work()
         return future
+
+    def abandon(self) -> None:
+        super().abandon()
+        while self._workers:
+            self._workers.pop().cancel()
 
 
 class ExecutorWorkers(Workers):
