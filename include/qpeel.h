@@ -147,8 +147,8 @@ int32_t qpeel_decode_batch(qpeel_context *context, qpeel_decoder decoder, int32_
                            uint8_t *predictions, size_t predictions_size,
                            uint8_t *status, size_t shots);
 
-/* qpeel_decode_batch for rows of detection events: a shot's syndrome is syndrome_map times its events, and its
- * erasure is erasure_map times its events (mod 2). */
+/* qpeel_decode_batch for rows of detection events: a shot's syndrome is syndrome_map times its events (mod 2),
+ * and a variable is erased if its row of erasure_map names any event that happened. */
 int32_t qpeel_decode_events(qpeel_context *context, qpeel_decoder decoder,
                             qpeel_matrix syndrome_map, qpeel_matrix erasure_map, int32_t packed,
                             const uint8_t *events, size_t events_size,

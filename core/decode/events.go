@@ -12,7 +12,8 @@ import (
 // EventBatch is a Batch whose syndromes and erasures are both read off one row of detection events, as when
 // some of a circuit's detectors herald erasures.
 type EventBatch struct {
-	// A shot's syndrome is SyndromeMap·events, and its erasure is ErasureMap·events, modulo 2.
+	// A shot's syndrome is SyndromeMap·events, modulo 2. A variable is erased if its row of ErasureMap names
+	// any event that happened.
 	SyndromeMap, ErasureMap *tanner.Graph
 
 	Packed                   bool
@@ -46,10 +47,24 @@ func (d *Decoder) DecodeEvents(batch EventBatch, options Options) error {
 			return err
 		}
 		pipeline.Multiply(lanes.Syndrome, batch.SyndromeMap, block.planes)
-		pipeline.Multiply(lanes.Erased, batch.ErasureMap, block.planes)
+		anyOf(lanes.Erased, batch.ErasureMap, block.planes)
 		out.decodeLanes(w, first, count)
 		return nil
 	})
+}
+
+// anyOf sets plane r of dst to the OR of the planes of src that row r names.
+func anyOf(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
+	clear(dst.Data)
+	start, index := matrix.Rows()
+	for r := range matrix.Checks() {
+		plane := dst.Plane(r)
+		for _, column := range index[start[r]:start[r+1]] {
+			for w, word := range src.Plane(int(column))[:len(plane)] {
+				plane[w] |= word
+			}
+		}
+	}
 }
 
 func (b *EventBatch) checkMaps(checks *tanner.Graph) error {

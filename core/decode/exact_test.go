@@ -187,13 +187,19 @@ func TestEventsGiveWhatTheirSyndromesAndErasuresDo(t *testing.T) {
 	problem := decode.Problem{Checks: testcode.Random(rng, 20, 70, 1, 3), Observables: testcode.Random(rng, 3, 70, 0, 1)}
 	events := decode.EventBatch{
 		SyndromeMap: testcode.Random(rng, detectors, 20, 0, 2).Transposed(),
-		ErasureMap:  testcode.Random(rng, detectors, 70, 1, 1).Transposed(),
+		ErasureMap:  testcode.Random(rng, detectors, 70, 0, 2).Transposed(),
 		Events:      testcode.Bits(rng, shots*detectors, 0.5),
 	}
 	var want decode.Batch
 	for shot := range shots {
 		want.Syndromes = append(want.Syndromes, testcode.Times(events.SyndromeMap, row(events.Events, shot, detectors))...)
-		want.Erasures = append(want.Erasures, testcode.Times(events.ErasureMap, row(events.Events, shot, detectors))...)
+		erasure := make([]byte, events.ErasureMap.Checks())
+		for detector, bit := range row(events.Events, shot, detectors) {
+			for _, v := range events.ErasureMap.ChecksOf(int32(detector)) {
+				erasure[v] |= bit
+			}
+		}
+		want.Erasures = append(want.Erasures, erasure...)
 	}
 	want, got := withOutputs(want, problem, shots), withOutputs(want, problem, shots)
 	events.Corrections, events.Predictions, events.Status = got.Corrections, got.Predictions, got.Status

@@ -16,7 +16,7 @@ from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from ._model import ErrorModel
-from ._sparse import Indices, entry_rows, from_entries, mod2, run_starts, selection, weights
+from ._sparse import Indices, distinct_rows, entry_rows, from_entries, mod2, run_starts, weights
 
 _MOST_RANK = 16
 TOLERANCE = 1e-6
@@ -96,7 +96,7 @@ def _eliminate(rows: csr_matrix, owners: Indices, heralds: Indices) -> tuple[Ind
 
 @dataclass(frozen=True)
 class Problem:
-    """An erasure problem whose syndrome and erasure are linear in the detection events."""
+    """An erasure problem whose syndrome and erasure are read off the detection events."""
 
     columns: csr_matrix
     """A row for each thing that a herald may have done, and a column for each check and each observable."""
@@ -136,10 +136,13 @@ def make_problem(model: ErrorModel, heralds: Indices, channels: Channels) -> Pro
         (checks, detectors),
     )
     unheralded = np.flatnonzero(weights(model.symptoms[:, heralds]) == 0)
+    # Many heralds share a column. As copies, two of them would be a cycle that stops peeling.
+    columns, labels = distinct_rows(mod2(sparse.vstack([channels.basis @ renumber, pins], format="csr")))
+    owners = heralds[np.concatenate([channels.owners, pinned])]
     return Problem(
-        mod2(sparse.vstack([channels.basis @ renumber, pins], format="csr")),
+        columns,
         syndrome_map,
-        selection(heralds[np.concatenate([channels.owners, pinned])], detectors),
+        from_entries(labels, owners, (columns.shape[0], detectors)),
         mod2(model.symptoms[unheralded] @ renumber),
         model.probabilities[unheralded],
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.sparse import csr_matrix
 
 from .._shots import Bytes
 from ._channels import Problem
-from ._sparse import selection, weights
+from ._sparse import distinct_rows, selection, weights
 
 _LEAST = 1e-9
 """The prior of an error whose herald did not fire. ldpc takes logarithms, so it can't be 0."""
@@ -56,20 +55,16 @@ class MergedErrors:
     """All errors that a check can see, with or without a herald. Those with the same effect are one."""
 
     def __init__(self, problem: Problem) -> None:
-        errors = sparse.vstack([problem.pauli_errors, problem.columns], format="csr")
-        numbers: dict[bytes, int] = {}
-        keys = (errors.indices[start:end].tobytes() for start, end in itertools.pairwise(errors.indptr))
-        labels = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
-        distinct = errors[np.unique(labels, return_index=True)[1]]
+        distinct, labels = distinct_rows(sparse.vstack([problem.pauli_errors, problem.columns], format="csr"))
         visible = np.flatnonzero(weights(distinct[:, : problem.checks]))
         rows = distinct[visible].T.tocsr()
         self.checks, self.observables = rows[: problem.checks], rows[problem.checks :]
 
         paulis = len(problem.pauli_probabilities)
-        biases = np.ones(len(numbers))  # an odd number of independent errors: 1 - 2p multiplies
+        biases = np.ones(distinct.shape[0])  # an odd number of independent errors: 1 - 2p multiplies
         np.multiply.at(biases, labels[:paulis], 1 - 2 * problem.pauli_probabilities)
         self.priors = np.clip((1 - biases[visible]) / 2, _LEAST, 1 - _LEAST)
-        columns = selection(labels[paulis:], len(numbers)).T.astype(np.int32)
+        columns = selection(labels[paulis:], distinct.shape[0]).T.astype(np.int32)
         self.of_heralds = (columns @ problem.erasure_map).tocsr()[visible]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,6 +39,14 @@ def weights(matrix: csr_matrix) -> Indices:
 def entry_rows(matrix: csr_matrix) -> Indices:
     """The row of each one, to go with `matrix.indices`."""
     return np.repeat(np.arange(matrix.shape[0]), weights(matrix))
+
+
+def distinct_rows(matrix: csr_matrix) -> tuple[csr_matrix, Indices]:
+    """Each row once, and where each row went. The indices must be sorted."""
+    data, numbers = matrix.indices.tobytes(), dict[bytes, int]()
+    bounds = itertools.pairwise((matrix.indptr.astype(np.int64) * matrix.indices.itemsize).tolist())
+    labels = np.array([numbers.setdefault(data[start:end], len(numbers)) for start, end in bounds], np.int64)
+    return matrix[np.unique(labels, return_index=True)[1]], labels
 
 
 def run_starts(values: Indices) -> Indices:
