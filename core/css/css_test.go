@@ -32,8 +32,9 @@ func TestLogicalsArePairedAndComplete(t *testing.T) {
 func TestAProductCodeGetsLightLogicals(t *testing.T) {
 	const side = 32
 	hx, hz := testcode.Product(testcode.Regular(testcode.Rand(2), side))
-	_, lz, err := css.Logicals(hx, hz, nil)
+	lx, lz, err := css.Logicals(hx, hz, nil)
 	require.NoError(t, err)
+	require.Less(t, lx.Edges(), side*lx.Checks())
 	require.Less(t, lz.Edges(), side*lz.Checks())
 }
 

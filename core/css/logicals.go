@@ -10,8 +10,11 @@ import (
 	"qpeel/core/tanner"
 )
 
-// mostDenseBits is the size of matrix that dense elimination reduces in about a second.
-const mostDenseBits = 1 << 29
+// Dense elimination reduces a product code of quickDenseBits in under a second, and of mostDenseBits in several.
+const (
+	quickDenseBits = 1 << 29
+	mostDenseBits  = 1 << 33
+)
 
 // Logicals returns k logical operators of each type, paired: hz·lxᵀ = 0, hx·lzᵀ = 0 and lx·lzᵀ = I. Which basis
 // it picks may change between releases. cancelled may be nil; see decode.Options, whose errors this shares.
@@ -41,7 +44,7 @@ func kernelModulo(checks, stabilizers *tanner.Graph, stop *interrupt.Line) (*tan
 	rest.Reset(checks.Checks(), n, checks.Edges())
 	rest.Start, rest.Index = rest.Start[:1], rest.Index[:0]
 	qubits := memory.Make[int32](n)[:0]
-	for v, leftOut := range independentColumns(stabilizers, stop) {
+	for v, leftOut := range independentColumns(stabilizers, n-checks.Checks()-stabilizers.Checks(), stop) {
 		if !leftOut {
 			qubits = append(qubits, int32(v))
 			rest.Index = append(rest.Index, checks.ChecksOf(int32(v))...)
@@ -49,26 +52,43 @@ func kernelModulo(checks, stabilizers *tanner.Graph, stop *interrupt.Line) (*tan
 		}
 	}
 
-	var basis rowWriter
-	var group gf2.Matrix
+	var groups [][]uint64
+	k := 0
 	inactivation.NewSolver(stop).Kernel(&rest, func(words []uint64, count int) {
-		group.Reset(count, n)
+		groups, k = append(groups, append(memory.Make[uint64](len(words))[:0], words...)), k+count
+	})
+	return reduceFromTheRight(groups, k, qubits, n, stop)
+}
+
+// reduceFromTheRight makes the basis independent of how it was found, so that a product code's two bases come out
+// paired already. Bit i of groups[g][j] is qubit qubits[j] of vector 64g+i.
+func reduceFromTheRight(groups [][]uint64, k int, qubits []int32, n int, stop *interrupt.Line) (*tanner.Graph, error) {
+	last := len(qubits) - 1
+	mirrored := gf2.Matrix{Stop: stop}
+	mirrored.Reset(k, len(qubits))
+	for g, words := range groups {
 		for j, word := range words {
 			for ; word != 0; word &= word - 1 {
-				group.Row(bits.TrailingZeros64(word)).Flip(int(qubits[j]))
+				mirrored.Row(64*g + bits.TrailingZeros64(word)).Flip(last - j)
 			}
 		}
-		for i := range count {
-			basis.add(group.Row(i))
-		}
-	})
+	}
+	mirrored.Reduce(len(qubits))
+	var basis rowWriter
+	for i := range k {
+		basis.add(mirrored.Row(i))
+	}
+	for i, j := range basis.index {
+		basis.index[i] = qubits[last-int(j)]
+	}
 	return basis.graph(n)
 }
 
 // independentColumns marks a largest independent set of columns. The leftmost such set gives a product code its
-// light, textbook logicals, which are cheap to predict, but it takes dense elimination to find.
-func independentColumns(h *tanner.Graph, stop *interrupt.Line) []bool {
-	if h.Checks()*h.Variables() > mostDenseBits {
+// light, textbook logicals, which are cheap to predict, but it takes dense elimination to find. A large code
+// is worth that only if it has many logicals; it has at least leastLogicals.
+func independentColumns(h *tanner.Graph, leastLogicals int, stop *interrupt.Line) []bool {
+	if size := int64(h.Checks()) * int64(h.Variables()); size > mostDenseBits || size > quickDenseBits && leastLogicals < 64 {
 		transposed := gf2.System{RHS: memory.Make[gf2.Affine](h.Variables())}
 		transposed.Start, transposed.Index = h.Rows()
 		return inactivation.NewSolver(stop).IndependentRows(&transposed)
