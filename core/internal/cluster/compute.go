@@ -3,7 +3,6 @@ package cluster
 import (
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/memory"
-	"qpeel/core/internal/spanning"
 )
 
 // computeUp is the pass from the leaves to the roots. It reports whether a solution exists.
@@ -88,9 +87,6 @@ func (f *Finisher) solverFor(system *gf2.System) gf2.Solver {
 		return &f.word
 	}
 	f.stop.Poll()
-	if spanning.IsGraphLike(system) {
-		return &f.tree
-	}
 	return f.sparse
 }
 

@@ -6,7 +6,6 @@ import (
 	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/peel"
-	"qpeel/core/internal/spanning"
 )
 
 // Finisher is the peel.Finisher that works on the cluster tree.
@@ -25,7 +24,6 @@ type Finisher struct {
 	part     subsystem
 	solution []gf2.Affine
 	word     gf2.WordSolver
-	tree     spanning.Solver
 	sparse   *inactivation.Solver
 }
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._cluster import ClusterDecoder
+from .._elimination import InactivationDecoder
 from .._options import flag, thread_option
 from .._results import InconsistentSyndromeError, Status, count_statuses
 from .._shots import Bytes, RowKind, row_bytes, slabs
@@ -130,9 +131,10 @@ class CircuitDecoder:
         if (problem.pauli_probabilities > 0.5).any():
             _warn("some errors without a herald are more likely than not, but are assumed rare")
         rows = problem.columns.T.tocsr()
-        self._exact = ClusterDecoder(
-            rows[: problem.checks], observables=rows[problem.checks :], threads=threads
-        )
+        checks, observables = rows[: problem.checks], rows[problem.checks :]
+        # One spanning forest solves a graph for less than finding its clusters would cost.
+        exact = InactivationDecoder if checks.getnnz(axis=0).max(initial=0) <= 2 else ClusterDecoder
+        self._exact = exact(checks, observables=observables, threads=threads)
         self._maps = _native.matrix_handle(problem.syndrome_map), _native.matrix_handle(problem.erasure_map)
         self._fallback = None if fallback is None else BpOsdFallback(problem)
         return self
