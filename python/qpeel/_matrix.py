@@ -69,6 +69,8 @@ def _from_sparse(name: str, matrix: Any) -> csr_matrix:
         if matrix.format in ("csr", "csc", "bsr"):
             matrix = matrix.copy()
             matrix.check_format(full_check=True)  # scipy's conversions trust the indices, and would crash
+            if (np.diff(matrix.indptr) < 0).any():  # which scipy doesn't check if there are no entries
+                raise ValueError("its indptr must never decrease")
         entries = matrix.tocoo()
         # Repeated entries add up, so widen first: True + True must show as 2.
         values = entries.data.astype(_wide_type(entries.data))

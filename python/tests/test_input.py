@@ -63,9 +63,9 @@ def test_matrices_with_no_ones(shape, shots):
     assert decoder.analyze(erasures).largest_cluster.tolist() == [min(1, shape[1])] * shots
 
 
-def corrupt_csr():
-    h = sparse.csr_matrix(H)
-    h.indices[0] = 10**6
+def corrupt_csr(matrix, part):
+    h = sparse.csr_matrix(matrix)
+    getattr(h, part)[1] = 10**6
     return h
 
 
@@ -78,7 +78,8 @@ def corrupt_csr():
         ({"check_matrix": [[0, 0.5]]}, ValueError, "0.5 at row 0"),
         ({"check_matrix": sparse.csc_matrix([[0, 0], [-1, 0]])}, ValueError, "-1 at row 1, column 0"),
         ({"check_matrix": sparse.coo_matrix(([True, True], ([0, 0], [1, 1])))}, ValueError, "2 at row 0"),
-        ({"check_matrix": corrupt_csr()}, ValueError, "not a valid sparse matrix"),
+        ({"check_matrix": corrupt_csr(H, "indices")}, ValueError, "not a valid sparse matrix"),
+        ({"check_matrix": corrupt_csr(0 * H, "indptr")}, ValueError, "not a valid sparse matrix"),
         ({"check_matrix": [1, 0]}, ValueError, r"two dimensions.*\(2,\)"),
         ({"check_matrix": [[1, 0], [1]]}, ValueError, "rows differ in length"),
         ({"check_matrix": "h.txt"}, TypeError, "check_matrix .* is a str"),
