@@ -89,6 +89,16 @@ func (s *script) matrix(rows, columns int) handle {
 		}
 		starts = append(starts, int32(len(indices)))
 	}
+	return s.matrixOf(columns, starts, indices)
+}
+
+// product returns the checks of the smallest toric code.
+func (s *script) product() (hz, hx handle) {
+	return s.matrixOf(8, []int32{0, 4, 8, 12, 16}, []int32{0, 1, 4, 6, 0, 1, 5, 7, 2, 3, 4, 6, 2, 3, 5, 7}),
+		s.matrixOf(8, []int32{0, 4, 8, 12, 16}, []int32{0, 2, 4, 5, 1, 3, 4, 5, 0, 2, 6, 7, 1, 3, 6, 7})
+}
+
+func (s *script) matrixOf(columns int, starts, indices []int32) handle {
 	for _, part := range [][]int32{starts, indices} {
 		if s.slips() && len(part) > 0 {
 			part[s.next(len(part))] = int32(int8(s.next(256)))
@@ -101,19 +111,35 @@ func (s *script) matrix(rows, columns int) handle {
 
 func (s *script) decoder(checks, observables, stabilizers handle) handle {
 	ctx, h, l, number := &s.ctx, s.pick(checks), s.pick(observables), cInt32(s.next(20)-1)
+	share := func() cDouble { return cDouble(s.next(12)) / 10 }
 	constructors := []func(*handle) cInt32{
 		func(out *handle) cInt32 { return qpeel_cluster_decoder_new(ctx, h, l, number, out) },
 		func(out *handle) cInt32 { return qpeel_inactivation_decoder_new(ctx, h, l, out) },
 		func(out *handle) cInt32 { return qpeel_gaussian_decoder_new(ctx, h, l, out) },
+		func(out *handle) cInt32 { return qpeel_peeling_decoder_new(ctx, h, l, out) },
+		func(out *handle) cInt32 {
+			return qpeel_pruned_peeling_decoder_new(ctx, h, l, stabilizers, number%4, out)
+		},
+		func(out *handle) cInt32 { return qpeel_pruned_cluster_decoder_new(ctx, h, l, stabilizers, number, out) },
+		func(out *handle) cInt32 {
+			return qpeel_vh_decoder_new(ctx, h, l, stabilizers, min(number, cInt32(s.next(2)*20-1)), out)
+		},
+		func(out *handle) cInt32 { return qpeel_bpgd_decoder_new(ctx, h, l, number, share(), share(), out) },
 	}
-	_ = stabilizers
 	return s.made(constructors[s.next(len(constructors))])
 }
 
 func (s *script) run() {
 	ctx := &s.ctx
 	m, n, k := s.next(12), s.next(20), s.next(3)
-	checks, observables, stabilizers := s.matrix(m, n), s.matrix(k, n), s.matrix(s.next(3), n)
+	var checks, stabilizers handle
+	if s.next(2) == 0 {
+		checks, stabilizers = s.matrix(m, n), s.matrix(s.next(3), n)
+	} else { // random matrices hardly ever commute
+		checks, stabilizers = s.product()
+		m, n = 4, 8
+	}
+	observables := s.matrix(k, n)
 	decoder := s.decoder(checks, observables, stabilizers)
 	for range 6 {
 		ctx.threads = cInt32(s.next(4))
