@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _native
 from ._decoder import NativeDecoder
+from ._explain import Explanation
 from ._heuristic import stabilizer_handle
 from ._matrix import MatrixLike
 from ._options import INT32_MAX, flag, whole_number
@@ -76,3 +78,18 @@ class ClusterDecoder(NativeDecoder):
         for run, (slab,) in slabs({"erasures": rows}, packed):
             self._call("qpeel_analyze", packed, slab, sizes[run], largest[run], lost[run], shots=len(slab))
         return Analysis(sizes, largest, None if self._observables is None else lost)
+
+    def explain(self, erasure: ArrayLike) -> Explanation:
+        """Shows what plain peeling leaves of one erasure, and its clusters. A notebook draws the result.
+
+        Args:
+            erasure: Shape (n,), 1 for each erased qubit.
+
+        >>> import qpeel
+        >>> qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]]).explain([1, 1, 1])
+        <Explanation: peeling leaves 3 of 3 erased qubits; clusters: 1 of size 2, 1 of size 1; cut nodes: 1>
+        """
+        erased = self._erasure.one("erasure", erasure)
+        stopping_set = np.empty_like(erased)
+        (clusters,) = _native.call_for_matrices("qpeel_explain", self._handle, erased, stopping_set, count=1)
+        return Explanation(self._checks, erased, stopping_set, clusters)

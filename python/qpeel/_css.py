@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from . import _native
+from ._display import card
 from ._files import PathLike, load_checks
 from ._matrix import MatrixLike, as_matrix, odd_overlap
 
@@ -106,11 +107,21 @@ class CssCode:
             self._logicals = _native.call_for_matrices("qpeel_logicals", *checks, count=2)
         return self._logicals
 
+    def _quick_k(self) -> int | None:
+        """Finding k can take long on a huge code, and showing the code must not."""
+        return self.k if self._logicals or self.n <= 20_000 else None
+
     def __repr__(self) -> str:
         name = "" if self.name is None else f" {self.name}"
-        # Finding k can take long on a huge code, and a repr must not.
-        size = f"[[{self.n},{self.k}]]" if self._logicals or self.n <= 20_000 else f"{self.n} qubits"
+        size = f"{self.n} qubits" if (k := self._quick_k()) is None else f"[[{self.n},{k}]]"
         return f"<CssCode{name}: {size}, {self._hx.shape[0]} X checks, {self._hz.shape[0]} Z checks>"
+
+    def _repr_html_(self) -> str:
+        facts: dict[str, object] = {"qubits": self.n, "logical qubits": self._quick_k()}
+        for kind, checks in (("X", self._hx), ("Z", self._hz)):
+            heaviest = np.diff(checks.indptr).max(initial=0)
+            facts[f"{kind} checks"] = f"{checks.shape[0]:,}, of weight up to {heaviest}"
+        return card(f"CssCode {self.name or ''}", facts)
 
 
 def _fault(hx: csr_matrix, hz: csr_matrix) -> str | None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._display import card
 from ._matrix import MatrixLike, as_matrix, as_matrix_on
 from ._options import flag, thread_count, thread_option
 from ._results import BatchResult, error_for
@@ -103,6 +104,11 @@ class Decoder(abc.ABC):
         settings = {**self._settings(), "threads": self._threads}
         parts += [f"{name}={value}" for name, value in settings.items() if value is not None]
         return f"<{type(self).__name__}: {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        observables = None if self._observables is None else self._observables.shape[0]
+        sizes = {"checks": self._syndrome.bits, "qubits": self._erasure.bits, "observables": observables}
+        return card(type(self).__name__, {**sizes, **self._settings(), "threads": self._threads})
 
 
 class NativeDecoder(Decoder):

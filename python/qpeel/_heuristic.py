@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from typing import Any
 
 from scipy.sparse import csr_matrix
@@ -10,7 +9,7 @@ from scipy.sparse import csr_matrix
 from . import _native
 from ._decoder import NativeDecoder
 from ._matrix import MatrixLike, as_matrix_on
-from ._options import INT32_MAX, whole_number
+from ._options import INT32_MAX, real_number, whole_number
 
 _FIND_SPLIT = -1
 
@@ -25,12 +24,6 @@ def _int32(name: str, value: object, *, least: int = 0, most: int = INT32_MAX) -
     if number > most:
         raise ValueError(f"{name} must be from {least} to {most}, but is {number}.")
     return number
-
-
-def real_number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, but is {value!r} ({type(value).__name__}).")
-    return float(value)
 
 
 class PeelingDecoder(NativeDecoder):

@@ -18,6 +18,12 @@ def whole_number(name: str, value: object, *, least: int = 0) -> int:
     return int(value)
 
 
+def real_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, but is {value!r} ({type(value).__name__}).")
+    return float(value)
+
+
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, but is {value!r} ({type(value).__name__}).")

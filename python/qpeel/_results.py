@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ._display import card
+
 
 class Status(enum.IntEnum):
     """How a shot ended."""
@@ -44,9 +46,13 @@ def error_for(status: int, decoder: object) -> DecodingError:
     )
 
 
+def status_counts(status: NDArray[np.uint8]) -> dict[str, int]:
+    return {s.name.lower().replace("_", " "): int(np.count_nonzero(status == int(s))) for s in Status}
+
+
 def count_statuses(status: NDArray[np.uint8]) -> str:
     """Such as "3 shots: 2 solved, 1 gave up, 0 inconsistent"."""
-    counts = (f"{np.count_nonzero(status == int(s)):,} {s.name.lower().replace('_', ' ')}" for s in Status)
+    counts = (f"{count:,} {name}" for name, count in status_counts(status).items())
     return f"{len(status):,} shots: {', '.join(counts)}"
 
 
@@ -63,6 +69,9 @@ class BatchResult:
 
     def __repr__(self) -> str:
         return f"<BatchResult of {count_statuses(self.status)}>"
+
+    def _repr_html_(self) -> str:
+        return card("BatchResult", {"shots": len(self.status), **status_counts(self.status)})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,3 +94,14 @@ class Analysis:
             f"largest cluster {self.largest_cluster.max(initial=0):,}"
             f"{'' if lost is None else f', {np.count_nonzero(lost):,} lose a logical'}>"
         )
+
+    def _repr_html_(self) -> str:
+        lost = self.lost_logicals
+        facts = {
+            "shots": len(self.stopping_set_size),
+            "with a stopping set": int(np.count_nonzero(self.stopping_set_size)),
+            "largest stopping set": int(self.stopping_set_size.max(initial=0)),
+            "largest cluster": int(self.largest_cluster.max(initial=0)),
+            "with a lost logical": None if lost is None else int(np.count_nonzero(lost)),
+        }
+        return card("Analysis", facts)

@@ -127,7 +127,7 @@ decoder, (syndromes, erasures, _) = qpeel.GaussianDecoder(checks), reference.sam
 work = lambda: [decoder.decode(syndromes[0], erasures[0]) for _ in range(1000)]
 """,
     "simulate": """
-code = qpeel.codes.hypergraph_product(qpeel.codes.regular_ldpc(260))
+code = qpeel.codes.toric(200)
 decoder, _ = qpeel.ClusterDecoder(checks := code.hz), code.lz
 work = lambda: qpeel.simulate(code, [0.6], decoders=["gaussian"], max_shots=10**9, threads=2)
 """,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import numbers
 from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from .._options import real_number
 from ._arguments import require_stim
 
 if TYPE_CHECKING:
@@ -29,8 +29,7 @@ def add_erasure_noise(circuit: stim.Circuit, probability: float) -> stim.Circuit
     DETECTOR rec[-3]
     """
     require_stim("circuit", circuit, "Circuit")
-    if isinstance(probability, bool) or not isinstance(probability, numbers.Real):
-        raise TypeError(f"probability must be a number, but is {probability!r}.")
+    probability = real_number("probability", probability)
     if not 0 <= float(probability) <= 1:
         raise ValueError(f"probability must be from 0 to 1, but is {probability}.")
     return _Rewriter(float(probability), _longest_lookback(circuit)).block(circuit)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._cluster import ClusterDecoder
-from .._heuristic import real_number
 from .._matrix import MatrixLike, as_matrix, as_numbers
+from .._options import real_number
 from .._results import InconsistentSyndromeError
 from . import _guards
 

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .._heuristic import real_number
 from .._matrix import as_numbers
-from .._options import INT32_MAX, whole_number
+from .._options import INT32_MAX, real_number, whole_number
 
 CHANNEL = ("channel_probs", "error_channel", "error_rate")
 RANDOM = ("random_schedule_seed", "random_serial_schedule")

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import html
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from .._display import as_text
 from .rows import Row, Work
 from .tally import Tally
 
@@ -111,10 +111,10 @@ class SimulationResult:
         header, *body = self._table()
 
         def row(tag: str, cells: list[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{_as_html(cell)}</{tag}>' for cell in cells)}</tr>"
+            return f"<tr>{''.join(f'<{tag}>{as_text(cell)}</{tag}>' for cell in cells)}</tr>"
 
         return (
-            f"<table><caption>{_as_html(self._title())}, seed {self.seed}</caption>"
+            f"<table><caption>{as_text(self._title())}, seed {self.seed}</caption>"
             f"<thead>{row('th', header)}</thead>"
             f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table>"
         )
@@ -144,8 +144,3 @@ def _cells(point: Point) -> list[str]:
     counts = (f"{count:,}" for count in (point.shots, point.errors, point.gave_up))
     rates = probability(point.failure_rate), " to ".join(map(probability, point.interval))
     return [point.decoder, f"{point.erasure_rate:.10g}", *counts, *rates, f"{point.seconds:.2f}"]
-
-
-def _as_html(text: str) -> str:
-    """Notebooks typeset what lies between two dollar signs, unless a tag parts them."""
-    return html.escape(text).replace("$", "<span>$</span>")
