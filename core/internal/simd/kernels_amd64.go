@@ -5,7 +5,7 @@
 package simd
 
 //go:noescape
-func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32) int
+func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
 func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
@@ -29,7 +29,7 @@ func xorAVX2(dst *uint64, a *uint64, b *uint64, planes int)
 func compareAVX2(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
 
 //go:noescape
-func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32) int
+func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
 func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)

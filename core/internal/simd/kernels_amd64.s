@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32) int
-// Requires: AVX, AVX2, CMOV
-TEXT ·sweepAVX2(SB), NOSPLIT, $0-72
+// func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-80
 	MOVQ erased+0(FP), AX
 	MOVQ value+8(FP), CX
 	MOVQ start+24(FP), DX
@@ -16,6 +16,26 @@ TEXT ·sweepAVX2(SB), NOSPLIT, $0-72
 	MOVQ count+48(FP), R8
 
 repeat1:
+	MOVQ    fetchAbove+64(FP), R9
+	CMPQ    R8, R9
+	JLE     fetched2
+	MOVLQZX 16(SI), R9
+	MOVLQZX (DX)(R9*4), R10
+	MOVLQZX 4(DX)(R9*4), R9
+	CMPQ    R10, R9
+	JEQ     rowDone4
+
+entry3:
+	MOVLQZX    (BX)(R10*4), R11
+	SHLQ       $0x06, R11
+	PREFETCHT0 (AX)(R11*1)
+	PREFETCHT0 (CX)(R11*1)
+	INCQ       R10
+	CMPQ       R10, R9
+	JNE        entry3
+
+rowDone4:
+fetched2:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXOR   Y0, Y0, Y0
@@ -25,9 +45,9 @@ repeat1:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone3
+	JEQ     rowDone6
 
-entry2:
+entry5:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VMOVDQU (AX)(R12*1), Y4
@@ -40,14 +60,14 @@ entry2:
 	VPOR    Y5, Y1, Y1
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry2
+	JNE     entry5
 
-rowDone3:
+rowDone6:
 	VPANDN  Y0, Y2, Y0
 	VPANDN  Y1, Y3, Y1
 	VPOR    Y0, Y1, Y2
 	VPTEST  Y2, Y2
-	JZ      noneDangling4
+	JZ      noneDangling7
 	MOVQ    R9, R10
 	SHLQ    $0x06, R10
 	MOVQ    syndrome+16(FP), R11
@@ -56,24 +76,24 @@ rowDone3:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone6
+	JEQ     rowDone9
 
-entry5:
+entry8:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXOR   (CX)(R12*1), Y2, Y2
 	VPXOR   32(CX)(R12*1), Y3, Y3
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry5
+	JNE     entry8
 
-rowDone6:
+rowDone9:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone8
+	JEQ     rowDone11
 
-entry7:
+entry10:
 	MOVLQZX (BX)(R10*4), R11
 	SHLQ    $0x06, R11
 	VMOVDQU (AX)(R11*1), Y4
@@ -100,16 +120,16 @@ entry7:
 	CMOVQNE R11, DI
 	INCQ    R10
 	CMPQ    R10, R9
-	JNE     entry7
+	JNE     entry10
 
-rowDone8:
-noneDangling4:
+rowDone11:
+noneDangling7:
 	DECQ R8
 	JNZ  repeat1
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
-	MOVQ DI, ret+64(FP)
+	MOVQ DI, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -127,7 +147,7 @@ TEXT ·settleAVX2(SB), NOSPLIT, $0-64
 	VPXOR Y3, Y3, Y3
 	MOVQ  count+40(FP), DI
 
-repeat9:
+repeat12:
 	VMOVDQU (DX), Y4
 	VMOVDQU 32(DX), Y5
 	VPXOR   Y6, Y6, Y6
@@ -135,9 +155,9 @@ repeat9:
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone11
+	JEQ     rowDone14
 
-entry10:
+entry13:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXOR   (CX)(R10*1), Y4, Y4
@@ -146,9 +166,9 @@ entry10:
 	VPOR    32(AX)(R10*1), Y7, Y7
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry10
+	JNE     entry13
 
-rowDone11:
+rowDone14:
 	VMOVDQU Y4, (DX)
 	VMOVDQU Y5, 32(DX)
 	VPOR    Y4, Y0, Y0
@@ -160,7 +180,7 @@ rowDone11:
 	ADDQ    $0x40, DX
 	ADDQ    $0x04, BX
 	DECQ    DI
-	JNZ     repeat9
+	JNZ     repeat12
 	MOVQ    unsatisfied+48(FP), AX
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
@@ -179,30 +199,30 @@ TEXT ·xorRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat12:
+repeat15:
 	VPXOR   Y0, Y0, Y0
 	VPXOR   Y1, Y1, Y1
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone14
+	JEQ     rowDone17
 
-entry13:
+entry16:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXOR   (CX)(R9*1), Y0, Y0
 	VPXOR   32(CX)(R9*1), Y1, Y1
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry13
+	JNE     entry16
 
-rowDone14:
+rowDone17:
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x04, DX
 	DECQ    SI
-	JNZ     repeat12
+	JNZ     repeat15
 	VZEROUPPER
 	RET
 
@@ -221,7 +241,7 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat15:
+repeat18:
 	VMOVDQU      (AX), Y3
 	VMOVDQU      512(AX), Y4
 	VMOVDQU      1024(AX), Y5
@@ -400,7 +420,7 @@ repeat15:
 	VMOVDQU      Y10, 3616(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat15
+	JNZ          repeat18
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -413,7 +433,7 @@ repeat15:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat16:
+repeat19:
 	VMOVDQU (AX), Y3
 	VMOVDQU 64(AX), Y4
 	VMOVDQU 128(AX), Y5
@@ -592,7 +612,7 @@ repeat16:
 	VMOVDQU Y10, 480(AX)
 	ADDQ    $0x00000200, AX
 	DECQ    CX
-	JNZ     repeat16
+	JNZ     repeat19
 	VZEROUPPER
 	RET
 
@@ -605,7 +625,7 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-25
 	VPXOR Y1, Y1, Y1
 	MOVQ  words+16(FP), DX
 
-repeat17:
+repeat20:
 	VMOVDQU      (CX), Y2
 	VMOVDQU      32(CX), Y3
 	VPOR         Y2, Y0, Y0
@@ -619,7 +639,7 @@ repeat17:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat17
+	JNZ          repeat20
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X2
 	VPBROADCASTQ X2, Y2
@@ -651,7 +671,7 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X1, Y1
 	MOVQ         words+16(FP), DX
 
-repeat18:
+repeat21:
 	VPBROADCASTD (CX), Y2
 	VPSHUFB      spreadBytes<>+0(SB), Y2, Y2
 	VPAND        Y1, Y2, Y2
@@ -665,7 +685,7 @@ repeat18:
 	ADDQ         $0x40, AX
 	ADDQ         $0x08, CX
 	DECQ         DX
-	JNZ          repeat18
+	JNZ          repeat21
 	VZEROUPPER
 	RET
 
@@ -678,7 +698,7 @@ TEXT ·xorAVX2(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat19:
+repeat22:
 	VMOVDQU (CX)(BX*1), Y0
 	VMOVDQU 32(CX)(BX*1), Y1
 	VPXOR   (DX)(BX*1), Y0, Y0
@@ -687,7 +707,7 @@ repeat19:
 	VMOVDQU Y1, 32(AX)(BX*1)
 	ADDQ    $0x40, BX
 	DECQ    SI
-	JNZ     repeat19
+	JNZ     repeat22
 	VZEROUPPER
 	RET
 
@@ -703,13 +723,13 @@ TEXT ·compareAVX2(SB), NOSPLIT, $0-48
 	VMOVDQU 192(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat20:
+repeat23:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU (CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat21:
+repeat24:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -725,24 +745,24 @@ repeat21:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne22
+	JCS    digitIsOne25
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone23
+	JMP    digitDone26
 
-digitIsOne22:
+digitIsOne25:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone23:
+digitDone26:
 	DECQ    DI
-	JNZ     repeat21
+	JNZ     repeat24
 	VMOVDQU Y4, (AX)
 	VMOVDQU Y5, (CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat20
+	JNZ     repeat23
 	VMOVDQU Y0, (DX)
 	VMOVDQU Y1, 64(DX)
 	VMOVDQU Y2, 128(DX)
@@ -756,13 +776,13 @@ digitDone23:
 	VMOVDQU 224(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat24:
+repeat27:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU 32(CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat25:
+repeat28:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -778,24 +798,24 @@ repeat25:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne26
+	JCS    digitIsOne29
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone27
+	JMP    digitDone30
 
-digitIsOne26:
+digitIsOne29:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone27:
+digitDone30:
 	DECQ    DI
-	JNZ     repeat25
+	JNZ     repeat28
 	VMOVDQU Y4, 32(AX)
 	VMOVDQU Y5, 32(CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat24
+	JNZ     repeat27
 	VMOVDQU Y0, 32(DX)
 	VMOVDQU Y1, 96(DX)
 	VMOVDQU Y2, 160(DX)
@@ -803,9 +823,9 @@ digitDone27:
 	VZEROUPPER
 	RET
 
-// func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32) int
-// Requires: AVX, AVX512F, CMOV
-TEXT ·sweepAVX512(SB), NOSPLIT, $0-72
+// func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
+// Requires: AVX, AVX512F, CMOV, MMX+
+TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ erased+0(FP), AX
 	MOVQ value+8(FP), CX
 	MOVQ start+24(FP), DX
@@ -814,7 +834,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-72
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat28:
+repeat31:
+	MOVQ    fetchAbove+64(FP), R9
+	CMPQ    R8, R9
+	JLE     fetched32
+	MOVLQZX 16(SI), R9
+	MOVLQZX (DX)(R9*4), R10
+	MOVLQZX 4(DX)(R9*4), R9
+	CMPQ    R10, R9
+	JEQ     rowDone34
+
+entry33:
+	MOVLQZX    (BX)(R10*4), R11
+	SHLQ       $0x06, R11
+	PREFETCHT0 (AX)(R11*1)
+	PREFETCHT0 (CX)(R11*1)
+	INCQ       R10
+	CMPQ       R10, R9
+	JNE        entry33
+
+rowDone34:
+fetched32:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -822,9 +862,9 @@ repeat28:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone30
+	JEQ     rowDone36
 
-entry29:
+entry35:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -833,13 +873,13 @@ entry29:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry29
+	JNE       entry35
 
-rowDone30:
+rowDone36:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling31
+	JZ        noneDangling37
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -847,23 +887,23 @@ rowDone30:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone33
+	JEQ       rowDone39
 
-entry32:
+entry38:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry32
+	JNE     entry38
 
-rowDone33:
+rowDone39:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone35
+	JEQ     rowDone41
 
-entry34:
+entry40:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -883,16 +923,16 @@ entry34:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry34
+	JNE      entry40
 
-rowDone35:
-noneDangling31:
+rowDone41:
+noneDangling37:
 	DECQ R8
-	JNZ  repeat28
+	JNZ  repeat31
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
-	MOVQ DI, ret+64(FP)
+	MOVQ DI, ret+72(FP)
 	VZEROUPPER
 	RET
 
@@ -908,24 +948,24 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-64
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+40(FP), DI
 
-repeat36:
+repeat42:
 	VMOVDQU64 (DX), Z2
 	VPXORQ    Z3, Z3, Z3
 	MOVLQZX   (BX), R8
 	MOVLQZX   4(BX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone38
+	JEQ       rowDone44
 
-entry37:
+entry43:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXORQ  (CX)(R10*1), Z2, Z2
 	VPORQ   (AX)(R10*1), Z3, Z3
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry37
+	JNE     entry43
 
-rowDone38:
+rowDone44:
 	VMOVDQU64 Z2, (DX)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
@@ -933,7 +973,7 @@ rowDone38:
 	ADDQ      $0x40, DX
 	ADDQ      $0x04, BX
 	DECQ      DI
-	JNZ       repeat36
+	JNZ       repeat42
 	MOVQ      unsatisfied+48(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+56(FP), AX
@@ -950,27 +990,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat39:
+repeat45:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone41
+	JEQ     rowDone47
 
-entry40:
+entry46:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry40
+	JNE     entry46
 
-rowDone41:
+rowDone47:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat39
+	JNZ       repeat45
 	VZEROUPPER
 	RET
 
@@ -989,7 +1029,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat42:
+repeat48:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -1080,7 +1120,7 @@ repeat42:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat42
+	JNZ          repeat48
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -1093,7 +1133,7 @@ repeat42:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat43:
+repeat49:
 	VMOVDQU64 (AX), Z3
 	VMOVDQU64 64(AX), Z4
 	VMOVDQU64 128(AX), Z5
@@ -1184,7 +1224,7 @@ repeat43:
 	VMOVDQU64 Z10, 448(AX)
 	ADDQ      $0x00000200, AX
 	DECQ      CX
-	JNZ       repeat43
+	JNZ       repeat49
 	VZEROUPPER
 	RET
 
@@ -1196,7 +1236,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat44:
+repeat50:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -1204,7 +1244,7 @@ repeat44:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat44
+	JNZ          repeat50
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -1226,14 +1266,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat45:
+repeat51:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat45
+	JNZ        repeat51
 	VZEROUPPER
 	RET
 
@@ -1246,13 +1286,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat46:
+repeat52:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat46
+	JNZ       repeat52
 	VZEROUPPER
 	RET
 
@@ -1268,13 +1308,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat47:
+repeat53:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat48:
+repeat54:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -1286,24 +1326,24 @@ repeat48:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne49
+	JCS     digitIsOne55
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone50
+	JMP     digitDone56
 
-digitIsOne49:
+digitIsOne55:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone50:
+digitDone56:
 	DECQ      DI
-	JNZ       repeat48
+	JNZ       repeat54
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat47
+	JNZ       repeat53
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)

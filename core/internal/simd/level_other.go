@@ -7,7 +7,7 @@ func Supported() []Level { return []Level{None} }
 
 // These stand where the assembly would, and are never called: their levels are not supported.
 var (
-	sweepAVX2, sweepAVX512         func(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32) int
+	sweepAVX2, sweepAVX512         func(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int
 	settleAVX2, settleAVX512       func(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64)
 	xorRowsAVX2, xorRowsAVX512     func(_, _ *uint64, _, _ *int32, _ int)
 	transposeAVX2, transposeAVX512 func(*uint64)

@@ -1,5 +1,14 @@
 package simd
 
+import "math"
+
+// Planes of more than cachedWords miss the second-level cache, so the assembly fetches them lookAhead checks early,
+// while more than that many checks are left.
+const (
+	cachedWords = 1 << 17
+	lookAhead   = 4
+)
+
 // Shots is the state of peeling: a plane of Erased and of Value for each variable, and of Syndrome for each
 // check. Value is 0 wherever Erased is 1.
 type Shots struct {
@@ -10,15 +19,19 @@ type Shots struct {
 // Sweep visits the given checks of h in order, and peels each in the lanes where it is dangling. It writes
 // the variables that it peeled to changed, which needs room for every edge visited, and returns how many.
 func Sweep(s *Shots, h Sparse, checks, changed []int32) int {
+	fetchAbove := math.MaxInt
+	if len(s.Erased) > cachedWords {
+		fetchAbove = lookAhead
+	}
 	switch level := levelFor(s.Width); {
 	case len(checks) == 0:
 		return 0
 	case level == AVX512:
 		return sweepAVX512(first(s.Erased), first(s.Value), first(s.Syndrome),
-			first(h.Start), first(h.Index), first(checks), len(checks), first(changed))
+			first(h.Start), first(h.Index), first(checks), len(checks), first(changed), fetchAbove)
 	case level == AVX2:
 		return sweepAVX2(first(s.Erased), first(s.Value), first(s.Syndrome),
-			first(h.Start), first(h.Index), first(checks), len(checks), first(changed))
+			first(h.Start), first(h.Index), first(checks), len(checks), first(changed), fetchAbove)
 	case s.Width == Wide:
 		return sweep[wide](s, h, checks, changed)
 	default:

@@ -125,3 +125,25 @@ func TestGraphKernelsAgreeWithOneShotAtATime(t *testing.T) {
 		}
 	})
 }
+
+func TestASweepOfALargeCodeIsTheSameAtEveryLevel(t *testing.T) {
+	const m, n = 12_000, 20_000 // large enough to be fetched ahead
+	h := testcode.Random(testcode.Rand(10), m, n, 0, 3)
+	var rows simd.Sparse
+	rows.Start, rows.Index = h.Rows()
+	checks := make([]int32, m)
+	for i := range checks {
+		checks[i] = int32(m - 1 - i)
+	}
+	var plain *simd.Shots
+	testcode.AtEveryLevel(t, func(t *testing.T) {
+		shots := &simd.Shots{
+			Width: simd.Wide, Erased: randomWords(11, n*simd.Wide), Value: make([]uint64, n*simd.Wide), Syndrome: randomWords(12, m*simd.Wide),
+		}
+		require.Positive(t, simd.Sweep(shots, rows, checks, make([]int32, h.Edges()+1)))
+		if plain == nil {
+			plain = shots
+		}
+		require.Equal(t, plain, shots)
+	})
+}

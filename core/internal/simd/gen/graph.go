@@ -6,12 +6,25 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// lookAhead is the constant of that name in package simd.
+const lookAhead = 4
+
 func sweep(s isa) {
-	s.begin("sweep", "func(erased, value, syndrome *uint64, start, index, checks *int32, count int, changed *int32) int")
+	s.begin("sweep", "func(erased, value, syndrome *uint64, start, index, checks *int32, count int, changed *int32, fetchAbove int) int")
 	erased, value, start, index := argument("erased"), argument("value"), argument("start"), argument("index")
 	checks, next := argument("checks"), argument("changed")
-	repeat(argument("count"), func() {
-		check := GP64()
+	left := argument("count")
+	repeat(left, func() {
+		check, fetched := GP64(), newLabel("fetched")
+		CMPQ(left, argument("fetchAbove"))
+		JLE(LabelRef(fetched))
+		MOVLQZX(Mem{Base: checks, Disp: 4 * lookAhead}, check)
+		overRow(Mem{Base: start, Index: check, Scale: 4}, index, func(offset reg.GPVirtual, _ Mem) {
+			PREFETCHT0(Mem{Base: erased, Index: offset, Scale: 1})
+			PREFETCHT0(Mem{Base: value, Index: offset, Scale: 1})
+		})
+		Label(fetched)
+
 		MOVLQZX(Mem{Base: checks}, check)
 		ADDQ(U8(4), checks)
 		row := Mem{Base: start, Index: check, Scale: 4}
