@@ -16,8 +16,6 @@ Bytes: TypeAlias = NDArray[np.uint8]
 _SLAB_ENTRIES = 1 << 23
 """Other layouts are converted this much at a time, so that the copies don't grow with the batch."""
 
-_UINT8, _BOOL = np.dtype(np.uint8), np.dtype(np.bool_)
-
 
 def row_bytes(bits: int, packed: bool) -> int:
     return (bits + 7) // 8 if packed else bits
@@ -25,7 +23,7 @@ def row_bytes(bits: int, packed: bool) -> int:
 
 def is_ready(array: NDArray[Any]) -> bool:
     """Whether the library can read the array where it is. The library checks the values."""
-    return (array.dtype == _UINT8 or array.dtype == _BOOL) and array.flags.c_contiguous
+    return array.dtype.char in "B?" and array.flags.c_contiguous
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ type Shot struct {
 	// found in Value.
 	Erased, Syndrome, Value gf2.Vector
 
-	graph              *tanner.Graph
-	checks             []check
-	dangling, resolved []int32
+	graph    *tanner.Graph
+	checks   []check
+	dangling []int32
 }
 
 // check knows its last erased variable without a search: it is the sum of them all.
@@ -32,7 +32,6 @@ func NewShot(graph *tanner.Graph) *Shot {
 		Syndrome: memory.Make[uint64](gf2.Words(m)),
 		graph:    graph,
 		checks:   memory.Make[check](m),
-		resolved: memory.Make[int32](m),
 		dangling: memory.Make[int32](max(n, m+1)),
 	}
 }
@@ -52,43 +51,29 @@ func (s *Shot) Begin() {
 	}
 }
 
-// Peel resolves dangling checks until none is left. It goes in rounds, so that finding out which checks are
-// still dangling, a coin toss for each, takes no branch.
+// Peel resolves dangling checks until none is left.
 func (s *Shot) Peel() {
 	checks, dangling, count := s.checks, s.dangling, 0
 	for c := range checks {
 		dangling[count] = int32(c)
 		count += gf2.Count(checks[c].erased == 1)
 	}
-	for count > 0 {
-		resolved := s.resolve(dangling[:count])
-		count = 0
-		for _, sum := range resolved {
-			for _, c := range s.graph.ChecksOf(sum >> 1) {
-				neighbour := &checks[c]
-				left := neighbour.erased - 1
-				neighbour.erased, neighbour.sum = left, neighbour.sum^sum
-				dangling[count] = c
-				count += gf2.Count(left == 1)
-			}
+	for next := 0; next < count; next++ {
+		resolved := checks[dangling[next]]
+		if resolved.erased == 0 {
+			continue
+		}
+		v := resolved.sum >> 1
+		s.Erased.Flip(int(v))
+		s.Value.Add(int(v), uint8(resolved.sum&1))
+		for _, c := range s.graph.ChecksOf(v) {
+			neighbour := &checks[c]
+			neighbour.erased--
+			neighbour.sum ^= resolved.sum
+			dangling[count] = c
+			count += gf2.Count(neighbour.erased == 1)
 		}
 	}
-}
-
-// resolve sets the variable of each check that is still dangling, and returns those checks' sums.
-func (s *Shot) resolve(dangling []int32) []int32 {
-	checks, erased, value, resolved, count := s.checks, s.Erased, s.Value, s.resolved, 0
-	for _, c := range dangling {
-		// A check with no variable left names variable 0, and two checks may name the same one.
-		sum := checks[c].sum
-		v := int(sum >> 1)
-		isNew := erased.Bit(v) & uint8(checks[c].erased)
-		erased.Add(v, isNew)
-		value.Add(v, isNew&uint8(sum))
-		resolved[count] = sum
-		count += int(isNew)
-	}
-	return resolved[:count]
 }
 
 // Settle reports whether the residual syndrome is not zero, and whether it is set on a check with no erased
