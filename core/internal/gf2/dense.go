@@ -7,6 +7,7 @@ type DenseSolver struct{ Matrix }
 func (d *DenseSolver) Solve(system *System, x []Affine) Choices {
 	d.Reset(system.Rows(), len(x)+2)
 	for j := range x {
+		d.Stop.Poll() // the first touch of a huge matrix's pages takes seconds
 		for _, r := range system.Column(int32(j)) {
 			d.Row(int(r)).Flip(j)
 		}

@@ -61,9 +61,11 @@ func Resize[T any](s []T, n int) []T {
 
 // Zeroed is Resize, with every element zero.
 func Zeroed[T any](s []T, n int) []T {
-	s = Resize(s, n)
-	clear(s)
-	return s
+	if n > cap(s) {
+		return grow[T](n)
+	}
+	clear(s[:n])
+	return s[:n]
 }
 
 // Filled is Resize, with every element set to value.
