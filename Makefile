@@ -17,7 +17,7 @@ test: test-go test-python
 
 test-go: $(VENV)/.base
 	go test ./...
-	go test -tags noasm ./core/internal/simd ./core/internal/gf2
+	go test -tags noasm ./core/internal/simd ./core/decode
 
 test-python: library $(VENV)/.dev
 	python -m pytest -n 2 $(PYTEST)

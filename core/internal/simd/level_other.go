@@ -5,14 +5,29 @@ package simd
 // Supported lists the levels that this machine can run.
 func Supported() []Level { return []Level{None} }
 
-// These stand where the assembly would, and are never called: their levels are not supported.
-var (
-	sweepAVX2, sweepAVX512         func(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int
-	settleAVX2, settleAVX512       func(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64)
-	xorRowsAVX2, xorRowsAVX512     func(_, _ *uint64, _, _ *int32, _ int)
-	transposeAVX2, transposeAVX512 func(*uint64)
-	packAVX2, packAVX512           func(*uint64, *byte, int) bool
-	unpackAVX2, unpackAVX512       func(*byte, *uint64, int)
-	xorAVX2, xorAVX512             func(_, _, _ *uint64, _ int)
-	compareAVX2, compareAVX512     func(_, _ *uint64, _ int, _ *uint64, _ uint64, _ int)
-)
+// The functions below stand where the assembly would, and are never called, as their levels are not supported.
+const noAssembly = "this build has no assembly"
+
+func sweepAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int   { panic(noAssembly) }
+func sweepAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int { panic(noAssembly) }
+
+func settleAVX2(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64)   { panic(noAssembly) }
+func settleAVX512(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64) { panic(noAssembly) }
+
+func xorRowsAVX2(_, _ *uint64, _, _ *int32, _ int)   { panic(noAssembly) }
+func xorRowsAVX512(_, _ *uint64, _, _ *int32, _ int) { panic(noAssembly) }
+
+func transposeAVX2(*uint64)   { panic(noAssembly) }
+func transposeAVX512(*uint64) { panic(noAssembly) }
+
+func packAVX2(*uint64, *byte, int) bool   { panic(noAssembly) }
+func packAVX512(*uint64, *byte, int) bool { panic(noAssembly) }
+
+func unpackAVX2(*byte, *uint64, int)   { panic(noAssembly) }
+func unpackAVX512(*byte, *uint64, int) { panic(noAssembly) }
+
+func xorAVX2(_, _, _ *uint64, _ int)   { panic(noAssembly) }
+func xorAVX512(_, _, _ *uint64, _ int) { panic(noAssembly) }
+
+func compareAVX2(_, _ *uint64, _ int, _ *uint64, _ uint64, _ int)   { panic(noAssembly) }
+func compareAVX512(_, _ *uint64, _ int, _ *uint64, _ uint64, _ int) { panic(noAssembly) }
