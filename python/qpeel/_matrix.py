@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +35,15 @@ def as_numbers(name: str, value: object) -> NDArray[Any]:
 
 def as_matrix(name: str, matrix: MatrixLike) -> csr_matrix:
     """Returns a new uint8 matrix with sorted indices and no stored zeros."""
+    if hasattr(matrix, "hx") and hasattr(matrix, "hz"):
+        raise TypeError(
+            f"{name} must be a matrix, but is a whole code. For X errors the check matrix is code.hz, the "
+            "observables are code.lz and the stabilizers code.hx."
+        )
+    if isinstance(matrix, str | os.PathLike):
+        raise TypeError(
+            f"{name} must be a matrix, but is a {type(matrix).__name__}. Read a file with qpeel.load_matrix."
+        )
     if not sparse.issparse(matrix):
         matrix = as_numbers(name, matrix)
     elif matrix.dtype.kind not in "biuf":
