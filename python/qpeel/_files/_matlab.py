@@ -6,6 +6,7 @@ variable alone, unpacked and checked.
 
 from __future__ import annotations
 
+import inspect
 import io
 import math
 import struct
@@ -114,7 +115,9 @@ class _Variable:
         element = self._element()
         self._check(element, kind == _SPARSE)
         alone = io.BytesIO(b"MATLAB".ljust(124) + self.source.read(124, 4) + element)
-        return self.source.binary(label, loadmat(alone)[self.name])
+        # New releases of scipy warn unless told which sparse type to return, and old ones can't be told.
+        options = {"spmatrix": False} if "spmatrix" in inspect.signature(loadmat).parameters else {}
+        return self.source.binary(label, loadmat(alone, **options)[self.name])
 
     def _element(self) -> bytes:
         if not self.compressed:
