@@ -55,6 +55,10 @@ func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status 
 		}
 	}
 	clusters := f.forest.clusters[:toSolve]
+	// Near the threshold the tree is nearly always a lone root, which needs no copy of its equations and no passes.
+	if len(clusters) == 1 && len(f.forest.membersOf(&clusters[0]).variables) == stuck.Columns() {
+		return peel.Solving{Solver: f.solverFor(&stuck.System)}.Finish(stuck, correction)
+	}
 	if !f.computeUp(clusters) {
 		return peel.Inconsistent
 	}

@@ -13,11 +13,13 @@ type Forest struct {
 	clusters []cluster // children before parents
 	members  members   // of all clusters, in the same order
 
-	variables  int32 // the node of check c is variables+c
-	nodes      []node
-	edges      []halfEdge
-	firstEdges []int32 // by check
-	stack      []int32
+	variables int32   // the node of check c is variables+c
+	firstEdge []int32 // by node
+	edges     []halfEdge
+	place     []uint32 // by node: its number in the search of its tree, from 1; 0 until the search arrives
+	found     []found  // by place
+	leads     []lead
+	stack     []int32
 }
 
 type members struct{ variables, checks []int32 }
@@ -28,11 +30,16 @@ type cluster struct {
 	firstVariable, endVariable, firstCheck, endCheck int32
 }
 
-type node struct {
-	nextEdge int32 // the search's place in this node's list
-	place    int32 // on the stack, from 1; 0 until the search arrives
-	low      int32 // the least place next to this node's subtree
-	parent   int32
+// lead is an edge that the search has yet to follow, from a place to a node.
+type lead struct {
+	node int32
+	from uint32
+}
+
+type found struct {
+	lead
+	low     uint32 // the least place next to this node's subtree
+	pending int32  // how many nodes of that subtree are in no cluster yet
 }
 
 // halfEdge is a link in a node's list of neighbours, which can be built in one pass without counting first.
@@ -48,63 +55,70 @@ func (f *Forest) reset(graph *gf2.System) {
 	f.members.variables = memory.Resize(f.members.variables, variables+1)[:0]
 	f.members.checks = memory.Resize(f.members.checks, checks+1)[:0]
 	f.stack = memory.Resize(f.stack, variables+checks)
-	f.nodes = memory.Resize(f.nodes, variables+checks)
-	f.firstEdges = memory.Filled(f.firstEdges, checks, endOfList)
+	f.place = memory.Zeroed(f.place, variables+checks)
+	f.found = memory.Resize(f.found, variables+checks+1)
+	f.leads = memory.Resize(f.leads, len(graph.Index)+2)
+	f.firstEdge = memory.Filled(f.firstEdge, variables+checks, endOfList)
 	f.edges = memory.Resize(f.edges, 2*len(graph.Index))
 
-	firstEdges, edges, edge := f.firstEdges, f.edges, int32(0)
+	firstEdge, edges, edge := f.firstEdge, f.edges, int32(0)
 	for v := range f.variables {
 		last := int32(endOfList)
 		for _, c := range graph.Column(v) {
-			edges[edge] = halfEdge{f.variables + c, last}
-			edges[edge+1] = halfEdge{v, firstEdges[c]}
-			last, firstEdges[c] = edge, edge+1
+			c += f.variables
+			edges[edge], edges[edge+1] = halfEdge{c, last}, halfEdge{v, firstEdge[c]}
+			last, firstEdge[c] = edge, edge+1
 			edge += 2
 		}
-		f.nodes[v] = node{nextEdge: last}
-	}
-	for c, first := range firstEdges {
-		f.nodes[variables+c] = node{nextEdge: first}
+		firstEdge[v] = last
 	}
 }
 
-func (f *Forest) reached(node int32) bool { return f.nodes[node].place != 0 }
+func (f *Forest) reached(node int32) bool { return f.place[node] != 0 }
 
 func (f *Forest) isVariable(node int32) bool { return node < f.variables }
 
-// grow adds the tree of a node not yet reached, by Hopcroft and Tarjan's depth-first search. Places on the
-// stack stand in for their discovery times: a node is only ever compared with its ancestors.
+// grow adds the tree of a node not yet reached, by Hopcroft and Tarjan's method: a subtree of a depth-first search
+// that reaches no higher than its parent ends a cluster.
 func (f *Forest) grow(root int32) {
-	nodes, edges, stack := f.nodes, f.edges, f.stack
-	nodes[root].place = 1
-	height, at := int32(1), root
-	edge, low := nodes[root].nextEdge, int32(1)
-	for {
-		for edge != endOfList {
-			next := edges[edge]
-			neighbour := &nodes[next.to]
-			if neighbour.place != 0 {
-				edge, low = next.next, min(low, neighbour.place)
-				continue
-			}
-			nodes[at].nextEdge, nodes[at].low = next.next, low
-			stack[height] = next.to
-			height++
-			neighbour.place, neighbour.parent = height, at
-			at, edge, low = next.to, neighbour.nextEdge, height
+	tree, stack, height := f.search(root), f.stack, int32(0)
+	for place := len(tree) - 1; place > 1; place-- {
+		child := tree[place]
+		stack[height] = child.node
+		height++
+		if parent := &tree[child.from]; child.low >= child.from {
+			f.addCluster(parent.node, stack[height-child.pending:height])
+			height -= child.pending
+		} else {
+			parent.low, parent.pending = min(parent.low, child.low), parent.pending+child.pending
 		}
-		if at == root {
-			return
-		}
-		done := &nodes[at]
-		at = done.parent
-		parent := &nodes[at]
-		if low >= parent.place {
-			f.addCluster(at, stack[done.place-1:height])
-			height = done.place - 1
-		}
-		edge, low = parent.nextEdge, min(low, parent.low)
 	}
+}
+
+// search goes depth first, and returns the nodes by place. It reads a node's edges once, on arrival and without
+// a branch: the neighbours reached by then are its ancestors, and the others become leads.
+func (f *Forest) search(root int32) []found {
+	places, edges, leads, tree := f.place, f.edges, f.leads, f.found
+	place, count := uint32(0), 1
+	for leads[0] = (lead{node: root}); count > 0; {
+		count--
+		next := leads[count]
+		if places[next.node] != 0 {
+			continue
+		}
+		place++
+		places[next.node] = place
+		below := place - 1 // the least place less 1, in which "not reached" wraps round to the greatest
+		for edge := f.firstEdge[next.node]; edge != endOfList; {
+			neighbour := edges[edge]
+			there := places[neighbour.to]
+			leads[count] = lead{neighbour.to, place}
+			count += gf2.Count(there == 0)
+			edge, below = neighbour.next, min(below, there-1)
+		}
+		tree[place] = found{next, below + 1, 1}
+	}
+	return tree[:place+1]
 }
 
 func (f *Forest) addCluster(parent int32, nodes []int32) {

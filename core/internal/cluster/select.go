@@ -35,7 +35,7 @@ func (f *Finisher) parentValue(parent int32, feasible gf2.Choices, correction []
 
 // contribution is the parity of a check's variables. Those in its children are still 0.
 func (f *Finisher) contribution(c int32, correction []uint8) (parity uint8) {
-	for edge := f.forest.firstEdges[c]; edge != endOfList; edge = f.forest.edges[edge].next {
+	for edge := f.forest.firstEdge[f.forest.variables+c]; edge != endOfList; edge = f.forest.edges[edge].next {
 		parity ^= correction[f.forest.edges[edge].to]
 	}
 	return parity

@@ -40,7 +40,7 @@ func (s *Solver) Solve(system *gf2.System, x []gf2.Affine) gf2.Choices {
 	}
 	s.triangulate(system)
 	if len(s.symbols) <= gf2.WordColumns {
-		return s.solveInOneWord(system, x)
+		return s.solveInOneWord(x)
 	}
 	s.fillDense(system)
 	s.symbolValues = memory.Resize(s.symbolValues, len(s.symbols))
@@ -57,13 +57,13 @@ func (s *Solver) Solve(system *gf2.System, x []gf2.Affine) gf2.Choices {
 	return feasible
 }
 
-// solveInOneWord needs one substitution only, since each column's word then spells out its whole sum.
-func (s *Solver) solveInOneWord(system *gf2.System, x []gf2.Affine) gf2.Choices {
-	s.express(system, 0, gf2.WordColumns)
+// solveInOneWord needs no substitution, since triangulate has spelt out each column's whole sum.
+func (s *Solver) solveInOneWord(x []gf2.Affine) gf2.Choices {
+	s.rowWords = memory.Resize(s.rowWords, len(s.rows))
 	equations, count := s.rowWords, 0
-	for _, equation := range equations {
-		equations[count] = equation
-		count += gf2.Count(equation != 0)
+	for _, r := range s.rows {
+		equations[count] = r.word
+		count += gf2.Count(r.word != 0)
 	}
 	feasible, constant, slope := gf2.SolveWords(equations[:count])
 	constant |= 1 << gf2.WordColumns
@@ -90,27 +90,26 @@ func (s *Solver) fillDense(system *gf2.System) {
 	s.dense.Reset(len(s.spareRows), len(s.symbols)+2)
 	for word := range gf2.Words(len(s.symbols) + 2) {
 		s.dense.Stop.Poll()
-		s.express(system, 64*word, len(s.symbols))
+		s.express(system, 64*word)
 		for i, r := range s.spareRows {
 			s.dense.Row(i)[word] = s.rowWords[r]
 		}
 	}
 }
 
-// express finds bits first to first+63 of every sum, where symbol i is bit i and the right-hand side is at rhsBit.
-func (s *Solver) express(system *gf2.System, first, rhsBit int) {
+// express finds bits first to first+63 of every sum, where symbol i is bit i and the right-hand side comes last.
+func (s *Solver) express(system *gf2.System, first int) {
 	s.clearWords(system)
 	for i := first; i < min(first+64, len(s.symbols)); i++ {
 		s.symbolWords[i] = 1 << (i - first)
 	}
-	s.addRHS(system, rhsBit-first)
+	s.addRHS(system, len(s.symbols)-first)
 	s.substitute(system)
 }
 
 func (s *Solver) clearWords(system *gf2.System) {
 	s.symbolWords = memory.Zeroed(s.symbolWords, len(s.symbols))
 	s.rowWords = memory.Zeroed(s.rowWords, system.Rows())
-	s.columnWords = memory.Resize(s.columnWords, system.Columns())
 }
 
 // addRHS puts the right-hand side at a bit of the row words. At -1 only its upper bit falls inside them.

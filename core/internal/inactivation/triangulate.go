@@ -6,15 +6,19 @@ import (
 )
 
 // candidates is how many unknowns compete to be the next symbol.
-const candidates = 16
+const candidates = 10
 
 // step resolves one column: from a pivot row, or, where row is negative, as the symbol ^row.
 type step struct{ column, row int32 }
 
 // row counts its unresolved columns and holds the XOR of their numbers.
-type row struct{ open, sum int32 }
+type row struct {
+	open, sum int32
+	word      uint64 // its resolved part, as an equation of gf2.SolveWords in the symbols
+}
 
-// triangulate orders the columns so that each is a symbol or the last unresolved column of some row.
+// triangulate orders the columns so that each is a symbol or the last unresolved column of some row. On the
+// way it writes the rows and columns in terms of the symbols, which is of use only if they fit one word.
 func (s *Solver) triangulate(system *gf2.System) {
 	s.begin(system)
 	rows, dangling, count := s.rows, s.dangling, 0
@@ -27,18 +31,21 @@ func (s *Solver) triangulate(system *gf2.System) {
 			next++
 		}
 		var now step
+		var word uint64
 		if next < count {
-			now = step{rows[dangling[next]].sum, dangling[next]}
+			pivot := &rows[dangling[next]]
+			now, word = step{pivot.sum, dangling[next]}, pivot.word
 			next++
 		} else {
-			now = step{s.chooseSymbol(system), ^int32(len(s.symbols))}
+			now, word = step{s.chooseSymbol(system), ^int32(len(s.symbols))}, 1<<(len(s.symbols)&63)
 			s.symbols = append(s.symbols, now.column)
 		}
-		s.steps[done], s.resolved[now.column] = now, true
+		s.steps[done], s.resolved[now.column], s.columnWords[now.column] = now, true, word
 		for _, r := range system.Column(now.column) {
 			touched := &rows[r]
 			touched.open--
 			touched.sum ^= now.column
+			touched.word ^= word
 			dangling[count] = r
 			count += gf2.Count(touched.open == 1)
 		}
@@ -47,7 +54,11 @@ func (s *Solver) triangulate(system *gf2.System) {
 
 func (s *Solver) begin(system *gf2.System) {
 	columns := system.Columns()
-	s.rows = memory.Zeroed(s.rows, system.Rows())
+	s.rows = memory.Resize(s.rows, system.Rows())
+	for r, rhs := range system.RHS {
+		s.rows[r] = row{word: uint64(rhs) << gf2.WordColumns}
+	}
+	s.columnWords = memory.Resize(s.columnWords, columns)
 	s.dangling = memory.Resize(s.dangling, system.Rows()+1)
 	s.steps = memory.Resize(s.steps, columns)
 	s.symbols = memory.Resize(s.symbols, columns)[:0]
