@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import re
+import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -41,12 +42,7 @@ def _layouts() -> None:
         table.row(call, duration(seconds), duration(peer.seconds), f"{ratio:.0f}×", goal)
 
     few = shots.first(5000)
-    pairs = list(zip(*few.unpacked(), strict=True))
-    seconds, _ = best_time(
-        lambda: [decoder.decode(syndrome, erasure) for syndrome, erasure in pairs],
-        lambda corrections: few.require_valid(pack(np.array(corrections))),
-    )
-    report("One `decode`", seconds / len(few), 40)
+    report("One `decode`", min(_time_single_calls(decoder, few) for _ in range(5)), 40)
     for dtype in ("uint8", "bool"):
         arrays = [array.astype(dtype) for array in shots.unpacked()]
         seconds, _ = best_time(
@@ -55,6 +51,19 @@ def _layouts() -> None:
             same_batch,
         )
         report(f"Unpacked {dtype} batch", seconds / len(shots), 250)
+
+
+def _time_single_calls(decoder: qpeel.ClusterDecoder, shots: Shots) -> float:
+    """As ldpc is timed: the clock runs for the call alone, and not for keeping its answer."""
+    syndromes, erasures = shots.unpacked()
+    corrections, seconds = np.empty_like(erasures), 0.0
+    for shot, (syndrome, erasure) in enumerate(zip(syndromes, erasures, strict=True)):
+        start = time.perf_counter()
+        correction = decoder.decode(syndrome, erasure)
+        seconds += time.perf_counter() - start
+        corrections[shot] = correction
+    shots.require_valid(pack(corrections))
+    return seconds / len(shots)
 
 
 def _in_processes(function: Callable[..., Any], *arguments: Any, count: int = 1) -> list[Any]:
@@ -69,22 +78,20 @@ def _seconds_a_shot(rate: float, count: int, threads: int, barrier: Any = None) 
     if barrier is not None:
         barrier.wait()
 
-    def require_same(result: qpeel.BatchResult) -> None:
+    # The mean, since two processes' best runs need not have been at the same time.
+    repeats, seconds = 8, 0.0
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = decoder.decode_batch(shots.syndromes, shots.erasures, bit_packed=True)
+        seconds += time.perf_counter() - start
         if not same_batch(result, checked):
             raise AssertionError("two runs on the same shots differ")
-
-    seconds, _ = best_time(
-        lambda: decoder.decode_batch(shots.syndromes, shots.erasures, bit_packed=True),
-        require_same,
-        same_batch,
-        repeats=10,
-    )
-    return seconds / count
+    return seconds / repeats / count
 
 
 def _threads() -> None:
     table = Table("Two threads", ["p", "Two threads", "Two processes together", "Share", "Target"])
-    for rate, count in ((RATE, 131_072), (0.44, 2048)):
+    for rate, count in ((RATE, 131_072), (0.44, 8192)):
         with multiprocessing.get_context("spawn").Manager() as manager:
             apart = _in_processes(_seconds_a_shot, rate, count, 1, manager.Barrier(2), count=2)
         processes = 1 / sum(1 / seconds for seconds in apart)
