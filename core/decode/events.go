@@ -56,10 +56,9 @@ func (d *Decoder) DecodeEvents(batch EventBatch, options Options) error {
 // anyOf sets plane r of dst to the OR of the planes of src that row r names.
 func anyOf(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
 	clear(dst.Data)
-	start, index := matrix.Rows()
 	for r := range matrix.Checks() {
 		plane := dst.Plane(r)
-		for _, column := range index[start[r]:start[r+1]] {
+		for _, column := range matrix.VariablesOf(int32(r)) {
 			for w, word := range src.Plane(int(column))[:len(plane)] {
 				plane[w] |= word
 			}
