@@ -29,6 +29,7 @@ lint: $(VENV)/.dev $(BIN)/golangci-lint
 	ruff check
 	ruff format --check
 	mypy
+	lint-imports --no-cache
 
 bench: library $(VENV)/.dev
 	python python/benchmarks/run.py $(BENCH)

@@ -4,18 +4,33 @@ from typing import TYPE_CHECKING, Any
 
 from . import _circuits, codes
 from ._circuits import CircuitBatchResult, CircuitDecoder, add_erasure_noise, memory_circuit, sinter_decoders
-from ._cluster import ClusterDecoder
-from ._css import CssCode
-from ._elimination import GaussianDecoder, InactivationDecoder
-from ._explain import Cluster, Explanation
+from ._decoders import (
+    Analysis,
+    BatchResult,
+    BpgdDecoder,
+    BpLsdErasureDecoder,
+    BpOsdErasureDecoder,
+    Cluster,
+    ClusterDecoder,
+    DecodingError,
+    Explanation,
+    GaussianDecoder,
+    GaveUpError,
+    InactivationDecoder,
+    InconsistentSyndromeError,
+    LdpcDropIn,
+    PeelingDecoder,
+    PrunedPeelingDecoder,
+    Status,
+    VHDecoder,
+)
 from ._files import load_matrix, save_matrix
-from ._heuristic import BpgdDecoder, PeelingDecoder, PrunedPeelingDecoder, VHDecoder
-from ._ldpc import BpLsdErasureDecoder, BpOsdErasureDecoder, LdpcDropIn
 from ._native import get_include
-from ._results import Analysis, BatchResult, DecodingError, GaveUpError, InconsistentSyndromeError, Status
 from ._simulation import Point, SimulationResult, simulate
+from ._version import VERSION
+from .codes._css import CssCode
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Analysis",
@@ -53,7 +68,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ._circuits._sinter import SinterDecoder
+    from ._circuits.sinter import SinterDecoder
 else:
 
     def __getattr__(name: str) -> Any:

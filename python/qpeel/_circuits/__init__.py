@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ._decoder import CircuitBatchResult, CircuitDecoder
-from ._memory import memory_circuit
-from ._noise import add_erasure_noise
+from .decoder import CircuitBatchResult, CircuitDecoder
+from .memory import memory_circuit
+from .noise import add_erasure_noise
 
 if TYPE_CHECKING:
     import sinter
 
-    from ._sinter import SinterDecoder
+    from .sinter import SinterDecoder
 
 __all__ = [
     "CircuitBatchResult",
@@ -36,14 +36,14 @@ def sinter_decoders(*, fallback: str | None = "bposd") -> dict[str, sinter.Sampl
     >>> qpeel.sinter_decoders()
     {'qpeel': <SinterSampler: fallback='bposd'>}
     """
-    from ._sinter import SinterSampler
+    from .sinter import SinterSampler
 
     return {"qpeel": SinterSampler(fallback=fallback)}
 
 
 def __getattr__(name: str) -> Any:
     if name == "SinterDecoder":
-        from ._sinter import SinterDecoder
+        from .sinter import SinterDecoder
 
         return SinterDecoder
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

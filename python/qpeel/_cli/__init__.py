@@ -9,10 +9,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-import qpeel
-
+from .._version import VERSION
 from . import decode, info, reproduce, simulate
 
+_DESCRIPTION = "Exact, fast erasure decoding of quantum LDPC codes."
 _EXAMPLES = """examples:
   qpeel info --code hgp_2025
   qpeel simulate --code hgp_2025 --rates 0.2:0.5:0.02 --max-errors 100 --plot run.png
@@ -36,8 +36,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> _Parser:
-    parser = _Parser(prog="qpeel", description=qpeel.__doc__, epilog=_EXAMPLES)
-    parser.add_argument("--version", action="version", version=f"qpeel {qpeel.__version__}")
+    parser = _Parser(prog="qpeel", description=_DESCRIPTION, epilog=_EXAMPLES)
+    parser.add_argument("--version", action="version", version=f"qpeel {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in (simulate, decode, info, reproduce):
         command.add_parser(subparsers)

@@ -6,7 +6,7 @@ import argparse
 import os
 
 from .. import codes
-from .._css import CssCode
+from ..codes._css import CssCode
 
 
 def add_code_options(parser: argparse.ArgumentParser) -> None:

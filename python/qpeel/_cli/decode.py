@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, cast
 
 import numpy as np
 
-from .._results import Status
+from .._decoders.results import Status
 from .code_options import add_code_options
 from .decode_problems import Answers, circuit_answers, code_answers
 from .shot_streams import FORMATS, ShotReader, encode

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-import qpeel
-
+from .._checks.shots import Bytes
 from .._circuits import CircuitDecoder
-from .._shots import Bytes
-from .._simulation.names import NamedDecoder
+from .._decoders.names import NamedDecoder
+from .._files import load_matrix
 from .code_options import read_optional_code
 from .shot_streams import ShotReader, in_step, text_chunks
 
@@ -82,12 +81,12 @@ def _refuse(arguments: argparse.Namespace, options: tuple[str, ...], reason: str
 
 def _matrices(arguments: argparse.Namespace) -> tuple[Any, Any, Any]:
     """The checks, the observables if predictions are wanted, and the stabilizers if they are known."""
-    observables = None if arguments.observables is None else qpeel.load_matrix(arguments.observables)
+    observables = None if arguments.observables is None else load_matrix(arguments.observables)
     if arguments.check_matrix is not None:
         _refuse(arguments, ("code", "hx", "hz", "sector"), "doesn't go with --check-matrix.")
         if arguments.predict and observables is None:
             raise ValueError("--predict needs --observables FILE, since a check matrix has no logicals.")
-        return qpeel.load_matrix(arguments.check_matrix), observables, None
+        return load_matrix(arguments.check_matrix), observables, None
     if (code := read_optional_code(arguments)) is None:
         raise ValueError("say what to decode: give --code, --hx and --hz, --check-matrix, or --circuit.")
     is_x = arguments.sector != "z"

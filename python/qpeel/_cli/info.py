@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_matrix
 
-import qpeel
-
 from .. import _native, codes
-from .._options import thread_count
-from .._simulation.names import NAMES
+from .._checks.options import thread_count
+from .._decoders.names import NAMES
+from .._version import VERSION
 from .code_options import add_code_options, read_optional_code
 
 _EXAMPLES = """examples:
@@ -30,7 +29,7 @@ def add_parser(subparsers: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     facts = {
-        "version": qpeel.__version__,
+        "version": VERSION,
         "vector level": _native.vector_level(),
         "threads": str(thread_count(None)),
         "codes": ", ".join(codes.names()),

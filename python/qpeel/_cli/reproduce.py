@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from .._options import thread_option
+from .._checks.options import thread_option
 from .._reproduce import reproduce
 from .._reproduce.published import SOURCE
 

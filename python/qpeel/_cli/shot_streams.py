@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._shots import Bytes, row_bytes
+from .._checks.shots import Bytes, row_bytes
 
 FORMATS = ("01", "b8")
 

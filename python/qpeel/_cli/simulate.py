@@ -11,8 +11,8 @@ from concurrent.futures import CancelledError
 from decimal import Decimal
 from typing import Any
 
+from .._decoders.names import NAMES
 from .._simulation import simulate
-from .._simulation.names import NAMES
 from .code_options import add_code_options, read_code
 
 _EXAMPLES = """examples:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from pathlib import Path
 
-from .._options import thread_count
+from .._checks.options import thread_count
 from .._simulation.progress import Progress
 from .._simulation.saved import SavedRun
 from .._simulation.workers import LocalWorkers

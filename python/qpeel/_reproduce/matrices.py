@@ -7,10 +7,10 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-import qpeel
-
-from .._css import CssCode
+from .._files import load_matrix
 from .._simulation.job import matrices_id
+from ..codes import get, hypergraph_product
+from ..codes._css import CssCode
 
 _PRODUCTS = {  # the built-in stand-in, and the file of the classical matrix
     "[[1600,64]]": ("hgp_1600", "PEG_HGP_code_*_n1600_k64_classicalH.txt"),
@@ -40,13 +40,13 @@ def load_codes(folder: Path | None) -> dict[str, PaperCode]:
         if folder is not None and files[size]:
             codes[size] = _product(folder / files[size][0], size)
         else:
-            codes[size] = PaperCode(qpeel.codes.get(name), f"the built-in {name}", is_stand_in=True)
-    codes["[[882,24]]"] = PaperCode(qpeel.codes.get("b1_882"), "the built-in b1_882", is_stand_in=False)
+            codes[size] = PaperCode(get(name), f"the built-in {name}", is_stand_in=True)
+    codes["[[882,24]]"] = PaperCode(get("b1_882"), "the built-in b1_882", is_stand_in=False)
     return codes
 
 
 def _product(path: Path, size: str) -> PaperCode:
-    code = qpeel.codes.hypergraph_product(qpeel.load_matrix(path))
+    code = hypergraph_product(load_matrix(path))
     if f"[[{code.n},{code.k}]]" != size:
         raise ValueError(f"the product of {path} should be a {size} code, but is [[{code.n},{code.k}]].")
     code.name = path.name

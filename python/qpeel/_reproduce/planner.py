@@ -9,8 +9,8 @@ import math
 import time
 from collections.abc import Iterator
 
+from .._decoders.names import NamedDecoder
 from .._simulation.job import Job, Recipe, sectors_of
-from .._simulation.names import NamedDecoder
 from .._simulation.progress import Progress
 from .._simulation.run import make_series, run
 from .._simulation.saved import SavedRun

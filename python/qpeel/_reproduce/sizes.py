@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._cluster import ClusterDecoder
+from .._decoders.cluster import ClusterDecoder
 from .._simulation.counting import Shots, X
 from .._simulation.job import matrices_id
 from .._simulation.tally import GROUP

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from pathlib import Path
 
-from .._simulation.results import aligned, probability
+from .._display.tables import aligned, probability
 from .matrices import PaperCode
 from .published import SIZE_LIMITS, SOURCE
 from .sizes import ClusterSizes

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .._simulation.results import Point, point_of
+from .._simulation.points import Point, point_of
 from .._simulation.series import Series
 from .published import Published
 

@@ -1,6 +1,7 @@
 """From a code to a failure-rate curve."""
 
 from .api import simulate
-from .results import Point, SimulationResult
+from .points import Point
+from .results import SimulationResult
 
 __all__ = ["Point", "SimulationResult", "simulate"]

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._css import CodeLike, as_code
-from .._options import flag, thread_count, thread_option, whole_number
+from .._checks.options import flag, thread_count, thread_option, whole_number
+from .._decoders.names import NamedDecoder
+from ..codes._css import CodeLike, as_code
 from .job import Job, Recipe, sectors_of
-from .names import NamedDecoder
 from .progress import Progress
 from .results import SimulationResult
 from .run import make_series, run

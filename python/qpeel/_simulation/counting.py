@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from .. import _native
-from .._decoder import NativeDecoder
-from .._matrix import as_numbers
-from .._results import DecodingError, Status
-from .._shots import Bytes, row_bytes
+from .._checks.matrices import as_numbers
+from .._checks.shots import Bytes, row_bytes
+from .._decoders.base import NativeDecoder
+from .._decoders.results import DecodingError, Status
 from .tally import GROUP
 
 X, Z = 0, 1

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import importlib
 import threading
 import time
 import warnings
@@ -11,18 +10,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from .._css import CssCode
-from .._decoder import Decoder
+from .._decoders.base import Decoder
+from .._decoders.names import NamedDecoder
+from ..codes._css import CssCode
 from .counting import CheckingCounter, NativeCounter, Sector, Shots, X, Z, native_handle, same_matrix
 from .fingerprint import fingerprint
-from .names import NamedDecoder
 from .tally import Tally
 
 Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
-
-_FROM_LDPC = ("bposd", "bplsd")
-_TUNED = ("bpgd", *_FROM_LDPC)
-"""Their default settings may change from release to release, so the name alone doesn't identify them."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +41,7 @@ class Job:
         """Builds a decoder here and now, so that mistakes show at once. Returns what identifies it."""
         recipe, decoders = self._recipes[label], self._build(label)
         if isinstance(recipe, NamedDecoder):
-            settings = dict(decoders[0]._settings()) if recipe.name in _TUNED else {}
-            if recipe.name in _FROM_LDPC:
-                settings["ldpc"] = importlib.import_module("ldpc").__version__
+            settings = decoders[0]._tuning()
             return " ".join(
                 [recipe.name, *(f"{k}={v}" for k, v in sorted(settings.items()) if v is not None)]
             )

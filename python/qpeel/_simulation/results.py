@@ -4,52 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._display import as_text
+from .._display.notebook import as_text
+from .._display.tables import aligned, probability
+from .points import Point, point_of
 from .rows import Row, Work
 from .tally import Tally
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True)
-class Point:
-    """One decoder at one erasure rate.
-
-    >>> import qpeel
-    >>> point = qpeel.Point("cluster", erasure_rate=0.3, shots=1000, errors=0, gave_up=0, seconds=0.1)
-    >>> point.failure_rate, round(point.interval[1], 5)
-    (0.0, 0.00368)
-    """
-
-    decoder: str
-    """The decoder's label."""
-    erasure_rate: float
-    shots: int
-    errors: int
-    """The shots that failed, with those that the decoder gave up on."""
-    gave_up: int
-    """The shots that the decoder left unsolved."""
-    seconds: float
-    """The time spent sampling and decoding, summed over threads and workers."""
-
-    @property
-    def failure_rate(self) -> float:
-        """`errors / shots`."""
-        return self.errors / self.shots
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        """The 95% Clopper–Pearson interval of the failure rate. With no errors, 0 to about 3.7 / shots."""
-        from scipy.special import betaincinv
-
-        errors, successes = float(self.errors), float(self.shots - self.errors)
-        low = betaincinv(errors, successes + 1, 0.025) if errors else 0
-        high = betaincinv(errors + 1, successes, 0.975) if successes else 1
-        return float(low), float(high)
 
 
 class SimulationResult:
@@ -118,26 +82,6 @@ class SimulationResult:
             f"<thead>{row('th', header)}</thead>"
             f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table>"
         )
-
-
-def point_of(work: Work, total: Tally) -> Point:
-    return Point(work.label, work.p, total.shots, total.errors, total.gave_up, total.seconds)
-
-
-def aligned(table: list[list[str]], text_columns: int = 1) -> str:
-    """Text to the left and numbers to the right."""
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    sides = "<" * text_columns + ">" * (len(widths) - text_columns)
-    return "\n".join(
-        "  ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)
-        ).rstrip()
-        for row in table
-    )
-
-
-def probability(value: float) -> str:
-    return f"{value:.0f}" if value in (0, 1) else f"{value:.2e}" if value < 0.01 else f"{value:.4f}"
 
 
 def _cells(point: Point) -> list[str]:

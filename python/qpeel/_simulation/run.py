@@ -8,7 +8,7 @@ import warnings
 from collections import deque
 from collections.abc import Sequence
 
-from .._css import CssCode
+from ..codes._css import CssCode
 from .job import Job, matrices_id
 from .progress import Progress
 from .rows import Work

@@ -14,8 +14,8 @@ import uuid
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from .._interrupts import Worker
-from .._options import thread_count
+from .._checks.options import thread_count
+from .._native.interrupts import Worker
 from .job import Job, Task
 from .tally import Tally
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from .._options import whole_number
+from .._checks.options import whole_number
 
 _MAX_EDGES = 1_000_000
 _HORIZON = 1024

@@ -6,8 +6,8 @@ import difflib
 import re
 from collections.abc import Callable
 
-from .._css import CssCode
 from ._classical import regular_ldpc
+from ._css import CssCode
 from ._products import bivariate_bicycle, hypergraph_product, lifted_product, surface, toric
 
 

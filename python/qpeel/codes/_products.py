@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_matrix
 
-from .._css import CssCode
-from .._matrix import MatrixLike, as_matrix
-from .._options import whole_number
-from .._size_limits import too_large
+from .._checks.limits import too_large
+from .._checks.matrices import MatrixLike, as_matrix
+from .._checks.options import whole_number
+from ._css import CssCode
 from ._polynomials import Monomials, bivariate, circulant, protograph
 
 

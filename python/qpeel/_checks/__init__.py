@@ -1,0 +1,1 @@
+"""Checks of arguments: matrices, shots, options and limits."""

@@ -1,0 +1,44 @@
+"""Checks of the arguments that several entry points take."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .._checks.options import whole_number
+
+
+def require_stim(name: str, value: object, kind: str) -> None:
+    """Raises unless value is an instance of stim's class of that name."""
+    import stim
+
+    if isinstance(value, getattr(stim, kind)):
+        return
+    if isinstance(value, stim.Circuit):
+        remedy = "Use CircuitDecoder.from_circuit."
+    elif isinstance(value, stim.DetectorErrorModel):
+        remedy = "Only CircuitDecoder.from_detector_error_model takes an error model."
+    else:
+        remedy = f"Make one with stim.{kind}(text) or stim.{kind}.from_file(path)."
+    raise TypeError(f"{name} must be a stim.{kind}, but is a {type(value).__name__}. {remedy}")
+
+
+def fallback_option(fallback: object) -> str | None:
+    if fallback is None or (isinstance(fallback, str) and fallback == "bposd"):
+        return fallback
+    raise ValueError(f'fallback must be "bposd" or None, but is {fallback!r}.')
+
+
+def heralds_option(herald_detectors: object) -> list[int] | None:
+    """Checks `herald_detectors=`, and sorts it."""
+    if herald_detectors is None:
+        return None
+    if not isinstance(herald_detectors, Iterable):
+        raise TypeError(f"herald_detectors must be a list of detector indices, but is {herald_detectors!r}.")
+    mask_hint = "If it is a mask, pass numpy.flatnonzero(mask)."
+    try:
+        indices = sorted(whole_number("each of herald_detectors", index) for index in herald_detectors)
+    except TypeError as error:
+        raise TypeError(f"{error} {mask_hint}") from None
+    if len(set(indices)) < len(indices):
+        raise ValueError(f"herald_detectors must name each detector once, but repeats some. {mask_hint}")
+    return indices

@@ -1,0 +1,6 @@
+"""One erasure's stopping set, taken apart for people to look at."""
+
+from .clusters import Cluster
+from .explanation import Explanation
+
+__all__ = ["Cluster", "Explanation"]

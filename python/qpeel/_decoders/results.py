@@ -1,0 +1,107 @@
+"""What decoders return and raise."""
+
+from __future__ import annotations
+
+import enum
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._display.notebook import card
+
+
+class Status(enum.IntEnum):
+    """How a shot ended."""
+
+    SOLVED = 0
+    """The correction matches the syndrome and lies inside the erasure."""
+    GAVE_UP = 1
+    """The decoder found no correction, though there may be one."""
+    INCONSISTENT = 2
+    """No error inside the erasure has this syndrome."""
+
+
+class DecodingError(ValueError):
+    """`decode` has no correction to return."""
+
+
+class GaveUpError(DecodingError):
+    """The decoder found no correction, though there may be one."""
+
+
+class InconsistentSyndromeError(DecodingError):
+    """No error inside the erasure has this syndrome."""
+
+
+def error_for(status: int, decoder: object) -> DecodingError:
+    if status == Status.GAVE_UP:
+        return GaveUpError(
+            f"{decoder!r} gave up on this shot. A ClusterDecoder without max_cluster_size never does, "
+            "and decode_batch reports such shots in its status instead of raising."
+        )
+    return InconsistentSyndromeError(
+        "no error inside the erasure has this syndrome. Check that the syndrome comes from this check "
+        "matrix, and that every flipped qubit is marked as erased."
+    )
+
+
+def status_counts(status: NDArray[np.uint8]) -> dict[str, int]:
+    return {s.name.lower().replace("_", " "): int(np.count_nonzero(status == int(s))) for s in Status}
+
+
+def count_statuses(status: NDArray[np.uint8]) -> str:
+    """Such as "3 shots: 2 solved, 1 gave up, 0 inconsistent"."""
+    counts = (f"{count:,} {name}" for name, count in status_counts(status).items())
+    return f"{len(status):,} shots: {', '.join(counts)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BatchResult:
+    """The answers for a batch, packed if the input was. A shot that isn't solved has rows of zeros."""
+
+    corrections: NDArray[np.uint8]
+    """Shape (shots, n)."""
+    status: NDArray[np.uint8]
+    """Shape (shots,): the values of `Status`."""
+    predictions: NDArray[np.uint8] | None
+    """Shape (shots, k): the observables that each correction flips. None without observables."""
+
+    def __repr__(self) -> str:
+        return f"<BatchResult of {count_statuses(self.status)}>"
+
+    def _repr_html_(self) -> str:
+        return card("BatchResult", {"shots": len(self.status), **status_counts(self.status)})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What plain peeling leaves of each erasure. Each array has shape (shots,)."""
+
+    stopping_set_size: NDArray[np.int32]
+    """The number of qubits still erased."""
+    largest_cluster: NDArray[np.int32]
+    """The most qubits in one cluster, cut nodes included."""
+    lost_logicals: NDArray[np.int32] | None
+    """The rank r of the observable flips that an undetectable error inside the erasure can cause. No decoder
+    fails less often than the mean of `1 - 0.5**r`. None without observables."""
+
+    def __repr__(self) -> str:
+        lost = self.lost_logicals
+        return (
+            f"<Analysis of {len(self.stopping_set_size):,} shots: "
+            f"{np.count_nonzero(self.stopping_set_size):,} leave a stopping set, "
+            f"largest cluster {self.largest_cluster.max(initial=0):,}"
+            f"{'' if lost is None else f', {np.count_nonzero(lost):,} lose a logical'}>"
+        )
+
+    def _repr_html_(self) -> str:
+        lost = self.lost_logicals
+        facts = {
+            "shots": len(self.stopping_set_size),
+            "with a stopping set": int(np.count_nonzero(self.stopping_set_size)),
+            "largest stopping set": int(self.stopping_set_size.max(initial=0)),
+            "largest cluster": int(self.largest_cluster.max(initial=0)),
+            "with a lost logical": None if lost is None else int(np.count_nonzero(lost)),
+        }
+        return card("Analysis", facts)

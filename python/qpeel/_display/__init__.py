@@ -1,0 +1,1 @@
+"""Text for people: tables in a terminal, and cards in a notebook."""

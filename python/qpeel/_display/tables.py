@@ -1,0 +1,19 @@
+"""Tables of plain text."""
+
+from __future__ import annotations
+
+
+def aligned(table: list[list[str]], text_columns: int = 1) -> str:
+    """Text to the left and numbers to the right."""
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    sides = "<" * text_columns + ">" * (len(widths) - text_columns)
+    return "\n".join(
+        "  ".join(
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)
+        ).rstrip()
+        for row in table
+    )
+
+
+def probability(value: float) -> str:
+    return f"{value:.0f}" if value in (0, 1) else f"{value:.2e}" if value < 0.01 else f"{value:.4f}"

@@ -1,0 +1,15 @@
+"""The one package that touches the C library."""
+
+from .handles import NO_BUFFER, Handle, call, call_for_matrices, decode_one, matrix_handle, vector_level
+from .library import get_include
+
+__all__ = [
+    "NO_BUFFER",
+    "Handle",
+    "call",
+    "call_for_matrices",
+    "decode_one",
+    "get_include",
+    "matrix_handle",
+    "vector_level",
+]

@@ -1,0 +1,131 @@
+"""Calls into the C library, and the objects that it holds."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from .interrupts import run_slow
+from .library import Library, current_library, require_address_space
+
+_ERRORS: dict[int, type[Exception]] = {1: ValueError, 3: MemoryError}
+_MEGABYTES_TO_WORK = 256
+"""The address space that a call may need for its threads."""
+
+NO_BUFFER = np.empty(0, np.uint8)
+"""Passed as NULL, for an output that isn't wanted."""
+
+
+class _Owned:
+    """A handle in one copy of the library, freed when dropped."""
+
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        self.pointer = library.ffi.new(library.handle_type)
+
+    def __del__(self) -> None:
+        if hasattr(self, "pointer") and not self.library.is_inherited:
+            self.library.functions["qpeel_free"](self.library.ffi.NULL, self.pointer[0])
+
+
+class Handle:
+    """An object in the library, kept as the call that makes it, so that it survives pickling and forks."""
+
+    def __init__(self, constructor: str, *arguments: Any) -> None:
+        self._recipe = (constructor, *arguments)
+        self._owned: _Owned | None = None
+
+    def __reduce__(self) -> tuple[type[Handle], tuple[Any, ...]]:
+        return Handle, self._recipe
+
+    def build(self) -> _Owned:
+        """Makes the object, unless this process has it already."""
+        owned = self._owned
+        if owned is None or owned.library.is_inherited:
+            owned = _Owned(current_library())
+            require_address_space(_MEGABYTES_TO_WORK)
+            call(*self._recipe, owned.pointer)
+            self._owned = owned
+        return owned
+
+
+def matrix_handle(matrix: csr_matrix) -> Handle:
+    """Wraps a matrix from `as_matrix`, whose arrays must not change afterwards."""
+    starts, indices = (np.ascontiguousarray(part, np.int32) for part in (matrix.indptr, matrix.indices))
+    return Handle("qpeel_matrix_new", matrix.shape[1], starts, indices)
+
+
+def call(name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False) -> None:
+    """Calls a function of `qpeel.h` with the GIL released, and raises if it fails.
+
+    The context is supplied. A contiguous array stands for a pointer and a size, a `Handle` for its number,
+    and None for no handle. Ctrl-C ends a call that `may_be_slow`, at the price of starting a thread.
+    """
+    library = current_library()
+    ffi = library.ffi
+    context = ffi.new(library.context_type)
+    context.threads = threads
+    flat, kept = [context], []
+    for argument in arguments:
+        if argument is NO_BUFFER:
+            flat += ffi.NULL, 0
+        elif isinstance(argument, np.ndarray):
+            flat += ffi.from_buffer(library.array_types[argument.dtype], argument), argument.size
+        elif isinstance(argument, Handle):
+            kept.append(argument.build())
+            flat.append(kept[-1].pointer[0])
+        else:
+            flat.append(0 if argument is None else argument)
+    function = library.functions[name]
+    if may_be_slow:
+        require_address_space(_MEGABYTES_TO_WORK)
+    code = run_slow(lambda: function(*flat), context) if may_be_slow else function(*flat)
+    if code:
+        raise _ERRORS.get(code, RuntimeError)(ffi.string(context.message).decode())
+
+
+def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, may_be_slow: bool) -> int:
+    """Calls `qpeel_decode` and returns the status."""
+    owned = decoder.build()
+    library = owned.library
+    ffi, array = library.ffi, library.byte_array_type
+    status = ffi.new(array, 1)
+    # `call` would cost as much as the decoding. It is kept for what needs a context: Ctrl-C and messages.
+    if may_be_slow or library.functions["qpeel_decode"](
+        ffi.NULL,
+        owned.pointer[0],
+        ffi.from_buffer(array, syndrome),
+        len(syndrome),
+        ffi.from_buffer(array, erasure),
+        len(erasure),
+        ffi.from_buffer(array, correction),
+        len(correction),
+        status,
+    ):
+        call("qpeel_decode", decoder, syndrome, erasure, correction, status, may_be_slow=may_be_slow)
+    return int(status[0])
+
+
+def call_for_matrices(name: str, *arguments: Any, count: int) -> list[csr_matrix]:
+    """Calls a function whose last `count` arguments receive new matrices, and copies those out."""
+    made = [_Owned(current_library()) for _ in range(count)]
+    call(name, *arguments, *(owned.pointer for owned in made), may_be_slow=True)
+    return [_read_matrix(owned) for owned in made]
+
+
+def _read_matrix(owned: _Owned) -> csr_matrix:
+    rows, columns, ones = (owned.library.ffi.new(owned.library.size_type) for _ in range(3))
+    call("qpeel_matrix_shape", owned.pointer[0], rows, columns, ones)
+    starts, indices = np.empty(rows[0] + 1, np.int32), np.empty(ones[0], np.int32)
+    call("qpeel_matrix_read", owned.pointer[0], starts, indices)
+    return csr_matrix((np.ones(ones[0], np.uint8), indices, starts), shape=(rows[0], columns[0]))
+
+
+def vector_level() -> str:
+    """The kernels in use: "avx512", "avx2" or "none"."""
+    library = current_library()
+    level = library.ffi.new(library.string_type)
+    call("qpeel_vector_level", level)
+    return str(library.ffi.string(level[0]).decode())

@@ -1,0 +1,89 @@
+"""The shared library, and how the package loads it."""
+
+import importlib.metadata
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import qpeel
+from qpeel import _native
+from subprocesses import run_python
+
+ROOT = Path(__file__).resolve().parents[3]
+LIBRARY_FOLDER = Path(qpeel.get_include()).parent
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's tools")
+
+
+@on_linux
+def test_the_library_exports_the_header_and_nothing_else():
+    symbols = subprocess.check_output(
+        ["nm", "-D", "--defined-only", LIBRARY_FOLDER / "libqpeel.so"], text=True
+    )
+    declared = re.findall(r"^\w.*\b(qpeel_\w+)\(", (ROOT / "include/qpeel.h").read_text(), re.M)
+    assert sorted(line.split()[-1] for line in symbols.splitlines()) == sorted(declared)
+
+
+@on_linux
+def test_the_c_example(tmp_path):
+    strict = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+    link = [f"-L{LIBRARY_FOLDER}", f"-Wl,-rpath,{LIBRARY_FOLDER}", "-lqpeel"]
+    source, program = ROOT / "capi/example/decode.c", tmp_path / "decode"
+    subprocess.run(["cc", *strict, f"-I{qpeel.get_include()}", source, "-o", program, *link], check=True)
+    assert subprocess.check_output(program, text=True).splitlines() == [
+        "shot 0: solved, correction 010",
+        "shot 1: no solution",
+    ]
+
+
+def test_there_is_one_version():
+    assert (
+        qpeel.__version__ == _native.library.current_library().version == importlib.metadata.version("qpeel")
+    )
+
+
+@on_linux
+def test_import_loads_nothing_heavy():
+    printed = run_python("""
+        import sys, qpeel
+        heavy = {"stim", "sinter", "ldpc", "matplotlib", "dask", "distributed"}
+        print(sorted(heavy & set(sys.modules)), "libqpeel" in open("/proc/self/maps").read())
+        qpeel.ClusterDecoder([[1]])
+        print("libqpeel" in open("/proc/self/maps").read())
+    """)
+    assert printed.splitlines() == ["[] False", "True"]
+
+
+DIGEST = """
+    import hashlib, numpy as np, qpeel, reference
+    code = qpeel.codes.get("b1_882")
+    syndromes, erasures, _ = reference.sample(code.hz, np.linspace(0, 0.7, 1100)[:, None], 1100)
+    result = qpeel.ClusterDecoder(code.hz, observables=code.lz).decode_batch(syndromes, erasures)
+    assert reference.valid(code.hz, syndromes, erasures, result.corrections).all()
+    assert np.array_equal(result.predictions, reference.times(code.lz, result.corrections))
+    print(qpeel._native.vector_level(), hashlib.sha256(result.corrections).hexdigest())
+"""
+
+
+def test_every_vector_level_gives_the_same_answers():
+    best, digest = run_python(DIGEST, QPEEL_SIMD="").split()
+    levels = ["none", "avx2", "avx512"]
+    for level in levels[: levels.index(best) + 1]:
+        assert run_python(DIGEST, QPEEL_SIMD=level).split() == [level, digest]
+
+
+@pytest.mark.parametrize("variable", ["QPEEL_SIMD", "QPEEL_MEMORY_LIMIT_MB"])
+def test_a_bad_setting_is_an_error(variable):
+    printed = run_python(
+        """
+        import qpeel
+        try:
+            qpeel.ClusterDecoder([[1]])
+        except ValueError as error:
+            print(error)
+        """,
+        **{variable: "lots"},
+    )
+    assert printed.startswith(f'{variable} is "lots"')
