@@ -8,6 +8,7 @@ import (
 
 	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/memory"
+	"qpeel/core/internal/sparse"
 )
 
 // MaxSize bounds the number of checks, of variables and of edges, so that sums of them fit an int32.
@@ -63,21 +64,10 @@ func FromRows(variables int, rows [][]int32) (*Graph, error) {
 }
 
 func transpose(columns int, start, index []int32) (newStart, newIndex []int32) {
-	// Counts sit two places on, so that filling leaves each column's start in its own place.
-	newStart, newIndex = memory.Make[int32](columns+2), memory.Make[int32](len(index))
-	for _, column := range index {
-		newStart[column+2]++
-	}
-	for i := 2; i < len(newStart); i++ {
-		newStart[i] += newStart[i-1]
-	}
-	for row := range len(start) - 1 {
-		for _, column := range index[start[row]:start[row+1]] {
-			newIndex[newStart[column+1]] = int32(row)
-			newStart[column+1]++
-		}
-	}
-	return newStart[:columns+1], newIndex
+	// A graph never grows, so it gets no headroom.
+	lists := sparse.Lists{Start: memory.Make[int32](columns + 2), Index: memory.Make[int32](len(index))}
+	lists.Transpose(sparse.Lists{Start: start, Index: index}, columns)
+	return lists.Start, lists.Index
 }
 
 // Checks is the number of rows.

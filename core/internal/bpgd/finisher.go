@@ -7,6 +7,7 @@ import (
 	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/peel"
+	"qpeel/core/internal/sparse"
 	"qpeel/core/tanner"
 )
 
@@ -41,8 +42,7 @@ type Finisher struct {
 
 	// Edges are numbered as in stuck.Index, column by column.
 	edges    []edge
-	rowStart []int32
-	rowEdges []int32
+	rowEdges sparse.Lists
 
 	known     []float64 // by row: the bias that its known bits and its syndrome give the sum of its erased ones
 	variables []variable
@@ -85,25 +85,13 @@ func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status 
 
 func (f *Finisher) begin(stuck *peel.Residual) {
 	f.stuck = stuck
-	// Counts sit two places on, so that filling leaves each row's start in its own place.
-	f.rowStart = memory.Zeroed(f.rowStart, stuck.Rows()+2)
-	for _, r := range stuck.Index {
-		f.rowStart[r+2]++
-	}
-	for i := 2; i < len(f.rowStart); i++ {
-		f.rowStart[i] += f.rowStart[i-1]
-	}
-	f.rowEdges = memory.Resize(f.rowEdges, len(stuck.Index))
-	for e, r := range stuck.Index {
-		f.rowEdges[f.rowStart[r+1]] = int32(e)
-		f.rowStart[r+1]++
-	}
+	f.rowEdges.Transpose(sparse.Lists{Index: stuck.Index}, stuck.Rows())
 
 	knownBias := f.tables.bias(certain * f.settings.PriorScale)
 	f.known = memory.Resize(f.known, stuck.Rows())
 	for r, c := range stuck.Checks {
 		f.known[r] = float64(1 - 2*int(stuck.RHS[r]))
-		for range len(f.graph.VariablesOf(c)) - int(f.rowStart[r+1]-f.rowStart[r]) {
+		for range len(f.graph.VariablesOf(c)) - len(f.rowEdges.Of(int32(r))) {
 			f.known[r] *= knownBias
 		}
 	}
@@ -115,7 +103,7 @@ func (f *Finisher) begin(stuck *peel.Residual) {
 func (f *Finisher) updateChecks() {
 	edges := f.edges
 	for r, before := range f.known {
-		row, after := f.rowEdges[f.rowStart[r]:f.rowStart[r+1]], 1.0
+		row, after := f.rowEdges.Of(int32(r)), 1.0
 		for _, e := range row {
 			edges[e].others = before
 			before *= edges[e].bias

@@ -73,21 +73,11 @@ func (f *Finisher) compute(b *cluster) gf2.Choices {
 	system := part.end()
 
 	f.solution = memory.Resize(f.solution, system.Columns())
-	feasible := f.solverFor(system).Solve(system, f.solution)
+	feasible := f.solver.Solve(system, f.solution)
 	for j, v := range part.variables {
 		f.variables[v].value = f.solution[j]
 	}
 	return feasible
-}
-
-// solverFor picks one-word elimination whenever it fits, as the sparse solvers only catch up with it at about
-// that size (BenchmarkSolvers).
-func (f *Finisher) solverFor(system *gf2.System) gf2.Solver {
-	if system.Columns() <= gf2.WordColumns {
-		return &f.word
-	}
-	f.stop.Poll()
-	return f.sparse
 }
 
 // report tells a cut node what one of its children can meet. It returns false on a contradiction.

@@ -2,16 +2,15 @@ package cluster
 
 import (
 	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/inactivation"
 	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/peel"
+	"qpeel/core/internal/solver"
 )
 
 // Finisher is the peel.Finisher that works on the cluster tree.
 type Finisher struct {
 	maxSize int
-	stop    *interrupt.Line
 	stuck   *gf2.System
 	forest  Forest
 	roots   []int32
@@ -23,8 +22,7 @@ type Finisher struct {
 
 	part     subsystem
 	solution []gf2.Affine
-	word     gf2.WordSolver
-	sparse   *inactivation.Solver
+	solver   *solver.Fastest
 }
 
 type variable struct {
@@ -42,7 +40,7 @@ type check struct {
 
 // NewFinisher returns a finisher that gives up on a cluster of more than maxSize variables.
 func NewFinisher(maxSize int, stop *interrupt.Line) *Finisher {
-	return &Finisher{maxSize: maxSize, stop: stop, sparse: inactivation.NewSolver(stop)}
+	return &Finisher{maxSize: maxSize, solver: solver.New(stop)}
 }
 
 // Finish implements peel.Finisher.
@@ -57,7 +55,7 @@ func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status 
 	clusters := f.forest.clusters[:toSolve]
 	// Near the threshold the tree is nearly always a lone root, which needs no copy of its equations and no passes.
 	if len(clusters) == 1 && len(f.forest.membersOf(&clusters[0]).variables) == stuck.Columns() {
-		return peel.Solving{Solver: f.solverFor(&stuck.System)}.Finish(stuck, correction)
+		return peel.Solving{Solver: f.solver}.Finish(stuck, correction)
 	}
 	if !f.computeUp(clusters) {
 		return peel.Inconsistent

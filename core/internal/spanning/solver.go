@@ -1,6 +1,7 @@
 package spanning
 
 import (
+	"qpeel/core/internal/disjoint"
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/memory"
 )
@@ -8,7 +9,7 @@ import (
 // Solver is the gf2.Solver for graph-like systems.
 type Solver struct {
 	nodes     []node
-	leaders   []int32 // union-find: a parent, or minus the size at a root
+	trees     disjoint.Sets
 	leaves    []int32 // the nodes with a parent, children first
 	rhs       []gf2.Affine
 	potential []uint64
@@ -71,10 +72,10 @@ func (s *Solver) CycleLabels(system *gf2.System, words int, addLabel func(edge i
 func (s *Solver) span(system *gf2.System) {
 	boundary := int32(system.Rows())
 	s.nodes = memory.Zeroed(s.nodes, system.Rows()+1)
-	s.leaders = memory.Filled(s.leaders, system.Rows()+1, -1)
+	s.trees.Reset(system.Rows() + 1)
 	nodes := s.nodes
 	for edge := range int32(system.Columns()) {
-		if a, b := ends(system, edge); s.join(a, b) {
+		if a, b := ends(system, edge); s.trees.Join(a, b) {
 			nodes[a] = node{nodes[a].degree + 1, nodes[a].edge ^ edge, nodes[a].parent ^ b}
 			nodes[b] = node{nodes[b].degree + 1, nodes[b].edge ^ edge, nodes[b].parent ^ a}
 		}
@@ -100,29 +101,4 @@ func ends(system *gf2.System, edge int32) (a, b int32) {
 	default:
 		return column[0], column[1]
 	}
-}
-
-// join merges the trees of a and b, and reports whether they were two.
-func (s *Solver) join(a, b int32) bool {
-	a, b = s.leader(a), s.leader(b)
-	if a == b {
-		return false
-	}
-	if s.leaders[a] > s.leaders[b] {
-		a, b = b, a
-	}
-	s.leaders[a] += s.leaders[b]
-	s.leaders[b] = a
-	return true
-}
-
-func (s *Solver) leader(at int32) int32 {
-	for s.leaders[at] >= 0 {
-		next := s.leaders[at]
-		if s.leaders[next] >= 0 {
-			s.leaders[at] = s.leaders[next]
-		}
-		at = next
-	}
-	return at
 }

@@ -3,11 +3,12 @@ package vh
 import (
 	"slices"
 
+	"qpeel/core/internal/disjoint"
 	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/inactivation"
 	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/peel"
+	"qpeel/core/internal/solver"
 )
 
 const none = -1
@@ -15,10 +16,9 @@ const none = -1
 // Finisher is the peel.Finisher that solves vertical and horizontal clusters.
 type Finisher struct {
 	split int32
-	stop  *interrupt.Line
 	stuck *peel.Residual
 
-	sets     partition
+	sets     disjoint.Sets
 	clusters []cluster // by the column that stands for each
 	next     []int32   // by column: the next in its cluster
 	checks   []check
@@ -27,8 +27,7 @@ type Finisher struct {
 	system   gf2.System
 	rows     []int32 // the check of each of the system's rows
 	solution []gf2.Affine
-	word     gf2.WordSolver
-	sparse   *inactivation.Solver
+	solver   *solver.Fastest
 }
 
 type cluster struct {
@@ -47,7 +46,7 @@ type check struct {
 
 // NewFinisher returns a finisher for a product whose first block has split variables.
 func NewFinisher(split int, stop *interrupt.Line) *Finisher {
-	return &Finisher{split: int32(split), stop: stop, sparse: inactivation.NewSolver(stop)}
+	return &Finisher{split: int32(split), solver: solver.New(stop)}
 }
 
 // Finish implements peel.Finisher.
@@ -68,7 +67,7 @@ func (f *Finisher) Finish(stuck *peel.Residual, correction []uint8) peel.Status 
 // findClusters returns their number.
 func (f *Finisher) findClusters() (count int) {
 	columns := f.stuck.Columns()
-	f.sets.reset(columns)
+	f.sets.Reset(columns)
 	f.checks = memory.Resize(f.checks, f.stuck.Rows())
 	for c, bit := range f.stuck.RHS {
 		f.checks[c] = check{touches: [2]int32{none, none}, need: bit}
@@ -78,14 +77,14 @@ func (f *Finisher) findClusters() (count int) {
 			if other := &f.checks[c].touches[gf2.Count(v >= f.split)]; *other == none {
 				*other = int32(j)
 			} else {
-				f.sets.join(*other, int32(j))
+				f.sets.Join(*other, int32(j))
 			}
 		}
 	}
 	f.clusters = memory.Filled(f.clusters, columns, cluster{first: none})
 	f.next = memory.Resize(f.next, columns)
 	for j := int32(columns) - 1; j >= 0; j-- {
-		k := &f.clusters[f.sets.find(j)]
+		k := &f.clusters[f.sets.Leader(j)]
 		count += gf2.Count(k.columns == 0)
 		f.next[j], k.first = k.first, j
 		k.columns++
@@ -93,7 +92,7 @@ func (f *Finisher) findClusters() (count int) {
 	for c := range f.checks {
 		if touches := &f.checks[c].touches; touches[0] != none && touches[1] != none {
 			for block, j := range touches {
-				touches[block] = f.sets.find(j)
+				touches[block] = f.sets.Leader(j)
 				f.clusters[touches[block]].connecting++
 				f.clusters[touches[block]].link ^= int32(c)
 			}
@@ -131,13 +130,8 @@ func (f *Finisher) takeAway(count int) bool {
 // whether it has one. The cluster is free if t can be either value, and otherwise frozen.
 func (f *Finisher) solve(k *cluster, values []gf2.Affine) bool {
 	f.build(k)
-	var solver gf2.Solver = &f.word
-	if k.columns > gf2.WordColumns {
-		f.stop.Poll()
-		solver = f.sparse
-	}
 	f.solution = memory.Resize(f.solution, int(k.columns))
-	feasible := solver.Solve(&f.system, f.solution)
+	feasible := f.solver.Solve(&f.system, f.solution)
 	for i, j := 0, k.first; j != none; i, j = i+1, f.next[j] {
 		values[j] = f.solution[i]
 	}

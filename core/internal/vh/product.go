@@ -3,6 +3,7 @@ package vh
 import (
 	"slices"
 
+	"qpeel/core/internal/disjoint"
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/memory"
 	"qpeel/core/tanner"
@@ -52,34 +53,34 @@ func IsProduct(checks, stabilizers *tanner.Graph, split int) bool {
 	}
 	g := grid{[2]*tanner.Graph{checks, stabilizers}, int32(split)}
 	nodes := n + checks.Checks() + stabilizers.Checks()
-	var layers [2]partition
-	var own, least []int32
+	var layers [2]disjoint.Sets
+	var own, leaders []int32
 	for direction := range layers {
 		layer := &layers[direction]
-		layer.reset(nodes)
+		layer.Reset(nodes)
 		for v := range int32(n) {
 			own = g.neighbours(own, v, direction)
 			for _, row := range own {
-				layer.join(v, row)
+				layer.Join(v, row)
 			}
 		}
 		across := func(list []int32, node int32) []int32 {
 			list = g.neighbours(list, node, 1-direction)
 			for i, neighbour := range list {
-				list[i] = layer.find(neighbour)
+				list[i] = layer.Leader(neighbour)
 			}
 			slices.Sort(list)
 			return list
 		}
 		for node := range int32(nodes) {
-			if own, least = across(own, node), across(least, layer.find(node)); !slices.Equal(own, least) {
+			if own, leaders = across(own, node), across(leaders, layer.Leader(node)); !slices.Equal(own, leaders) {
 				return false
 			}
 		}
 	}
 	places := memory.Make[int64](nodes)
 	for node := range int32(nodes) {
-		places[node] = int64(layers[0].find(node))<<32 | int64(layers[1].find(node))
+		places[node] = int64(layers[0].Leader(node))<<32 | int64(layers[1].Leader(node))
 	}
 	slices.Sort(places)
 	return len(slices.Compact(places)) == nodes
