@@ -27,10 +27,7 @@ const version = "0.1.0"
 // The strings that the library hands out live as long as it does.
 var (
 	versionString = C.CString(version)
-	levelString   = func() *C.char {
-		level, _ := decode.VectorLevel() // qpeel_vector_level reports the error
-		return C.CString(level)
-	}()
+	levelStrings  = map[string]*C.char{"none": C.CString("none"), "avx2": C.CString("avx2"), "avx512": C.CString("avx512")}
 )
 
 //export qpeel_version
@@ -42,10 +39,15 @@ func qpeel_vector_level(ctx *C.qpeel_context, level **C.const_char) C.int32_t {
 		if required(c, "level", level); c.err != nil {
 			return c.err
 		}
-		*level = levelString
-		_, err := decode.VectorLevel()
+		name, err := decode.VectorLevel()
+		*level = levelStrings[name]
 		return err
 	})
+}
+
+//export qpeel_configure
+func qpeel_configure(ctx *C.qpeel_context, simd, memoryLimitMB *C.const_char) C.int32_t {
+	return run(ctx, func(*call) error { return decode.Configure(C.GoString(simd), C.GoString(memoryLimitMB)) })
 }
 
 func main() {}

@@ -52,6 +52,10 @@ const char *qpeel_version(void);
 /* The kernels in use: "avx512", "avx2" or "none". The string is static. */
 int32_t qpeel_vector_level(qpeel_context *context, const char **level);
 
+/* Sets QPEEL_SIMD and QPEEL_MEMORY_LIMIT_MB, at any time. NULL or "" means the default. The library itself sees only
+ * the environment that the process started with, and not what setenv() has done since. */
+int32_t qpeel_configure(qpeel_context *context, const char *simd, const char *memory_limit_mb);
+
 /* Frees a handle of any kind. Freeing 0 does nothing. */
 int32_t qpeel_free(qpeel_context *context, uint64_t handle);
 

@@ -69,6 +69,12 @@ func VectorLevel() (string, error) {
 	return level.String(), err
 }
 
+// Configure replaces the values that QPEEL_SIMD and QPEEL_MEMORY_LIMIT_MB had when the process started. An empty
+// string means the default. It may be called at any time.
+func Configure(vectorLevel, memoryLimitMB string) error {
+	return errors.Join(simd.Configure(vectorLevel), memory.Configure(memoryLimitMB))
+}
+
 // newDecoder completes config, which holds the algorithm, with the problem.
 func newDecoder(problem Problem, config pipeline.Config) (*Decoder, error) {
 	_, errLevel := simd.Active()

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"strconv"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -24,10 +25,27 @@ const (
 	probeSlack = 256 * mebibyte
 )
 
-var limit, errLimit = parseLimit(os.Getenv("QPEEL_MEMORY_LIMIT_MB"))
+type setting struct {
+	limit int64
+	err   error
+}
+
+var current atomic.Pointer[setting]
+
+func init() { _ = Configure(os.Getenv("QPEEL_MEMORY_LIMIT_MB")) } // Limit reports the error
+
+// Configure takes a new value of QPEEL_MEMORY_LIMIT_MB.
+func Configure(text string) error {
+	limit, err := parseLimit(text)
+	current.Store(&setting{limit, err})
+	return err
+}
 
 // Limit returns the size of the largest buffer allowed, and an error if QPEEL_MEMORY_LIMIT_MB is not valid.
-func Limit() (int64, error) { return limit, errLimit }
+func Limit() (int64, error) {
+	now := current.Load()
+	return now.limit, now.err
+}
 
 func parseLimit(text string) (int64, error) {
 	if text == "" {
@@ -80,14 +98,14 @@ func Filled[T any](s []T, n int, value T) []T {
 // grow leaves headroom, so that slowly rising sizes settle after a few allocations.
 func grow[T any](n int) []T {
 	var element T
-	most := int(limit) / int(unsafe.Sizeof(element))
+	most := int(current.Load().limit) / int(unsafe.Sizeof(element))
 	return Make[T](max(n, min(n+n/4+16, most)))[:n]
 }
 
 func reserve(bytes float64) {
-	if bytes > float64(limit) {
+	if limit := current.Load().limit; bytes > float64(limit) {
 		panic(fmt.Errorf("%w: the problem needs a buffer of %.0f MB and the limit is %d MB; "+
-			"set QPEEL_MEMORY_LIMIT_MB before starting to raise it", ErrExhausted, math.Ceil(bytes/mebibyte), limit/mebibyte))
+			"set the environment variable QPEEL_MEMORY_LIMIT_MB to raise it", ErrExhausted, math.Ceil(bytes/mebibyte), limit/mebibyte))
 	}
 	if bytes < probeAbove || available(int(bytes)+probeSlack) {
 		return

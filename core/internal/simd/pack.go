@@ -25,9 +25,9 @@ func Pack(dst []uint64, src []byte) bool {
 
 func packWords(dst []uint64, src []byte) bool {
 	switch {
-	case len(dst) > 0 && active == AVX512:
+	case len(dst) > 0 && active() == AVX512:
 		return packAVX512(first(dst), first(src), len(dst))
-	case len(dst) > 0 && active == AVX2:
+	case len(dst) > 0 && active() == AVX2:
 		return packAVX2(first(dst), first(src), len(dst))
 	}
 	var seen uint64
@@ -56,9 +56,9 @@ func Unpack(dst []byte, src []uint64) {
 
 func unpackWords(dst []byte, src []uint64) {
 	switch {
-	case len(src) > 0 && active == AVX512:
+	case len(src) > 0 && active() == AVX512:
 		unpackAVX512(first(dst), first(src), len(src))
-	case len(src) > 0 && active == AVX2:
+	case len(src) > 0 && active() == AVX2:
 		unpackAVX2(first(dst), first(src), len(src))
 	default:
 		for i, word := range src {

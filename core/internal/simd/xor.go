@@ -33,9 +33,9 @@ func Xor(dst, a, b []uint64) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	done := len(dst) &^ (Wide - 1)
 	switch {
-	case done > 0 && active == AVX512:
+	case done > 0 && active() == AVX512:
 		xorAVX512(first(dst), first(a), first(b), done/Wide)
-	case done > 0 && active == AVX2:
+	case done > 0 && active() == AVX2:
 		xorAVX2(first(dst), first(a), first(b), done/Wide)
 	default:
 		done = 0

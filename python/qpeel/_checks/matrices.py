@@ -17,10 +17,24 @@ MAX_SIZE = 2**29
 """The most rows, columns or ones that the library takes."""
 
 
+def require_binary_field(name: str, value: object) -> None:
+    """Refuses an array of galois, a list of them or a code of qldpc, if it is over another field."""
+    for _ in range(2):
+        if isinstance(value, list | tuple) and value:
+            value = value[0]
+    order = getattr(getattr(value, "field", type(value)), "order", 2)
+    if isinstance(order, int) and order != 2:
+        raise ValueError(
+            f"{name} is over GF({order}), but qpeel works with qubits and bits alone. The same entries over "
+            "GF(2) would be another code, so build the code that you want over GF(2)."
+        )
+
+
 def as_numbers(name: str, value: object) -> NDArray[Any]:
     """Views value as an array of bools, integers or floats."""
     if sparse.issparse(value):
         raise TypeError(f"{name} must be a dense array, but is sparse. Use .toarray().")
+    require_binary_field(name, value)
     if np.ma.is_masked(value):  # type: ignore[no-untyped-call, unused-ignore]
         raise ValueError(f"{name} must have a value in every place, but some are masked. Use .filled(0).")
     try:

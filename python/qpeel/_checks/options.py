@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numbers
-import os
 
 import numpy as np
+
+from .cpus import usable_cpus
 
 INT32_MAX = 2**31 - 1
 
@@ -37,8 +38,4 @@ def thread_option(threads: object) -> int | None:
 
 def thread_count(threads: int | None) -> int:
     """The number of threads to use now."""
-    if threads is not None:
-        return threads
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return usable_cpus() if threads is None else threads

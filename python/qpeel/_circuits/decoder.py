@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._checks.doubts import warn
 from .._checks.options import flag, thread_option
 from .._checks.shots import Bytes, RowKind, row_bytes, slabs
 from .._decoders.cluster import ClusterDecoder
@@ -218,4 +218,4 @@ class CircuitDecoder:
 
 
 def _warn(cause: str) -> None:
-    warnings.warn(f"{cause}. So the predictions are not maximum-likelihood.", stacklevel=4)
+    warn(f"{cause}. So the predictions are not maximum-likelihood.")

@@ -4,9 +4,19 @@ from __future__ import annotations
 
 import argparse
 import os
+from typing import Any
 
 from .. import codes
 from ..codes._css import CssCode
+
+
+class _Once(argparse.Action):
+    """Whoever names two codes wants both, so the second must not quietly replace the first."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{option_string} is given twice, but this takes one code: run it once for each")
+        setattr(namespace, self.dest, values)
 
 
 def add_code_options(parser: argparse.ArgumentParser) -> None:
@@ -15,11 +25,14 @@ def add_code_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--code",
         nargs="+",
+        action=_Once,
         metavar="CODE",
         help="a name that `qpeel info` lists, a file that holds both hx and hz, or hx's file and hz's file",
     )
-    group.add_argument("--hx", metavar="FILE", help="the X checks, with --hz in place of --code")
-    group.add_argument("--hz", metavar="FILE", help="the Z checks")
+    group.add_argument(
+        "--hx", action=_Once, metavar="FILE", help="the X checks, with --hz in place of --code"
+    )
+    group.add_argument("--hz", action=_Once, metavar="FILE", help="the Z checks")
 
 
 def read_optional_code(arguments: argparse.Namespace) -> CssCode | None:

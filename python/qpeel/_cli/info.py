@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         "version": VERSION,
         "vector level": _native.vector_level(),
         "threads": str(thread_count(None)),
-        "codes": ", ".join(codes.names()),
+        "codes": ", ".join([*codes.names(), "toric_D", "surface_D"]),
         "decoders": ", ".join(NAMES),
     }
     if (code := read_optional_code(arguments)) is not None:

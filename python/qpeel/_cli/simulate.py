@@ -137,4 +137,8 @@ def _rates(text: str) -> list[float]:
                 f"{part} has more than {_MOST_RATES:,} rates: take a larger step"
             )
         rates += [first + i * step for i in range(steps + 1)]
+        # A step that was rounded, such as 0.3333, lands a hair short of the end.
+        if last == first or (steps and last - rates[-1] < step / 1000):
+            rates.pop()
+        rates.append(last)
     return [float(rate) for rate in rates]

@@ -5,11 +5,11 @@ from __future__ import annotations
 import contextlib
 import io
 import re
-import warnings
 from collections.abc import Iterator
 
 from scipy.sparse import csr_matrix
 
+from .._checks.doubts import warn
 from .._checks.options import flag
 from . import alist, market, matlab, numpy
 from .adjacency import read_adjacency
@@ -63,7 +63,7 @@ def load_matrix(path: PathLike, *, key: str | None = None, transpose: bool | Non
         elif key is not None:
             raise source.error(f"it holds one matrix and no names, so leave out key={key!r}.")
     for doubt in source.doubts:
-        warnings.warn(doubt, stacklevel=2)
+        warn(doubt)
     return content.T.tocsr() if transpose else content
 
 
@@ -85,7 +85,7 @@ def load_checks(hx_path: PathLike, hz_path: PathLike | None, transpose: bool | N
             else:
                 checks.append(content)
         for doubt in source.doubts:
-            warnings.warn(doubt, stacklevel=3)
+            warn(doubt)
     return [matrix.T.tocsr() if transpose else matrix for matrix in checks]
 
 

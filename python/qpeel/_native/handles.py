@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,7 @@ def call(name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False
     library = current_library()
     ffi = library.ffi
     context = ffi.new(library.context_type)
+    _pass_on_settings(library, context)
     context.threads = threads
     flat, kept = [context], []
     for argument in arguments:
@@ -84,6 +86,16 @@ def call(name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False
     code = run_slow(lambda: function(*flat), context) if may_be_slow else function(*flat)
     if code:
         raise _ERRORS.get(code, RuntimeError)(ffi.string(context.message).decode())
+
+
+def _pass_on_settings(library: Library, context: Any) -> None:
+    """Go sees only the environment that the process started with, and users set these in a notebook."""
+    settings = [os.environ.get("QPEEL_SIMD", ""), os.environ.get("QPEEL_MEMORY_LIMIT_MB", "")]
+    if settings != library.settings:
+        library.settings = None
+        if library.functions["qpeel_configure"](context, *map(os.fsencode, settings)):
+            raise ValueError(library.ffi.string(context.message).decode())
+        library.settings = settings
 
 
 def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, may_be_slow: bool) -> int:

@@ -36,6 +36,7 @@ class Library:
     def __init__(self, ffi: Any, path: str) -> None:
         self.ffi = ffi
         self.is_inherited = False
+        self.settings: list[str] | None = None
         self._opened = ffi.dlopen(path)
         # cffi takes a lock the first time it meets a name. Meet them all now, so that no fork finds it held.
         names = [name for name in dir(self._opened) if name.startswith("qpeel_")]

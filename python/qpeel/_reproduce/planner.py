@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from .._decoders.names import NamedDecoder
 from .._simulation.job import Job, Recipe, sectors_of
 from .._simulation.progress import Progress
-from .._simulation.run import make_series, run
+from .._simulation.resume import make_series
+from .._simulation.run import run
 from .._simulation.saved import SavedRun
 from .._simulation.tally import GROUP, Budget
 from .._simulation.workers import Workers

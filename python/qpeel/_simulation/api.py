@@ -16,7 +16,8 @@ from ..codes._css import CodeLike, as_code
 from .job import Job, Recipe, sectors_of
 from .progress import Progress
 from .results import SimulationResult
-from .run import make_series, run
+from .resume import make_series
+from .run import run
 from .saved import SavedRun
 from .tally import Budget
 from .workers import workers_for

@@ -5,17 +5,16 @@ A pickle won't do: it names a function instead of describing it, and its bytes v
 
 from __future__ import annotations
 
-import functools
+import dis
 import hashlib
-import site
-import sys
-import sysconfig
 import types
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+
+from .modules import describe_module, is_library, library_version
 
 _UNRELATED = {"__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__", "__weakref__"}
 _UNRELATED |= {"_abc_impl", "__annotations__", "__annotate_func__", "__annotations_cache__"}
@@ -59,14 +58,14 @@ def _parts(item: Any) -> Iterator[object]:
         entries = item.tocoo()
         yield from (item.shape, entries.row.tobytes(), entries.col.tobytes(), entries.data)
     elif isinstance(item, types.ModuleType):
-        yield from (item.__name__, _version(item.__name__))
+        yield from (item.__name__, library_version(item.__name__))
     elif isinstance(item, types.CodeType):
         yield from (item.co_code, item.co_consts, item.co_names)
     elif isinstance(item, types.FunctionType):
         yield from _function_parts(item)
     elif isinstance(item, type):
-        yield from (item.__qualname__, _version(item.__module__))
-        if not _is_library(item.__module__):
+        yield from (item.__qualname__, library_version(item.__module__))
+        if not is_library(item.__module__):
             yield from item.__bases__
             yield from (pair for pair in vars(item).items() if pair[0] not in _UNRELATED)
     else:
@@ -74,20 +73,22 @@ def _parts(item: Any) -> Iterator[object]:
 
 
 def _function_parts(function: types.FunctionType) -> Iterator[object]:
-    yield from (function.__qualname__, _version(function.__module__))
+    yield from (function.__qualname__, library_version(function.__module__))
     for cell in function.__closure__ or ():
         try:
             yield cell.cell_contents
         except ValueError:  # not yet assigned
             yield None
-    if _is_library(function.__module__):
+    if is_library(function.__module__):
         return
     yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
+    package = function.__globals__.get("__package__")
+    yield from (describe_module(name) for name in sorted(set(_imports(function.__code__, package))))
     names = sorted(set(_names(function.__code__)))
     used = [function.__globals__[name] for name in names if name in function.__globals__]
     for value in used:  # grows, as it follows `module.name` through the user's own modules
         yield value
-        if isinstance(value, types.ModuleType) and not _is_library(value.__name__):
+        if isinstance(value, types.ModuleType) and not is_library(value.__name__):
             members = (vars(value)[name] for name in names if name in vars(value))
             used.extend([member for member in members if not any(member is other for other in used)])
 
@@ -97,6 +98,22 @@ def _names(code: types.CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from _names(constant)
+
+
+def _imports(code: types.CodeType, package: str | None) -> Iterator[str]:
+    """The modules that the code imports as it runs, and the names that it takes, which may be modules too."""
+    arguments: list[Any] = []
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            level, members = arguments[-2:]
+            above = (package or "").rsplit(".", level - 1)[:1] if level else []
+            module = ".".join(filter(None, [*above, instruction.argval]))
+            yield from (module, *(f"{module}.{member}" for member in members or ()))
+        elif instruction.opname != "EXTENDED_ARG":
+            arguments.append(instruction.argval)
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _imports(constant, package)
 
 
 def _object_parts(item: Any) -> Iterator[object]:
@@ -116,23 +133,3 @@ def _object_parts(item: Any) -> Iterator[object]:
             yield from (recipe, dict(getattr(item, "__dict__", {})))
         else:
             yield from (list(part) if isinstance(part, Iterator) else part for part in recipe)
-
-
-def _version(module: str | None) -> str:
-    """Where a library's code is taken from. The user's own is described in full, wherever it is."""
-    if not _is_library(module):
-        return ""
-    return f"{module} {getattr(sys.modules.get(str(module).partition('.')[0]), '__version__', '')}"
-
-
-@functools.cache
-def _library_folders() -> tuple[str, ...]:
-    return (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-
-
-def _is_library(module: str | None) -> bool:
-    package = str(module).partition(".")[0]
-    if package == "qpeel" or package in sys.stdlib_module_names:
-        return True
-    path = getattr(sys.modules.get(package), "__file__", None) or ""
-    return package != "__main__" and path.startswith(_library_folders())

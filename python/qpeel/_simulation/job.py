@@ -5,11 +5,11 @@ from __future__ import annotations
 import hashlib
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from .._checks.doubts import warn
 from .._decoders.base import Decoder
 from .._decoders.names import NamedDecoder
 from ..codes._css import CssCode
@@ -47,13 +47,16 @@ class Job:
             )
         for sector, decoder in zip(self._sectors, decoders, strict=True):
             if isinstance(decoder, Decoder) and not same_matrix(decoder._checks, sector.checks):
-                warnings.warn(
-                    f"the factory of {label!r} built a decoder for another matrix than the one it was given.",
-                    stacklevel=2,
+                warn(
+                    f"the factory of {label!r} built a decoder for another matrix than the one it was given."
                 )
         if (chosen := getattr(recipe, "qpeel_id", None)) is not None:
             return f"factory named {chosen}"
         return f"factory {fingerprint([recipe, decoders])}"
+
+    def is_known_by_hash(self, label: str) -> bool:
+        recipe = self._recipes[label]
+        return not isinstance(recipe, NamedDecoder) and getattr(recipe, "qpeel_id", None) is None
 
     def is_native(self, label: str) -> bool:
         """For a decoder that has been prepared."""

@@ -2,59 +2,13 @@
 
 from __future__ import annotations
 
-import secrets
 import time
-import warnings
 from collections import deque
 from collections.abc import Sequence
 
-from ..codes._css import CssCode
-from .job import Job, matrices_id
 from .progress import Progress
-from .rows import Work
-from .saved import SavedRun
 from .series import Series
 from .workers import Workers
-
-
-def make_series(
-    job: Job,
-    code: CssCode,
-    methods: dict[str, str],
-    rates: dict[str, list[float]],
-    sector: str,
-    seed: int | None,
-    file: SavedRun | None,
-) -> list[Series]:
-    """A series for each label and each of its rates. `methods` has what `Job.prepare` returned."""
-    matrices, name = matrices_id(code), None if code.name is None else str(code.name)
-    saved = {work: work for work in (file.works() if file else [])}
-    related = [work for work in saved if (work.matrices, work.sector) == (matrices, sector)]
-    if seed is None:
-        seed = _seed_to_resume(related or list(saved)[-1:])
-    series = []
-    for label, method in methods.items():
-        others = {work.method for work in related if work.label == label}
-        if others and method not in others:
-            warnings.warn(
-                f"the saved rows of {label!r} are from another decoder, or one with other code, settings or "
-                "state, so its count starts afresh beside them.",
-                stacklevel=3,
-            )
-        for rate in rates[label]:
-            work = Work(label, method, rate, sector, seed, matrices, code.n, code.k, name)
-            series.append(Series(job, saved.get(work, work), file))  # keeps the code's saved name
-    return series
-
-
-def _seed_to_resume(saved: list[Work]) -> int:
-    seeds = sorted({work.seed for work in saved})
-    if len(seeds) > 1:
-        raise ValueError(
-            f"the saved file has runs of this code with the seeds {', '.join(map(str, seeds))}. "
-            "Give a seed to say which to resume."
-        )
-    return seeds[0] if seeds else secrets.randbits(48)
 
 
 def run(series: Sequence[Series], workers: Workers, progress: Progress) -> None:
@@ -73,6 +27,7 @@ def run(series: Sequence[Series], workers: Workers, progress: Progress) -> None:
                     seconds_done += tally.seconds
                     if unfinished[key].is_done:
                         turns.remove(unfinished.pop(key))
+                        workers.withdraw(*key)
             # Ever more seldom, so that a long run's file stays small and a kill still costs little of it.
             if (now := time.monotonic()) > saved_at + min(max(0.5, (now - started) / 10), 300):
                 saved_at = now

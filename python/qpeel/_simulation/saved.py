@@ -6,10 +6,10 @@ import io
 import os
 import stat
 import sys
-import warnings
 import weakref
 from collections import defaultdict
 
+from .._checks.doubts import warn
 from .rows import COLUMNS, HEADER, NewerFormatError, Row, Work, is_torn, split
 from .tally import Tally
 
@@ -141,10 +141,7 @@ def _lock(file: io.FileIO, path: str) -> None:
             f"another run is writing to {path}. Wait until it ends, or save to another file."
         ) from None
     except OSError as error:
-        warnings.warn(
-            f"{path} can't be locked ({error.strerror}), so take care that no other run writes to it.",
-            stacklevel=2,
-        )
+        warn(f"{path} can't be locked ({error.strerror}), so take care that no other run writes to it.")
 
 
 def _close_in_child() -> None:

@@ -19,6 +19,9 @@ from .._native.interrupts import Worker
 from .job import Job, Task
 from .tally import Tally
 
+_MOST_QUEUED_SECONDS = 40
+"""For each thread of a Dask cluster. It keeps the tasks in flight to 8,000."""
+
 
 class Workers(abc.ABC):
     """Runs tasks, and hands back their tallies in any order."""
@@ -66,6 +69,16 @@ class Workers(abc.ABC):
     def _result(self, future: Any, job: Job, task: Task) -> Tally | None:
         tally: Tally = future.result()
         return tally
+
+    def withdraw(self, job: Job, label: str, rate: float) -> None:
+        """Says that a point needs none of the tasks that it still has out."""
+        spare = [f for f, (j, t) in self._running.items() if (j, t.label, t.shots.rate) == (job, label, rate)]
+        self._cancel(spare)
+
+    def _cancel(self, futures: list[Any]) -> None:
+        for future in futures:
+            if future.cancel():
+                del self._running[future]
 
     def abandon(self) -> None:
         """Cancels what hasn't started, and forgets the rest."""
@@ -152,6 +165,9 @@ class ExecutorWorkers(Workers):
             self._carriers.add(future)
         return future
 
+    def _cancel(self, futures: list[Any]) -> None:
+        super()._cancel([future for future in futures if future not in self._carriers])
+
     def _result(self, future: Any, job: Job, task: Task) -> Tally | None:
         self._carriers.discard(future)
         if (tally := super()._result(future, job, task)) is None:
@@ -167,6 +183,13 @@ class DaskWorkers(Workers):
         self._client = client
         self._parcels: dict[Job, tuple[str, Any]] = {}
         self._size, self._counted_at = 1, -float("inf")
+        self._target_seconds = _adaptive_target_seconds()
+
+    @property
+    def has_room(self) -> bool:
+        # An adaptive cluster wants a thread for each target's worth of queued work. This lets it double.
+        tasks_a_thread = min(2 * self._target_seconds, _MOST_QUEUED_SECONDS) / self.task_seconds
+        return len(self._running) < max(2, tasks_a_thread) * self._count()
 
     def _count(self) -> int:
         if time.monotonic() > self._counted_at + 1:  # workers come and go
@@ -180,14 +203,24 @@ class DaskWorkers(Workers):
         run = functools.partial(_run_remotely, self._parcels[job][0], task=task)
         return self._client.submit(run, self._parcels[job][1], key=f"qpeel-{uuid.uuid4().hex}")
 
-    def abandon(self) -> None:
-        futures, self._running = list(self._running), {}
+    def _cancel(self, futures: list[Any]) -> None:
+        for future in futures:
+            del self._running[future]
         if futures and self._client.status == "running":
             self._client.cancel(futures)  # together, since each would be a round trip
+
+    def abandon(self) -> None:
+        self._cancel(list(self._running))
 
     def close(self) -> None:
         super().close()
         self._parcels.clear()
+
+
+def _adaptive_target_seconds() -> float:
+    import dask
+
+    return float(dask.utils.parse_timedelta(dask.config.get("distributed.adaptive.target-duration")))
 
 
 def workers_for(executor: object, threads: int | None) -> Workers:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from .. import _native
-from .._checks.matrices import MatrixLike, as_matrix, odd_overlap
+from .._checks.matrices import MatrixLike, as_matrix, odd_overlap, require_binary_field
 from .._display.notebook import card
 from .._files import PathLike, load_checks
 
@@ -161,8 +161,7 @@ def as_code(code: CodeLike) -> CssCode:
     if isinstance(code, tuple | list) and len(code) == 2:
         return CssCode(*code)
     if hasattr(code, "matrix_x") and hasattr(code, "matrix_z"):  # qldpc
-        if (order := getattr(getattr(code, "field", None), "order", 2)) != 2:
-            raise ValueError(f"code must be on qubits, but is over GF({order}).")
+        require_binary_field("code", code)
         return CssCode(code.matrix_x, code.matrix_z)
     # bposd's stab_code has hx and hz too, but there they are the two halves of the same checks.
     if hasattr(code, "hx") and hasattr(code, "hz") and not hasattr(code, "init_code"):

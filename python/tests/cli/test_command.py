@@ -67,11 +67,27 @@ def test_a_code_from_files(run, files):
     assert without_seconds(out) == without_seconds(run(*SIMULATE, "--seed", "1")[1])
 
 
+@pytest.mark.parametrize(
+    ("text", "rates"),
+    [
+        ("0.46:0.54:0.03", "0.46 0.49 0.52 0.54"),
+        ("0.1:0.3:0.1", "0.1 0.2 0.3"),
+        ("0:1:0.33333", "0 0.33333 0.66666 1"),
+        ("0.1:0.2:500", "0.1 0.2"),
+        ("0.2:0.2:0.1", "0.2"),
+    ],
+)
+def test_a_range_has_both_its_ends(run, text, rates):
+    _, out, _ = run("simulate", "--code", "toric_3", "--rates", text, "--max-shots", "1")
+    assert [line.split()[1] for line in out.splitlines()[2:]] == rates.split()
+
+
 def test_info(run):
     status, out, _ = run("info", "--code", "b1_882")
     facts = {name: value.strip() for name, value in (line.split(":") for line in out.splitlines())}
     assert status == 0
-    assert (facts["version"], facts["codes"].split(", ")) == (qpeel.__version__, qpeel.codes.names())
+    assert facts["version"] == qpeel.__version__
+    assert facts["codes"].split(", ") == [*qpeel.codes.names(), "toric_D", "surface_D"]
     assert facts["vector level"] in ("avx512", "avx2", "none")
     assert (facts["code"], facts["Z checks"]) == ("b1_882 [[882,24]]", "441, of weight 6; each qubit is in 3")
 
@@ -92,6 +108,9 @@ def test_help_has_examples(run, command):
         (["info", "--code", "hgp"], "hgp_2025"),
         (["info", "--code", "missing.npz"], "missing.npz"),
         ([*SIMULATE, "--hx", "a", "--hz", "b"], "not both"),
+        (["info", "--code", "bb_72", "--code", "bb_90"], "--code is given twice"),
+        (["info", "--hx", "a", "--hx", "b", "--hz", "c"], "--hx is given twice"),
+        ([*SIMULATE, "--code", "bb_72"], "--code is given twice"),
         ([*SIMULATE, "--rates", "0.5:0.2:0.1"], "rising"),
         ([*SIMULATE, "--rates", "0:1:1e-9"], "larger step"),
         ([*SIMULATE, "--rates", "nan"], "isn't a number"),

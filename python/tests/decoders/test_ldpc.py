@@ -150,6 +150,7 @@ def test_the_drop_in_takes_every_argument_in_ldpcs_signature():
         {"error_rate": 0.3, "channel_probs": [None]},
     ],
 )
+@pytest.mark.filterwarnings("ignore:bit . has the probability")
 def test_the_first_channel_is_chosen_as_in_ldpc(options):
     h = np.array([[1, 1, 0], [0, 1, 1]])
     ours, theirs = LdpcDropIn(h, **options), ldpc.BpOsdDecoder(h, **options)
@@ -157,6 +158,7 @@ def test_the_first_channel_is_chosen_as_in_ldpc(options):
     assert reference.valid(h, [1, 1], theirs.channel_probs >= 0.25, ours.decode([1, 1]))
 
 
+@pytest.mark.filterwarnings("ignore:bit . has the probability")
 def test_the_drop_in_raises_where_the_erasure_is_not_enough():
     decoder = pickle.loads(pickle.dumps(LdpcDropIn([[1, 1, 0], [0, 1, 1]], error_channel=[0.25, 0.2499, 0])))
     assert (decoder.decode([1, 0]).tolist(), decoder.converge) == ([1, 0, 0], True)
@@ -176,3 +178,37 @@ def test_the_drop_in_refuses_bad_input_and_keeps_its_channel():
         with pytest.raises(ValueError, match=message):
             decoder.update_channel_probs(wrong)
     assert decoder.decode([1]).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("channel", [[0.3] * 3, [0.5, 0.999, 0], [1, 0.5, 0.5]])
+def test_the_drop_in_warns_once_of_priors_that_are_no_erasure(channel):
+    decoder = LdpcDropIn([[1, 1, 0], [0, 1, 1]], error_channel=channel)
+    with pytest.warns(UserWarning, match="SearchDecoder") as caught:
+        [decoder.decode([1, 1]) for _ in range(2)]
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_drop_in_does_not_mind_a_first_channel_that_is_replaced():
+    decoder = LdpcDropIn([[1, 1, 0], [0, 1, 1]], error_rate=0.3, channel_probs=np.array([]))
+    decoder.update_channel_probs([0.49, 0.5, 0.01])
+    decoder.update_channel_probs(None)
+    assert decoder.decode([1, 1]).tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("peer", "names"),
+    [
+        (ldpc.BpOsdDecoder, "osd_method osd_order schedule serial_schedule_order random_serial_schedule"),
+        (ldpc.BpLsdDecoder, "lsd_method lsd_order"),
+    ],
+)
+def test_the_drop_in_has_ldpcs_defaults_and_takes_them_as_options(peer, names):
+    names += " max_iter bp_method ms_scaling_factor omp_thread_count input_vector_type"
+    theirs = peer(CODE.hz, error_rate=0.1)
+    defaults = {name: getattr(theirs, name) for name in names.split()}
+    for ours in (
+        LdpcDropIn(CODE.hz, error_rate=0.1),
+        LdpcDropIn(CODE.hz, bits_per_step=2, always_run_lsd=True, **defaults),
+    ):
+        assert all(np.array_equal(getattr(ours, name), value) for name, value in defaults.items())

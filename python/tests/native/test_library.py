@@ -87,3 +87,20 @@ def test_a_bad_setting_is_an_error(variable):
         **{variable: "lots"},
     )
     assert printed.startswith(f'{variable} is "lots"')
+
+
+def test_settings_made_in_python_apply_even_after_first_use(monkeypatch):
+    hz = qpeel.codes.get("hgp_10000").hz
+    decoder, shot = qpeel.GaussianDecoder(hz), (hz[:, 0].toarray().ravel(), [1] * hz.shape[1])
+    monkeypatch.setenv("QPEEL_SIMD", "none")
+    monkeypatch.setenv("QPEEL_MEMORY_LIMIT_MB", "1")
+    assert _native.vector_level() == "none"
+    with pytest.raises(MemoryError, match="QPEEL_MEMORY_LIMIT_MB"):
+        decoder.decode(*shot)
+    monkeypatch.setenv("QPEEL_MEMORY_LIMIT_MB", "lots")
+    with pytest.raises(ValueError, match="positive whole number"):
+        decoder.decode(*shot)
+    monkeypatch.setenv("QPEEL_MEMORY_LIMIT_MB", "100")
+    assert (hz @ decoder.decode(*shot) % 2 == shot[0]).all()
+    monkeypatch.undo()
+    assert _native.vector_level() == run_python("import qpeel; print(qpeel._native.vector_level())")

@@ -14,7 +14,9 @@ from distributed import Client, LocalCluster
 
 import qpeel
 from qpeel._cli import main
-from qpeel._simulation.job import Job
+from qpeel._simulation.counting import Shots
+from qpeel._simulation.job import Job, Task, sectors_of
+from qpeel._simulation.workers import DaskWorkers
 from simulating import Wrapped, counts, small_code
 
 CODE = small_code()
@@ -77,16 +79,36 @@ def test_a_factory_that_cannot_be_sent_is_explained():
         simulate(executor=pool, decoders={"locked": lambda h: lock and Wrapped(h)})
 
 
+def local_cluster(folder, **options):
+    return LocalCluster(
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        local_directory=folder,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        **options,
+    )
+
+
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "local_directory": tmp_path_factory.mktemp("dask"),
-    }
-    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    with local_cluster(tmp_path_factory.mktemp("dask"), n_workers=2) as cluster, Client(cluster) as client:
         yield client
+
+
+def test_an_adaptive_cluster_grows(tmp_path):
+    class Slow(Wrapped):
+        def decode_batch(self, syndromes, erasures):
+            time.sleep(len(syndromes) / 1000)
+            return super().decode_batch(syndromes, erasures)
+
+    with local_cluster(tmp_path, n_workers=0) as cluster, Client(cluster) as client:
+        adaptive = cluster.adapt(minimum=0, maximum=4, interval="0.2s")
+        result = qpeel.simulate(CODE, 0.3, decoders={"slow": Slow}, max_shots=20_000, seed=1, executor=client)
+        assert max(entry.get("n", 0) for _, entry in adaptive.log) >= 3
+    assert counts(result) == counts(
+        qpeel.simulate(CODE, 0.3, decoders={"slow": Wrapped}, max_shots=20_000, seed=1)
+    )
 
 
 def test_dask_and_what_it_is_left_with(client):
@@ -97,6 +119,22 @@ def test_dask_and_what_it_is_left_with(client):
     assert sum(key.startswith("qpeel-job") and end == "processing" for key, _, end in log) == 1
     while client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)):
         time.sleep(0.05)
+
+
+def test_dask_drops_the_queued_tasks_of_a_finished_point(client):
+    workers, job = (
+        DaskWorkers(client),
+        Job(sectors_of(CODE, "x"), {"a": functools.partial(Wrapped, pause=0.2)}, 1),
+    )
+    for rate in (0.1, 0.1, 0.1, 0.2):
+        workers.submit(job, Task("a", Shots(1, rate, 0, 64)))
+    futures = list(workers._running)
+    workers.withdraw(job, "a", 0.1)
+    while (finished := workers.collect()) is None:
+        pass
+    workers.close()
+    assert finished[1].shots.rate == 0.2
+    assert [future.cancelled() for future in futures] == [True, True, True, False]
 
 
 def test_dask_passes_on_a_decoders_error(client):

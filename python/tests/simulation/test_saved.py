@@ -328,3 +328,14 @@ def test_fingerprints_cope_with_cycles_and_huge_integers():
             self.mask, self.neighbours = mask, {self}
 
     assert fingerprint(Node(1 << 20_000)) == fingerprint(Node(1 << 20_000)) != fingerprint(Node(1 << 20_001))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("computed", [0.47000000000000003, np.float32(0.47)])
+def test_a_rate_that_differs_by_rounding_is_another_point_with_a_warning(path, computed):
+    simulate(path, rates=[0.47, 0.4701])
+    with pytest.warns(UserWarning, match="differ only by rounding") as caught:
+        result = simulate(path, rates=[computed])
+    assert caught[0].filename == __file__
+    assert counts(result) == counts(simulate(None, rates=[computed]))
+    simulate(path, rates=[0.4701])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._checks.doubts import warn
 from ..._checks.matrices import MatrixLike, as_matrix, as_numbers
 from ..._checks.options import real_number
 from ..cluster import ClusterDecoder
@@ -14,18 +15,38 @@ from ..results import InconsistentSyndromeError
 from . import guards
 
 _ERASED_FROM = 0.25
+_FAIR = (0.49, 0.51)
+"""Scripts write these for an erasure, to keep ldpc's logarithms away from 0."""
+
+# As ldpc 2.4.1 reports them. max_iter and serial_schedule_order depend on the matrix.
+_DEFAULTS = {
+    "always_run_lsd": False,
+    "bits_per_step": 1,
+    "bp_method": "product_sum",
+    "input_vector_type": "syndrome",
+    "lsd_method": "LSD_0",
+    "lsd_order": 0,
+    "ms_scaling_factor": 1.0,
+    "omp_thread_count": 1,
+    "osd_method": "OSD_0",
+    "osd_order": 0,
+    "random_schedule_seed": 0,
+    "random_serial_schedule": False,
+    "schedule": "parallel",
+}
 
 
 class LdpcDropIn:
     """Stands where a script has `ldpc.BpOsdDecoder` on the erasure channel, and runs the cluster decoder.
 
-    A bit is erased where its probability is at least 0.25, and is otherwise known to be 0. It doesn't need
-    ldpc. Like ldpc's decoder it holds the current channel, so give each thread its own.
+    A bit is erased where its probability is at least 0.25, and is otherwise known to be 0. Decoding
+    warns if an erased bit's probability isn't about 1/2. It doesn't need ldpc. Like ldpc's decoder it holds
+    the current channel, so give each thread its own.
 
     Args:
         pcm: The check matrix: shape (m, n).
-        **ldpc_options: Those of `ldpc.BpOsdDecoder`. `channel_probs`, `error_channel` or `error_rate` sets
-            the first channel. The rest tune BP and OSD, so they are kept as attributes and have no effect.
+        **ldpc_options: Those of `ldpc.BpOsdDecoder` or `BpLsdDecoder`. `channel_probs`, `error_channel` or
+            `error_rate` sets the first channel. The rest are kept as attributes, and have no effect.
 
     Attributes:
         converge: Whether the last call of `decode` found a correction.
@@ -41,7 +62,7 @@ class LdpcDropIn:
     """
 
     def __init__(self, pcm: MatrixLike, **ldpc_options: Any) -> None:
-        guards.refuse_unknown(ldpc_options, guards.CHANNEL + guards.RANDOM + guards.OSD)
+        guards.refuse_unknown(ldpc_options, guards.CHANNEL + guards.RANDOM + guards.LSD)
         checks = as_matrix("pcm", pcm)
         self._decoder = ClusterDecoder(checks, threads=1)
         self.check_count, self.bit_count = checks.shape
@@ -55,13 +76,18 @@ class LdpcDropIn:
             self.error_channel = channel
         else:
             self.error_rate = 0.0 if rate is None else rate
-        vars(self).update(ldpc_options)
+        vars(self).update(_DEFAULTS, serial_schedule_order=np.arange(self.bit_count))
+        vars(self).update({name: value for name, value in ldpc_options.items() if value is not None})
+        self.max_iter = ldpc_options.get("max_iter") or self.bit_count
+        self._has_warned = False
 
-    def update_channel_probs(self, value: ArrayLike) -> None:
+    def update_channel_probs(self, value: ArrayLike | None) -> None:
         """Sets the erasure for the calls that follow, from each bit's error probability: shape (n,)."""
         self._set_channel("the channel", value)
 
-    def _set_channel(self, name: str, value: ArrayLike) -> None:
+    def _set_channel(self, name: str, value: ArrayLike | None) -> None:
+        if value is None:  # as in ldpc
+            return
         probabilities = as_numbers(name, value).astype(np.float64)
         if probabilities.shape != (self.bit_count,):
             raise ValueError(
@@ -84,6 +110,7 @@ class LdpcDropIn:
             InconsistentSyndromeError: The erased bits can't explain the syndrome.
         """
         self.converge, self._correction = False, np.zeros(self.bit_count, np.uint8)
+        self._doubt_the_channel()
         try:
             self._correction = self._decoder.decode(syndrome, self._erasure)
         except InconsistentSyndromeError:
@@ -96,13 +123,27 @@ class LdpcDropIn:
         self.converge = True
         return self._correction.astype(syndrome.dtype if isinstance(syndrome, np.ndarray) else np.uint8)
 
+    def _doubt_the_channel(self) -> None:
+        """Not when the channel is set, since scripts begin with any error_rate and then replace it."""
+        if self._has_warned:
+            return
+        unfair = self._erasure & ((self._probabilities < _FAIR[0]) | (self._probabilities > _FAIR[1]))
+        if unfair.any():
+            bit = unfair.argmax()
+            warn(
+                f"bit {bit} has the probability {self._probabilities[bit]:.6g}, but LdpcDropIn takes it for "
+                "erased, with 1/2, so its corrections may not be the likeliest. For priors that are not an "
+                "erasure's, use qpeel.SearchDecoder(pcm, error_rates=...), or keep ldpc.BpOsdDecoder."
+            )
+            self._has_warned = True
+
     @property
     def error_channel(self) -> NDArray[np.float64]:
         """A copy of each bit's probability. Setting it is `update_channel_probs`."""
         return self._probabilities.copy()
 
     @error_channel.setter
-    def error_channel(self, value: ArrayLike) -> None:
+    def error_channel(self, value: ArrayLike | None) -> None:
         self._set_channel("error_channel", value)
 
     channel_probs = error_channel
@@ -113,8 +154,9 @@ class LdpcDropIn:
         return self.error_channel
 
     @error_rate.setter
-    def error_rate(self, value: float) -> None:
-        self._set_channel("error_rate", np.full(self.bit_count, real_number("error_rate", value)))
+    def error_rate(self, value: float | None) -> None:
+        if value is not None:
+            self._set_channel("error_rate", np.full(self.bit_count, real_number("error_rate", value)))
 
     @property
     def decoding(self) -> NDArray[Any]:
@@ -130,4 +172,8 @@ class LdpcDropIn:
 
 def _is_placeholder(channel_probs: Any) -> bool:
     """ldpc reads [] and [None] as not given."""
-    return isinstance(channel_probs, list) and all(entry is None for entry in channel_probs)
+    return (
+        isinstance(channel_probs, list | np.ndarray)
+        and np.ndim(channel_probs) == 1
+        and all(entry is None for entry in channel_probs)
+    )
