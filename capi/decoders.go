@@ -90,3 +90,27 @@ func qpeel_bpgd_decoder_new(ctx *C.qpeel_context, checks, observables C.qpeel_ma
 		})
 	})
 }
+
+//export qpeel_matching_decoder_new
+func qpeel_matching_decoder_new(ctx *C.qpeel_context, checks, observables C.qpeel_matrix,
+	rates *C.const_double, ratesSize C.size_t, decoder *C.qpeel_decoder,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		p := buffer[float64](c, "rates", rates, ratesSize)
+		return c.newDecoder(checks, observables, decoder, func(problem decode.Problem) (*decode.Decoder, error) {
+			return decode.NewMatching(problem, p)
+		})
+	})
+}
+
+//export qpeel_search_decoder_new
+func qpeel_search_decoder_new(ctx *C.qpeel_context, checks, observables C.qpeel_matrix,
+	rates *C.const_double, ratesSize C.size_t, effort C.int32_t, decoder *C.qpeel_decoder,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		p := buffer[float64](c, "rates", rates, ratesSize)
+		return c.newDecoder(checks, observables, decoder, func(problem decode.Problem) (*decode.Decoder, error) {
+			return decode.NewSearch(problem, p, int(effort))
+		})
+	})
+}

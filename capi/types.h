@@ -7,5 +7,6 @@
 typedef const char const_char;
 typedef const uint8_t const_uint8;
 typedef const int32_t const_int32;
+typedef const double const_double;
 
 #endif

@@ -126,12 +126,25 @@ int32_t qpeel_vh_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_
 int32_t qpeel_bpgd_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
                                int32_t iterations, double damping, double prior_scale, qpeel_decoder *decoder);
 
+/* ---- Decoders for erasures and other errors together ----
+ * rates has each column's chance p of a flip where it is not erased. Such a column costs log((1 - p) / p), and an
+ * erased one nothing. The correction may leave the erasure, and they never give up. */
+
+/* Finds a correction of least cost, by minimum-weight perfect matching. Each column must be in at most two checks. */
+int32_t qpeel_matching_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                   const double *rates, size_t rates_size, qpeel_decoder *decoder);
+
+/* Searches for a correction of least cost, on any matrix of up to 32768 rows. A higher effort, from 1 up, takes up to
+ * that many times as long, and never gives a costlier correction. */
+int32_t qpeel_search_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                 const double *rates, size_t rates_size, int32_t effort, qpeel_decoder *decoder);
+
 /* ---- Decoding ----
  * A shot's result does not depend on the call, its place in a batch, the number of threads or the CPU. */
 
 /* How a shot ended. One that is not solved is no error: it gets a correction and predictions of zeros. */
 enum {
-    QPEEL_SOLVED = 0,      /* the correction matches the syndrome and lies inside the erasure */
+    QPEEL_SOLVED = 0,      /* the correction matches the syndrome, and lies inside the erasure if there are no rates */
     QPEEL_GAVE_UP = 1,     /* the decoder found none, though there may be one */
     QPEEL_INCONSISTENT = 2 /* there is none */
 };
@@ -159,6 +172,37 @@ int32_t qpeel_decode_events(qpeel_context *context, qpeel_decoder decoder,
                             uint8_t *corrections, size_t corrections_size,
                             uint8_t *predictions, size_t predictions_size,
                             uint8_t *status, size_t shots);
+
+/* ---- Fallbacks ----
+ * A fallback predicts the observables of the shots that qpeel_decode_events leaves unsolved. */
+
+typedef uint64_t qpeel_fallback;
+
+enum {
+    QPEEL_AUTO = 0,                /* correlated matching if the errors decompose into edges, and else the search */
+    QPEEL_MATCHING = 1,
+    QPEEL_CORRELATED_MATCHING = 2, /* two passes, so that a Y error's X part tells of its Z part */
+    QPEEL_SEARCH = 3
+};
+
+/* checks and observables have a column for each of a circuit's independent errors, and rates its probability while
+ * no herald has fired. hints has a row for each event, with the errors that get another chance to happen when it
+ * does. hint_rates has that chance for each 1 of hints, in the order of qpeel_matrix_read: 1/2 for an erasure, and
+ * never more. effort is the search's. */
+int32_t qpeel_fallback_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                           qpeel_matrix syndrome_map, qpeel_matrix hints,
+                           const double *rates, size_t rates_size,
+                           const double *hint_rates, size_t hint_rates_size,
+                           int32_t method, int32_t effort, qpeel_fallback *fallback);
+
+/* The method in use, which is never QPEEL_AUTO. */
+int32_t qpeel_fallback_method(qpeel_context *context, qpeel_fallback fallback, int32_t *method);
+
+/* For each shot whose status is not QPEEL_SOLVED, writes a new status, and predictions if that is QPEEL_SOLVED. */
+int32_t qpeel_fallback_decode(qpeel_context *context, qpeel_fallback fallback, int32_t packed,
+                              const uint8_t *events, size_t events_size,
+                              uint8_t *predictions, size_t predictions_size,
+                              uint8_t *status, size_t shots);
 
 /* ---- Stopping sets ----
  * These use plain peeling, whatever the kind of decoder. */

@@ -2,7 +2,6 @@ package gf2
 
 import (
 	"math/bits"
-	"unsafe"
 
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/simd"
@@ -20,10 +19,7 @@ type Planes struct {
 // NewPlanes returns zeros for 64·width shots of the given length. width is 1 or simd.Wide.
 func NewPlanes(length, width int) *Planes {
 	words := Words(length)
-	data := memory.Make[uint64](64*words*width + simd.Wide)
-	// A plane that straddles two cache lines takes twice as long to load.
-	skip := int(-uintptr(unsafe.Pointer(&data[0])) % 64 / 8)
-	return &Planes{data[skip : skip+64*words*width], width, words, memory.Make[uint64](words * width)}
+	return &Planes{memory.Aligned[uint64](64 * words * width), width, words, memory.Make[uint64](words * width)}
 }
 
 // Plane returns the words of plane i.
@@ -36,6 +32,13 @@ func (p *Planes) Bit(i int32, lane int) uint8 {
 
 // Flip inverts bit i of one lane.
 func (p *Planes) Flip(i int32, lane int) { p.Data[int(i)*p.Width+lane>>6] ^= 1 << (lane & 63) }
+
+// Clear zeroes the chosen lanes.
+func (p *Planes) Clear(chosen simd.Mask) {
+	for i := range p.Data {
+		p.Data[i] &^= chosen[i&(p.Width-1)]
+	}
+}
 
 // Load fills the first count lanes with the shots of src from first on, and clears the others.
 func (p *Planes) Load(src Rows, first, count int) error {

@@ -20,6 +20,14 @@ func (v Vector) Flip(i int) { v[i>>6] ^= 1 << (i & 63) }
 // Add adds bit, which is 0 or 1, to bit i.
 func (v Vector) Add(i int, bit uint8) { v[i>>6] ^= uint64(bit) << (i & 63) }
 
+// Weight is the number of ones.
+func (v Vector) Weight() (ones int) {
+	for _, word := range v {
+		ones += bits.OnesCount64(word)
+	}
+	return ones
+}
+
 // AppendOnes appends the positions of the ones to list, in rising order.
 func (v Vector) AppendOnes(list []int32) []int32 {
 	for i, word := range v {

@@ -69,6 +69,15 @@ func Make[T any](n int) []T {
 	return made
 }
 
+// Aligned is Make, starting on a cache line: a vector that straddles two takes twice as long to load. T holds no
+// pointers.
+func Aligned[T any](n int) []T {
+	var element T
+	words := Make[uint64](n*int(unsafe.Sizeof(element))/8 + 9)
+	skip := -uintptr(unsafe.Pointer(&words[0])) % 64 / 8
+	return unsafe.Slice((*T)(unsafe.Pointer(&words[skip])), n)
+}
+
 // Resize returns a slice of length n with undefined contents, which reuses s if that is large enough.
 func Resize[T any](s []T, n int) []T {
 	if n <= cap(s) {
@@ -94,6 +103,16 @@ func Filled[T any](s []T, n int, value T) []T {
 	}
 	return s
 }
+
+// Append is the built-in append, for a list whose length has no bound that is known in advance.
+func Append[T any](s []T, value T) []T {
+	if len(s) == cap(s) {
+		s = doubled(s)
+	}
+	return append(s, value)
+}
+
+func doubled[T any](s []T) []T { return append(Make[T](2*len(s) + 16)[:0], s...) }
 
 // grow leaves headroom, so that slowly rising sizes settle after a few allocations.
 func grow[T any](n int) []T {

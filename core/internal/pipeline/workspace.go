@@ -72,6 +72,14 @@ func (w *Workspace) Residual() *peel.Residual {
 // DecodeLanes decodes the first len(status) lanes. It uses up Erased and Syndrome, and leaves the corrections
 // in Value, where lanes that are not solved hold nothing of use.
 func (w *Workspace) DecodeLanes(status []peel.Status) {
+	if w.config.Rescue != nil {
+		w.decodeAndRescueLanes(status)
+	} else {
+		w.decodeErasedLanes(status)
+	}
+}
+
+func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	lanes := w.Lanes()
 	lanes.Begin()
 	if !w.config.SkipPeeling {
@@ -98,6 +106,13 @@ func (w *Workspace) DecodeLanes(status []peel.Status) {
 
 // DecodeShot is DecodeLanes for the single shot.
 func (w *Workspace) DecodeShot() peel.Status {
+	if w.config.Rescue != nil {
+		return w.decodeAndRescueShot()
+	}
+	return w.decodeErasedShot()
+}
+
+func (w *Workspace) decodeErasedShot() peel.Status {
 	shot := w.Shot()
 	shot.Begin()
 	if !w.config.SkipPeeling {

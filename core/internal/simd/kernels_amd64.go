@@ -51,3 +51,15 @@ func xorAVX512(dst *uint64, a *uint64, b *uint64, planes int)
 
 //go:noescape
 func compareAVX512(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
+
+//go:noescape
+func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)
+
+//go:noescape
+func blendAVX2(means *int16, beliefs *int16, count int, shift uint64)
+
+//go:noescape
+func addToRowsAVX2(matrix *uint64, chosen *uint64, v *uint64, words int)
+
+//go:noescape
+func sumRowsAVX2(sum *uint64, matrix *uint64, rows *int32, count int, mask *uint64, words int) bool

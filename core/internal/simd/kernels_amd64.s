@@ -1350,3 +1350,183 @@ digitDone56:
 	VMOVDQU64 Z3, 192(DX)
 	VZEROUPPER
 	RET
+
+// func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)
+// Requires: AVX, AVX2
+TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
+	MOVQ         beliefs+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         syndrome+16(FP), DX
+	MOVQ         start+24(FP), BX
+	MOVQ         index+32(FP), SI
+	MOVQ         scale+48(FP), DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $0x07ff07ff07ff07ff, DI
+	VMOVQ        DI, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         count+40(FP), DI
+
+repeat57:
+	VMOVDQU (DX), Y2
+	VMOVDQU Y1, Y3
+	VMOVDQU Y1, Y4
+	MOVLQZX (BX), R8
+	MOVLQZX 4(BX), R9
+	CMPQ    R8, R9
+	JEQ     edgesDone59
+	MOVQ    R8, R11
+	SHLQ    $0x05, R11
+
+edge58:
+	MOVLQZX (SI)(R8*4), R10
+	SHLQ    $0x05, R10
+	VMOVDQU (AX)(R10*1), Y5
+	VPSUBSW (CX)(R11*1), Y5, Y5
+	VMOVDQU Y5, (CX)(R11*1)
+	VPXOR   Y5, Y2, Y2
+	VPABSW  Y5, Y5
+	VPMAXUW Y5, Y3, Y6
+	VPMINUW Y5, Y3, Y3
+	VPMINUW Y6, Y4, Y4
+	ADDQ    $0x20, R11
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     edge58
+
+edgesDone59:
+	VPMULHUW Y0, Y3, Y5
+	VPMULHUW Y0, Y4, Y4
+	VPXOR    Y5, Y4, Y4
+	MOVLQZX  (BX), R8
+	MOVLQZX  4(BX), R9
+	CMPQ     R8, R9
+	JEQ      edgesDone61
+	MOVQ     R8, R11
+	SHLQ     $0x05, R11
+
+edge60:
+	MOVLQZX  (SI)(R8*4), R10
+	SHLQ     $0x05, R10
+	VMOVDQU  (CX)(R11*1), Y6
+	VPABSW   Y6, Y7
+	VPCMPEQW Y3, Y7, Y7
+	VPAND    Y4, Y7, Y7
+	VPXOR    Y5, Y7, Y7
+	VPXOR    Y2, Y6, Y8
+	VPSRAW   $0x0f, Y8, Y8
+	VPXOR    Y8, Y7, Y7
+	VPSUBW   Y8, Y7, Y7
+	VMOVDQU  Y7, (CX)(R11*1)
+	VPADDSW  Y7, Y6, Y6
+	VMOVDQU  Y6, (AX)(R10*1)
+	ADDQ     $0x20, R11
+	INCQ     R8
+	CMPQ     R8, R9
+	JNE      edge60
+
+edgesDone61:
+	ADDQ $0x20, DX
+	ADDQ $0x04, BX
+	DECQ DI
+	JNZ  repeat57
+	VZEROUPPER
+	RET
+
+// func blendAVX2(means *int16, beliefs *int16, count int, shift uint64)
+// Requires: AVX, AVX2
+TEXT ·blendAVX2(SB), NOSPLIT, $0-32
+	MOVQ  means+0(FP), AX
+	MOVQ  beliefs+8(FP), CX
+	MOVQ  shift+24(FP), DX
+	VMOVQ DX, X0
+	MOVQ  count+16(FP), DX
+
+repeat62:
+	VMOVDQU (CX), Y1
+	VPSUBSW (AX), Y1, Y1
+	VPSRAW  X0, Y1, Y1
+	VPADDW  (AX), Y1, Y1
+	VMOVDQU Y1, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	DECQ    DX
+	JNZ     repeat62
+	VZEROUPPER
+	RET
+
+// func addToRowsAVX2(matrix *uint64, chosen *uint64, v *uint64, words int)
+// Requires: AVX, AVX2, BMI
+TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
+	MOVQ   matrix+0(FP), AX
+	MOVQ   chosen+8(FP), CX
+	MOVQ   v+16(FP), DX
+	MOVQ   words+24(FP), BX
+	SHLQ   $0x03, BX
+	IMUL3Q $0x00000040, BX, SI
+	MOVQ   words+24(FP), DI
+
+repeat63:
+	MOVQ  (CX), R8
+	TESTQ R8, R8
+	JZ    wordDone65
+
+bit64:
+	TZCNTQ R8, R9
+	IMULQ  BX, R9
+	ADDQ   AX, R9
+	XORQ   R10, R10
+
+quad66:
+	VMOVDQU (DX)(R10*1), Y0
+	VPXOR   (R9)(R10*1), Y0, Y0
+	VMOVDQU Y0, (R9)(R10*1)
+	ADDQ    $0x20, R10
+	CMPQ    R10, BX
+	JNE     quad66
+	LEAQ    -1(R8), R9
+	ANDQ    R9, R8
+	JNZ     bit64
+
+wordDone65:
+	ADDQ SI, AX
+	ADDQ $0x08, CX
+	DECQ DI
+	JNZ  repeat63
+	VZEROUPPER
+	RET
+
+// func sumRowsAVX2(sum *uint64, matrix *uint64, rows *int32, count int, mask *uint64, words int) bool
+// Requires: AVX, AVX2
+TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
+	MOVQ  sum+0(FP), AX
+	MOVQ  matrix+8(FP), CX
+	MOVQ  rows+16(FP), DX
+	MOVQ  mask+32(FP), BX
+	MOVQ  words+40(FP), SI
+	SHLQ  $0x03, SI
+	VPXOR Y0, Y0, Y0
+	XORQ  DI, DI
+
+quad67:
+	MOVQ  count+24(FP), R8
+	VPXOR Y1, Y1, Y1
+
+repeat68:
+	MOVLQZX -4(DX)(R8*4), R9
+	IMULQ   SI, R9
+	VPXOR   (CX)(R9*1), Y1, Y1
+	DECQ    R8
+	JNZ     repeat68
+	VMOVDQU Y1, (AX)(DI*1)
+	VPAND   (BX)(DI*1), Y1, Y1
+	VPOR    Y1, Y0, Y0
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DI
+	CMPQ    DI, SI
+	JNE     quad67
+	VPTEST  Y0, Y0
+	SETNE   AL
+	MOVB    AL, ret+48(FP)
+	VZEROUPPER
+	RET

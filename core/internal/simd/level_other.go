@@ -31,3 +31,8 @@ func xorAVX512(_, _, _ *uint64, _ int) { panic(noAssembly) }
 
 func compareAVX2(_, _ *uint64, _ int, _ *uint64, _ uint64, _ int)   { panic(noAssembly) }
 func compareAVX512(_, _ *uint64, _ int, _ *uint64, _ uint64, _ int) { panic(noAssembly) }
+
+func minSumAVX2(_, _, _ *int16, _, _ *int32, _ int, _ uint64)          { panic(noAssembly) }
+func blendAVX2(_, _ *int16, _ int, _ uint64)                           { panic(noAssembly) }
+func addToRowsAVX2(_, _, _ *uint64, _ int)                             { panic(noAssembly) }
+func sumRowsAVX2(_, _ *uint64, _ *int32, _ int, _ *uint64, _ int) bool { panic(noAssembly) }

@@ -9,6 +9,28 @@ type Lists struct{ Start, Index []int32 }
 // Of returns list i.
 func (l *Lists) Of(i int32) []int32 { return l.Index[l.Start[i]:l.Start[i+1]] }
 
+// Len is the number of lists.
+func (l *Lists) Len() int { return max(0, len(l.Start)-1) }
+
+// Add puts value at the end of the list that is being written.
+func (l *Lists) Add(value int32) { l.Index = memory.Append(l.Index, value) }
+
+// End closes the list that is being written.
+func (l *Lists) End() {
+	if len(l.Start) == 0 {
+		l.Start = append(l.Start, 0)
+	}
+	l.Start = memory.Append(l.Start, int32(len(l.Index)))
+}
+
+// AddList writes a whole list.
+func (l *Lists) AddList(list []int32) {
+	for _, value := range list {
+		l.Add(value)
+	}
+	l.End()
+}
+
 // Transpose sets l to count lists, of which list j names the lists of from that hold j, in rising order. If from
 // has no Start, each entry of its Index is a list of its own. It reuses l's memory.
 func (l *Lists) Transpose(from Lists, count int) {

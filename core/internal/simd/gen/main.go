@@ -18,5 +18,9 @@ func main() {
 		xor(set)
 		compare(set)
 	}
+	minSum(avx2)
+	blend(avx2)
+	addToRows(avx2)
+	sumRows(avx2)
 	build.Generate()
 }

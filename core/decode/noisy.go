@@ -1,0 +1,106 @@
+package decode
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"qpeel/core/internal/inactivation"
+	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/matching"
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/noise"
+	"qpeel/core/internal/peel"
+	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/search"
+)
+
+// mostEffort is more than anyone has the time for.
+const mostEffort = 1_000_000
+
+// NewMatching returns a decoder for erasures and other errors together, which finds a correction of least cost.
+// Each column must be in at most two checks. rates has each one's chance of a flip where it is not erased. Such a
+// column costs log((1-p)/p), and an erased one nothing.
+func NewMatching(problem Problem, rates []float64) (*Decoder, error) {
+	return newNoisy(problem, rates, func(model *noise.Model) (noise.Plan, error) { return matching.NewGraph(model) })
+}
+
+// NewSearch is NewMatching for any matrix, but may miss the cheapest correction. A higher effort, from 1 up, takes up
+// to that many times as long, and never gives a costlier one.
+func NewSearch(problem Problem, rates []float64, effort int) (*Decoder, error) {
+	if err := checkEffort(effort); err != nil {
+		return nil, err
+	}
+	return newNoisy(problem, rates, func(model *noise.Model) (noise.Plan, error) { return search.NewPlan(model, effort) })
+}
+
+func checkEffort(effort int) error {
+	if effort < 1 || effort > mostEffort {
+		return fmt.Errorf("the effort must be from 1 to %d, but is %d", mostEffort, effort)
+	}
+	return nil
+}
+
+func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (noise.Plan, error)) (_ *Decoder, err error) {
+	defer interrupt.Catch(&err)
+	if problem.Checks == nil {
+		return nil, errors.New("the check matrix is missing")
+	}
+	if err := noise.CheckRates("the error rates", rates, problem.Checks.Variables(), 1); err != nil {
+		return nil, err
+	}
+	model := noise.ErasureModel(problem.Checks)
+	plan := codePlan{always: int32(model.Flips.Len()), likely: model.SetRates(rates)}
+	if plan.strict, err = newPlan(model); err != nil {
+		return nil, err
+	}
+	if slices.Contains(model.Rates, 0) {
+		for j, rate := range model.Rates {
+			model.Rates[j] = max(rate, math.SmallestNonzeroFloat64)
+		}
+		if plan.lenient, err = newPlan(model); err != nil {
+			return nil, err
+		}
+	}
+	return newDecoder(problem, pipeline.Config{
+		NewFinisher: func(stop *interrupt.Line) peel.Finisher { return peel.Solving{Solver: inactivation.NewSolver(stop)} },
+		Rescue:      &pipeline.Rescue{Plan: &plan, Always: len(plan.likely) > 0},
+	})
+}
+
+// codePlan adds rates of 0 and of over 1/2 to a plan.
+type codePlan struct {
+	always int32
+	likely []int32
+	// lenient, unless nil, may go against a rate of 0 or 1. It gets the shots that can't be explained otherwise.
+	strict, lenient noise.Plan
+}
+
+type codeSolver struct {
+	*codePlan
+	stop          *interrupt.Line
+	first, second noise.Solver
+}
+
+func (p *codePlan) NewSolver(stop *interrupt.Line) noise.Solver {
+	return &codeSolver{codePlan: p, stop: stop, first: p.strict.NewSolver(stop)}
+}
+
+func (s *codeSolver) Solve(shots []noise.Shot) {
+	for i := range shots {
+		shots[i].Events = memory.Append(shots[i].Events, s.always)
+	}
+	s.first.Solve(shots)
+	for i := range shots {
+		if !shots[i].IsSolved && s.lenient != nil {
+			if s.second == nil {
+				s.second = s.lenient.NewSolver(s.stop)
+			}
+			s.second.Solve(shots[i : i+1])
+		}
+		for _, j := range s.likely {
+			shots[i].Errors = memory.Append(shots[i].Errors, j)
+		}
+	}
+}

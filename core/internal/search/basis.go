@@ -1,0 +1,129 @@
+package search
+
+import (
+	"math/bits"
+
+	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/memory"
+	"qpeel/core/internal/simd"
+	"qpeel/core/tanner"
+)
+
+// basis is a basis of the syndromes, with a slot for each check. A slot starts open, holding the syndrome of its
+// check alone, and is then given to a column. The slots of free columns drop out of all expansions, since they
+// cost nothing.
+type basis struct {
+	checks *tanner.Graph
+	words  int
+	// Row c of expansions is check c in terms of the slots. parities is its transpose: row s has the checks whose
+	// parity says if slot s is needed. Both are sparse for long, so keeping both saves searching either.
+	expansions, parities []uint64
+	open                 gf2.Vector
+	// answer is the expansion of the syndrome, and sum that of the column last looked at.
+	answer, sum gf2.Vector
+	columnIn    []int32
+	freeSlots   []int32
+	syndrome    gf2.Vector
+	needed      []int32
+}
+
+func newBasis(checks *tanner.Graph) basis {
+	m := checks.Checks()
+	words := (gf2.Words(m) + simd.Quad - 1) / simd.Quad * simd.Quad
+	vector := func() gf2.Vector { return memory.Aligned[uint64](words) }
+	return basis{
+		checks: checks, words: words,
+		expansions: memory.Aligned[uint64](m * words), parities: memory.Aligned[uint64](m * words),
+		open: vector(), answer: vector(), sum: vector(), syndrome: vector(),
+		columnIn: memory.Make[int32](m), freeSlots: memory.Make[int32](m), needed: memory.Make[int32](m),
+	}
+}
+
+func (b *basis) expansion(check int32) gf2.Vector { return b.expansions[int(check)*b.words:][:b.words] }
+func (b *basis) parity(slot int32) gf2.Vector     { return b.parities[int(slot)*b.words:][:b.words] }
+
+func (b *basis) reset(defects []int32) {
+	clear(b.expansions)
+	clear(b.parities)
+	clear(b.open)
+	for c := range b.checks.Checks() {
+		word, bit := c>>6, uint64(1)<<(c&63)
+		b.expansions[c*b.words+word], b.parities[c*b.words+word] = bit, bit
+		b.open[word] |= bit
+	}
+	clear(b.syndrome)
+	for _, c := range defects {
+		b.syndrome.Flip(int(c))
+	}
+	copy(b.answer, b.syndrome)
+	b.freeSlots = b.freeSlots[:0]
+}
+
+// look expands column j into sum, and reports whether it is independent of the columns in the basis.
+func (b *basis) look(j int32) bool {
+	return simd.SumRows(b.sum, b.expansions, b.checks.ChecksOf(j), b.open)
+}
+
+// insert gives column j an open slot, if it is independent of the columns in the basis.
+func (b *basis) insert(j int32, isFree bool) (slot int32, isNew bool) {
+	if !b.look(j) {
+		return 0, false
+	}
+	slot = firstOfBoth(b.sum, b.open)
+	b.open.Flip(int(slot))
+	b.pivot(j, slot, isFree)
+	if isFree {
+		b.freeSlots = append(b.freeSlots, slot)
+	}
+	return slot, true
+}
+
+// pivot puts the column last looked at, j, in a slot of its expansion.
+func (b *basis) pivot(j, slot int32, isFree bool) {
+	b.columnIn[slot] = j
+	b.sum.Flip(int(slot))
+	simd.AddToRows(b.parities, b.sum, b.parity(slot))
+	b.sum.Add(int(slot), uint8(gf2.Count(isFree)))
+	simd.AddToRows(b.expansions, b.parity(slot), b.sum)
+	if b.answer.Bit(int(slot)) != 0 {
+		simd.Xor(b.answer, b.answer, b.sum)
+	}
+}
+
+// isSolved reports whether the columns in the basis explain the syndrome.
+func (b *basis) isSolved() bool { return firstOfBoth(b.answer, b.open) < 0 }
+
+func firstOfBoth(a, b gf2.Vector) int32 {
+	for w, word := range a {
+		if both := word & b[w]; both != 0 {
+			return int32(64*w + bits.TrailingZeros64(both))
+		}
+	}
+	return -1
+}
+
+// neededSlots lists the slots of the answer, until the next call.
+func (b *basis) neededSlots() []int32 { return b.answer.AppendOnes(b.needed[:0]) }
+
+// correction appends the columns of the answer, and then the free ones, last first. It uses up the syndrome.
+func (b *basis) correction(errors []int32) []int32 {
+	use := func(slot int32) {
+		errors = memory.Append(errors, b.columnIn[slot])
+		for _, c := range b.checks.ChecksOf(b.columnIn[slot]) {
+			b.syndrome.Flip(int(c))
+		}
+	}
+	for _, slot := range b.neededSlots() {
+		use(slot)
+	}
+	for i := len(b.freeSlots) - 1; i >= 0; i-- {
+		var parity uint64
+		for w, word := range b.parity(b.freeSlots[i]) {
+			parity ^= word & b.syndrome[w]
+		}
+		if bits.OnesCount64(parity)&1 != 0 {
+			use(b.freeSlots[i])
+		}
+	}
+	return errors
+}
