@@ -31,8 +31,8 @@ lint: $(VENV)/.dev $(BIN)/golangci-lint
 	mypy
 	lint-imports --no-cache
 
-bench: library $(VENV)/.dev
-	python python/benchmarks/run.py $(BENCH)
+bench: library $(VENV)/.bench
+	PYTHONPATH=$(PYTHONPATH):$(CURDIR)/python/tests python python/benchmarks/run.py $(BENCH)
 
 dist: $(VENV)/.dev
 	rm -rf build/dist dist
@@ -51,6 +51,10 @@ $(VENV)/.base: pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.base
 	$(INSTALL) --no-build-isolation --editable ".[dev,tools]"
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.dev
+	$(INSTALL) --no-build-isolation --editable ".[bench]"
 	touch $@
 
 $(BIN)/golangci-lint: | $(VENV)/.base

@@ -11,17 +11,16 @@ import pymatching
 import stim
 
 import qpeel
-from qpeel._circuits.fallback import MergedErrors
 from timing import Table, best_time, duration, verdict
 from workloads import SHARED, unpack
 
 SHOTS, PEER_SHOTS = 65_536, 2000
-SPEED_TARGET, SET_UP_TARGET = 100, 10
+SPEED_TARGET, SET_UP_TARGET = 100, 5
 
 
-def surface(distance: int, probability: float) -> stim.Circuit:
+def surface(distance: int, probability: float, **options: object) -> stim.Circuit:
     plain = stim.Circuit.generated("surface_code:rotated_memory_z", distance=distance, rounds=distance)
-    return qpeel.add_erasure_noise(plain, probability)
+    return qpeel.add_erasure_noise(plain, probability, **options)
 
 
 def run() -> None:
@@ -37,10 +36,10 @@ def _decoding() -> None:
     packed, flips = sampler.sample(SHOTS, separate_observables=True, bit_packed=True)
 
     # The others get the smallest problem, with equal errors merged, and their input ready-made.
-    problem = decoder._fallback._problem
-    graph, events = MergedErrors(problem), unpack(packed, circuit.num_detectors)
-    syndromes = np.ascontiguousarray((problem.syndrome_map @ events[:PEER_SHOTS].T).T)
-    erasures = (graph.of_heralds.astype(np.uint8) @ events.T).T > 0
+    slow = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")._fallback
+    graph, events = slow._noise, unpack(packed, circuit.num_detectors)
+    syndromes = np.ascontiguousarray((slow._syndrome_map @ events[:PEER_SHOTS].T).T)
+    erasures = (graph.hints.T.astype(bool).astype(np.uint8) @ events.T).T > 0
     analyzer = qpeel.ClusterDecoder(graph.checks, observables=graph.observables)
     is_certain = analyzer.analyze(erasures).lost_logicals == 0
 
@@ -87,13 +86,15 @@ def _decoding() -> None:
 def _set_up() -> None:
     table = Table(
         "Setting up a distance-15 circuit of 15 rounds",
-        ["Loops", "stim's error model", "from_circuit, which includes it", "Ratio", "Target"],
+        ["Noise", "Loops", "stim's error model", "from_circuit, which includes it", "Ratio", "Target"],
     )
-    folded = surface(15, 0.01)
-    for name, circuit in (("folded", folded), ("unrolled", folded.flattened())):
-        model, ours = _time_set_up(circuit)
-        goal = f"under {SET_UP_TARGET}× {verdict(ours < SET_UP_TARGET * model)}"
-        table.row(name, duration(model), duration(ours), f"{ours / model:.1f}×", goal)
+    noises = {"erasure": {}, "joint": {"joint": True}, "joint, R = 0.98": {"joint": True, "erasure_fraction": 0.98}}
+    for noise, options in noises.items():
+        folded = surface(15, 0.01, **options)
+        for name, circuit in (("folded", folded), ("unrolled", folded.flattened())):
+            model, ours = _time_set_up(circuit)
+            goal = f"under {SET_UP_TARGET}× {verdict(ours < SET_UP_TARGET * model)}"
+            table.row(noise, name, duration(model), duration(ours), f"{ours / model:.1f}×", goal)
 
 
 def _time_set_up(circuit: stim.Circuit) -> tuple[float, float]:
@@ -113,7 +114,7 @@ def _time_set_up(circuit: stim.Circuit) -> tuple[float, float]:
         lambda a, b: a == b,
     )
     ours, _ = best_time(
-        lambda: qpeel.CircuitDecoder.from_circuit(circuit, fallback=None),
+        lambda: qpeel.CircuitDecoder.from_circuit(circuit),
         check,
         lambda a, b: a.herald_detectors == b.herald_detectors,
     )

@@ -25,6 +25,12 @@ def real_number(name: str, value: object) -> float:
     return float(value)
 
 
+def probability_option(name: str, value: object) -> float:
+    if not 0 <= (number := real_number(name, value)) <= 1:
+        raise ValueError(f"{name} must be from 0 to 1, but is {number}.")
+    return number
+
+
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, but is {value!r} ({type(value).__name__}).")

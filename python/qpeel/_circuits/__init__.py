@@ -23,7 +23,7 @@ __all__ = [
 ]
 
 
-def sinter_decoders(*, fallback: str | None = "bposd") -> dict[str, sinter.Sampler]:
+def sinter_decoders(*, fallback: str | None = "auto") -> dict[str, sinter.Sampler]:
     """The `custom_decoders` for `sinter.collect`: {"qpeel": a sampler that decodes with `CircuitDecoder`}.
 
     A shot that isn't solved counts as an error. The statistics' `custom_counts` say how many shots were
@@ -34,7 +34,7 @@ def sinter_decoders(*, fallback: str | None = "bposd") -> dict[str, sinter.Sampl
 
     >>> import qpeel
     >>> qpeel.sinter_decoders()
-    {'qpeel': <SinterSampler: fallback='bposd'>}
+    {'qpeel': <SinterSampler: fallback='auto'>}
     """
     from .sinter import SinterSampler
 

@@ -22,12 +22,6 @@ def require_stim(name: str, value: object, kind: str) -> None:
     raise TypeError(f"{name} must be a stim.{kind}, but is a {type(value).__name__}. {remedy}")
 
 
-def fallback_option(fallback: object) -> str | None:
-    if fallback is None or (isinstance(fallback, str) and fallback == "bposd"):
-        return fallback
-    raise ValueError(f'fallback must be "bposd" or None, but is {fallback!r}.')
-
-
 def heralds_option(herald_detectors: object) -> list[int] | None:
     """Checks `herald_detectors=`, and sorts it."""
     if herald_detectors is None:

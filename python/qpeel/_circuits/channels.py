@@ -1,6 +1,6 @@
 """What follows from a herald: one of the errors that fire its detector happened.
 
-Without that detector, those errors are the herald's outcomes. Any one of them is the offset, and the
+Without that detector, those errors are the herald's outcomes. The likeliest is the offset, and the
 differences between them span a group, so the herald stands for the offset plus an unknown sum of a basis. The
 offset is empty for HERALDED_ERASE, but not for a channel that never does nothing, nor when the herald's own
 bit is used again: in another detector, in an observable, or to control a gate.
@@ -8,67 +8,107 @@ bit is used again: in another detector, in an observable, or to control a gate.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from .model import ErrorModel
-from .sparse import Indices, distinct_rows, entry_rows, from_entries, mod2, run_starts, weights
+from .sparse import Indices, entry_rows, from_entries, mod2, run_starts, weights
 
-_MOST_RANK = 16
-TOLERANCE = 1e-6
-"""Probabilities that differ by less than this share count as equal."""
+MOST_RANK = 16
+TOLERANCE = 1e-4
+"""Probabilities that differ by less than this share count as equal. stim saves and pickles six digits."""
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Rows with the columns of `ErrorModel.symptoms`, each with its herald's place. Those never fall."""
+
+    rows: csr_matrix
+    owners: Indices
+    chances: NDArray[np.float64]
+
+    def take(self, places: Indices) -> Outcomes:
+        return Outcomes(self.rows[places], self.owners[places], self.chances[places])
 
 
 @dataclass(frozen=True)
 class Channels:
-    """The channels of some heralds. Matrices have the columns of `ErrorModel.symptoms`."""
+    """The channels of some heralds. Arrays have an entry for each herald, unless they say otherwise."""
 
     offsets: csr_matrix
-    """A row for each herald."""
-    basis: csr_matrix
-    """The rows of all heralds' bases."""
-    owners: Indices
-    """For each row of the basis, its herald's place among the heralds."""
+    members: Outcomes
+    """Each distinct outcome, less the offset."""
+    coordinates: Indices
+    """For each member, a bit for each vector of some basis that it is the sum of."""
+    basis: Outcomes
+    """The lightest members that span the rest."""
+    ranks: Indices
+    """Over MOST_RANK, the rest means nothing."""
     is_uniform: NDArray[np.bool_]
-    """For each herald, whether all sums of its basis are equally likely."""
+    """Whether all sums of its basis are equally likely, which makes it a true erasure."""
     probabilities: NDArray[np.float64]
-    """For each herald, how often it fires."""
+    """How often it fires."""
 
 
-def find_channels(model: ErrorModel, heralds: Indices) -> Channels:
-    """heralds are detectors that some error fires."""
-    errors = model.symptoms[:, heralds].T.tocsr()
-    owners, lines = entry_rows(errors), errors.indices
-    places = np.arange(len(lines))
-    outcomes = model.symptoms[lines]
-    outcomes = mod2(outcomes + from_entries(places, heralds[owners], outcomes.shape))
+def channels_of(model: ErrorModel, detectors: Indices) -> Channels:
+    """Reads each of the detectors as if it were the only herald. Some error must fire each."""
+    errors = model.symptoms[:, detectors].T.tocsr()
+    owners, rows = entry_rows(errors), model.symptoms[errors.indices]
+    rows = mod2(rows + from_entries(np.arange(len(owners)), detectors[owners], rows.shape))
+    return find_channels(Outcomes(rows, owners, model.probabilities[errors.indices]), model.detectors)
 
-    offsets = outcomes[_lightest_first(outcomes, owners, model.detectors)[run_starts(owners)]]
-    differences = mod2(outcomes + offsets[owners]) if offsets.nnz else outcomes
-    order = _lightest_first(differences, owners, model.detectors)
-    differences, chances = differences[order], model.probabilities[lines[order]]
-    chosen, coordinates = _eliminate(differences, owners, heralds)
+
+def find_channels(outcomes: Outcomes, detectors: int) -> Channels:
+    """Takes the lightest outcome for the offset. Every herald must have an outcome."""
+    owners = outcomes.owners
+    firsts = run_starts(owners)
+    offsets = outcomes.rows[_lightest_first(outcomes, detectors)[firsts]]
+    if offsets.nnz:
+        outcomes = replace(outcomes, rows=mod2(outcomes.rows + offsets[owners]))
+    outcomes = outcomes.take(_lightest_first(outcomes, detectors))
+    chosen, coordinates = _eliminate(outcomes.rows, owners)
 
     # Lines with the same coordinates are one outcome, which stim splits if their tags or parts differ.
-    distinct, which = np.unique(owners << _MOST_RANK | coordinates, return_inverse=True)
-    totals = np.bincount(owners, chances, len(heralds)).astype(np.float64)
-    fair = (totals / 2.0 ** np.bincount(owners[chosen], minlength=len(heralds)))[distinct >> _MOST_RANK]
-    is_uniform = np.ones(len(heralds), bool)
-    is_uniform[distinct[abs(np.bincount(which, chances) - fair) > TOLERANCE * fair] >> _MOST_RANK] = False
-    return Channels(offsets, differences[chosen], owners[chosen], is_uniform, totals)
+    _, places, which = np.unique(
+        owners << (MOST_RANK + 1) | coordinates, return_index=True, return_inverse=True
+    )
+    members = replace(outcomes.take(places), chances=np.bincount(which, outcomes.chances).astype(np.float64))
+    totals = np.bincount(owners, outcomes.chances).astype(np.float64)
+    ranks = np.bincount(owners[chosen], minlength=len(firsts))
+    fair = (totals / 2.0**ranks)[members.owners]
+    is_uniform = np.ones(len(firsts), bool)
+    is_uniform[members.owners[abs(members.chances - fair) > TOLERANCE * fair]] = False
+    return Channels(offsets, members, coordinates[places], outcomes.take(chosen), ranks, is_uniform, totals)
 
 
-def _lightest_first(rows: csr_matrix, owners: Indices, detectors: int) -> Indices:
-    """Orders each owner's rows by their number of detectors, and then of observables. owners is sorted."""
-    observables = np.bincount(entry_rows(rows)[rows.indices >= detectors], minlength=len(owners))
-    return np.lexsort((observables, weights(rows) - observables, owners))
+def from_likeliest(channels: Channels, may_move: NDArray[np.bool_]) -> Channels:
+    """Makes the likeliest outcome of an uneven channel its offset, so that no member is likelier than not."""
+    members = channels.members
+    firsts = run_starts(members.owners)
+    likeliest = np.lexsort((-members.chances, members.owners))[firsts]
+    best = np.where(may_move & ~channels.is_uniform, likeliest, firsts)
+    if (best == firsts).all():
+        return channels
+    shifts = members.rows[best]
+    return replace(
+        channels,
+        offsets=mod2(channels.offsets + shifts),
+        members=replace(members, rows=mod2(members.rows + shifts[members.owners])),
+        coordinates=channels.coordinates ^ channels.coordinates[best][members.owners],
+    )
 
 
-def _eliminate(rows: csr_matrix, owners: Indices, heralds: Indices) -> tuple[Indices, Indices]:
+def _lightest_first(outcomes: Outcomes, detectors: int) -> Indices:
+    """Orders each owner's rows by their number of detectors, and then of observables."""
+    rows = outcomes.rows
+    observables = np.bincount(entry_rows(rows)[rows.indices >= detectors], minlength=rows.shape[0])
+    return np.lexsort((observables, weights(rows) - observables, outcomes.owners))
+
+
+def _eliminate(rows: csr_matrix, owners: Indices) -> tuple[Indices, Indices]:
     """Gaussian elimination within each owner's rows, for all owners at once.
 
     Returns the rows that don't depend on earlier ones, and for every row a number that is equal only for
@@ -76,10 +116,10 @@ def _eliminate(rows: csr_matrix, owners: Indices, heralds: Indices) -> tuple[Ind
     """
     is_chosen, coordinates = np.zeros(len(owners), bool), np.zeros(len(owners), np.int64)
     places = np.arange(len(owners))
-    for step in range(_MOST_RANK + 1):
+    for step in range(MOST_RANK + 1):
         alive = np.flatnonzero(weights(rows))
         if not alive.size:
-            return np.flatnonzero(is_chosen), coordinates
+            break
         rows, places = rows[alive], places[alive]
         firsts = run_starts(owners[places])
         is_chosen[places[firsts]] = True
@@ -88,61 +128,4 @@ def _eliminate(rows: csr_matrix, owners: Indices, heralds: Indices) -> tuple[Ind
         hit = row_of[rows.indices == rows.indices[rows.indptr[pivots]][row_of]]
         coordinates[places[hit]] |= 1 << step
         rows = mod2(rows + from_entries(hit, pivots[hit], (len(places),) * 2) @ rows)
-    raise ValueError(
-        f"D{heralds[owners[places[0]]]} can't be a herald, since more than {_MOST_RANK} independent errors "
-        "fire it. Leave it out of herald_detectors."
-    )
-
-
-@dataclass(frozen=True)
-class Problem:
-    """An erasure problem whose syndrome and erasure are read off the detection events."""
-
-    columns: csr_matrix
-    """A row for each thing that a herald may have done, and a column for each check and each observable."""
-    syndrome_map: csr_matrix
-    erasure_map: csr_matrix
-    pauli_errors: csr_matrix
-    """As `columns`, for the errors that have no herald."""
-    pauli_probabilities: NDArray[np.float64]
-
-    @property
-    def checks(self) -> int:
-        return int(self.syndrome_map.shape[0])
-
-
-def make_problem(model: ErrorModel, heralds: Indices, channels: Channels) -> Problem:
-    """No error may fire two of the heralds."""
-    detectors, width = model.detectors, model.symptoms.shape[1]
-    ordinary = np.setdiff1d(np.arange(detectors), heralds)
-    # A prediction is read off the columns alone. So an offset that flips an observable gets a column for
-    # that, and a check of its own that holds it equal to the herald.
-    offset_flips = channels.offsets[:, detectors:]
-    pinned = np.flatnonzero(weights(offset_flips))
-    checks, flips = len(ordinary) + len(pinned), np.arange(model.observables)
-    shape = len(pinned), checks + model.observables
-    pins = from_entries(np.arange(len(pinned)), np.arange(len(ordinary), checks), shape)
-    pins += offset_flips[pinned] @ from_entries(flips, checks + flips, (model.observables, shape[1]))
-
-    renumber = from_entries(
-        np.concatenate([ordinary, detectors + flips]),
-        np.concatenate([np.arange(len(ordinary)), checks + flips]),
-        (width, shape[1]),
-    )
-    offsets = channels.offsets[:, ordinary].tocoo()
-    syndrome_map = from_entries(
-        np.concatenate([np.arange(checks), offsets.col]),
-        np.concatenate([ordinary, heralds[pinned], heralds[offsets.row]]),
-        (checks, detectors),
-    )
-    unheralded = np.flatnonzero(weights(model.symptoms[:, heralds]) == 0)
-    # Many heralds share a column. As copies, two of them would be a cycle that stops peeling.
-    columns, labels = distinct_rows(mod2(sparse.vstack([channels.basis @ renumber, pins], format="csr")))
-    owners = heralds[np.concatenate([channels.owners, pinned])]
-    return Problem(
-        columns,
-        syndrome_map,
-        from_entries(labels, owners, (columns.shape[0], detectors)),
-        mod2(model.symptoms[unheralded] @ renumber),
-        model.probabilities[unheralded],
-    )
+    return np.flatnonzero(is_chosen), coordinates

@@ -16,11 +16,13 @@ from .._checks.shots import Bytes, RowKind, row_bytes, slabs
 from .._decoders.cluster import ClusterDecoder
 from .._decoders.elimination import InactivationDecoder
 from .._decoders.results import InconsistentSyndromeError, Status, count_statuses
-from .arguments import fallback_option, heralds_option, require_stim
-from .channels import find_channels, make_problem
-from .fallback import BpOsdFallback
-from .heralds import heralds_of_circuit, infer_heralds, usable_heralds
-from .model import ErrorModel, read_model
+from .arguments import heralds_option, require_stim
+from .bposd import BpOsdFallback
+from .fallback import NativeFallback, fallback_option
+from .heralds import Heralds, heralds_of_circuit, heralds_of_model
+from .model import ErrorModel, doubt_decomposition, model_of_circuit, read_model
+from .problem import Problem
+from .signals import find_signals, with_conjunctions
 from .sparse import Indices
 
 if TYPE_CHECKING:
@@ -48,7 +50,7 @@ class CircuitDecoder:
 
     The heralds that fired are the erasure, and the other detectors the syndrome. The answer is
     maximum-likelihood if all noise is heralded, and each herald's Paulis are equally likely and form a group
-    or a coset of one, as those of HERALDED_ERASE do.
+    or a coset of one, as those of HERALDED_ERASE do. Other shots go to matching or a search.
 
     >>> import qpeel, stim
     >>> circuit = stim.Circuit('''
@@ -61,7 +63,7 @@ class CircuitDecoder:
     ... ''')
     >>> decoder = qpeel.CircuitDecoder.from_circuit(circuit)
     >>> decoder
-    <CircuitDecoder: 3 detectors, 2 heralds, 1 observables, fallback='bposd'>
+    <CircuitDecoder: 3 detectors, 2 heralds, 1 observables, fallback='auto'>
     >>> decoder.decode_batch([[1, 0, 1], [0, 1, 1]]).predictions.tolist()
     [[1], [0]]
     """
@@ -74,20 +76,28 @@ class CircuitDecoder:
 
     @classmethod
     def from_circuit(
-        cls, circuit: stim.Circuit, *, fallback: str | None = "bposd", threads: int | None = None
+        cls,
+        circuit: stim.Circuit,
+        *,
+        herald_detectors: Iterable[int] | None = None,
+        fallback: str | None = "auto",
+        threads: int | None = None,
     ) -> CircuitDecoder:
         """Makes the decoder for a circuit.
 
         Args:
-            circuit: Each of its heralds needs a detector that reports it and nothing else.
-            fallback: What becomes of a shot that its erasures can't explain. With "bposd" it goes to ldpc's
-                BP-OSD, and with None it is INCONSISTENT.
+            circuit: Its heralds are the detectors that report a HERALDED_* instruction or a flag qubit and
+                nothing else, and those written `DETECTOR[herald]`.
+            herald_detectors: The indices of more detectors that are heralds.
+            fallback: What becomes of a shot that its erasures can't explain. "auto" is "correlated-matching"
+                if the errors decompose into edges, and else "search". There are also "matching", "search-E"
+                with an effort E, and ldpc's "bposd". With None such a shot is INCONSISTENT.
             threads: The most that a batch may use. None means the CPUs that this process may use.
         """
         require_stim("circuit", circuit, "Circuit")
-        heralds = heralds_of_circuit(circuit)
-        model = read_model(circuit.detector_error_model(approximate_disjoint_errors=True))
-        return cls.__new__(cls)._set_up(model, heralds, fallback, threads)
+        given, fallback = heralds_option(herald_detectors), fallback_option(fallback)
+        model = model_of_circuit(circuit)
+        return cls._of(model, heralds_of_circuit(circuit, model, given), fallback, threads)
 
     @classmethod
     def from_detector_error_model(
@@ -95,49 +105,53 @@ class CircuitDecoder:
         dem: stim.DetectorErrorModel,
         *,
         herald_detectors: Iterable[int] | None = None,
-        fallback: str | None = "bposd",
+        fallback: str | None = "auto",
         threads: int | None = None,
     ) -> CircuitDecoder:
         """Makes the decoder for an error model. The other arguments are as in `from_circuit`.
 
         Args:
-            dem: Decomposed or not. The errors that fire one herald are taken to exclude each other.
-            herald_detectors: The indices of the detectors that are heralds. None infers them, and raises a
-                ValueError if the model leaves a doubt.
+            dem: Best not decomposed. The errors that fire one herald are taken to exclude each other.
+            herald_detectors: The indices of the heralds, beside any that are tagged. None infers them, and
+                raises a ValueError if the model leaves a doubt.
         """
         require_stim("dem", dem, "DetectorErrorModel")
-        given, model = heralds_option(herald_detectors), read_model(dem)
-        if given and given[-1] >= model.detectors:
-            raise ValueError(
-                f"herald_detectors has {given[-1]}, but the error model has {model.detectors} detectors."
-            )
-        heralds = infer_heralds(model) if given is None else np.array(given, np.int64)
-        return cls.__new__(cls)._set_up(model, heralds, fallback, threads)
+        given, fallback, model = heralds_option(herald_detectors), fallback_option(fallback), read_model(dem)
+        return cls._of(model, heralds_of_model(model, given), fallback, threads)
 
-    def _set_up(
-        self, model: ErrorModel, heralds: Indices, fallback: str | None, threads: int | None
+    @classmethod
+    def _of(
+        cls, model: ErrorModel, heralds: Heralds, fallback: str | None, threads: int | None
     ) -> CircuitDecoder:
-        self._fallback_name, threads = fallback_option(fallback), thread_option(threads)
-        self._heralds, self._observables = tuple(heralds.tolist()), model.observables
+        decoder = cls.__new__(cls)
+        decoder._set_up(model, heralds, fallback, thread_option(threads))
+        return decoder
+
+    def _set_up(self, model: ErrorModel, heralds: Heralds, fallback: str | None, threads: int | None) -> None:
+        doubt_decomposition(model, heralds.detectors)
+        self._fallback_name = fallback
+        self._heralds, self._observables = tuple(heralds.detectors.tolist()), model.observables
         self._events = RowKind(model.detectors, "detectors", owner="the circuit")
-        heralds = usable_heralds(model, heralds)
-        channels = find_channels(model, heralds)
-        problem = make_problem(model, heralds, channels)
-        if (uneven := heralds[~channels.is_uniform]).size:
-            _warn(
-                f"{uneven.size:,} of the heralds, first D{uneven[0]}, have Paulis that are not equally "
-                "likely or not a whole group, and are decoded as if they were"
-            )
-        if (problem.pauli_probabilities > 0.5).any():
-            _warn("some errors without a herald are more likely than not, but are assumed rare")
-        rows = problem.columns.T.tocsr()
-        checks, observables = rows[: problem.checks], rows[problem.checks :]
+        signals = find_signals(model, heralds)
+        problem, self._conjunctions = Problem(model, signals), signals.conjunctions
+
+        weighs_heralds = fallback not in (None, "bposd")
+        if not weighs_heralds:
+            _doubt_rough_decoding(problem, signals.events[~signals.channels.is_uniform])
+        # The exact solver takes it that no other error happened, so that must be the likeliest thing.
+        self._skips_exact = weighs_heralds and problem.has_likely_errors
+        erasures = problem.erasures(with_uneven=not weighs_heralds)
         # One spanning forest solves a graph for less than finding its clusters would cost.
-        exact = InactivationDecoder if checks.getnnz(axis=0).max(initial=0) <= 2 else ClusterDecoder
-        self._exact = exact(checks, observables=observables, threads=threads)
-        self._maps = _native.matrix_handle(problem.syndrome_map), _native.matrix_handle(problem.erasure_map)
-        self._fallback = None if fallback is None else BpOsdFallback(problem)
-        return self
+        is_graph = erasures.checks.getnnz(axis=0).max(initial=0) <= 2
+        exact = InactivationDecoder if is_graph else ClusterDecoder
+        self._exact = exact(erasures.checks, observables=erasures.observables, threads=threads)
+        self._maps = _native.matrix_handle(problem.syndrome_map), _native.matrix_handle(erasures.erasure_map)
+
+        self._fallback: BpOsdFallback | NativeFallback | None = None
+        if fallback == "bposd":
+            self._fallback = BpOsdFallback(problem.syndrome_map, problem.noise())
+        elif fallback is not None and (self._skips_exact or not problem.has_only_erasures):
+            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise(), threads)
 
     @property
     def num_detectors(self) -> int:
@@ -182,28 +196,26 @@ class CircuitDecoder:
         events = self._events.many("detection_events", detection_events, packed)
         predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
         status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
-        for run, (slab,) in slabs({"detection_events": events}, packed):
+        has_conjunctions = self._conjunctions.shape[0] > 0
+        for run, (slab,) in slabs({"detection_events": events}, packed, check_values=has_conjunctions):
+            if has_conjunctions:
+                slab = with_conjunctions(slab, packed, self._conjunctions)
             outputs = _native.NO_BUFFER, predictions[run], status[run]
             self._exact._call("qpeel_decode_events", *self._maps, packed, slab, *outputs, shots=len(slab))
-            if self._fallback is None:
-                continue
-            used_fallback[run] = status[run] != Status.SOLVED
-            for shot in np.flatnonzero(used_fallback[run]):
-                row = slab[shot]
-                if packed:
-                    row = np.unpackbits(row, count=self.num_detectors, bitorder="little")
-                if (flips := self._fallback.predict(row)) is not None:
-                    predictions[run][shot] = np.packbits(flips, bitorder="little") if packed else flips
-                    status[run][shot] = Status.SOLVED
+            if self._skips_exact:
+                status[run] = Status.INCONSISTENT
+            if self._fallback is not None and status[run].any():
+                used_fallback[run] = status[run] != Status.SOLVED
+                self._fallback.finish(slab, packed, predictions[run], status[run])
         return CircuitBatchResult(predictions, status, used_fallback)
 
     def _require_solved(self, result: CircuitBatchResult) -> None:
         if not result.status.any():
             return
-        if self._fallback is None:
+        if self._fallback_name is None:
             raise InconsistentSyndromeError(
                 "the heralded erasures don't explain a shot's detection events. If the circuit has other "
-                'noise too, use fallback="bposd".'
+                'noise too, use fallback="auto".'
             )
         raise InconsistentSyndromeError(
             "no errors of the circuit explain a shot's detection events. Check that they come from this "
@@ -211,11 +223,21 @@ class CircuitDecoder:
         )
 
     def __repr__(self) -> str:
+        chosen = ""
+        if self._fallback_name == "auto" and isinstance(self._fallback, NativeFallback):
+            chosen = f" ({self._fallback.name})"
         return (
             f"<CircuitDecoder: {self.num_detectors} detectors, {len(self._heralds)} heralds, "
-            f"{self._observables} observables, fallback={self._fallback_name!r}>"
+            f"{self._observables} observables, fallback={self._fallback_name!r}{chosen}>"
         )
 
 
-def _warn(cause: str) -> None:
-    warn(f"{cause}. So the predictions are not maximum-likelihood.")
+def _doubt_rough_decoding(problem: Problem, uneven: Indices) -> None:
+    remedy = 'So the predictions are not maximum-likelihood. fallback="auto" uses the real probabilities.'
+    if uneven.size:
+        warn(
+            f"{uneven.size:,} of the heralds, first D{uneven[0]}, have Paulis that are not equally likely or "
+            f"not a whole group, and are decoded as if they were. {remedy}"
+        )
+    if problem.has_likely_errors:
+        warn(f"some errors without a herald are more likely than not, but are assumed rare. {remedy}")

@@ -1,79 +1,56 @@
-"""ldpc's BP-OSD, for the shots that their erasures don't explain."""
+"""The fallbacks by name, and those that run in the library: matching and the search."""
 
 from __future__ import annotations
 
-from typing import Any
+import re
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse import csr_matrix
 
+from .. import _native
+from .._checks.options import thread_count
 from .._checks.shots import Bytes
-from .channels import Problem
-from .sparse import distinct_rows, selection, weights
+from .._decoders.base import PROMPT_SECONDS
+from .._decoders.noisy import effort_option, worst_seconds
+from .problem import Noise
 
-_LEAST = 1e-9
-"""The prior of an error whose herald did not fire. ldpc takes logarithms, so it can't be 0."""
-# Longer runs of BP left OSD with worse beliefs, on surface and bicycle memories alike.
-_OPTIONS = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.625, "max_iter": 5, "osd_method": "OSD_0"}
-
-
-class BpOsdFallback:
-    """Costs nothing, and needs no ldpc, until a shot needs it."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._idle: list[Any] = []  # ldpc's decoders hold a shot's state, so each thread takes its own
-
-    def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[Problem]]:
-        return BpOsdFallback, (self._problem,)
-
-    def predict(self, events: Bytes) -> Bytes | None:
-        """The observables' flips for a shot's unpacked events, or None if no errors explain them."""
-        if not hasattr(self, "_merged"):
-            self._merged = MergedErrors(self._problem)
-        merged = self._merged
-        syndrome = self._problem.syndrome_map @ events & 1
-        if not merged.checks.nnz:
-            return None
-        try:
-            decoder = self._idle.pop()
-        except IndexError:
-            decoder = _new_decoder(merged.checks)
-        priors = merged.priors.copy()
-        priors[merged.of_heralds @ events > 0] = 0.5
-        decoder.update_channel_probs(priors.tolist())  # ldpc reads a list far faster than an array
-        errors = np.array(decoder.decode(syndrome), np.uint8)
-        self._idle.append(decoder)
-        # ldpc returns something even if there is no solution.
-        if not np.array_equal(merged.checks @ errors & 1, syndrome):
-            return None
-        return np.asarray(merged.observables @ errors & 1, np.uint8)
+_METHODS = {"auto": 0, "matching": 1, "correlated-matching": 2, "search": 3}
+"""As in qpeel.h."""
 
 
-class MergedErrors:
-    """All errors that a check can see, with or without a herald. Those with the same effect are one."""
-
-    def __init__(self, problem: Problem) -> None:
-        distinct, labels = distinct_rows(sparse.vstack([problem.pauli_errors, problem.columns], format="csr"))
-        visible = np.flatnonzero(weights(distinct[:, : problem.checks]))
-        rows = distinct[visible].T.tocsr()
-        self.checks, self.observables = rows[: problem.checks], rows[problem.checks :]
-
-        paulis = len(problem.pauli_probabilities)
-        biases = np.ones(distinct.shape[0])  # an odd number of independent errors: 1 - 2p multiplies
-        np.multiply.at(biases, labels[:paulis], 1 - 2 * problem.pauli_probabilities)
-        self.priors = np.clip((1 - biases[visible]) / 2, _LEAST, 1 - _LEAST)
-        columns = selection(labels[paulis:], distinct.shape[0]).T.astype(np.int32)
-        self.of_heralds = (columns @ problem.erasure_map).tocsr()[visible]
+def fallback_option(fallback: object) -> str | None:
+    if fallback is None:
+        return None
+    if isinstance(fallback, str) and (fallback == "bposd" or _parse(fallback)):
+        return fallback
+    raise ValueError(
+        'fallback must be "auto", "matching", "correlated-matching", "search", "search-E" for an effort E, '
+        f'"bposd" or None, but is {fallback!r}.'
+    )
 
 
-def _new_decoder(checks: csr_matrix) -> Any:
-    try:
-        import ldpc
-    except ImportError as error:
-        raise ImportError(
-            "a shot has errors that no herald reports, and decoding it needs ldpc: run `pip install ldpc`. "
-            "With fallback=None such shots are reported as INCONSISTENT instead."
-        ) from error
-    return ldpc.BpOsdDecoder(checks, error_rate=0.1, input_vector_type="syndrome", **_OPTIONS)
+def _parse(name: str) -> tuple[int, int] | None:
+    """The method and the effort."""
+    if effort := re.fullmatch("search-([0-9]{1,100})", name):
+        return _METHODS["search"], effort_option(int(effort[1]))
+    return (_METHODS[name], 1) if name in _METHODS else None
+
+
+class NativeFallback:
+    def __init__(self, name: str, syndrome_map: csr_matrix, noise: Noise, threads: int | None) -> None:
+        matrices = map(_native.matrix_handle, (noise.checks, noise.observables, syndrome_map, noise.hints))
+        rates = (np.ascontiguousarray(part, np.float64) for part in (noise.rates, noise.hints.data))
+        method, effort = _parse(name) or (0, 0)
+        self._handle = _native.Handle("qpeel_fallback_new", *matrices, *rates, method, effort)
+        self._threads = threads
+        chosen = _native.number_from("qpeel_fallback_method", self._handle)
+        self.name = name if method else list(_METHODS)[chosen]
+        """Never "auto"."""
+        is_search = chosen == _METHODS["search"]
+        self._prompt_shots = PROMPT_SECONDS / worst_seconds(noise.checks, effort if is_search else None)
+
+    def finish(self, events: Bytes, packed: bool, predictions: Bytes, status: Bytes) -> None:
+        """Decodes the shots that aren't solved yet."""
+        arguments = self._handle, packed, events, predictions, status
+        threads, may_be_slow = thread_count(self._threads), len(status) > self._prompt_shots
+        _native.call("qpeel_fallback_decode", *arguments, threads=threads, may_be_slow=may_be_slow)

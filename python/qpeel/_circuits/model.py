@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse import csr_matrix
 
+from .._checks.doubts import warn
 from .._checks.matrices import MAX_SIZE
-from .sparse import Indices, mod2, repeated
+from .sparse import Indices, distinct_rows, mod2, repeated, weights
 
 if TYPE_CHECKING:
     import stim
@@ -21,6 +23,9 @@ _MOST = MAX_SIZE // 8
 
 _ERROR = re.compile(r"error\(([^)]*)\)(.*)")
 _STRUCTURE = re.compile(r"repeat (\d+) \{|shift_detectors(?:\([^)]*\))? (\d+)|\}")
+_TAG = re.compile(r"\[[^\]\n]*\]")
+_TAGGED_HERALD = re.compile(r"\n *detector\[herald\](?:\([^)]*\))? (D\d+)")
+_MARK = 2
 _END = -1
 """Ends a line's targets. Detector d is d, and observable k is -(k + 2)."""
 
@@ -41,10 +46,26 @@ class ErrorModel:
     """A row for each error, and a column for each detector and then for each observable."""
     probabilities: NDArray[np.float64]
     detectors: int
+    tagged: Indices
+    """The detectors that are declared as `detector[herald]`."""
+    is_decomposed: bool
 
     @property
     def observables(self) -> int:
         return int(self.symptoms.shape[1]) - self.detectors
+
+    def without_detectors(self, detectors: Indices) -> ErrorModel:
+        """The same errors, of which none fires those detectors."""
+        symptoms = self.symptoms.copy()
+        symptoms.data[np.isin(symptoms.indices, detectors)] = 0
+        return replace(self, symptoms=mod2(symptoms))
+
+
+def model_of_circuit(circuit: stim.Circuit) -> ErrorModel:
+    """Refuses a circuit that is too long before anything unrolls it."""
+    require_size(circuit.num_measurements, "measurements")
+    require_size(circuit.num_detectors, "detectors")
+    return read_model(circuit.detector_error_model(approximate_disjoint_errors=True))
 
 
 def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
@@ -52,11 +73,13 @@ def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
     require_size(detectors + observables, "detectors and observables")
     require_size(dem.num_errors, "errors")
     text = str(dem)
-    if "[" in text:
-        text = str(dem.without_tags())
+    if "[" in text:  # a tagged detector is unrolled with the errors, as one of a probability that none has
+        text = _TAG.sub("", _TAGGED_HERALD.sub(rf"\nerror({_MARK}) \1", f"\n{text}"))
     probabilities, starts, targets = _parse_errors(text)
     lines, shifts = _unroll(text)
-    possible = probabilities[lines] > 0
+    is_mark = probabilities[lines] == _MARK
+    tagged = np.unique(targets[starts[lines[is_mark]]] + shifts[is_mark])
+    possible = (probabilities[lines] > 0) & ~is_mark
     lines, shifts = lines[possible], shifts[possible]
 
     counts = np.diff(starts)[lines]
@@ -66,8 +89,35 @@ def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
     symptoms = csr_matrix(
         (np.ones(len(columns), np.uint8), columns, new_starts), shape=(len(lines), detectors + observables)
     )
-    # An error is the sum of its parts, so dropping each ^ and reducing mod 2 undoes a decomposition.
-    return ErrorModel(mod2(symptoms), probabilities[lines], detectors)
+    # Dropping each ^ and reducing mod 2 undoes a decomposition, as far as `doubt_decomposition` allows.
+    return ErrorModel(mod2(symptoms), probabilities[lines], detectors, tagged, "^" in text)
+
+
+def doubt_decomposition(model: ErrorModel, heralds: Indices) -> None:
+    """stim picks an error's parts by their detectors, so they may not add up to its observables.
+
+    That happens where a Pauli flips an observable and no detector. This warns of the traces that it leaves.
+    """
+    if not model.is_decomposed:
+        return
+    flips = model.symptoms[:, model.detectors :]
+    ordinary = model.symptoms[:, np.setdiff1d(np.arange(model.detectors), heralds)]
+    if (unflipped := np.setdiff1d(np.arange(model.observables), flips.indices)).size:
+        trace = f"no error flips L{unflipped[0]}"
+    elif (weights(flips)[weights(ordinary) == 0] > 0).any():
+        trace = "an error flips an observable and no detector"
+    elif (
+        distinct_rows(ordinary)[0].shape[0]
+        < distinct_rows(sparse.hstack([ordinary, flips], "csr"))[0].shape[0]
+    ):
+        trace = "two errors differ in their observables alone"
+    else:
+        return
+    warn(
+        f"the error model is decomposed, and {trace}. In such a model stim may have dropped observables, "
+        "and predictions would be wrong. Make it with decompose_errors=False, or start from the circuit, "
+        "with CircuitDecoder.from_circuit or qpeel.sinter_decoders()."
+    )
 
 
 def _parse_errors(text: str) -> tuple[NDArray[np.float64], Indices, Indices]:

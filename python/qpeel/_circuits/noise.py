@@ -6,18 +6,38 @@ from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .._checks.options import real_number
+from .._checks.options import flag, probability_option
 from .arguments import require_stim
+from .sites import SiteNoise
 
 if TYPE_CHECKING:
     import stim
 
 
-def add_erasure_noise(circuit: stim.Circuit, probability: float) -> stim.Circuit:
-    """A copy of the circuit in which each qubit of each two-qubit gate is then erased with a probability.
+def add_erasure_noise(
+    circuit: stim.Circuit,
+    probability: float,
+    *,
+    joint: bool = False,
+    erasure_fraction: float = 1.0,
+    biased: bool = False,
+    false_positive: float = 0.0,
+    false_negative: float = 0.0,
+) -> stim.Circuit:
+    """A copy of the circuit with faults after each two-qubit gate, and a detector for each herald.
 
-    Each erasure is a HERALDED_ERASE with a detector on its herald, so the circuit's own detectors get new
-    indices. Pair measurements such as MZZ count as gates, and Paulis with a classical control don't.
+    The circuit's own detectors get new indices, and flag qubits may be added after its own. Pair measurements
+    such as MZZ count as gates, and Paulis with a classical control don't.
+
+    Args:
+        circuit: It keeps any noise that it has.
+        probability: That of a fault on a site. A site is each qubit of the gate, and has one herald.
+        joint: A site is the whole gate.
+        erasure_fraction: The share of faults that are erasures: a uniformly random Pauli on the site, perhaps
+            the identity. The rest are a uniformly random Pauli other than the identity, with no herald.
+        biased: An erasure applies only I and Z.
+        false_positive: The chance that a herald fires where there was no erasure.
+        false_negative: The chance that it misses an erasure.
 
     >>> import qpeel, stim
     >>> print(qpeel.add_erasure_noise(stim.Circuit("M 0 \\n CX 0 1 \\n DETECTOR rec[-1]"), 0.01))
@@ -29,10 +49,15 @@ def add_erasure_noise(circuit: stim.Circuit, probability: float) -> stim.Circuit
     DETECTOR rec[-3]
     """
     require_stim("circuit", circuit, "Circuit")
-    probability = real_number("probability", probability)
-    if not 0 <= float(probability) <= 1:
-        raise ValueError(f"probability must be from 0 to 1, but is {probability}.")
-    return _Rewriter(float(probability), _longest_lookback(circuit)).block(circuit)
+    noise = SiteNoise(
+        probability_option("probability", probability),
+        flag("joint", joint),
+        probability_option("erasure_fraction", erasure_fraction),
+        flag("biased", biased),
+        probability_option("false_positive", false_positive),
+        probability_option("false_negative", false_negative),
+    )
+    return _Rewriter(noise, circuit.num_qubits, _longest_lookback(circuit)).block(circuit)
 
 
 def _longest_lookback(circuit: stim.Circuit) -> int:
@@ -49,8 +74,8 @@ def _longest_lookback(circuit: stim.Circuit) -> int:
 class _Rewriter:
     """Walks through a circuit, and keeps track of where its measurements land among the new heralds."""
 
-    def __init__(self, probability: float, lookback: int) -> None:
-        self._probability = probability
+    def __init__(self, noise: SiteNoise, first_flag: int, lookback: int) -> None:
+        self._noise, self._first_flag = noise, first_flag
         self._lookback = lookback
         self._measured = 0
         self._places: deque[int] = deque(maxlen=lookback)  # the new indices of the latest old measurements
@@ -98,9 +123,9 @@ class _Rewriter:
     def _erasures(self, qubits: list[int]) -> stim.Circuit:
         import stim
 
-        self._measured += len(qubits)
-        lines = [f"HERALDED_ERASE({self._probability!r}) {' '.join(map(str, qubits))}"] if qubits else []
-        return stim.Circuit("\n".join([*lines, *(f"DETECTOR rec[{k}]" for k in range(-len(qubits), 0))]))
+        lines, heralds = self._noise.lines(qubits, self._first_flag) if qubits else ([], 0)
+        self._measured += heralds
+        return stim.Circuit("\n".join(lines))
 
     def _loop(self, body: stim.Circuit, times: int) -> list[tuple[stim.Circuit, int]]:
         """The new bodies and their counts. Passes that look back to before the loop may each differ."""

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import time
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import sinter
 import stim
 
 from .._checks.shots import Bytes
-from .arguments import fallback_option, heralds_option
+from .arguments import heralds_option
 from .decoder import CircuitDecoder
+from .fallback import fallback_option
 from .heralds import heralds_of_circuit
+from .model import model_of_circuit, read_model
 
 _BATCH_BITS = 1 << 28
 """The most detection events to sample at once. sinter lets a sampler take fewer shots than it suggests."""
@@ -28,14 +32,28 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
         return _CompiledSampler(task, self._fallback)
 
+    def decode_via_files(self, **files: Any) -> None:
+        """What `sinter.predict_observables` calls. It has no circuit to give, so the heralds are inferred."""
+        SinterDecoder(fallback=self._fallback).decode_via_files(**files)
+
     def __repr__(self) -> str:
         return f"<SinterSampler: fallback={self._fallback!r}>"
+
+
+def _is_sinters_own(dem: stim.DetectorErrorModel, circuit: stim.Circuit) -> bool:
+    """sinter fills in a decomposed model, which may have lost observables, and doesn't say that it did."""
+    with contextlib.suppress(ValueError):
+        return bool(
+            dem == circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+        )
+    return False  # then its model is not decomposed, and as good as the circuit
 
 
 class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
     def __init__(self, task: sinter.Task, fallback: str | None) -> None:
         circuit = stim.Circuit.from_file(task.circuit_path) if task.circuit is None else task.circuit
-        if (dem := task.detector_error_model) is None:
+        dem = task.detector_error_model
+        if dem is None or _is_sinters_own(dem, circuit):
             self._decoder = CircuitDecoder.from_circuit(circuit, fallback=fallback)
         elif (dem.num_detectors, dem.num_observables) != (circuit.num_detectors, circuit.num_observables):
             raise ValueError(
@@ -43,16 +61,15 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
                 "Leave it out, and sinter makes it."
             )
         else:  # as with sinter's own decoders, the task's model is what the decoder believes
-            self._decoder = CircuitDecoder.from_detector_error_model(
-                dem, herald_detectors=heralds_of_circuit(circuit), fallback=fallback
-            )
+            heralds = heralds_of_circuit(circuit, model_of_circuit(circuit), None)
+            self._decoder = CircuitDecoder._of(read_model(dem), heralds, fallback, None)
         self._sampler = circuit.compile_detector_sampler()
         self._detector_mask = task.postselection_mask
         self._observable_mask = task.postselected_observables_mask
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()
-        shots = max(1, min(int(suggested_shots), _BATCH_BITS // self._decoder.num_detectors))
+        shots = max(1, min(int(suggested_shots), _BATCH_BITS // max(1, self._decoder.num_detectors)))
         events, flips = self._sampler.sample(shots, bit_packed=True, separate_observables=True)
         if self._detector_mask is not None:
             passed = ~(events & self._detector_mask).any(axis=1)
@@ -87,7 +104,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     """
 
     def __init__(
-        self, *, herald_detectors: Iterable[int] | None = None, fallback: str | None = "bposd"
+        self, *, herald_detectors: Iterable[int] | None = None, fallback: str | None = "auto"
     ) -> None:
         self._heralds = heralds_option(herald_detectors)
         self._fallback = fallback_option(fallback)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,11 +24,6 @@ def from_entries(rows: Indices, columns: Indices, shape: tuple[int, int]) -> csr
     return mod2(csr_matrix((np.ones(len(rows), np.uint8), (rows, columns)), shape=shape))
 
 
-def selection(columns: Indices, width: int) -> csr_matrix:
-    """The matrix whose row i has a single one, in columns[i]."""
-    return from_entries(np.arange(len(columns)), columns, (len(columns), width))
-
-
 def weights(matrix: csr_matrix) -> Indices:
     """The number of ones in each row."""
     counts: Indices = np.diff(matrix.indptr)
@@ -42,11 +36,17 @@ def entry_rows(matrix: csr_matrix) -> Indices:
 
 
 def distinct_rows(matrix: csr_matrix) -> tuple[csr_matrix, Indices]:
-    """Each row once, and where each row went. The indices must be sorted."""
-    data, numbers = matrix.indices.tobytes(), dict[bytes, int]()
-    bounds = itertools.pairwise((matrix.indptr.astype(np.int64) * matrix.indices.itemsize).tolist())
-    labels = np.array([numbers.setdefault(data[start:end], len(numbers)) for start, end in bounds], np.int64)
-    return matrix[np.unique(labels, return_index=True)[1]], labels
+    """Each row once, in the order that they first come, and where each row went. Indices must be sorted."""
+    rng = np.random.default_rng(0)
+    while True:  # rows are told apart by a random hash, and that is checked
+        sums = np.zeros(matrix.nnz + 1, np.uint64)
+        np.cumsum(rng.integers(2**64, size=matrix.shape[1], dtype=np.uint64)[matrix.indices], out=sums[1:])
+        _, firsts, labels = np.unique(np.diff(sums[matrix.indptr]), return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        distinct, labels = matrix[firsts[order]], np.argsort(order)[labels]
+        again = distinct[labels]
+        if np.array_equal(again.indptr, matrix.indptr) and np.array_equal(again.indices, matrix.indices):
+            return distinct, labels
 
 
 def run_starts(values: Indices) -> Indices:

@@ -59,3 +59,10 @@ def read_code(arguments: argparse.Namespace) -> CssCode:
     if code is None:
         raise ValueError("a code is needed: give --code NAME (`qpeel info` lists them), or --hx and --hz.")
     return code
+
+
+def refuse_options(arguments: argparse.Namespace, options: tuple[str, ...], reason: str) -> None:
+    """Raises if any of the options was given."""
+    for option in options:
+        if getattr(arguments, option) is not None:
+            raise ValueError(f"--{option.replace('_', '-')} {reason}")

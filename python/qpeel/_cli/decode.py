@@ -40,11 +40,23 @@ def add_parser(subparsers: Any) -> None:
     add("--syndromes", metavar="FILE", help="a bit for each check; - is the standard input")
     add("--erasures", metavar="FILE", help="a bit for each qubit; - is the standard input")
     add("--decoder", metavar="NAME", help="one that `qpeel info` lists (default: cluster)")
+    add("--error-rate", type=float, metavar="P", help="of a flip without an erasure, for matching and search")
     add("--predict", action="store_true", default=None, help="write the logicals' flips, not corrections")
     add("--observables", metavar="FILE", help="write the flips of this matrix's rows, not corrections")
     add = parser.add_argument_group("decoding a circuit").add_argument
     add("--circuit", metavar="FILE", help="a stim circuit with heralded erasures: predict its observables")
-    add("--fallback", choices=("bposd", "none"), help="for what erasures can't explain (default: bposd)")
+    add("--dem", metavar="FILE", help="a detector error model in place of the circuit")
+    add(
+        "--heralds", "--herald-detectors",
+        metavar="LIST",
+        help="detectors that are heralds: a list such as 3,5,10-19, a file that holds one, or none",
+    )
+    add(
+        "--fallback",
+        metavar="NAME",
+        help="for what erasures can't explain: auto (the default), matching, correlated-matching, search, "
+        "search-E, bposd or none",
+    )
     add = parser.add_argument_group("input and output").add_argument
     add(
         "--in",
@@ -76,7 +88,7 @@ def run(arguments: argparse.Namespace) -> int:
         def create(path: str) -> BinaryIO:
             return sys.stdout.buffer if path == "-" else files.enter_context(open(path, "wb"))
 
-        blocks = (code_answers if arguments.circuit is None else circuit_answers)(arguments, open_shots)
+        blocks = (code_answers if arguments.circuit is arguments.dem is None else circuit_answers)(arguments, open_shots)
         # Input that is wrong from its start should cost no earlier output, so look before creating files.
         first = list(itertools.islice(blocks, 1))
         if not first:  # as when the command before it in a pipe fails
@@ -94,7 +106,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _refuse_overwriting(arguments: argparse.Namespace) -> None:
-    options = ("input", "syndromes", "erasures", "circuit", "check_matrix", "observables", "hx", "hz")
+    options = ("input", "syndromes", "erasures", "circuit", "dem", "heralds", "check_matrix", "observables", "hx", "hz")
     used = [path for path in (*map(vars(arguments).get, options), *(arguments.code or ())) if path]
     used = [path for path in used if path != "-"]
     if arguments.out == arguments.unsolved:

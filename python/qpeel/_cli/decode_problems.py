@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -11,15 +12,18 @@ import numpy as np
 
 from .._checks.shots import Bytes
 from .._circuits import CircuitDecoder
+from .._circuits.fallback import fallback_option
+from .._circuits.model import require_size
 from .._decoders.names import NamedDecoder
 from .._files import load_matrix
-from .code_options import read_optional_code
-from .shot_streams import ShotReader, in_step, text_chunks
+from .code_options import read_optional_code, refuse_options
+from .shot_streams import ShotReader, in_step
+from .stim_files import blaming, read_text
 
 Open = Callable[[str | None, int, str, str], ShotReader]
 """Opens the shots at a path, given their bits, their meaning and a hint. None is the standard input."""
 
-_CODE_ONLY = ("code", "hx", "hz", "sector", "check_matrix", "observables", "predict", "decoder")
+_CODE_ONLY = ("code", "hx", "hz", "sector", "check_matrix", "observables", "predict", "decoder", "syndromes", "erasures", "error_rate")
 
 
 @dataclass(frozen=True)
@@ -34,21 +38,8 @@ class Answers:
 
 def circuit_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator[Answers]:
     """Sets everything up at once, and decodes as the result is read."""
-    import stim
-
-    _refuse(arguments, (*_CODE_ONLY, "syndromes", "erasures"), "doesn't go with --circuit.")
-    with open(arguments.circuit, "rb") as file:
-        text = "".join(text_chunks(file))
-    try:
-        decoder = CircuitDecoder.from_circuit(
-            stim.Circuit(text + "\n"),
-            fallback=None if arguments.fallback == "none" else "bposd",
-            threads=arguments.threads,
-        )
-    except (ValueError, IndexError) as error:  # stim follows the cause with paragraphs on drawing it
-        raise ValueError(f"{arguments.circuit}: " + str(error).split("\n\n")[0]) from None
-    if not decoder.num_observables:
-        raise ValueError(f"{arguments.circuit} has no OBSERVABLE_INCLUDE, so there is nothing to predict.")
+    refuse_options(arguments, _CODE_ONLY, "doesn't go with --circuit or --dem.")
+    decoder = _circuit_decoder(arguments)
     hint = " If stim detect ran with --append_observables, use its --obs_out instead."
     reader = open_shots(arguments.input, decoder.num_detectors, f"{decoder.num_detectors} detectors", hint)
     results = (decoder.decode_batch(events, bit_packed=True) for events in reader)
@@ -58,12 +49,54 @@ def circuit_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator
     )
 
 
+def _circuit_decoder(arguments: argparse.Namespace) -> CircuitDecoder:
+    import stim
+
+    if arguments.circuit is not None:
+        refuse_options(arguments, ("dem",), "doesn't go with --circuit. The circuit alone is enough.")
+    path = arguments.dem if arguments.circuit is None else arguments.circuit
+    if path == "-" and arguments.input in (None, "-"):
+        raise ValueError("the standard input can't hold both the circuit and the shots. Name a file with --in.")
+    options: dict[str, Any] = {
+        "herald_detectors": _heralds(arguments.heralds),
+        "fallback": fallback_option({None: "auto", "none": None}.get(arguments.fallback, arguments.fallback)),
+        "threads": arguments.threads,
+    }
+    text = read_text(path)
+    with blaming(path):
+        if arguments.circuit is None or path.lower().endswith(".dem"):
+            decoder = CircuitDecoder.from_detector_error_model(stim.DetectorErrorModel(text), **options)
+        else:
+            decoder = CircuitDecoder.from_circuit(stim.Circuit(text), **options)
+    if not decoder.num_observables:
+        raise ValueError(f"{path} has no observable (OBSERVABLE_INCLUDE), so there is nothing to predict.")
+    return decoder
+
+
+def _heralds(option: str | None) -> list[int] | None:
+    """Takes a list such as 3,D5,10-19, or the name of a file that holds one."""
+    if option is None:
+        return None
+    is_file = not re.fullmatch(r"[-,D0-9\s]*|none", option)
+    text = read_text(option) if is_file else option.removeprefix("none")
+    heralds: list[int] = []
+    for word in re.findall(r"[^,;\s\[\]]+", text):
+        ends = re.fullmatch("D?([0-9]{1,18})(?:-D?([0-9]{1,18}))?", word)
+        if not ends or int(ends[1]) > int(ends[2] or ends[1]):
+            raise ValueError(f"--heralds takes detectors such as 3,5,10-19, but {option} has {word!r}.")
+        require_size(len(heralds) + int(ends[2] or ends[1]) - int(ends[1]), "heralds")
+        heralds += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+    return heralds
+
+
 def code_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator[Answers]:
     """Sets everything up at once, and decodes as the result is read."""
-    _refuse(arguments, ("fallback",), "goes only with --circuit.")
+    refuse_options(arguments, ("fallback", "heralds"), "goes only with --circuit or --dem.")
     named = NamedDecoder.parse(arguments.decoder or "cluster")
     checks, observables, stabilizers = _matrices(arguments)
-    decoder = named.build(checks, observables=observables, stabilizers=stabilizers, threads=arguments.threads)
+    if named.kind.needs_rates != (arguments.error_rate is not None):
+        raise ValueError("--error-rate goes with --decoder matching or search, and those need it.")
+    decoder = named.build(checks, observables=observables, stabilizers=stabilizers, error_rate=arguments.error_rate or 0, threads=arguments.threads)
     blocks = _syndromes_and_erasures(arguments, open_shots, *checks.shape)
     bits = checks.shape[1] if observables is None else observables.shape[0]
     results = (decoder.decode_batch(*block, bit_packed=True) for block in blocks)
@@ -73,22 +106,16 @@ def code_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator[An
     )
 
 
-def _refuse(arguments: argparse.Namespace, options: tuple[str, ...], reason: str) -> None:
-    for option in options:
-        if getattr(arguments, option) is not None:
-            raise ValueError(f"--{option.replace('_', '-')} {reason}")
-
-
 def _matrices(arguments: argparse.Namespace) -> tuple[Any, Any, Any]:
     """The checks, the observables if predictions are wanted, and the stabilizers if they are known."""
     observables = None if arguments.observables is None else load_matrix(arguments.observables)
     if arguments.check_matrix is not None:
-        _refuse(arguments, ("code", "hx", "hz", "sector"), "doesn't go with --check-matrix.")
+        refuse_options(arguments, ("code", "hx", "hz", "sector"), "doesn't go with --check-matrix.")
         if arguments.predict and observables is None:
             raise ValueError("--predict needs --observables FILE, since a check matrix has no logicals.")
         return load_matrix(arguments.check_matrix), observables, None
     if (code := read_optional_code(arguments)) is None:
-        raise ValueError("say what to decode: give --code, --hx and --hz, --check-matrix, or --circuit.")
+        raise ValueError("say what to decode: give --code, --hx and --hz, --check-matrix, --circuit or --dem.")
     is_x = arguments.sector != "z"
     if arguments.predict and observables is None:
         observables = code.lz if is_x else code.lx

@@ -5,6 +5,7 @@ from .elimination import GaussianDecoder, InactivationDecoder
 from .explain import Cluster, Explanation
 from .heuristic import BpgdDecoder, PeelingDecoder, PrunedPeelingDecoder, VHDecoder
 from .ldpc import BpLsdErasureDecoder, BpOsdErasureDecoder, LdpcDropIn
+from .noisy import MatchingDecoder, SearchDecoder
 from .results import Analysis, BatchResult, DecodingError, GaveUpError, InconsistentSyndromeError, Status
 
 __all__ = [
@@ -22,8 +23,10 @@ __all__ = [
     "InactivationDecoder",
     "InconsistentSyndromeError",
     "LdpcDropIn",
+    "MatchingDecoder",
     "PeelingDecoder",
     "PrunedPeelingDecoder",
+    "SearchDecoder",
     "Status",
     "VHDecoder",
 ]

@@ -13,9 +13,9 @@ from .._checks.matrices import MatrixLike, as_matrix, as_matrix_on
 from .._checks.options import flag, thread_count, thread_option
 from .._checks.shots import Bytes, RowKind, is_ready, row_bytes, slabs
 from .._display.notebook import card
-from .results import BatchResult, error_for
+from .results import BatchResult, DecodingError, error_for
 
-_PROMPT_SECONDS = 0.25
+PROMPT_SECONDS = 0.25
 """A call that can't take longer than this need not watch for Ctrl-C."""
 
 
@@ -36,7 +36,7 @@ class Decoder(abc.ABC):
         self._erasure = RowKind(n, "qubits", other_side=m, is_mask=True)
 
     def decode(self, syndrome: ArrayLike, erasure: ArrayLike) -> Bytes:
-        """Finds a correction that has the syndrome and lies inside the erasure.
+        """Finds a correction that has the syndrome. Without `error_rates` it lies inside the erasure.
 
         Args:
             syndrome: Shape (m,), 0 or 1 for each check.
@@ -52,7 +52,7 @@ class Decoder(abc.ABC):
         syndrome, erasure = self._syndrome.one("syndrome", syndrome), self._erasure.one("erasure", erasure)
         batch = self.decode_batch(syndrome[np.newaxis], erasure[np.newaxis])
         if batch.status[0]:
-            raise error_for(batch.status[0], self)
+            raise self._failure(batch.status[0])
         return batch.corrections.reshape(-1)
 
     def decode_batch(
@@ -93,6 +93,9 @@ class Decoder(abc.ABC):
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:
         """Fills all of out, from contiguous rows of the right shape."""
 
+    def _failure(self, status: int) -> DecodingError:
+        return error_for(status, self)
+
     def _settings(self) -> dict[str, Any]:
         """The subclass's own arguments, for its repr. Those that are None are left out."""
         return {}
@@ -127,7 +130,7 @@ class NativeDecoder(Decoder):
             constructor, _native.matrix_handle(self._checks), observables, *arguments
         )
         self._handle.build()
-        self._prompt_shots = _PROMPT_SECONDS / self._worst_seconds()
+        self._prompt_shots = PROMPT_SECONDS / self._worst_seconds()
 
     def _worst_seconds(self) -> float:
         """A generous bound on one shot: some passes over the graph, and dense elimination of all of it."""
@@ -156,7 +159,7 @@ class NativeDecoder(Decoder):
             refusal = error
         else:
             if status:
-                raise error_for(status, self)
+                raise self._failure(status)
             return correction
         # The checks that were skipped for speed give the fuller message.
         self._syndrome.one("syndrome", syndrome)

@@ -13,12 +13,14 @@ from .cluster import ClusterDecoder
 from .elimination import GaussianDecoder, InactivationDecoder
 from .heuristic import BpgdDecoder, PeelingDecoder, PrunedPeelingDecoder, VHDecoder
 from .ldpc import BpLsdErasureDecoder, BpOsdErasureDecoder
+from .noisy import MatchingDecoder, SearchDecoder
 
 
 @dataclass(frozen=True)
 class _Kind:
     make: Callable[..., Decoder]
     needs_stabilizers: bool = False
+    needs_rates: bool = False
     number: str | None = None
     """The argument that is given by a number in place of the name's last letter."""
 
@@ -35,6 +37,9 @@ _KINDS = {
     "gaussian": _Kind(GaussianDecoder),
     "inactivation": _Kind(InactivationDecoder),
     "bpgd": _Kind(BpgdDecoder),
+    "matching": _Kind(MatchingDecoder, needs_rates=True),
+    "search": _Kind(SearchDecoder, needs_rates=True),
+    "search-E": _Kind(SearchDecoder, needs_rates=True, number="effort"),
     "bposd": _Kind(BpOsdErasureDecoder),
     "bplsd": _Kind(BpLsdErasureDecoder),
 }
@@ -60,7 +65,7 @@ class NamedDecoder:
                 return cls(name, kind, {kind.number: int(number[1])})
         raise ValueError(
             f"there is no decoder named {name!r}. The names are {', '.join(NAMES)}, "
-            "where C is a number, as in cluster-20."
+            "where C and E are numbers, as in cluster-20."
         )
 
     def build(
@@ -69,12 +74,15 @@ class NamedDecoder:
         *,
         observables: MatrixLike | None = None,
         stabilizers: MatrixLike | None = None,
+        error_rate: float = 0.0,
         threads: int | None = None,
     ) -> Decoder:
-        """Makes the decoder. `stabilizers` is ignored by those that don't prune."""
+        """Makes the decoder. Those that have no use for `stabilizers` or `error_rate` ignore them."""
         options: dict[str, object] = dict(self.options)
         if self.kind.needs_stabilizers:
             if stabilizers is None:
                 raise ValueError(f"the decoder {self.name} needs stabilizers: give both hx and hz.")
             options["stabilizers"] = stabilizers
+        if self.kind.needs_rates:
+            options["error_rates"] = error_rate
         return self.kind.make(check_matrix, observables=observables, threads=threads, **options)

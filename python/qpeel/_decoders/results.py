@@ -15,11 +15,11 @@ class Status(enum.IntEnum):
     """How a shot ended."""
 
     SOLVED = 0
-    """The correction matches the syndrome and lies inside the erasure."""
+    """The correction matches the syndrome, and lies inside the erasure unless there are `error_rates`."""
     GAVE_UP = 1
     """The decoder found no correction, though there may be one."""
     INCONSISTENT = 2
-    """No error inside the erasure has this syndrome."""
+    """There is no such correction."""
 
 
 class DecodingError(ValueError):

@@ -1,6 +1,6 @@
 """The one package that touches the C library."""
 
-from .handles import NO_BUFFER, Handle, call, call_for_matrices, decode_one, matrix_handle, vector_level
+from .handles import NO_BUFFER, Handle, call, call_for_matrices, decode_one, matrix_handle, number_from, vector_level
 from .library import get_include
 
 __all__ = [
@@ -11,5 +11,6 @@ __all__ = [
     "decode_one",
     "get_include",
     "matrix_handle",
+    "number_from",
     "vector_level",
 ]

@@ -47,7 +47,7 @@ class Handle:
         if owned is None or owned.library.is_inherited:
             owned = _Owned(current_library())
             require_address_space(_MEGABYTES_TO_WORK)
-            call(*self._recipe, owned.pointer)
+            call(*self._recipe, owned.pointer, may_be_slow=self._recipe[0] == "qpeel_fallback_new")
             self._owned = owned
         return owned
 
@@ -133,6 +133,13 @@ def _read_matrix(owned: _Owned) -> csr_matrix:
     starts, indices = np.empty(rows[0] + 1, np.int32), np.empty(ones[0], np.int32)
     call("qpeel_matrix_read", owned.pointer[0], starts, indices)
     return csr_matrix((np.ones(ones[0], np.uint8), indices, starts), shape=(rows[0], columns[0]))
+
+
+def number_from(name: str, *arguments: Any) -> int:
+    """Calls a function whose last argument receives an int32."""
+    number = current_library().ffi.new(current_library().array_types[np.dtype(np.int32)], 1)
+    call(name, *arguments, number)
+    return int(number[0])
 
 
 def vector_level() -> str:

@@ -14,7 +14,13 @@ import numpy as np
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _LIBRARY = _PACKAGE / ("libqpeel" + {"darwin": ".dylib", "win32": ".dll"}.get(sys.platform, ".so"))
-_C_TYPES = {"bool": "uint8_t", "uint8": "uint8_t", "int32": "int32_t", "uint64": "uint64_t"}
+_C_TYPES = {
+    "bool": "uint8_t",
+    "uint8": "uint8_t",
+    "int32": "int32_t",
+    "uint64": "uint64_t",
+    "float64": "double",
+}
 
 # Go aborts the process when it can't reserve address space: about 1.4 GB to start, more for each thread.
 _MEGABYTES_TO_START = 2048

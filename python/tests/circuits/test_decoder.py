@@ -15,6 +15,8 @@ from subprocesses import run_python
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
+FALLBACKS = ["auto", "matching", "correlated-matching", "search", "search-3", "bposd"]
+
 
 def on_a_bell_pair(noise, rest="DETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-2]"):
     return stim.Circuit(f"H 0\nCX 0 1\n{noise}\nMPP X0*X1 Z0*Z1\n{rest}".replace(";", "\n"))
@@ -123,9 +125,8 @@ def test_columns_with_the_same_detectors_keep_their_own_observables():
         ("HERALDED_ERASE(0.1) 0;M 5;DETECTOR rec[-1] rec[-2]", "D0 mixes it"),
         ("HERALDED_ERASE(0.1) 0 1;DETECTOR rec[-1] rec[-2];DETECTOR rec[-2]", "measurement 1 .* D0 mixes it"),
         ("REPEAT 3 {;HERALDED_ERASE(0.1) 0;};DETECTOR rec[-1]", "2 of 3 heralds"),
-        ("X_ERROR(0.1) 0;MPAD(0.1) 0;DETECTOR rec[-1]", "add_erasure_noise"),
         ("HERALDED_ERASE(0.1) 0;DETECTOR rec[-1];H 0", "non-deterministic"),
-        ("HERALDED_ERASE(0.1) 0;DETECTOR rec[-2]", "before the first measurement"),
+        ("HERALDED_ERASE(0.1) 0;DETECTOR rec[-2]", "before the beginning"),
         ("DETECTOR rec[-0];HERALDED_ERASE(0.1) 0", r"rec\[-0\]"),
         ("REPEAT 1000000000000 {;HERALDED_ERASE(0.1) 0;DETECTOR rec[-1];}", "fewer rounds"),
     ],
@@ -135,9 +136,21 @@ def test_what_cannot_be_read_is_refused(noise, message):
         CircuitDecoder.from_circuit(on_a_bell_pair(noise))
 
 
-def test_a_circuit_without_its_noise_has_no_heralds(mixed):
-    with pytest.raises(ValueError, match="add_erasure_noise"):
-        CircuitDecoder.from_circuit(mixed.without_noise())
+def test_a_circuit_without_heralds_has_nothing_erased():
+    circuit = surface(3, before_measure_flip_probability=0.002)
+    decoder, (events, flips) = CircuitDecoder.from_circuit(circuit), sample(circuit, 300)
+    result = decoder.decode_batch(events)
+    assert decoder.herald_detectors == ()
+    assert np.array_equal(result.used_fallback, events.any(axis=1))
+    assert np.array_equal(result.predictions, flips)
+
+
+@pytest.mark.parametrize("joint", [False, True])
+def test_a_million_rounds_are_refused_before_anything_unrolls_them(joint, monkeypatch):
+    long = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=10**6)
+    monkeypatch.setattr(np, "arange", None)
+    with pytest.raises(ValueError, match="fewer rounds"):
+        CircuitDecoder.from_circuit(qpeel.add_erasure_noise(long, 0.01, joint=joint))
 
 
 @pytest.mark.parametrize("probability", [0, 1])
@@ -149,7 +162,7 @@ def test_heralds_that_never_or_always_fire(probability):
 
 
 @pytest.mark.parametrize("chances", [".1,.2,.1,.1", "0,.1,.1,.1", ".3,0,0,.1"])
-def test_other_channels_warn_and_stay_right_where_nothing_is_hidden(chances):
+def test_without_a_fallback_uneven_channels_warn_and_stay_right_where_nothing_is_hidden(chances):
     noise = f"HERALDED_PAULI_CHANNEL_1({chances}) 0;DETECTOR rec[-1]"
     circuit = on_a_bell_pair(noise, "DETECTOR rec[-1];DETECTOR rec[-2];OBSERVABLE_INCLUDE(0) rec[-2]")
     with pytest.warns(UserWarning, match="first D0.*not maximum-likelihood") as caught:
@@ -159,9 +172,11 @@ def test_other_channels_warn_and_stay_right_where_nothing_is_hidden(chances):
     assert np.array_equal(decoder.decode_batch(events).predictions, flips)
 
 
-def test_likely_errors_without_a_herald_warn():
+def test_likely_errors_without_a_herald_are_predicted_or_warned_of():
+    circuit = on_a_bell_pair("HERALDED_ERASE(0.1) 0;DETECTOR rec[-1];Z_ERROR(0.9) 0")
+    assert CircuitDecoder.from_circuit(circuit).decode([0, 0]).tolist() == [1]
     with pytest.warns(UserWarning, match="more likely than not"):
-        CircuitDecoder.from_circuit(on_a_bell_pair("HERALDED_ERASE(0.1) 0;DETECTOR rec[-1];Z_ERROR(0.9) 0"))
+        CircuitDecoder.from_circuit(circuit, fallback="bposd")
 
 
 def test_without_a_fallback_the_same_shots_are_inconsistent(mixed):
@@ -173,11 +188,12 @@ def test_without_a_fallback_the_same_shots_are_inconsistent(mixed):
     assert np.array_equal(bare.status, slow * Status.INCONSISTENT)
     assert np.array_equal(bare.predictions, full.predictions * ~slow[:, None])
     assert not bare.used_fallback.any()
-    with pytest.raises(qpeel.InconsistentSyndromeError, match='fallback="bposd"'):
+    with pytest.raises(qpeel.InconsistentSyndromeError, match='fallback="auto"'):
         decoder.decode(events[slow][0])
 
 
-def test_the_fallback_uses_the_heralds_and_their_offsets():
+@pytest.mark.parametrize("fallback", FALLBACKS)
+def test_the_fallback_uses_the_heralds_and_their_offsets(fallback):
     circuit = stim.Circuit("""
         HERALDED_ERASE(0.1) 0 1
         DETECTOR rec[-2]
@@ -190,16 +206,17 @@ def test_the_fallback_uses_the_heralds_and_their_offsets():
         DETECTOR rec[-1]
         OBSERVABLE_INCLUDE(0) rec[-4]
     """)
-    result = CircuitDecoder.from_circuit(circuit).decode_batch([[0, 0, 0, 1, 1], [1, 1, 0, 1, 1]])
+    result = CircuitDecoder.from_circuit(circuit, fallback=fallback).decode_batch([[0, 0, 0, 1, 1], [1, 1, 0, 1, 1]])
     assert result.used_fallback.all()
     assert result.predictions.tolist() == [[0, 0], [1, 1]]
 
 
-def test_what_no_errors_explain_is_inconsistent_even_with_the_fallback():
-    circuit = qpeel.add_erasure_noise(qpeel.memory_circuit(qpeel.codes.toric(3), 2), 0.02)
+@pytest.mark.parametrize("fallback", FALLBACKS)
+def test_what_no_errors_explain_is_inconsistent_even_with_the_fallback(fallback):
+    circuit = qpeel.add_erasure_noise(qpeel.memory_circuit(qpeel.codes.toric(3), 2), 0.02, erasure_fraction=0.9)
     events, _ = sample(circuit, 50)
     events[:, -1] ^= True  # on a torus, events come in pairs
-    decoder = CircuitDecoder.from_circuit(circuit)
+    decoder = CircuitDecoder.from_circuit(circuit, fallback=fallback)
     result = decoder.decode_batch(events)
     assert (result.status == Status.INCONSISTENT).all()
     assert result.used_fallback.all()
@@ -210,8 +227,9 @@ def test_what_no_errors_explain_is_inconsistent_even_with_the_fallback():
     assert silent.decode_batch([[0, 0], [1, 0], [0, 1]]).status.tolist() == [0, 2, 2]
 
 
-def test_a_shot_does_not_depend_on_the_call(mixed):
-    decoder, (events, _) = CircuitDecoder.from_circuit(mixed), sample(mixed, 300)
+@pytest.mark.parametrize("fallback", FALLBACKS)
+def test_a_shot_does_not_depend_on_the_call(mixed, fallback):
+    decoder, (events, _) = CircuitDecoder.from_circuit(mixed, fallback=fallback), sample(mixed, 300)
     expected = decoder.decode_batch(events).predictions
     assert np.array_equal(decoder.decode_batch(events[::-1].astype(float)).predictions[::-1], expected)
     assert np.array_equal(decoder.decode_batch(pack(events), bit_packed=True).predictions, pack(expected))
@@ -237,7 +255,7 @@ def test_wrong_arguments(mixed):
     with pytest.raises(ValueError, match="0 and 1"):
         decoder.decode_batch(events * np.uint8(2))
     with pytest.raises(ValueError, match='"bposd" or None'):
-        CircuitDecoder.from_circuit(mixed, fallback="matching")
+        CircuitDecoder.from_circuit(mixed, fallback="union-find")
     with pytest.raises(TypeError, match="from_file"):
         CircuitDecoder.from_circuit("memory.stim")
     with pytest.raises(TypeError, match="from_circuit"):
@@ -255,11 +273,13 @@ def test_libraries_are_imported_only_when_needed():
         import stim
         dem = stim.DetectorErrorModel("error(0.1) D0 \\n error(0.1) D0 D1 L0 \\n error(0.01) D1")
         decoder = CircuitDecoder.from_detector_error_model(dem, herald_detectors=[0])
+        print(decoder.decode([0, 1]), end="")
+        decoder = CircuitDecoder.from_detector_error_model(dem, herald_detectors=[0], fallback="bposd")
         print(decoder.decode([1, 1]))
         try:
             decoder.decode([0, 1])
         except ImportError as error:
             print(error)
     """)
-    assert printed.startswith("[1]")
+    assert printed.startswith("[0][1]")
     assert "pip install ldpc" in printed

@@ -60,13 +60,11 @@ FOUR = "error(0.1) D0;error(0.1) D0 D1;error(0.1) D0 D2;error(0.1) D0 D1 D2;"
 @pytest.mark.parametrize(
     "text",
     [
-        "",
         "error(0.1) D0;error(0.1) D0 D1;error(0.1) D1 L0",  # a repetition code
         "error(0.1) D0;error(0.1) D0 D1;error(0.1) D1",
         FOUR + "error(0.01) D3;error(0.01) D3 D4;error(0.01) D4 L0",
         FOUR + "error(0.1) D3;error(0.2) D3 D1",  # a herald with an uneven channel
         FOUR + "error(0.1) D3 D1",  # or with a certain error
-        FOUR.replace("D0", "D0 D3"),  # or with two detectors
     ],
 )
 def test_inference_refuses_when_unsure(text):
@@ -74,10 +72,19 @@ def test_inference_refuses_when_unsure(text):
         CircuitDecoder.from_detector_error_model(model(text))
 
 
-def test_pauli_noise_alone_is_not_taken_for_heralds():
-    dem = surface(3, after_clifford_depolarization=0.01).detector_error_model()
-    with pytest.raises(ValueError, match="add_erasure_noise"):
-        CircuitDecoder.from_detector_error_model(dem)
+@pytest.mark.parametrize("noise", ["after_clifford_depolarization", "before_measure_flip_probability"])
+@pytest.mark.parametrize(
+    "task", ["surface_code:rotated_memory_x", "repetition_code:memory", "color_code:memory_xyz"]
+)
+def test_pauli_noise_alone_is_not_taken_for_heralds(task, noise):
+    plain = stim.Circuit.generated(task, distance=5, rounds=5, **{noise: 0.01})
+    for circuit in (plain, qpeel.add_erasure_noise(plain, 0)):
+        dem = circuit.detector_error_model(approximate_disjoint_errors=True)
+        assert CircuitDecoder.from_detector_error_model(dem).herald_detectors == ()
+
+
+def test_inference_finds_both_detectors_of_a_herald():
+    assert CircuitDecoder.from_detector_error_model(model(FOUR.replace("D0", "D0 D3"))).herald_detectors == (0, 3)
 
 
 def test_a_herald_may_have_two_detectors_or_sixteen_outcomes():

@@ -25,7 +25,7 @@ UNHERALDED = stim.Circuit("""
 """)
 
 
-def stats_of(circuit, shots=4000, fallback="bposd", **task):
+def stats_of(circuit, shots=4000, fallback="auto", **task):
     sampler = pickle.loads(pickle.dumps(qpeel.sinter_decoders(fallback=fallback)))["qpeel"]
     return sampler.compiled_sampler_for_task(sinter.Task(circuit=circuit, **task)).sample(shots)
 
@@ -53,6 +53,23 @@ def test_sinters_own_command(tmp_path):
     done = subprocess.run([*arguments, *options.split()], capture_output=True, text=True, env=environment())
     (stat,) = sinter.read_stats_from_csv_files(io.StringIO(done.stdout))
     assert stat.errors / stat.shots == pytest.approx(BEST, abs=0.005)
+
+
+def test_a_sweep_may_start_at_no_erasure():
+    plain = surface(3, after_clifford_depolarization=0.001)
+    circuits = [plain, *(qpeel.add_erasure_noise(plain, p, joint=j) for p in (0, 0.001) for j in (False, True))]
+    decoders = {**qpeel.sinter_decoders(), "from the model": qpeel.SinterDecoder()}
+    tasks = [sinter.Task(circuit=circuit, json_metadata=i) for i, circuit in enumerate(circuits)]
+    stats = sinter.collect(num_workers=1, tasks=tasks, decoders=list(decoders), custom_decoders=decoders, max_shots=1000)
+    assert len(stats) == 10
+    assert max(stat.errors for stat in stats) < 15
+
+
+def test_predict_observables_takes_the_sampler_too():
+    events, _ = sample(ERASURE, 500)
+    dem = ERASURE.detector_error_model(approximate_disjoint_errors=True)
+    predictions = sinter.predict_observables(dem=dem, dets=events, decoder="qpeel", custom_decoders=qpeel.sinter_decoders())
+    assert np.array_equal(predictions, qpeel.CircuitDecoder.from_circuit(ERASURE).decode_batch(events).predictions)
 
 
 def test_an_unsolved_shot_is_an_error_even_if_zeros_are_right():

@@ -168,6 +168,28 @@ def test_appended_observables_are_noticed(decode):
         assert "--append_observables" in err
 
 
+def test_impossible_shots_are_not_solved(decode):
+    circuit = qpeel.add_erasure_noise(surface(3), 0.02)
+    circuit.to_file("c")
+    circuit.compile_detector_sampler(seed=1).sample_write(1024, filepath="rows", format="ptb64")
+    status, _, err = decode("--circuit c --in rows --in-format b8")
+    assert status == 3
+    assert "inconsistent" in err
+
+
+@pytest.mark.parametrize("source", ["--dem m.dem", "--circuit m.dem"])
+@pytest.mark.parametrize("heralds", ["0,2", "D0,D2-D2", "list"])
+def test_an_error_model_with_named_heralds(decode, folder, source, heralds):
+    (folder / "m.dem").write_text("error(.1) D0\nerror(.3) D0 D1 L0\nerror(.1) D2\nerror(.2) D2 D1")
+    files = {"rows": b"110\n011\n", "list": "[0,\r\n 2]".encode("utf-16")}
+    assert decode(f"{source} --heralds {heralds} --in rows", **files)[:2] == (0, b"1\n0\n")
+    assert "2-1" in decode(f"{source} --heralds 2-1 --in rows")[2]
+
+
+def test_matching_takes_an_error_rate(decode):
+    assert decode(f"{ROWS} --decoder matching --error-rate 0.1", rows=b"10000\n10011\n") == (0, b"100\n011\n", "")
+
+
 def test_no_shots_and_the_standard_input(decode, monkeypatch):
     assert decode(ROWS, rows=b"") == (0, b"", "qpeel: warning: the input holds no shots.\n")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"11\n")))
@@ -186,6 +208,9 @@ def test_no_shots_and_the_standard_input(decode, monkeypatch):
         (f"{ROWS} --predict", "needs --observables"),
         (f"{ROWS} --sector z", "--sector doesn't go with --check-matrix"),
         (f"{ROWS} --fallback none", "only with --circuit"),
+        (f"{ROWS} --decoder search", "--error-rate"),
+        ("--circuit rows --dem rows", "--dem doesn't go with --circuit"),
+        ("--circuit rows --fallback fast", '"correlated-matching"'),
         (f"{ROWS} --decoder fast", "no decoder named"),
         (f"{ROWS} --unsolved ./rows", "would overwrite"),
         (f"{ROWS} --unsolved ./out", "would overwrite"),

@@ -1,0 +1,150 @@
+"""Surface code circuits with erasures and Pauli errors on one thread, beside PyMatching and fusion-blossom."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import fusion_blossom
+import numpy as np
+import stim
+
+import qpeel
+from matching_reference import OneBasis
+from timing import Table, best_time, duration, verdict
+from workloads import pack, unpack
+
+PEER_SHOTS = 300
+CASES = [  # distance, noise, shots
+    (5, (0.015, 0.002), 50_000),
+    (7, (0.01, 0.001), 20_000),
+    (11, (0.01, 0.001), 5000),
+    (11, 0.02, 3000),
+    (11, 0.04, 2000),
+]
+Noise = tuple[float, float] | float
+"""Erasure for a qubit and Pauli noise for a gate, or joint faults of which 98% are erasures."""
+
+
+def surface(distance: int, noise: Noise) -> stim.Circuit:
+    pauli = noise[1] if isinstance(noise, tuple) else 0
+    plain = stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=distance, rounds=distance, after_clifford_depolarization=pauli
+    )
+    if isinstance(noise, tuple):
+        return qpeel.add_erasure_noise(plain, noise[0])
+    return qpeel.add_erasure_noise(plain, noise, joint=True, erasure_fraction=0.98)
+
+
+def describe(noise: Noise) -> str:
+    return "erasure {}, Pauli {}".format(*noise) if isinstance(noise, tuple) else f"joint, p = {noise}, R = 0.98"
+
+
+def run() -> None:
+    columns = ["matching", "auto", "PyMatching, blind", "fusion-blossom", "PyMatching, rebuilt"]
+    table = Table("Erasures and Pauli errors on the rotated surface code", ["Noise", "d", *columns, "Targets"])
+    for distance, noise, shots in CASES:
+        times = _times(surface(distance, noise), shots)
+        plain, auto = times[0] / times[2], times[1] / times[2]
+        goals = f"{plain:.2f} of blind, 1 {verdict(plain <= 1)}; {auto:.2f}, 3 {verdict(auto <= 3)}"
+        table.row(describe(noise), distance, *map(duration, times), goals)
+    _growth()
+
+
+def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> float:
+    decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
+    seconds, _ = best_time(
+        lambda: decoder.decode_batch(events, bit_packed=True).predictions, lambda found: _require_right(found, flips)
+    )
+    return seconds / len(events)
+
+
+def _require_right(predictions: np.ndarray, flips: np.ndarray, most: float = 0.15) -> None:
+    if (np.ravel(predictions) != flips[: len(predictions), 0]).mean() > most:
+        raise AssertionError("a decoder that hardly corrects was timed")
+
+
+def _times(circuit: stim.Circuit, shots: int) -> list[float]:
+    """The peers get the observable's basis alone, and their input ready-made."""
+    packed, flips = circuit.compile_detector_sampler(seed=1).sample(shots, separate_observables=True, bit_packed=True)
+    events = unpack(packed, circuit.num_detectors)
+    graph = OneBasis(circuit, qpeel.CircuitDecoder.from_circuit(circuit, fallback=None).herald_detectors)
+    syndromes, rates = graph.syndromes(events), [graph.rates(shot) for shot in events[:PEER_SHOTS]]
+    blind, packed_syndromes = graph.matching(graph.blind_rates), pack(syndromes)
+    blind_seconds, _ = best_time(
+        lambda: blind.decode_batch(packed_syndromes, bit_packed_shots=True, bit_packed_predictions=True),
+        lambda found: _require_right(found, flips, most=0.55),  # it is above its threshold
+    )
+    rebuilt_seconds, _ = best_time(
+        lambda: [graph.matching(own).decode(syndrome) for own, syndrome in zip(rates, syndromes, strict=False)],
+        lambda found: _require_right(found, flips),
+        repeats=1,
+    )
+    return [
+        *(_time_ours(circuit, fallback, packed, flips) for fallback in ("matching", "auto")),
+        blind_seconds / shots,
+        _time_fusion(graph, syndromes, rates, flips),
+        rebuilt_seconds / PEER_SHOTS,
+    ]
+
+
+def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray], flips: np.ndarray) -> float:
+    boundary, silent = graph.checks.shape[0], graph.silent_rates.clip(1e-12)
+    weights = 2 * np.rint(50 * np.log((1 - silent) / silent)).astype(int)
+    ends = graph.checks.T.tolil().rows
+    edges = [(own[0], [*own, boundary][1], int(weight)) for own, weight in zip(ends, weights, strict=True)]
+    solver = fusion_blossom.SolverSerial(fusion_blossom.SolverInitializer(boundary + 1, edges, [boundary]))
+    patterns = [
+        fusion_blossom.SyndromePattern(np.flatnonzero(syndrome).tolist(), erasures=np.flatnonzero(own > 0.49).tolist())
+        for own, syndrome in zip(rates, syndromes, strict=False)
+    ]
+
+    def solve(pattern: fusion_blossom.SyndromePattern) -> list[int]:
+        solver.solve(pattern)
+        chosen = solver.subgraph()
+        solver.clear()
+        return chosen
+
+    seconds, _ = best_time(
+        lambda: [solve(pattern) for pattern in patterns],
+        lambda found: _require_right(np.array([graph.flips[0, chosen].sum() % 2 for chosen in found]), flips),
+        lambda a, b: a == b,
+    )
+    return seconds / len(patterns)
+
+
+def _growth() -> None:
+    columns = ["Noise", "Fallback", "d = 11", "d = 24", "Ratio", "A thread at d = 24", "Targets"]
+    table = Table("Ten times the volume", columns)
+    for noise in ((0.01, 0.001), 0.02):
+        for fallback in ("matching", "auto"):
+            # In a process of its own, whose memory nothing else has grown.
+            script = f"import bench_matching as b; print(*b.measure_growth({noise!r}, {fallback!r}))"
+            command = [sys.executable, "-c", f"import sys; sys.path[:0] = {sys.path!r}; {script}"]
+            small, large, megabytes = map(float, subprocess.check_output(command).split())
+            goals = f"20× {verdict(large <= 20 * small)}, 200 MB {verdict(megabytes < 200)}"
+            cells = duration(small), duration(large), f"{large / small:.1f}×", f"{megabytes:.0f} MB"
+            table.row(describe(noise), fallback, *cells, goals)
+
+
+def measure_growth(noise: Noise, fallback: str) -> list[float]:
+    """The seconds for a shot at each distance, and the megabytes that decoding adds at the larger."""
+
+    def resident() -> int:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
+
+    figures = []
+    for distance in (11, 24):
+        circuit = surface(distance, noise)
+        events, flips = circuit.compile_detector_sampler(seed=1).sample(1024, separate_observables=True, bit_packed=True)
+        decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
+        before, seconds = resident(), []
+        for _ in range(4):
+            start = time.perf_counter()
+            predictions = decoder.decode_batch(events, bit_packed=True).predictions
+            seconds.append(time.perf_counter() - start)
+            _require_right(predictions, flips)
+        figures.append(min(seconds) / len(events))
+    return [*figures, (resident() - before) / 2**20]

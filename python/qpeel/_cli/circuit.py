@@ -1,0 +1,77 @@
+"""`qpeel circuit`: writes a stim circuit with erasures."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._checks.doubts import warn
+from .._circuits import add_erasure_noise, memory_circuit
+from .code_options import add_code_options, read_optional_code, refuse_options
+from .stim_files import blaming, read_text
+
+if TYPE_CHECKING:
+    import stim
+
+_EXAMPLES = """examples:
+  qpeel circuit --code bb_72 --rounds 6 --schedule bicycle --probability 0.02 --joint --out bb.stim
+  stim gen --code surface_code --task rotated_memory_z --distance 5 --rounds 5 |
+      qpeel circuit --in - --probability 0.03 --joint --erasure-fraction 0.98 --out surface.stim
+  sinter collect --circuits bb.stim surface.stim --max_shots 100000 --processes auto \\
+      --decoders qpeel --custom_decoders_module_function qpeel:sinter_decoders"""
+
+
+def add_parser(subparsers: Any) -> None:
+    summary = "write a code's memory experiment with erasures, or add erasures to a stim circuit"
+    parser = subparsers.add_parser("circuit", help=summary, description=summary, epilog=_EXAMPLES)
+    add_code_options(parser)
+    add = parser.add_argument_group("a code's memory").add_argument
+    add("--rounds", type=int, metavar="N", help="how often to measure the checks")
+    add("--basis", choices=("x", "z"), help="of the preparation and the readout (default: z)")
+    add("--schedule", choices=("bicycle",), help="the order of the gates (default: X checks, then Z checks)")
+    add = parser.add_argument_group("the noise after each two-qubit gate").add_argument
+    add("--probability", "-p", type=float, required=True, metavar="P", help="of a fault on each of its qubits")
+    add("--joint", action="store_true", help="a fault strikes both qubits together")
+    add("--erasure-fraction", type=float, default=1.0, metavar="R", help="the rest are Pauli errors (default: 1)")
+    add("--biased", action="store_true", help="an erasure applies only I and Z")
+    add("--false-positive", type=float, default=0.0, metavar="P", help="that a herald fires without an erasure")
+    add("--false-negative", type=float, default=0.0, metavar="P", help="that a herald misses an erasure")
+    add = parser.add_argument_group("input and output").add_argument
+    add("--in", "--circuit", dest="input", metavar="FILE", help="a circuit in place of a code; - is the standard input")
+    add("--out", metavar="FILE", default="-", help="default: the standard output")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    for path in (arguments.input, arguments.hx, arguments.hz, *(arguments.code or ())):
+        if path and os.path.isfile(path) and os.path.isfile(arguments.out) and os.path.samefile(path, arguments.out):
+            raise ValueError(f"--out would overwrite {path}, which this command also uses. Name another.")
+    plain = _plain_circuit(arguments)
+    options = ("joint", "erasure_fraction", "biased", "false_positive", "false_negative")
+    noisy = add_erasure_noise(plain, arguments.probability, **{name: vars(arguments)[name] for name in options})
+    if noisy == plain:
+        warn("the circuit has no two-qubit gate, so no noise was added.")
+    if arguments.out == "-":
+        print(noisy)
+    else:
+        Path(arguments.out).write_text(f"{noisy}\n", encoding="utf-8")
+    return 0
+
+
+def _plain_circuit(arguments: argparse.Namespace) -> stim.Circuit:
+    import stim
+
+    if arguments.input is not None:
+        refuse_options(arguments, ("code", "hx", "hz", "rounds", "basis", "schedule"), "doesn't go with --in.")
+        text = read_text(arguments.input)
+        with blaming(arguments.input):
+            if not (circuit := stim.Circuit(text)):
+                raise ValueError("it holds no circuit.")
+        return circuit
+    if (code := read_optional_code(arguments)) is None:
+        raise ValueError("say what to add noise to: give --code, --hx and --hz, or --in.")
+    if arguments.rounds is None:
+        raise ValueError("a code's memory needs --rounds. Its distance is the usual choice.")
+    return memory_circuit(code, arguments.rounds, basis=arguments.basis or "z", schedule=arguments.schedule)

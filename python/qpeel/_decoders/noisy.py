@@ -1,0 +1,140 @@
+"""The decoders for erasures and Pauli errors together."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_matrix
+
+from .._checks.matrices import MatrixLike, as_numbers
+from .._checks.options import whole_number
+from .base import NativeDecoder
+from .results import DecodingError, InconsistentSyndromeError
+
+MOST_EFFORT = 1_000_000
+
+
+def effort_option(effort: object) -> int:
+    if (number := whole_number("effort", effort, least=1)) > MOST_EFFORT:
+        raise ValueError(f"effort must be from 1 to {MOST_EFFORT:,}, but is {number}.")
+    return number
+
+
+def worst_seconds(checks: csr_matrix, effort: int | None) -> float:
+    """A generous bound on one shot of the search, or without an effort, of matching."""
+    m, size = checks.shape[0], 1000 + checks.nnz + sum(checks.shape)
+    if effort is None:  # each check's region may have to cross the whole graph
+        return float(1e-8 * m * size + 1e-6)
+    return float(effort * (1e-6 * size + 1e-9 * m * size + 1e-11 * m**3))
+
+
+class _NoisyDecoder(NativeDecoder):
+    def __init__(
+        self,
+        check_matrix: MatrixLike,
+        error_rates: ArrayLike,
+        observables: MatrixLike | None,
+        threads: int | None,
+    ) -> None:
+        super().__init__(check_matrix, observables=observables, threads=threads)
+        self._rates = _rates(error_rates, self._checks.shape[1])
+
+    def _settings(self) -> dict[str, Any]:
+        low, high = self._rates.min(initial=1), self._rates.max(initial=0)
+        return {"error_rates": f"{high:.6g}" if low >= high else f"{low:.6g} to {high:.6g}"}
+
+    def _failure(self, status: int) -> DecodingError:
+        return InconsistentSyndromeError(
+            "no error at all has this syndrome. Check that it comes from this check matrix."
+        )
+
+
+def _rates(given: ArrayLike, columns: int) -> NDArray[np.float64]:
+    rates = as_numbers("error_rates", given)
+    if rates.dtype.kind == "b":
+        raise TypeError("error_rates must be probabilities, but holds bools. The erasure goes to decode.")
+    if rates.shape not in ((), (columns,)):
+        raise ValueError(
+            f"error_rates must be one probability, or one for each of the {columns} columns, but has shape "
+            f"{rates.shape}."
+        )
+    if (wrong := np.flatnonzero(~((rates >= 0) & (rates <= 1)))).size:
+        place = f" for column {wrong[0]}" if rates.ndim else ""
+        raise ValueError(f"error_rates must be from 0 to 1, but is {rates.flat[wrong[0]]}{place}.")
+    return np.array(np.broadcast_to(rates, columns), np.float64)
+
+
+class MatchingDecoder(_NoisyDecoder):
+    """Finds a correction of least cost, by minimum-weight perfect matching. It may leave the erasure.
+
+    A column costs log((1 - p) / p), and an erased one nothing. The correction goes against a rate of 0 or 1
+    only if nothing else has the syndrome.
+
+    Args:
+        check_matrix: Shape (m, n), with each column in at most two checks.
+        error_rates: The chance of a flip where there is no erasure: one number, or shape (n,).
+        observables: As in `ClusterDecoder`.
+        threads: As in `ClusterDecoder`.
+
+    >>> import qpeel
+    >>> decoder = qpeel.MatchingDecoder([[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1]], error_rates=0.01)
+    >>> decoder.decode([1, 0, 0], erasure=[0, 0, 0, 0])
+    array([1, 0, 0, 0], dtype=uint8)
+    >>> decoder.decode([1, 0, 0], erasure=[0, 1, 1, 1])
+    array([0, 1, 1, 1], dtype=uint8)
+    """
+
+    def __init__(
+        self,
+        check_matrix: MatrixLike,
+        *,
+        error_rates: ArrayLike,
+        observables: MatrixLike | None = None,
+        threads: int | None = None,
+    ) -> None:
+        super().__init__(check_matrix, error_rates, observables, threads)
+        self._build("qpeel_matching_decoder_new", self._rates)
+
+    def _worst_seconds(self) -> float:
+        return super()._worst_seconds() + worst_seconds(self._checks, None)
+
+
+class SearchDecoder(_NoisyDecoder):
+    """Searches for a correction of least cost, on any code. It may leave the erasure.
+
+    It is a heuristic: the correction always has the syndrome, but there may be a cheaper one. Costs are as in
+    `MatchingDecoder`.
+
+    Args:
+        check_matrix: Shape (m, n).
+        error_rates: The chance of a flip where there is no erasure: one number, or shape (n,).
+        effort: A higher one takes up to that many times as long, and never gives a costlier correction.
+        observables: As in `ClusterDecoder`.
+        threads: As in `ClusterDecoder`.
+
+    >>> import qpeel
+    >>> hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
+    >>> qpeel.SearchDecoder(hamming, error_rates=0.01).decode([1, 1, 1], erasure=[0] * 7)
+    array([0, 0, 0, 0, 0, 0, 1], dtype=uint8)
+    """
+
+    def __init__(
+        self,
+        check_matrix: MatrixLike,
+        *,
+        error_rates: ArrayLike,
+        effort: int = 1,
+        observables: MatrixLike | None = None,
+        threads: int | None = None,
+    ) -> None:
+        super().__init__(check_matrix, error_rates, observables, threads)
+        self._effort = effort_option(effort)
+        self._build("qpeel_search_decoder_new", self._rates, self._effort)
+
+    def _worst_seconds(self) -> float:
+        return super()._worst_seconds() + worst_seconds(self._checks, self._effort)
+
+    def _settings(self) -> dict[str, Any]:
+        return {**super()._settings(), "effort": self._effort}
