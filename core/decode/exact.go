@@ -8,6 +8,7 @@ import (
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/inactivation"
 	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/lockstep"
 	"qpeel/core/internal/peel"
 	"qpeel/core/internal/pipeline"
 )
@@ -16,10 +17,13 @@ import (
 const NoCap = math.MaxInt32
 
 // NewCluster returns the cluster decoder. It gives up on a shot whose residual syndrome is not zero and that
-// has a cluster of more than maxClusterSize variables.
+// has a cluster of more than maxClusterSize variables. With NoCap it is NewInactivation wherever that is faster.
 func NewCluster(problem Problem, maxClusterSize int) (*Decoder, error) {
 	if err := checkCap(maxClusterSize); err != nil {
 		return nil, err
+	}
+	if maxClusterSize >= NoCap && problem.Checks != nil && lockstep.Serves(problem.Checks) {
+		return NewInactivation(problem)
 	}
 	return newDecoder(problem, pipeline.Config{NewFinisher: func(stop *interrupt.Line) peel.Finisher {
 		return cluster.NewFinisher(maxClusterSize, stop)
@@ -35,9 +39,17 @@ func checkCap(maxClusterSize int) error {
 
 // NewInactivation returns a decoder that peels, and solves the whole stopping set by sparse elimination.
 func NewInactivation(problem Problem) (*Decoder, error) {
-	return newDecoder(problem, pipeline.Config{NewFinisher: func(stop *interrupt.Line) peel.Finisher {
+	return newDecoder(problem, solvingWhole(problem))
+}
+
+func solvingWhole(problem Problem) pipeline.Config {
+	inLockstep := problem.Checks != nil && lockstep.Serves(problem.Checks)
+	return pipeline.Config{InLockstep: inLockstep, NewFinisher: func(stop *interrupt.Line) peel.Finisher {
+		if inLockstep {
+			return peel.Solving{Solver: &inactivation.LeastSolver{Solver: inactivation.NewSolver(stop)}}
+		}
 		return peel.Solving{Solver: inactivation.NewSolver(stop)}
-	}})
+	}}
 }
 
 // NewGaussian returns a decoder that solves the whole erasure by dense elimination, without peeling.

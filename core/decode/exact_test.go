@@ -16,6 +16,7 @@ import (
 
 var exactDecoders = map[string]func(decode.Problem) (*decode.Decoder, error){
 	"cluster":      func(p decode.Problem) (*decode.Decoder, error) { return decode.NewCluster(p, decode.NoCap) },
+	"tree":         func(p decode.Problem) (*decode.Decoder, error) { return decode.NewCluster(p, decode.NoCap-1) },
 	"inactivation": decode.NewInactivation,
 	"gaussian":     decode.NewGaussian,
 }

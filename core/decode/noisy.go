@@ -6,12 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"qpeel/core/internal/inactivation"
 	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/matching"
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/noise"
-	"qpeel/core/internal/peel"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/search"
 )
@@ -63,10 +61,9 @@ func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (nois
 			return nil, err
 		}
 	}
-	return newDecoder(problem, pipeline.Config{
-		NewFinisher: func(stop *interrupt.Line) peel.Finisher { return peel.Solving{Solver: inactivation.NewSolver(stop)} },
-		Rescue:      &pipeline.Rescue{Plan: &plan, Always: len(plan.likely) > 0},
-	})
+	config := solvingWhole(problem)
+	config.Rescue = &pipeline.Rescue{Plan: &plan, Always: len(plan.likely) > 0}
+	return newDecoder(problem, config)
 }
 
 // codePlan adds rates of 0 and of over 1/2 to a plan.

@@ -88,7 +88,11 @@ def _set_up() -> None:
         "Setting up a distance-15 circuit of 15 rounds",
         ["Noise", "Loops", "stim's error model", "from_circuit, which includes it", "Ratio", "Target"],
     )
-    noises = {"erasure": {}, "joint": {"joint": True}, "joint, R = 0.98": {"joint": True, "erasure_fraction": 0.98}}
+    noises = {
+        "erasure": {},
+        "joint": {"joint": True},
+        "joint, R = 0.98": {"joint": True, "erasure_fraction": 0.98},
+    }
     for noise, options in noises.items():
         folded = surface(15, 0.01, **options)
         for name, circuit in (("folded", folded), ("unrolled", folded.flattened())):

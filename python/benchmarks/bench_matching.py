@@ -31,7 +31,10 @@ Noise = tuple[float, float] | float
 def surface(distance: int, noise: Noise) -> stim.Circuit:
     pauli = noise[1] if isinstance(noise, tuple) else 0
     plain = stim.Circuit.generated(
-        "surface_code:rotated_memory_z", distance=distance, rounds=distance, after_clifford_depolarization=pauli
+        "surface_code:rotated_memory_z",
+        distance=distance,
+        rounds=distance,
+        after_clifford_depolarization=pauli,
     )
     if isinstance(noise, tuple):
         return qpeel.add_erasure_noise(plain, noise[0])
@@ -39,12 +42,16 @@ def surface(distance: int, noise: Noise) -> stim.Circuit:
 
 
 def describe(noise: Noise) -> str:
-    return "erasure {}, Pauli {}".format(*noise) if isinstance(noise, tuple) else f"joint, p = {noise}, R = 0.98"
+    return (
+        "erasure {}, Pauli {}".format(*noise) if isinstance(noise, tuple) else f"joint, p = {noise}, R = 0.98"
+    )
 
 
 def run() -> None:
     columns = ["matching", "auto", "PyMatching, blind", "fusion-blossom", "PyMatching, rebuilt"]
-    table = Table("Erasures and Pauli errors on the rotated surface code", ["Noise", "d", *columns, "Targets"])
+    table = Table(
+        "Erasures and Pauli errors on the rotated surface code", ["Noise", "d", *columns, "Targets"]
+    )
     for distance, noise, shots in CASES:
         times = _times(surface(distance, noise), shots)
         plain, auto = times[0] / times[2], times[1] / times[2]
@@ -56,7 +63,8 @@ def run() -> None:
 def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> float:
     decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
     seconds, _ = best_time(
-        lambda: decoder.decode_batch(events, bit_packed=True).predictions, lambda found: _require_right(found, flips)
+        lambda: decoder.decode_batch(events, bit_packed=True).predictions,
+        lambda found: _require_right(found, flips),
     )
     return seconds / len(events)
 
@@ -68,7 +76,9 @@ def _require_right(predictions: np.ndarray, flips: np.ndarray, most: float = 0.1
 
 def _times(circuit: stim.Circuit, shots: int) -> list[float]:
     """The peers get the observable's basis alone, and their input ready-made."""
-    packed, flips = circuit.compile_detector_sampler(seed=1).sample(shots, separate_observables=True, bit_packed=True)
+    packed, flips = circuit.compile_detector_sampler(seed=1).sample(
+        shots, separate_observables=True, bit_packed=True
+    )
     events = unpack(packed, circuit.num_detectors)
     graph = OneBasis(circuit, qpeel.CircuitDecoder.from_circuit(circuit, fallback=None).herald_detectors)
     syndromes, rates = graph.syndromes(events), [graph.rates(shot) for shot in events[:PEER_SHOTS]]
@@ -78,7 +88,9 @@ def _times(circuit: stim.Circuit, shots: int) -> list[float]:
         lambda found: _require_right(found, flips, most=0.55),  # it is above its threshold
     )
     rebuilt_seconds, _ = best_time(
-        lambda: [graph.matching(own).decode(syndrome) for own, syndrome in zip(rates, syndromes, strict=False)],
+        lambda: [
+            graph.matching(own).decode(syndrome) for own, syndrome in zip(rates, syndromes, strict=False)
+        ],
         lambda found: _require_right(found, flips),
         repeats=1,
     )
@@ -97,7 +109,9 @@ def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray]
     edges = [(own[0], [*own, boundary][1], int(weight)) for own, weight in zip(ends, weights, strict=True)]
     solver = fusion_blossom.SolverSerial(fusion_blossom.SolverInitializer(boundary + 1, edges, [boundary]))
     patterns = [
-        fusion_blossom.SyndromePattern(np.flatnonzero(syndrome).tolist(), erasures=np.flatnonzero(own > 0.49).tolist())
+        fusion_blossom.SyndromePattern(
+            np.flatnonzero(syndrome).tolist(), erasures=np.flatnonzero(own > 0.49).tolist()
+        )
         for own, syndrome in zip(rates, syndromes, strict=False)
     ]
 
@@ -138,7 +152,9 @@ def measure_growth(noise: Noise, fallback: str) -> list[float]:
     figures = []
     for distance in (11, 24):
         circuit = surface(distance, noise)
-        events, flips = circuit.compile_detector_sampler(seed=1).sample(1024, separate_observables=True, bit_packed=True)
+        events, flips = circuit.compile_detector_sampler(seed=1).sample(
+            1024, separate_observables=True, bit_packed=True
+        )
         decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
         before, seconds = resident(), []
         for _ in range(4):

@@ -49,11 +49,18 @@ def biased_chain(p, a, b):
 
 
 def flag_in_the_x_basis(p, a, b):
-    return [f"RX {OTHER_FLAG + 1}", *chain(flagged(p, paulis(a, b), f"Z{OTHER_FLAG + 1}")), f"MX {OTHER_FLAG + 1}", READ[1]]
+    return [
+        f"RX {OTHER_FLAG + 1}",
+        *chain(flagged(p, paulis(a, b), f"Z{OTHER_FLAG + 1}")),
+        f"MX {OTHER_FLAG + 1}",
+        READ[1],
+    ]
 
 
 def pauli_channel_2(p, a, b):
-    chances = ", ".join(str(p / 4 * (pair[1] == "X")) for pair in list(itertools.product("IXYZ", repeat=2))[1:])
+    chances = ", ".join(
+        str(p / 4 * (pair[1] == "X")) for pair in list(itertools.product("IXYZ", repeat=2))[1:]
+    )
     return [line for qubit in (a, b) for line in (f"PAULI_CHANNEL_2({chances}) {qubit} {FLAG}", *READ)]
 
 
@@ -97,7 +104,9 @@ def after_each_gate(plain, style, p):
     lines, places, heralds, measured, detectors = [], [], [], 0, 0
     for operation in plain.flattened():
         if operation.name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
-            targets = [stim.target_rec(places[target.value] - measured) for target in operation.targets_copy()]
+            targets = [
+                stim.target_rec(places[target.value] - measured) for target in operation.targets_copy()
+            ]
             operation = stim.CircuitInstruction(operation.name, targets, operation.gate_args_copy())
             detectors += operation.name == "DETECTOR"
         places += range(measured, measured + operation.num_measurements)

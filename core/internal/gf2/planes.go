@@ -40,8 +40,29 @@ func (p *Planes) Clear(chosen simd.Mask) {
 	}
 }
 
+// Occupied lists the places in Data of the words that have a 1 in a chosen lane. list needs room for them all.
+func (p *Planes) Occupied(chosen simd.Mask, list []int32) []int32 {
+	list, count := list[:len(p.Data)], 0
+	for i := 0; i < len(p.Data); i += p.Width {
+		if p.Width == simd.Wide {
+			if d := (*simd.Mask)(p.Data[i:]); d[0]|d[1]|d[2]|d[3]|d[4]|d[5]|d[6]|d[7] == 0 {
+				continue
+			}
+		}
+		for w, word := range p.Data[i : i+p.Width] {
+			list[count] = int32(i + w)
+			count += Count(word&chosen[w&(simd.Wide-1)] != 0)
+		}
+	}
+	return list[:count]
+}
+
 // Load fills the first count lanes with the shots of src from first on, and clears the others.
 func (p *Planes) Load(src Rows, first, count int) error {
+	if p.goesDirectly(src, count) {
+		p.loadDirectly(src, first)
+		return nil
+	}
 	for bit := range 64 {
 		for w := range p.Width {
 			if lane := 64*w + bit; lane >= count {
@@ -58,6 +79,10 @@ func (p *Planes) Load(src Rows, first, count int) error {
 
 // Store writes the first count lanes to the shots of dst from first on. It leaves the planes undefined.
 func (p *Planes) Store(dst Rows, first, count int) {
+	if p.goesDirectly(dst, count) {
+		p.storeDirectly(dst, first)
+		return
+	}
 	p.Drain(simd.FirstLanes(count), func(lane int, shot Vector) { dst.Write(first+lane, shot) })
 }
 

@@ -13,9 +13,12 @@ import (
 func TestPlanesHoldAShotInEachLane(t *testing.T) {
 	testcode.AtEveryLevel(t, func(t *testing.T) {
 		rng := testcode.Rand(2)
-		for trial := range 80 {
-			width, bits := []int{1, simd.Wide}[trial%2], []int{0, 1, 64, 65, 131, 700, 1024}[trial%7]
+		for trial := range 130 {
+			width, bits := []int{1, simd.Wide}[trial%2], []int{0, 1, 64, 65, 131, 700, 1024, 57, 250, 256, 257, 330, 500}[trial%13]
 			count := 1 + rng.IntN(64*width)
+			if trial >= 52 {
+				count = 64 * width
+			}
 			shots := testcode.Bits(rng, (count+3)*bits, 0.5)
 			in, want := gf2.Rows{Data: shots, Bits: bits}, shots[3*bits:]
 			if trial%4 >= 2 {

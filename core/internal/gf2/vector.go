@@ -28,6 +28,21 @@ func (v Vector) Weight() (ones int) {
 	return ones
 }
 
+// Dot is the parity of the ones that v shares with the start of other.
+func (v Vector) Dot(other Vector) uint8 {
+	var shared uint64
+	for w, word := range v {
+		shared ^= word & other[w]
+	}
+	return uint8(bits.OnesCount64(shared) & 1)
+}
+
+func (v Vector) add(other Vector) {
+	for w := range v {
+		v[w] ^= other[w]
+	}
+}
+
 // AppendOnes appends the positions of the ones to list, in rising order.
 func (v Vector) AppendOnes(list []int32) []int32 {
 	for i, word := range v {

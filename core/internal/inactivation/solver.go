@@ -59,13 +59,7 @@ func (s *Solver) Solve(system *gf2.System, x []gf2.Affine) gf2.Choices {
 
 // solveInOneWord needs no substitution, since triangulate has spelt out each column's whole sum.
 func (s *Solver) solveInOneWord(x []gf2.Affine) gf2.Choices {
-	s.rowWords = memory.Resize(s.rowWords, len(s.rows))
-	equations, count := s.rowWords, 0
-	for _, r := range s.rows {
-		equations[count] = r.word
-		count += gf2.Count(r.word != 0)
-	}
-	feasible, constant, slope := gf2.SolveWords(equations[:count])
+	feasible, constant, slope := gf2.SolveWords(s.oneWordEquations())
 	constant |= 1 << gf2.WordColumns
 	slope |= 2 << gf2.WordColumns
 	for j, word := range s.columnWords {
@@ -74,19 +68,34 @@ func (s *Solver) solveInOneWord(x []gf2.Affine) gf2.Choices {
 	return feasible
 }
 
-// fillDense writes the rows that were no pivot in terms of the symbols, with the right-hand side after them.
-func (s *Solver) fillDense(system *gf2.System) {
+func (s *Solver) oneWordEquations() []uint64 {
+	s.rowWords = memory.Resize(s.rowWords, len(s.rows))
+	equations, count := s.rowWords, 0
+	for _, r := range s.rows {
+		equations[count] = r.word
+		count += gf2.Count(r.word != 0)
+	}
+	return equations[:count]
+}
+
+// findSpareRows lists the rows that were no pivot.
+func (s *Solver) findSpareRows() {
 	for _, done := range s.steps {
 		if done.row >= 0 {
 			s.rows[done.row].open = -1
 		}
 	}
-	s.spareRows = memory.Resize(s.spareRows, system.Rows())[:0]
+	s.spareRows = memory.Resize(s.spareRows, len(s.rows))[:0]
 	for r := range s.rows {
 		if s.rows[r].open == 0 {
 			s.spareRows = append(s.spareRows, int32(r))
 		}
 	}
+}
+
+// fillDense writes the spare rows in terms of the symbols, with the right-hand side after them.
+func (s *Solver) fillDense(system *gf2.System) {
+	s.findSpareRows()
 	s.dense.Reset(len(s.spareRows), len(s.symbols)+2)
 	for word := range gf2.Words(len(s.symbols) + 2) {
 		s.dense.Stop.Poll()

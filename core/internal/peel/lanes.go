@@ -19,25 +19,28 @@ type Lanes struct {
 	everyCheck      []int32
 	changed, agenda []int32
 	onAgenda        []uint8
+	hasShortRows    bool
 }
 
 // NewLanes returns scratch space for 64·width shots of graph.
 func NewLanes(graph *tanner.Graph, width int) *Lanes {
 	n, m := graph.Variables(), graph.Checks()
 	l := &Lanes{
-		Erased:     gf2.NewPlanes(n, width),
-		Value:      gf2.NewPlanes(n, width),
-		Syndrome:   gf2.NewPlanes(m, width),
-		graph:      graph,
-		everyCheck: memory.Make[int32](m),
-		changed:    memory.Make[int32](graph.Edges() + 1),
-		agenda:     memory.Make[int32](m + 1),
-		onAgenda:   memory.Make[uint8](m),
+		Erased:       gf2.NewPlanes(n, width),
+		Value:        gf2.NewPlanes(n, width),
+		Syndrome:     gf2.NewPlanes(m, width),
+		graph:        graph,
+		everyCheck:   memory.Make[int32](m),
+		changed:      memory.Make[int32](graph.Edges() + 1),
+		agenda:       memory.Make[int32](m + 1),
+		hasShortRows: true,
+		onAgenda:     memory.Make[uint8](m),
 	}
 	l.rows.Start, l.rows.Index = graph.Rows()
 	l.shots = simd.Shots{Width: width, Erased: l.Erased.Data, Value: l.Value.Data, Syndrome: l.Syndrome.Data}
 	for c := range l.everyCheck {
 		l.everyCheck[c] = int32(c)
+		l.hasShortRows = l.hasShortRows && len(graph.VariablesOf(int32(c))) <= simd.ShortRow
 	}
 	return l
 }
@@ -50,7 +53,20 @@ func (l *Lanes) Begin() { clear(l.Value.Data) }
 // While much is changing it sweeps over every check. After that it visits only the checks next to a change,
 // as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
 func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
-	for checks := l.everyCheck; len(checks) > 0; {
+	for isBusy := l.hasShortRows && simd.HasSweepShort(&l.shots); isBusy; visits += len(l.everyCheck) {
+		stop.Poll()
+		isBusy = 5*simd.SweepShort(&l.shots, l.rows) > 4*len(l.everyCheck)
+	}
+	return visits + l.peel(l.everyCheck, stop)
+}
+
+// PeelNear is Peel for lanes that were stuck until these variables changed.
+func (l *Lanes) PeelNear(variables []int32, stop *interrupt.Line) {
+	l.peel(l.checksOn(variables), stop)
+}
+
+func (l *Lanes) peel(checks []int32, stop *interrupt.Line) (visits int) {
+	for len(checks) > 0 {
 		stop.Poll()
 		visits += len(checks)
 		changed := l.changed[:simd.Sweep(&l.shots, l.rows, checks, l.changed)]

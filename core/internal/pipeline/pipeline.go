@@ -25,6 +25,8 @@ type Config struct {
 	SkipPeeling bool
 	// NewFinisher is called once for each work space. If it is nil, a stuck shot is given up.
 	NewFinisher func(stop *interrupt.Line) peel.Finisher
+	// InLockstep has package lockstep try the stuck lanes first. The finisher must then give the least solution too.
+	InLockstep bool
 	// Rescue is nil for a decoder of erasures alone.
 	Rescue *Rescue
 	// Width is the number of words in a plane, 1 or simd.Wide. 0 chooses by the size of the code.

@@ -5,6 +5,7 @@ import (
 
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/lockstep"
 	"qpeel/core/internal/memory"
 	"qpeel/core/internal/peel"
 	"qpeel/core/internal/simd"
@@ -17,6 +18,7 @@ type Workspace struct {
 	stop   interrupt.Line
 
 	lanes       *peel.Lanes
+	lockstep    *lockstep.Solver
 	predictions *gf2.Planes
 	shot        *peel.Shot
 	prediction  gf2.Vector
@@ -92,9 +94,9 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	if w.config.NewFinisher == nil {
 		return
 	}
-	stuck := simd.FirstLanes(len(status))
-	for i := range stuck {
-		stuck[i] &= unsatisfied[i] &^ violated[i]
+	stuck := simd.FirstLanes(len(status)).And(unsatisfied).AndNot(violated)
+	if w.config.InLockstep && stuck != (simd.Mask{}) {
+		stuck = w.solveInLockstep(stuck, status)
 	}
 	lanes.Extract(stuck, w.Residual(), func(lane int) {
 		status[lane] = w.finish()
@@ -102,6 +104,21 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 			lanes.Value.Flip(v, lane)
 		}
 	})
+}
+
+// solveInLockstep returns the lanes that are still stuck.
+func (w *Workspace) solveInLockstep(stuck simd.Mask, status []peel.Status) simd.Mask {
+	if w.lockstep == nil {
+		w.lockstep = lockstep.NewSolver(w.config.Checks, w.lanes, &w.stop)
+	}
+	solved, inconsistent := w.lockstep.Solve(stuck)
+	for lane := range solved.All {
+		status[lane] = peel.Solved
+	}
+	for lane := range inconsistent.All {
+		status[lane] = peel.Inconsistent
+	}
+	return stuck.AndNot(solved).AndNot(inconsistent)
 }
 
 // DecodeShot is DecodeLanes for the single shot.

@@ -8,6 +8,9 @@ package simd
 func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
+func sweepShortAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+
+//go:noescape
 func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
 
 //go:noescape
@@ -29,7 +32,13 @@ func xorAVX2(dst *uint64, a *uint64, b *uint64, planes int)
 func compareAVX2(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
 
 //go:noescape
+func inactivateAVX2(erased *uint64, symbols *uint64, notes *uint64, start *int32, index *int32, count int, stamp uint64, idle *uint64, moved *uint64)
+
+//go:noescape
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
+
+//go:noescape
+func sweepShortAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
 
 //go:noescape
 func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
@@ -53,6 +62,9 @@ func xorAVX512(dst *uint64, a *uint64, b *uint64, planes int)
 func compareAVX512(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
 
 //go:noescape
+func inactivateAVX512(erased *uint64, symbols *uint64, notes *uint64, start *int32, index *int32, count int, stamp uint64, idle *uint64, moved *uint64)
+
+//go:noescape
 func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)
 
 //go:noescape
@@ -63,3 +75,15 @@ func addToRowsAVX2(matrix *uint64, chosen *uint64, v *uint64, words int)
 
 //go:noescape
 func sumRowsAVX2(sum *uint64, matrix *uint64, rows *int32, count int, mask *uint64, words int) bool
+
+//go:noescape
+func replayAVX2(rows *uint64, sums *uint64, steps *uint16, count int, targets *uint16, groups int)
+
+//go:noescape
+func eliminateAVX2(words *uint64, height int, count int, row int, bit uint64)
+
+//go:noescape
+func dealAVX2(tiles *uint64, rows *byte, stride int)
+
+//go:noescape
+func collectAVX2(tiles *uint64, rows *byte, stride int)

@@ -133,6 +133,979 @@ noneDangling7:
 	VZEROUPPER
 	RET
 
+// func sweepShortAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+// Requires: AVX, AVX2
+TEXT ·sweepShortAVX2(SB), NOSPLIT, $8-56
+	MOVQ erased+0(FP), AX
+	MOVQ value+8(FP), CX
+	MOVQ syndrome+16(FP), DX
+	MOVQ start+24(FP), BX
+	MOVQ index+32(FP), SI
+	SUBQ AX, CX
+	MOVQ $0x00000000, (SP)
+
+check12:
+	MOVL    4(BX), DI
+	SUBL    (BX), DI
+	CMPL    DI, $0x08
+	JNE     shorter14
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	MOVLQZX 8(SI), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	MOVLQZX 12(SI), R10
+	SHLQ    $0x06, R10
+	ADDQ    AX, R10
+	MOVLQZX 16(SI), R11
+	SHLQ    $0x06, R11
+	ADDQ    AX, R11
+	MOVLQZX 20(SI), R12
+	SHLQ    $0x06, R12
+	ADDQ    AX, R12
+	MOVLQZX 24(SI), R13
+	SHLQ    $0x06, R13
+	ADDQ    AX, R13
+	MOVLQZX 28(SI), R14
+	SHLQ    $0x06, R14
+	ADDQ    AX, R14
+	ADDQ    $0x20, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VMOVDQU (R9), Y5
+	VPXOR   (R9)(CX*1), Y2, Y2
+	VPAND   Y5, Y0, Y6
+	VPOR    Y6, Y1, Y1
+	VPOR    Y5, Y0, Y0
+	VMOVDQU (R10), Y6
+	VPXOR   (R10)(CX*1), Y2, Y2
+	VPAND   Y6, Y0, Y7
+	VPOR    Y7, Y1, Y1
+	VPOR    Y6, Y0, Y0
+	VMOVDQU (R11), Y7
+	VPXOR   (R11)(CX*1), Y2, Y2
+	VPAND   Y7, Y0, Y8
+	VPOR    Y8, Y1, Y1
+	VPOR    Y7, Y0, Y0
+	VMOVDQU (R12), Y8
+	VPXOR   (R12)(CX*1), Y2, Y2
+	VPAND   Y8, Y0, Y9
+	VPOR    Y9, Y1, Y1
+	VPOR    Y8, Y0, Y0
+	VMOVDQU (R13), Y9
+	VPXOR   (R13)(CX*1), Y2, Y2
+	VPAND   Y9, Y0, Y10
+	VPOR    Y10, Y1, Y1
+	VPOR    Y9, Y0, Y0
+	VMOVDQU (R14), Y10
+	VPXOR   (R14)(CX*1), Y2, Y2
+	VPAND   Y10, Y0, Y11
+	VPOR    Y11, Y1, Y1
+	VPOR    Y10, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y11
+	VPOR    (DI)(CX*1), Y11, Y11
+	VMOVDQU Y11, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y3
+	VPOR    (R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPAND   Y5, Y2, Y3
+	VPOR    (R9)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R9)(CX*1)
+	VPAND   Y5, Y1, Y5
+	VMOVDQU Y5, (R9)
+	VPAND   Y6, Y2, Y3
+	VPOR    (R10)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R10)(CX*1)
+	VPAND   Y6, Y1, Y6
+	VMOVDQU Y6, (R10)
+	VPAND   Y7, Y2, Y3
+	VPOR    (R11)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R11)(CX*1)
+	VPAND   Y7, Y1, Y7
+	VMOVDQU Y7, (R11)
+	VPAND   Y8, Y2, Y3
+	VPOR    (R12)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R12)(CX*1)
+	VPAND   Y8, Y1, Y8
+	VMOVDQU Y8, (R12)
+	VPAND   Y9, Y2, Y3
+	VPOR    (R13)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R13)(CX*1)
+	VPAND   Y9, Y1, Y9
+	VMOVDQU Y9, (R13)
+	VPAND   Y10, Y2, Y2
+	VPOR    (R14)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R14)(CX*1)
+	VPAND   Y10, Y1, Y10
+	VMOVDQU Y10, (R14)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VMOVDQU 32(R9), Y6
+	VPXOR   32(R9)(CX*1), Y3, Y3
+	VPAND   Y6, Y1, Y7
+	VPOR    Y7, Y2, Y2
+	VPOR    Y6, Y1, Y1
+	VMOVDQU 32(R10), Y7
+	VPXOR   32(R10)(CX*1), Y3, Y3
+	VPAND   Y7, Y1, Y8
+	VPOR    Y8, Y2, Y2
+	VPOR    Y7, Y1, Y1
+	VMOVDQU 32(R11), Y8
+	VPXOR   32(R11)(CX*1), Y3, Y3
+	VPAND   Y8, Y1, Y9
+	VPOR    Y9, Y2, Y2
+	VPOR    Y8, Y1, Y1
+	VMOVDQU 32(R12), Y9
+	VPXOR   32(R12)(CX*1), Y3, Y3
+	VPAND   Y9, Y1, Y10
+	VPOR    Y10, Y2, Y2
+	VPOR    Y9, Y1, Y1
+	VMOVDQU 32(R13), Y10
+	VPXOR   32(R13)(CX*1), Y3, Y3
+	VPAND   Y10, Y1, Y11
+	VPOR    Y11, Y2, Y2
+	VPOR    Y10, Y1, Y1
+	VMOVDQU 32(R14), Y11
+	VPXOR   32(R14)(CX*1), Y3, Y3
+	VPAND   Y11, Y1, Y12
+	VPOR    Y12, Y2, Y2
+	VPOR    Y11, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y12
+	VPOR    32(DI)(CX*1), Y12, Y12
+	VMOVDQU Y12, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y4
+	VPOR    32(R8)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPAND   Y6, Y3, Y4
+	VPOR    32(R9)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R9)(CX*1)
+	VPAND   Y6, Y2, Y6
+	VMOVDQU Y6, 32(R9)
+	VPAND   Y7, Y3, Y4
+	VPOR    32(R10)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R10)(CX*1)
+	VPAND   Y7, Y2, Y7
+	VMOVDQU Y7, 32(R10)
+	VPAND   Y8, Y3, Y4
+	VPOR    32(R11)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R11)(CX*1)
+	VPAND   Y8, Y2, Y8
+	VMOVDQU Y8, 32(R11)
+	VPAND   Y9, Y3, Y4
+	VPOR    32(R12)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R12)(CX*1)
+	VPAND   Y9, Y2, Y9
+	VMOVDQU Y9, 32(R12)
+	VPAND   Y10, Y3, Y4
+	VPOR    32(R13)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R13)(CX*1)
+	VPAND   Y10, Y2, Y10
+	VMOVDQU Y10, 32(R13)
+	VPAND   Y11, Y3, Y3
+	VPOR    32(R14)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R14)(CX*1)
+	VPAND   Y11, Y2, Y11
+	VMOVDQU Y11, 32(R14)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter14:
+	CMPL    DI, $0x07
+	JNE     shorter15
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	MOVLQZX 8(SI), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	MOVLQZX 12(SI), R10
+	SHLQ    $0x06, R10
+	ADDQ    AX, R10
+	MOVLQZX 16(SI), R11
+	SHLQ    $0x06, R11
+	ADDQ    AX, R11
+	MOVLQZX 20(SI), R12
+	SHLQ    $0x06, R12
+	ADDQ    AX, R12
+	MOVLQZX 24(SI), R13
+	SHLQ    $0x06, R13
+	ADDQ    AX, R13
+	ADDQ    $0x1c, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VMOVDQU (R9), Y5
+	VPXOR   (R9)(CX*1), Y2, Y2
+	VPAND   Y5, Y0, Y6
+	VPOR    Y6, Y1, Y1
+	VPOR    Y5, Y0, Y0
+	VMOVDQU (R10), Y6
+	VPXOR   (R10)(CX*1), Y2, Y2
+	VPAND   Y6, Y0, Y7
+	VPOR    Y7, Y1, Y1
+	VPOR    Y6, Y0, Y0
+	VMOVDQU (R11), Y7
+	VPXOR   (R11)(CX*1), Y2, Y2
+	VPAND   Y7, Y0, Y8
+	VPOR    Y8, Y1, Y1
+	VPOR    Y7, Y0, Y0
+	VMOVDQU (R12), Y8
+	VPXOR   (R12)(CX*1), Y2, Y2
+	VPAND   Y8, Y0, Y9
+	VPOR    Y9, Y1, Y1
+	VPOR    Y8, Y0, Y0
+	VMOVDQU (R13), Y9
+	VPXOR   (R13)(CX*1), Y2, Y2
+	VPAND   Y9, Y0, Y10
+	VPOR    Y10, Y1, Y1
+	VPOR    Y9, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y10
+	VPOR    (DI)(CX*1), Y10, Y10
+	VMOVDQU Y10, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y3
+	VPOR    (R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPAND   Y5, Y2, Y3
+	VPOR    (R9)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R9)(CX*1)
+	VPAND   Y5, Y1, Y5
+	VMOVDQU Y5, (R9)
+	VPAND   Y6, Y2, Y3
+	VPOR    (R10)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R10)(CX*1)
+	VPAND   Y6, Y1, Y6
+	VMOVDQU Y6, (R10)
+	VPAND   Y7, Y2, Y3
+	VPOR    (R11)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R11)(CX*1)
+	VPAND   Y7, Y1, Y7
+	VMOVDQU Y7, (R11)
+	VPAND   Y8, Y2, Y3
+	VPOR    (R12)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R12)(CX*1)
+	VPAND   Y8, Y1, Y8
+	VMOVDQU Y8, (R12)
+	VPAND   Y9, Y2, Y2
+	VPOR    (R13)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R13)(CX*1)
+	VPAND   Y9, Y1, Y9
+	VMOVDQU Y9, (R13)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VMOVDQU 32(R9), Y6
+	VPXOR   32(R9)(CX*1), Y3, Y3
+	VPAND   Y6, Y1, Y7
+	VPOR    Y7, Y2, Y2
+	VPOR    Y6, Y1, Y1
+	VMOVDQU 32(R10), Y7
+	VPXOR   32(R10)(CX*1), Y3, Y3
+	VPAND   Y7, Y1, Y8
+	VPOR    Y8, Y2, Y2
+	VPOR    Y7, Y1, Y1
+	VMOVDQU 32(R11), Y8
+	VPXOR   32(R11)(CX*1), Y3, Y3
+	VPAND   Y8, Y1, Y9
+	VPOR    Y9, Y2, Y2
+	VPOR    Y8, Y1, Y1
+	VMOVDQU 32(R12), Y9
+	VPXOR   32(R12)(CX*1), Y3, Y3
+	VPAND   Y9, Y1, Y10
+	VPOR    Y10, Y2, Y2
+	VPOR    Y9, Y1, Y1
+	VMOVDQU 32(R13), Y10
+	VPXOR   32(R13)(CX*1), Y3, Y3
+	VPAND   Y10, Y1, Y11
+	VPOR    Y11, Y2, Y2
+	VPOR    Y10, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y11
+	VPOR    32(DI)(CX*1), Y11, Y11
+	VMOVDQU Y11, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y4
+	VPOR    32(R8)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPAND   Y6, Y3, Y4
+	VPOR    32(R9)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R9)(CX*1)
+	VPAND   Y6, Y2, Y6
+	VMOVDQU Y6, 32(R9)
+	VPAND   Y7, Y3, Y4
+	VPOR    32(R10)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R10)(CX*1)
+	VPAND   Y7, Y2, Y7
+	VMOVDQU Y7, 32(R10)
+	VPAND   Y8, Y3, Y4
+	VPOR    32(R11)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R11)(CX*1)
+	VPAND   Y8, Y2, Y8
+	VMOVDQU Y8, 32(R11)
+	VPAND   Y9, Y3, Y4
+	VPOR    32(R12)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R12)(CX*1)
+	VPAND   Y9, Y2, Y9
+	VMOVDQU Y9, 32(R12)
+	VPAND   Y10, Y3, Y3
+	VPOR    32(R13)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R13)(CX*1)
+	VPAND   Y10, Y2, Y10
+	VMOVDQU Y10, 32(R13)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter15:
+	CMPL    DI, $0x06
+	JNE     shorter16
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	MOVLQZX 8(SI), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	MOVLQZX 12(SI), R10
+	SHLQ    $0x06, R10
+	ADDQ    AX, R10
+	MOVLQZX 16(SI), R11
+	SHLQ    $0x06, R11
+	ADDQ    AX, R11
+	MOVLQZX 20(SI), R12
+	SHLQ    $0x06, R12
+	ADDQ    AX, R12
+	ADDQ    $0x18, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VMOVDQU (R9), Y5
+	VPXOR   (R9)(CX*1), Y2, Y2
+	VPAND   Y5, Y0, Y6
+	VPOR    Y6, Y1, Y1
+	VPOR    Y5, Y0, Y0
+	VMOVDQU (R10), Y6
+	VPXOR   (R10)(CX*1), Y2, Y2
+	VPAND   Y6, Y0, Y7
+	VPOR    Y7, Y1, Y1
+	VPOR    Y6, Y0, Y0
+	VMOVDQU (R11), Y7
+	VPXOR   (R11)(CX*1), Y2, Y2
+	VPAND   Y7, Y0, Y8
+	VPOR    Y8, Y1, Y1
+	VPOR    Y7, Y0, Y0
+	VMOVDQU (R12), Y8
+	VPXOR   (R12)(CX*1), Y2, Y2
+	VPAND   Y8, Y0, Y9
+	VPOR    Y9, Y1, Y1
+	VPOR    Y8, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y9
+	VPOR    (DI)(CX*1), Y9, Y9
+	VMOVDQU Y9, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y3
+	VPOR    (R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPAND   Y5, Y2, Y3
+	VPOR    (R9)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R9)(CX*1)
+	VPAND   Y5, Y1, Y5
+	VMOVDQU Y5, (R9)
+	VPAND   Y6, Y2, Y3
+	VPOR    (R10)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R10)(CX*1)
+	VPAND   Y6, Y1, Y6
+	VMOVDQU Y6, (R10)
+	VPAND   Y7, Y2, Y3
+	VPOR    (R11)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R11)(CX*1)
+	VPAND   Y7, Y1, Y7
+	VMOVDQU Y7, (R11)
+	VPAND   Y8, Y2, Y2
+	VPOR    (R12)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R12)(CX*1)
+	VPAND   Y8, Y1, Y8
+	VMOVDQU Y8, (R12)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VMOVDQU 32(R9), Y6
+	VPXOR   32(R9)(CX*1), Y3, Y3
+	VPAND   Y6, Y1, Y7
+	VPOR    Y7, Y2, Y2
+	VPOR    Y6, Y1, Y1
+	VMOVDQU 32(R10), Y7
+	VPXOR   32(R10)(CX*1), Y3, Y3
+	VPAND   Y7, Y1, Y8
+	VPOR    Y8, Y2, Y2
+	VPOR    Y7, Y1, Y1
+	VMOVDQU 32(R11), Y8
+	VPXOR   32(R11)(CX*1), Y3, Y3
+	VPAND   Y8, Y1, Y9
+	VPOR    Y9, Y2, Y2
+	VPOR    Y8, Y1, Y1
+	VMOVDQU 32(R12), Y9
+	VPXOR   32(R12)(CX*1), Y3, Y3
+	VPAND   Y9, Y1, Y10
+	VPOR    Y10, Y2, Y2
+	VPOR    Y9, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y10
+	VPOR    32(DI)(CX*1), Y10, Y10
+	VMOVDQU Y10, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y4
+	VPOR    32(R8)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPAND   Y6, Y3, Y4
+	VPOR    32(R9)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R9)(CX*1)
+	VPAND   Y6, Y2, Y6
+	VMOVDQU Y6, 32(R9)
+	VPAND   Y7, Y3, Y4
+	VPOR    32(R10)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R10)(CX*1)
+	VPAND   Y7, Y2, Y7
+	VMOVDQU Y7, 32(R10)
+	VPAND   Y8, Y3, Y4
+	VPOR    32(R11)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R11)(CX*1)
+	VPAND   Y8, Y2, Y8
+	VMOVDQU Y8, 32(R11)
+	VPAND   Y9, Y3, Y3
+	VPOR    32(R12)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R12)(CX*1)
+	VPAND   Y9, Y2, Y9
+	VMOVDQU Y9, 32(R12)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter16:
+	CMPL    DI, $0x05
+	JNE     shorter17
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	MOVLQZX 8(SI), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	MOVLQZX 12(SI), R10
+	SHLQ    $0x06, R10
+	ADDQ    AX, R10
+	MOVLQZX 16(SI), R11
+	SHLQ    $0x06, R11
+	ADDQ    AX, R11
+	ADDQ    $0x14, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VMOVDQU (R9), Y5
+	VPXOR   (R9)(CX*1), Y2, Y2
+	VPAND   Y5, Y0, Y6
+	VPOR    Y6, Y1, Y1
+	VPOR    Y5, Y0, Y0
+	VMOVDQU (R10), Y6
+	VPXOR   (R10)(CX*1), Y2, Y2
+	VPAND   Y6, Y0, Y7
+	VPOR    Y7, Y1, Y1
+	VPOR    Y6, Y0, Y0
+	VMOVDQU (R11), Y7
+	VPXOR   (R11)(CX*1), Y2, Y2
+	VPAND   Y7, Y0, Y8
+	VPOR    Y8, Y1, Y1
+	VPOR    Y7, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y8
+	VPOR    (DI)(CX*1), Y8, Y8
+	VMOVDQU Y8, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y3
+	VPOR    (R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPAND   Y5, Y2, Y3
+	VPOR    (R9)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R9)(CX*1)
+	VPAND   Y5, Y1, Y5
+	VMOVDQU Y5, (R9)
+	VPAND   Y6, Y2, Y3
+	VPOR    (R10)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R10)(CX*1)
+	VPAND   Y6, Y1, Y6
+	VMOVDQU Y6, (R10)
+	VPAND   Y7, Y2, Y2
+	VPOR    (R11)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R11)(CX*1)
+	VPAND   Y7, Y1, Y7
+	VMOVDQU Y7, (R11)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VMOVDQU 32(R9), Y6
+	VPXOR   32(R9)(CX*1), Y3, Y3
+	VPAND   Y6, Y1, Y7
+	VPOR    Y7, Y2, Y2
+	VPOR    Y6, Y1, Y1
+	VMOVDQU 32(R10), Y7
+	VPXOR   32(R10)(CX*1), Y3, Y3
+	VPAND   Y7, Y1, Y8
+	VPOR    Y8, Y2, Y2
+	VPOR    Y7, Y1, Y1
+	VMOVDQU 32(R11), Y8
+	VPXOR   32(R11)(CX*1), Y3, Y3
+	VPAND   Y8, Y1, Y9
+	VPOR    Y9, Y2, Y2
+	VPOR    Y8, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y9
+	VPOR    32(DI)(CX*1), Y9, Y9
+	VMOVDQU Y9, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y4
+	VPOR    32(R8)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPAND   Y6, Y3, Y4
+	VPOR    32(R9)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R9)(CX*1)
+	VPAND   Y6, Y2, Y6
+	VMOVDQU Y6, 32(R9)
+	VPAND   Y7, Y3, Y4
+	VPOR    32(R10)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R10)(CX*1)
+	VPAND   Y7, Y2, Y7
+	VMOVDQU Y7, 32(R10)
+	VPAND   Y8, Y3, Y3
+	VPOR    32(R11)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R11)(CX*1)
+	VPAND   Y8, Y2, Y8
+	VMOVDQU Y8, 32(R11)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter17:
+	CMPL    DI, $0x04
+	JNE     shorter18
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	MOVLQZX 8(SI), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	MOVLQZX 12(SI), R10
+	SHLQ    $0x06, R10
+	ADDQ    AX, R10
+	ADDQ    $0x10, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VMOVDQU (R9), Y5
+	VPXOR   (R9)(CX*1), Y2, Y2
+	VPAND   Y5, Y0, Y6
+	VPOR    Y6, Y1, Y1
+	VPOR    Y5, Y0, Y0
+	VMOVDQU (R10), Y6
+	VPXOR   (R10)(CX*1), Y2, Y2
+	VPAND   Y6, Y0, Y7
+	VPOR    Y7, Y1, Y1
+	VPOR    Y6, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y7
+	VPOR    (DI)(CX*1), Y7, Y7
+	VMOVDQU Y7, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y3
+	VPOR    (R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPAND   Y5, Y2, Y3
+	VPOR    (R9)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R9)(CX*1)
+	VPAND   Y5, Y1, Y5
+	VMOVDQU Y5, (R9)
+	VPAND   Y6, Y2, Y2
+	VPOR    (R10)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R10)(CX*1)
+	VPAND   Y6, Y1, Y6
+	VMOVDQU Y6, (R10)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VMOVDQU 32(R9), Y6
+	VPXOR   32(R9)(CX*1), Y3, Y3
+	VPAND   Y6, Y1, Y7
+	VPOR    Y7, Y2, Y2
+	VPOR    Y6, Y1, Y1
+	VMOVDQU 32(R10), Y7
+	VPXOR   32(R10)(CX*1), Y3, Y3
+	VPAND   Y7, Y1, Y8
+	VPOR    Y8, Y2, Y2
+	VPOR    Y7, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y8
+	VPOR    32(DI)(CX*1), Y8, Y8
+	VMOVDQU Y8, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y4
+	VPOR    32(R8)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPAND   Y6, Y3, Y4
+	VPOR    32(R9)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R9)(CX*1)
+	VPAND   Y6, Y2, Y6
+	VMOVDQU Y6, 32(R9)
+	VPAND   Y7, Y3, Y3
+	VPOR    32(R10)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R10)(CX*1)
+	VPAND   Y7, Y2, Y7
+	VMOVDQU Y7, 32(R10)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter18:
+	CMPL    DI, $0x03
+	JNE     shorter19
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	MOVLQZX 8(SI), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	ADDQ    $0x0c, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VMOVDQU (R9), Y5
+	VPXOR   (R9)(CX*1), Y2, Y2
+	VPAND   Y5, Y0, Y6
+	VPOR    Y6, Y1, Y1
+	VPOR    Y5, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y6
+	VPOR    (DI)(CX*1), Y6, Y6
+	VMOVDQU Y6, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y3
+	VPOR    (R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPAND   Y5, Y2, Y2
+	VPOR    (R9)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R9)(CX*1)
+	VPAND   Y5, Y1, Y5
+	VMOVDQU Y5, (R9)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VMOVDQU 32(R9), Y6
+	VPXOR   32(R9)(CX*1), Y3, Y3
+	VPAND   Y6, Y1, Y7
+	VPOR    Y7, Y2, Y2
+	VPOR    Y6, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y7
+	VPOR    32(DI)(CX*1), Y7, Y7
+	VMOVDQU Y7, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y4
+	VPOR    32(R8)(CX*1), Y4, Y4
+	VMOVDQU Y4, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPAND   Y6, Y3, Y3
+	VPOR    32(R9)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R9)(CX*1)
+	VPAND   Y6, Y2, Y6
+	VMOVDQU Y6, 32(R9)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter19:
+	CMPL    DI, $0x02
+	JNE     shorter20
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	MOVLQZX 4(SI), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	ADDQ    $0x08, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VMOVDQU (R8), Y4
+	VPXOR   (R8)(CX*1), Y2, Y2
+	VPAND   Y4, Y0, Y5
+	VPOR    Y5, Y1, Y1
+	VPOR    Y4, Y0, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y5
+	VPOR    (DI)(CX*1), Y5, Y5
+	VMOVDQU Y5, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPAND   Y4, Y2, Y2
+	VPOR    (R8)(CX*1), Y2, Y2
+	VMOVDQU Y2, (R8)(CX*1)
+	VPAND   Y4, Y1, Y4
+	VMOVDQU Y4, (R8)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VMOVDQU 32(R8), Y5
+	VPXOR   32(R8)(CX*1), Y3, Y3
+	VPAND   Y5, Y1, Y6
+	VPOR    Y6, Y2, Y2
+	VPOR    Y5, Y1, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y6
+	VPOR    32(DI)(CX*1), Y6, Y6
+	VMOVDQU Y6, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPAND   Y5, Y3, Y3
+	VPOR    32(R8)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(R8)(CX*1)
+	VPAND   Y5, Y2, Y5
+	VMOVDQU Y5, 32(R8)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter20:
+	CMPL    DI, $0x01
+	JNE     shorter21
+	MOVLQZX (SI), DI
+	SHLQ    $0x06, DI
+	ADDQ    AX, DI
+	ADDQ    $0x04, SI
+	VMOVDQU (DX), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU (DI), Y3
+	VPXOR   (DI)(CX*1), Y2, Y2
+	VMOVDQU Y3, Y0
+	VPANDN  Y2, Y1, Y2
+	VPAND   Y3, Y2, Y2
+	VPOR    (DI)(CX*1), Y2, Y2
+	VMOVDQU Y2, (DI)(CX*1)
+	VPAND   Y3, Y1, Y3
+	VMOVDQU Y3, (DI)
+	VPANDN  Y0, Y1, Y0
+	VMOVDQU 32(DX), Y3
+	VPXOR   Y2, Y2, Y2
+	VMOVDQU 32(DI), Y4
+	VPXOR   32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y4, Y1
+	VPANDN  Y3, Y2, Y3
+	VPAND   Y4, Y3, Y3
+	VPOR    32(DI)(CX*1), Y3, Y3
+	VMOVDQU Y3, 32(DI)(CX*1)
+	VPAND   Y4, Y2, Y4
+	VMOVDQU Y4, 32(DI)
+	VPANDN  Y1, Y2, Y1
+	XORL    DI, DI
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, (SP)
+	JMP     nextCheck13
+
+shorter21:
+nextCheck13:
+	ADDQ $0x40, DX
+	ADDQ $0x04, BX
+	MOVQ end+40(FP), DI
+	CMPQ BX, DI
+	JNE  check12
+	MOVQ (SP), AX
+	MOVQ AX, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
 // Requires: AVX, AVX2
 TEXT ·settleAVX2(SB), NOSPLIT, $0-64
@@ -147,7 +1120,7 @@ TEXT ·settleAVX2(SB), NOSPLIT, $0-64
 	VPXOR Y3, Y3, Y3
 	MOVQ  count+40(FP), DI
 
-repeat12:
+repeat22:
 	VMOVDQU (DX), Y4
 	VMOVDQU 32(DX), Y5
 	VPXOR   Y6, Y6, Y6
@@ -155,9 +1128,9 @@ repeat12:
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone14
+	JEQ     rowDone24
 
-entry13:
+entry23:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXOR   (CX)(R10*1), Y4, Y4
@@ -166,9 +1139,9 @@ entry13:
 	VPOR    32(AX)(R10*1), Y7, Y7
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry13
+	JNE     entry23
 
-rowDone14:
+rowDone24:
 	VMOVDQU Y4, (DX)
 	VMOVDQU Y5, 32(DX)
 	VPOR    Y4, Y0, Y0
@@ -180,7 +1153,7 @@ rowDone14:
 	ADDQ    $0x40, DX
 	ADDQ    $0x04, BX
 	DECQ    DI
-	JNZ     repeat12
+	JNZ     repeat22
 	MOVQ    unsatisfied+48(FP), AX
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
@@ -199,30 +1172,30 @@ TEXT ·xorRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat15:
+repeat25:
 	VPXOR   Y0, Y0, Y0
 	VPXOR   Y1, Y1, Y1
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone17
+	JEQ     rowDone27
 
-entry16:
+entry26:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXOR   (CX)(R9*1), Y0, Y0
 	VPXOR   32(CX)(R9*1), Y1, Y1
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry16
+	JNE     entry26
 
-rowDone17:
+rowDone27:
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x04, DX
 	DECQ    SI
-	JNZ     repeat15
+	JNZ     repeat25
 	VZEROUPPER
 	RET
 
@@ -241,7 +1214,7 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat18:
+repeat28:
 	VMOVDQU      (AX), Y3
 	VMOVDQU      512(AX), Y4
 	VMOVDQU      1024(AX), Y5
@@ -420,7 +1393,7 @@ repeat18:
 	VMOVDQU      Y10, 3616(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat18
+	JNZ          repeat28
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -433,7 +1406,7 @@ repeat18:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat19:
+repeat29:
 	VMOVDQU (AX), Y3
 	VMOVDQU 64(AX), Y4
 	VMOVDQU 128(AX), Y5
@@ -612,7 +1585,7 @@ repeat19:
 	VMOVDQU Y10, 480(AX)
 	ADDQ    $0x00000200, AX
 	DECQ    CX
-	JNZ     repeat19
+	JNZ     repeat29
 	VZEROUPPER
 	RET
 
@@ -625,7 +1598,7 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-25
 	VPXOR Y1, Y1, Y1
 	MOVQ  words+16(FP), DX
 
-repeat20:
+repeat30:
 	VMOVDQU      (CX), Y2
 	VMOVDQU      32(CX), Y3
 	VPOR         Y2, Y0, Y0
@@ -639,7 +1612,7 @@ repeat20:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat20
+	JNZ          repeat30
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X2
 	VPBROADCASTQ X2, Y2
@@ -671,7 +1644,7 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X1, Y1
 	MOVQ         words+16(FP), DX
 
-repeat21:
+repeat31:
 	VPBROADCASTD (CX), Y2
 	VPSHUFB      spreadBytes<>+0(SB), Y2, Y2
 	VPAND        Y1, Y2, Y2
@@ -685,7 +1658,7 @@ repeat21:
 	ADDQ         $0x40, AX
 	ADDQ         $0x08, CX
 	DECQ         DX
-	JNZ          repeat21
+	JNZ          repeat31
 	VZEROUPPER
 	RET
 
@@ -698,7 +1671,7 @@ TEXT ·xorAVX2(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat22:
+repeat32:
 	VMOVDQU (CX)(BX*1), Y0
 	VMOVDQU 32(CX)(BX*1), Y1
 	VPXOR   (DX)(BX*1), Y0, Y0
@@ -707,7 +1680,7 @@ repeat22:
 	VMOVDQU Y1, 32(AX)(BX*1)
 	ADDQ    $0x40, BX
 	DECQ    SI
-	JNZ     repeat22
+	JNZ     repeat32
 	VZEROUPPER
 	RET
 
@@ -723,13 +1696,13 @@ TEXT ·compareAVX2(SB), NOSPLIT, $0-48
 	VMOVDQU 192(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat23:
+repeat33:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU (CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat24:
+repeat34:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -745,24 +1718,24 @@ repeat24:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne25
+	JCS    digitIsOne35
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone26
+	JMP    digitDone36
 
-digitIsOne25:
+digitIsOne35:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone26:
+digitDone36:
 	DECQ    DI
-	JNZ     repeat24
+	JNZ     repeat34
 	VMOVDQU Y4, (AX)
 	VMOVDQU Y5, (CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat23
+	JNZ     repeat33
 	VMOVDQU Y0, (DX)
 	VMOVDQU Y1, 64(DX)
 	VMOVDQU Y2, 128(DX)
@@ -776,13 +1749,13 @@ digitDone26:
 	VMOVDQU 224(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat27:
+repeat37:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU 32(CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat28:
+repeat38:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -798,28 +1771,173 @@ repeat28:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne29
+	JCS    digitIsOne39
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone30
+	JMP    digitDone40
 
-digitIsOne29:
+digitIsOne39:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone30:
+digitDone40:
 	DECQ    DI
-	JNZ     repeat28
+	JNZ     repeat38
 	VMOVDQU Y4, 32(AX)
 	VMOVDQU Y5, 32(CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat27
+	JNZ     repeat37
 	VMOVDQU Y0, 32(DX)
 	VMOVDQU Y1, 96(DX)
 	VMOVDQU Y2, 160(DX)
 	VMOVDQU Y3, 224(DX)
+	VZEROUPPER
+	RET
+
+// func inactivateAVX2(erased *uint64, symbols *uint64, notes *uint64, start *int32, index *int32, count int, stamp uint64, idle *uint64, moved *uint64)
+// Requires: AVX, AVX2, BMI
+TEXT ·inactivateAVX2(SB), NOSPLIT, $0-72
+	MOVQ    erased+0(FP), AX
+	MOVQ    notes+16(FP), CX
+	MOVQ    start+24(FP), DX
+	MOVQ    index+32(FP), BX
+	MOVQ    idle+56(FP), SI
+	VMOVDQU (SI), Y0
+	VMOVDQU 32(SI), Y1
+	MOVQ    count+40(FP), SI
+
+repeat41:
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	MOVLQZX (DX), DI
+	MOVLQZX 4(DX), R8
+	CMPQ    DI, R8
+	JEQ     rowDone44
+
+entry43:
+	MOVLQZX (BX)(DI*4), R9
+	SHLQ    $0x06, R9
+	VMOVDQU (AX)(R9*1), Y8
+	VMOVDQU 32(AX)(R9*1), Y9
+	VPAND   Y8, Y4, Y10
+	VPAND   Y9, Y5, Y11
+	VPOR    Y10, Y6, Y6
+	VPOR    Y11, Y7, Y7
+	VPAND   Y8, Y2, Y10
+	VPAND   Y9, Y3, Y11
+	VPOR    Y10, Y4, Y4
+	VPOR    Y11, Y5, Y5
+	VPOR    Y8, Y2, Y2
+	VPOR    Y9, Y3, Y3
+	INCQ    DI
+	CMPQ    DI, R8
+	JNE     entry43
+
+rowDone44:
+	VPANDN  Y2, Y4, Y2
+	VPANDN  Y3, Y5, Y3
+	VPANDN  Y4, Y6, Y6
+	VPANDN  Y5, Y7, Y7
+	VPAND   Y0, Y6, Y6
+	VPAND   Y1, Y7, Y7
+	VPOR    Y6, Y2, Y2
+	VPOR    Y7, Y3, Y3
+	VPOR    Y2, Y3, Y4
+	VPTEST  Y4, Y4
+	JZ      checkDone42
+	VPANDN  Y0, Y2, Y0
+	VPANDN  Y1, Y3, Y1
+	MOVQ    moved+64(FP), DI
+	VPOR    (DI), Y2, Y4
+	VPOR    32(DI), Y3, Y5
+	VMOVDQU Y4, (DI)
+	VMOVDQU Y5, 32(DI)
+	MOVQ    stamp+48(FP), DI
+
+stampBit45:
+	TZCNTQ  DI, R8
+	SHLQ    $0x06, R8
+	VPOR    (CX)(R8*1), Y2, Y4
+	VPOR    32(CX)(R8*1), Y3, Y5
+	VMOVDQU Y4, (CX)(R8*1)
+	VMOVDQU Y5, 32(CX)(R8*1)
+	LEAQ    -1(DI), R8
+	ANDQ    R8, DI
+	JNZ     stampBit45
+	VPOR    Y6, Y7, Y4
+	VPTEST  Y4, Y4
+	JZ      noSymbol46
+	MOVQ    symbols+8(FP), DI
+	MOVLQZX (DX), R8
+	MOVLQZX 4(DX), R9
+	CMPQ    R8, R9
+	JEQ     rowDone48
+
+entry47:
+	MOVLQZX (BX)(R8*4), R10
+	SHLQ    $0x06, R10
+	VMOVDQU (AX)(R10*1), Y4
+	VMOVDQU 32(AX)(R10*1), Y5
+	VPAND   Y4, Y6, Y8
+	VPAND   Y5, Y7, Y9
+	VPXOR   Y8, Y4, Y4
+	VPXOR   Y9, Y5, Y5
+	VPXOR   Y8, Y6, Y6
+	VPXOR   Y9, Y7, Y7
+	VMOVDQU Y4, (AX)(R10*1)
+	VMOVDQU Y5, 32(AX)(R10*1)
+	VPOR    (DI)(R10*1), Y8, Y4
+	VPOR    32(DI)(R10*1), Y9, Y5
+	VMOVDQU Y4, (DI)(R10*1)
+	VMOVDQU Y5, 32(DI)(R10*1)
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     entry47
+
+rowDone48:
+noSymbol46:
+	XORQ    DI, DI
+	MOVLQZX (DX), R8
+	MOVLQZX 4(DX), R9
+	CMPQ    R8, R9
+	JEQ     rowDone50
+
+entry49:
+	MOVLQZX (BX)(R8*4), R10
+	SHLQ    $0x06, R10
+	VMOVDQU (AX)(R10*1), Y4
+	VMOVDQU 32(AX)(R10*1), Y5
+	VPAND   Y4, Y2, Y6
+	VPAND   Y5, Y3, Y7
+	VPXOR   Y6, Y4, Y4
+	VPXOR   Y7, Y5, Y5
+	VPXOR   Y6, Y2, Y2
+	VPXOR   Y7, Y3, Y3
+	VMOVDQU Y4, (AX)(R10*1)
+	VMOVDQU Y5, 32(AX)(R10*1)
+	INCQ    DI
+	TZCNTQ  DI, R10
+	SHLQ    $0x06, R10
+	VPXOR   (CX)(R10*1), Y2, Y4
+	VPXOR   32(CX)(R10*1), Y3, Y5
+	VMOVDQU Y4, (CX)(R10*1)
+	VMOVDQU Y5, 32(CX)(R10*1)
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     entry49
+
+rowDone50:
+checkDone42:
+	ADDQ $0x00000400, CX
+	ADDQ $0x04, DX
+	DECQ SI
+	JNZ  repeat41
 	VZEROUPPER
 	RET
 
@@ -834,27 +1952,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat31:
+repeat51:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched32
+	JLE     fetched52
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone34
+	JEQ     rowDone54
 
-entry33:
+entry53:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry33
+	JNE        entry53
 
-rowDone34:
-fetched32:
+rowDone54:
+fetched52:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -862,9 +1980,9 @@ fetched32:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone36
+	JEQ     rowDone56
 
-entry35:
+entry55:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -873,13 +1991,13 @@ entry35:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry35
+	JNE       entry55
 
-rowDone36:
+rowDone56:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling37
+	JZ        noneDangling57
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -887,23 +2005,23 @@ rowDone36:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone39
+	JEQ       rowDone59
 
-entry38:
+entry58:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry38
+	JNE     entry58
 
-rowDone39:
+rowDone59:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone41
+	JEQ     rowDone61
 
-entry40:
+entry60:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -923,16 +2041,613 @@ entry40:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry40
+	JNE      entry60
 
-rowDone41:
-noneDangling37:
+rowDone61:
+noneDangling57:
 	DECQ R8
-	JNZ  repeat31
+	JNZ  repeat51
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
 	MOVQ DI, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func sweepShortAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+// Requires: AVX, AVX512F
+TEXT ·sweepShortAVX512(SB), NOSPLIT, $8-56
+	MOVQ erased+0(FP), AX
+	MOVQ value+8(FP), CX
+	MOVQ syndrome+16(FP), DX
+	MOVQ start+24(FP), BX
+	MOVQ index+32(FP), SI
+	SUBQ AX, CX
+	MOVQ $0x00000000, (SP)
+
+check62:
+	MOVL      4(BX), DI
+	SUBL      (BX), DI
+	CMPL      DI, $0x08
+	JNE       shorter64
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	MOVLQZX   8(SI), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	MOVLQZX   12(SI), R10
+	SHLQ      $0x06, R10
+	ADDQ      AX, R10
+	MOVLQZX   16(SI), R11
+	SHLQ      $0x06, R11
+	ADDQ      AX, R11
+	MOVLQZX   20(SI), R12
+	SHLQ      $0x06, R12
+	ADDQ      AX, R12
+	MOVLQZX   24(SI), R13
+	SHLQ      $0x06, R13
+	ADDQ      AX, R13
+	MOVLQZX   28(SI), R14
+	SHLQ      $0x06, R14
+	ADDQ      AX, R14
+	ADDQ      $0x20, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z1, Z1, Z1
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z1, Z1
+	VPORQ     Z4, Z0, Z0
+	VMOVDQU64 (R9), Z5
+	VPXORQ    (R9)(CX*1), Z2, Z2
+	VPANDQ    Z5, Z0, Z13
+	VPORQ     Z13, Z1, Z1
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z13
+	VPXORQ    (R10)(CX*1), Z2, Z2
+	VPANDQ    Z13, Z0, Z14
+	VPORQ     Z14, Z1, Z1
+	VPORQ     Z13, Z0, Z0
+	VMOVDQU64 (R11), Z14
+	VPXORQ    (R11)(CX*1), Z2, Z2
+	VPANDQ    Z14, Z0, Z15
+	VPORQ     Z15, Z1, Z1
+	VPORQ     Z14, Z0, Z0
+	VMOVDQU64 (R12), Z15
+	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPANDQ    Z15, Z0, Z16
+	VPORQ     Z16, Z1, Z1
+	VPORQ     Z15, Z0, Z0
+	VMOVDQU64 (R13), Z16
+	VPXORQ    (R13)(CX*1), Z2, Z2
+	VPANDQ    Z16, Z0, Z17
+	VPORQ     Z17, Z1, Z1
+	VPORQ     Z16, Z0, Z0
+	VMOVDQU64 (R14), Z17
+	VPXORQ    (R14)(CX*1), Z2, Z2
+	VPANDQ    Z17, Z0, Z18
+	VPORQ     Z18, Z1, Z1
+	VPORQ     Z17, Z0, Z0
+	VPANDNQ   Z2, Z1, Z2
+	VPANDQ    Z3, Z2, Z18
+	VPORQ     (DI)(CX*1), Z18, Z18
+	VMOVDQU64 Z18, (DI)(CX*1)
+	VPANDQ    Z3, Z1, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VPANDQ    Z4, Z1, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDQ    Z5, Z2, Z3
+	VPORQ     (R9)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R9)(CX*1)
+	VPANDQ    Z5, Z1, Z5
+	VMOVDQU64 Z5, (R9)
+	VPANDQ    Z13, Z2, Z3
+	VPORQ     (R10)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R10)(CX*1)
+	VPANDQ    Z13, Z1, Z13
+	VMOVDQU64 Z13, (R10)
+	VPANDQ    Z14, Z2, Z3
+	VPORQ     (R11)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R11)(CX*1)
+	VPANDQ    Z14, Z1, Z14
+	VMOVDQU64 Z14, (R11)
+	VPANDQ    Z15, Z2, Z3
+	VPORQ     (R12)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R12)(CX*1)
+	VPANDQ    Z15, Z1, Z15
+	VMOVDQU64 Z15, (R12)
+	VPANDQ    Z16, Z2, Z3
+	VPORQ     (R13)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R13)(CX*1)
+	VPANDQ    Z16, Z1, Z16
+	VMOVDQU64 Z16, (R13)
+	VPANDQ    Z17, Z2, Z2
+	VPORQ     (R14)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R14)(CX*1)
+	VPANDQ    Z17, Z1, Z17
+	VMOVDQU64 Z17, (R14)
+	VPANDNQ   Z0, Z1, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter64:
+	CMPL      DI, $0x07
+	JNE       shorter65
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	MOVLQZX   8(SI), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	MOVLQZX   12(SI), R10
+	SHLQ      $0x06, R10
+	ADDQ      AX, R10
+	MOVLQZX   16(SI), R11
+	SHLQ      $0x06, R11
+	ADDQ      AX, R11
+	MOVLQZX   20(SI), R12
+	SHLQ      $0x06, R12
+	ADDQ      AX, R12
+	MOVLQZX   24(SI), R13
+	SHLQ      $0x06, R13
+	ADDQ      AX, R13
+	ADDQ      $0x1c, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z6, Z6, Z6
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z6, Z6
+	VPORQ     Z4, Z0, Z0
+	VMOVDQU64 (R9), Z5
+	VPXORQ    (R9)(CX*1), Z2, Z2
+	VPANDQ    Z5, Z0, Z13
+	VPORQ     Z13, Z6, Z6
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z13
+	VPXORQ    (R10)(CX*1), Z2, Z2
+	VPANDQ    Z13, Z0, Z14
+	VPORQ     Z14, Z6, Z6
+	VPORQ     Z13, Z0, Z0
+	VMOVDQU64 (R11), Z14
+	VPXORQ    (R11)(CX*1), Z2, Z2
+	VPANDQ    Z14, Z0, Z15
+	VPORQ     Z15, Z6, Z6
+	VPORQ     Z14, Z0, Z0
+	VMOVDQU64 (R12), Z15
+	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPANDQ    Z15, Z0, Z16
+	VPORQ     Z16, Z6, Z6
+	VPORQ     Z15, Z0, Z0
+	VMOVDQU64 (R13), Z16
+	VPXORQ    (R13)(CX*1), Z2, Z2
+	VPANDQ    Z16, Z0, Z17
+	VPORQ     Z17, Z6, Z6
+	VPORQ     Z16, Z0, Z0
+	VPANDNQ   Z2, Z6, Z2
+	VPANDQ    Z3, Z2, Z17
+	VPORQ     (DI)(CX*1), Z17, Z17
+	VMOVDQU64 Z17, (DI)(CX*1)
+	VPANDQ    Z3, Z6, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VPANDQ    Z4, Z6, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDQ    Z5, Z2, Z3
+	VPORQ     (R9)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R9)(CX*1)
+	VPANDQ    Z5, Z6, Z5
+	VMOVDQU64 Z5, (R9)
+	VPANDQ    Z13, Z2, Z3
+	VPORQ     (R10)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R10)(CX*1)
+	VPANDQ    Z13, Z6, Z13
+	VMOVDQU64 Z13, (R10)
+	VPANDQ    Z14, Z2, Z3
+	VPORQ     (R11)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R11)(CX*1)
+	VPANDQ    Z14, Z6, Z14
+	VMOVDQU64 Z14, (R11)
+	VPANDQ    Z15, Z2, Z3
+	VPORQ     (R12)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R12)(CX*1)
+	VPANDQ    Z15, Z6, Z15
+	VMOVDQU64 Z15, (R12)
+	VPANDQ    Z16, Z2, Z2
+	VPORQ     (R13)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R13)(CX*1)
+	VPANDQ    Z16, Z6, Z16
+	VMOVDQU64 Z16, (R13)
+	VPANDNQ   Z0, Z6, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter65:
+	CMPL      DI, $0x06
+	JNE       shorter66
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	MOVLQZX   8(SI), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	MOVLQZX   12(SI), R10
+	SHLQ      $0x06, R10
+	ADDQ      AX, R10
+	MOVLQZX   16(SI), R11
+	SHLQ      $0x06, R11
+	ADDQ      AX, R11
+	MOVLQZX   20(SI), R12
+	SHLQ      $0x06, R12
+	ADDQ      AX, R12
+	ADDQ      $0x18, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z7, Z7, Z7
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z7, Z7
+	VPORQ     Z4, Z0, Z0
+	VMOVDQU64 (R9), Z5
+	VPXORQ    (R9)(CX*1), Z2, Z2
+	VPANDQ    Z5, Z0, Z13
+	VPORQ     Z13, Z7, Z7
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z13
+	VPXORQ    (R10)(CX*1), Z2, Z2
+	VPANDQ    Z13, Z0, Z14
+	VPORQ     Z14, Z7, Z7
+	VPORQ     Z13, Z0, Z0
+	VMOVDQU64 (R11), Z14
+	VPXORQ    (R11)(CX*1), Z2, Z2
+	VPANDQ    Z14, Z0, Z15
+	VPORQ     Z15, Z7, Z7
+	VPORQ     Z14, Z0, Z0
+	VMOVDQU64 (R12), Z15
+	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPANDQ    Z15, Z0, Z16
+	VPORQ     Z16, Z7, Z7
+	VPORQ     Z15, Z0, Z0
+	VPANDNQ   Z2, Z7, Z2
+	VPANDQ    Z3, Z2, Z16
+	VPORQ     (DI)(CX*1), Z16, Z16
+	VMOVDQU64 Z16, (DI)(CX*1)
+	VPANDQ    Z3, Z7, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VPANDQ    Z4, Z7, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDQ    Z5, Z2, Z3
+	VPORQ     (R9)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R9)(CX*1)
+	VPANDQ    Z5, Z7, Z5
+	VMOVDQU64 Z5, (R9)
+	VPANDQ    Z13, Z2, Z3
+	VPORQ     (R10)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R10)(CX*1)
+	VPANDQ    Z13, Z7, Z13
+	VMOVDQU64 Z13, (R10)
+	VPANDQ    Z14, Z2, Z3
+	VPORQ     (R11)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R11)(CX*1)
+	VPANDQ    Z14, Z7, Z14
+	VMOVDQU64 Z14, (R11)
+	VPANDQ    Z15, Z2, Z2
+	VPORQ     (R12)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R12)(CX*1)
+	VPANDQ    Z15, Z7, Z15
+	VMOVDQU64 Z15, (R12)
+	VPANDNQ   Z0, Z7, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter66:
+	CMPL      DI, $0x05
+	JNE       shorter67
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	MOVLQZX   8(SI), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	MOVLQZX   12(SI), R10
+	SHLQ      $0x06, R10
+	ADDQ      AX, R10
+	MOVLQZX   16(SI), R11
+	SHLQ      $0x06, R11
+	ADDQ      AX, R11
+	ADDQ      $0x14, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z8, Z8, Z8
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z8, Z8
+	VPORQ     Z4, Z0, Z0
+	VMOVDQU64 (R9), Z5
+	VPXORQ    (R9)(CX*1), Z2, Z2
+	VPANDQ    Z5, Z0, Z13
+	VPORQ     Z13, Z8, Z8
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z13
+	VPXORQ    (R10)(CX*1), Z2, Z2
+	VPANDQ    Z13, Z0, Z14
+	VPORQ     Z14, Z8, Z8
+	VPORQ     Z13, Z0, Z0
+	VMOVDQU64 (R11), Z14
+	VPXORQ    (R11)(CX*1), Z2, Z2
+	VPANDQ    Z14, Z0, Z15
+	VPORQ     Z15, Z8, Z8
+	VPORQ     Z14, Z0, Z0
+	VPANDNQ   Z2, Z8, Z2
+	VPANDQ    Z3, Z2, Z15
+	VPORQ     (DI)(CX*1), Z15, Z15
+	VMOVDQU64 Z15, (DI)(CX*1)
+	VPANDQ    Z3, Z8, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VPANDQ    Z4, Z8, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDQ    Z5, Z2, Z3
+	VPORQ     (R9)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R9)(CX*1)
+	VPANDQ    Z5, Z8, Z5
+	VMOVDQU64 Z5, (R9)
+	VPANDQ    Z13, Z2, Z3
+	VPORQ     (R10)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R10)(CX*1)
+	VPANDQ    Z13, Z8, Z13
+	VMOVDQU64 Z13, (R10)
+	VPANDQ    Z14, Z2, Z2
+	VPORQ     (R11)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R11)(CX*1)
+	VPANDQ    Z14, Z8, Z14
+	VMOVDQU64 Z14, (R11)
+	VPANDNQ   Z0, Z8, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter67:
+	CMPL      DI, $0x04
+	JNE       shorter68
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	MOVLQZX   8(SI), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	MOVLQZX   12(SI), R10
+	SHLQ      $0x06, R10
+	ADDQ      AX, R10
+	ADDQ      $0x10, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z9, Z9, Z9
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z9, Z9
+	VPORQ     Z4, Z0, Z0
+	VMOVDQU64 (R9), Z5
+	VPXORQ    (R9)(CX*1), Z2, Z2
+	VPANDQ    Z5, Z0, Z13
+	VPORQ     Z13, Z9, Z9
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z13
+	VPXORQ    (R10)(CX*1), Z2, Z2
+	VPANDQ    Z13, Z0, Z14
+	VPORQ     Z14, Z9, Z9
+	VPORQ     Z13, Z0, Z0
+	VPANDNQ   Z2, Z9, Z2
+	VPANDQ    Z3, Z2, Z14
+	VPORQ     (DI)(CX*1), Z14, Z14
+	VMOVDQU64 Z14, (DI)(CX*1)
+	VPANDQ    Z3, Z9, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VPANDQ    Z4, Z9, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDQ    Z5, Z2, Z3
+	VPORQ     (R9)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R9)(CX*1)
+	VPANDQ    Z5, Z9, Z5
+	VMOVDQU64 Z5, (R9)
+	VPANDQ    Z13, Z2, Z2
+	VPORQ     (R10)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R10)(CX*1)
+	VPANDQ    Z13, Z9, Z13
+	VMOVDQU64 Z13, (R10)
+	VPANDNQ   Z0, Z9, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter68:
+	CMPL      DI, $0x03
+	JNE       shorter69
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	MOVLQZX   8(SI), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	ADDQ      $0x0c, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z10, Z10, Z10
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z10, Z10
+	VPORQ     Z4, Z0, Z0
+	VMOVDQU64 (R9), Z5
+	VPXORQ    (R9)(CX*1), Z2, Z2
+	VPANDQ    Z5, Z0, Z13
+	VPORQ     Z13, Z10, Z10
+	VPORQ     Z5, Z0, Z0
+	VPANDNQ   Z2, Z10, Z2
+	VPANDQ    Z3, Z2, Z13
+	VPORQ     (DI)(CX*1), Z13, Z13
+	VMOVDQU64 Z13, (DI)(CX*1)
+	VPANDQ    Z3, Z10, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VPANDQ    Z4, Z10, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDQ    Z5, Z2, Z2
+	VPORQ     (R9)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R9)(CX*1)
+	VPANDQ    Z5, Z10, Z5
+	VMOVDQU64 Z5, (R9)
+	VPANDNQ   Z0, Z10, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter69:
+	CMPL      DI, $0x02
+	JNE       shorter70
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	MOVLQZX   4(SI), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	ADDQ      $0x08, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z11, Z11, Z11
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VMOVDQU64 (R8), Z4
+	VPXORQ    (R8)(CX*1), Z2, Z2
+	VPANDQ    Z4, Z0, Z5
+	VPORQ     Z5, Z11, Z11
+	VPORQ     Z4, Z0, Z0
+	VPANDNQ   Z2, Z11, Z2
+	VPANDQ    Z3, Z2, Z5
+	VPORQ     (DI)(CX*1), Z5, Z5
+	VMOVDQU64 Z5, (DI)(CX*1)
+	VPANDQ    Z3, Z11, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDQ    Z4, Z2, Z2
+	VPORQ     (R8)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (R8)(CX*1)
+	VPANDQ    Z4, Z11, Z4
+	VMOVDQU64 Z4, (R8)
+	VPANDNQ   Z0, Z11, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter70:
+	CMPL      DI, $0x01
+	JNE       shorter71
+	MOVLQZX   (SI), DI
+	SHLQ      $0x06, DI
+	ADDQ      AX, DI
+	ADDQ      $0x04, SI
+	VMOVDQU64 (DX), Z2
+	VPXORQ    Z12, Z12, Z12
+	VMOVDQU64 (DI), Z3
+	VPXORQ    (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z3, Z0
+	VPANDNQ   Z2, Z12, Z2
+	VPANDQ    Z3, Z2, Z2
+	VPORQ     (DI)(CX*1), Z2, Z2
+	VMOVDQU64 Z2, (DI)(CX*1)
+	VPANDQ    Z3, Z12, Z3
+	VMOVDQU64 Z3, (DI)
+	VPANDNQ   Z0, Z12, Z0
+	XORL      DI, DI
+	VPTESTMD  Z0, Z0, K1
+	KORTESTW  K1, K1
+	SETNE     DI
+	ADDQ      DI, (SP)
+	JMP       nextCheck63
+
+shorter71:
+nextCheck63:
+	ADDQ $0x40, DX
+	ADDQ $0x04, BX
+	MOVQ end+40(FP), DI
+	CMPQ BX, DI
+	JNE  check62
+	MOVQ (SP), AX
+	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
 
@@ -948,24 +2663,24 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-64
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+40(FP), DI
 
-repeat42:
+repeat72:
 	VMOVDQU64 (DX), Z2
 	VPXORQ    Z3, Z3, Z3
 	MOVLQZX   (BX), R8
 	MOVLQZX   4(BX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone44
+	JEQ       rowDone74
 
-entry43:
+entry73:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXORQ  (CX)(R10*1), Z2, Z2
 	VPORQ   (AX)(R10*1), Z3, Z3
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry43
+	JNE     entry73
 
-rowDone44:
+rowDone74:
 	VMOVDQU64 Z2, (DX)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
@@ -973,7 +2688,7 @@ rowDone44:
 	ADDQ      $0x40, DX
 	ADDQ      $0x04, BX
 	DECQ      DI
-	JNZ       repeat42
+	JNZ       repeat72
 	MOVQ      unsatisfied+48(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+56(FP), AX
@@ -990,27 +2705,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat45:
+repeat75:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone47
+	JEQ     rowDone77
 
-entry46:
+entry76:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry46
+	JNE     entry76
 
-rowDone47:
+rowDone77:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat45
+	JNZ       repeat75
 	VZEROUPPER
 	RET
 
@@ -1029,7 +2744,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat48:
+repeat78:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -1120,7 +2835,7 @@ repeat48:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat48
+	JNZ          repeat78
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -1133,7 +2848,7 @@ repeat48:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat49:
+repeat79:
 	VMOVDQU64 (AX), Z3
 	VMOVDQU64 64(AX), Z4
 	VMOVDQU64 128(AX), Z5
@@ -1224,7 +2939,7 @@ repeat49:
 	VMOVDQU64 Z10, 448(AX)
 	ADDQ      $0x00000200, AX
 	DECQ      CX
-	JNZ       repeat49
+	JNZ       repeat79
 	VZEROUPPER
 	RET
 
@@ -1236,7 +2951,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat50:
+repeat80:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -1244,7 +2959,7 @@ repeat50:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat50
+	JNZ          repeat80
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -1266,14 +2981,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat51:
+repeat81:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat51
+	JNZ        repeat81
 	VZEROUPPER
 	RET
 
@@ -1286,13 +3001,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat52:
+repeat82:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat52
+	JNZ       repeat82
 	VZEROUPPER
 	RET
 
@@ -1308,13 +3023,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat53:
+repeat83:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat54:
+repeat84:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -1326,28 +3041,140 @@ repeat54:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne55
+	JCS     digitIsOne85
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone56
+	JMP     digitDone86
 
-digitIsOne55:
+digitIsOne85:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone56:
+digitDone86:
 	DECQ      DI
-	JNZ       repeat54
+	JNZ       repeat84
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat53
+	JNZ       repeat83
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
 	VMOVDQU64 Z3, 192(DX)
+	VZEROUPPER
+	RET
+
+// func inactivateAVX512(erased *uint64, symbols *uint64, notes *uint64, start *int32, index *int32, count int, stamp uint64, idle *uint64, moved *uint64)
+// Requires: AVX, AVX512F, BMI
+TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
+	MOVQ      erased+0(FP), AX
+	MOVQ      notes+16(FP), CX
+	MOVQ      start+24(FP), DX
+	MOVQ      index+32(FP), BX
+	MOVQ      idle+56(FP), SI
+	VMOVDQU64 (SI), Z0
+	MOVQ      count+40(FP), SI
+
+repeat87:
+	VPXORQ  Z1, Z1, Z1
+	VPXORQ  Z2, Z2, Z2
+	VPXORQ  Z3, Z3, Z3
+	MOVLQZX (DX), DI
+	MOVLQZX 4(DX), R8
+	CMPQ    DI, R8
+	JEQ     rowDone90
+
+entry89:
+	MOVLQZX   (BX)(DI*4), R9
+	SHLQ      $0x06, R9
+	VMOVDQU64 (AX)(R9*1), Z4
+	VPANDQ    Z4, Z2, Z5
+	VPORQ     Z5, Z3, Z3
+	VPANDQ    Z4, Z1, Z5
+	VPORQ     Z5, Z2, Z2
+	VPORQ     Z4, Z1, Z1
+	INCQ      DI
+	CMPQ      DI, R8
+	JNE       entry89
+
+rowDone90:
+	VPANDNQ   Z1, Z2, Z1
+	VPANDNQ   Z2, Z3, Z3
+	VPANDQ    Z0, Z3, Z3
+	VPORQ     Z3, Z1, Z1
+	VPTESTMD  Z1, Z1, K1
+	KORTESTW  K1, K1
+	JZ        checkDone88
+	VPANDNQ   Z0, Z1, Z0
+	MOVQ      moved+64(FP), DI
+	VPORQ     (DI), Z1, Z4
+	VMOVDQU64 Z4, (DI)
+	MOVQ      stamp+48(FP), DI
+
+stampBit91:
+	TZCNTQ    DI, R8
+	SHLQ      $0x06, R8
+	VPORQ     (CX)(R8*1), Z1, Z4
+	VMOVDQU64 Z4, (CX)(R8*1)
+	LEAQ      -1(DI), R8
+	ANDQ      R8, DI
+	JNZ       stampBit91
+	VPTESTMD  Z3, Z3, K1
+	KORTESTW  K1, K1
+	JZ        noSymbol92
+	MOVQ      symbols+8(FP), DI
+	MOVLQZX   (DX), R8
+	MOVLQZX   4(DX), R9
+	CMPQ      R8, R9
+	JEQ       rowDone94
+
+entry93:
+	MOVLQZX   (BX)(R8*4), R10
+	SHLQ      $0x06, R10
+	VMOVDQU64 (AX)(R10*1), Z4
+	VPANDQ    Z4, Z3, Z5
+	VPXORQ    Z5, Z4, Z4
+	VPXORQ    Z5, Z3, Z3
+	VMOVDQU64 Z4, (AX)(R10*1)
+	VPORQ     (DI)(R10*1), Z5, Z4
+	VMOVDQU64 Z4, (DI)(R10*1)
+	INCQ      R8
+	CMPQ      R8, R9
+	JNE       entry93
+
+rowDone94:
+noSymbol92:
+	XORQ    DI, DI
+	MOVLQZX (DX), R8
+	MOVLQZX 4(DX), R9
+	CMPQ    R8, R9
+	JEQ     rowDone96
+
+entry95:
+	MOVLQZX   (BX)(R8*4), R10
+	SHLQ      $0x06, R10
+	VMOVDQU64 (AX)(R10*1), Z4
+	VPANDQ    Z4, Z1, Z5
+	VPXORQ    Z5, Z4, Z4
+	VPXORQ    Z5, Z1, Z1
+	VMOVDQU64 Z4, (AX)(R10*1)
+	INCQ      DI
+	TZCNTQ    DI, R10
+	SHLQ      $0x06, R10
+	VPXORQ    (CX)(R10*1), Z1, Z4
+	VMOVDQU64 Z4, (CX)(R10*1)
+	INCQ      R8
+	CMPQ      R8, R9
+	JNE       entry95
+
+rowDone96:
+checkDone88:
+	ADDQ $0x00000400, CX
+	ADDQ $0x04, DX
+	DECQ SI
+	JNZ  repeat87
 	VZEROUPPER
 	RET
 
@@ -1367,18 +3194,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat57:
+repeat97:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone59
+	JEQ     edgesDone99
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge58:
+edge98:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -1392,20 +3219,20 @@ edge58:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge58
+	JNE     edge98
 
-edgesDone59:
+edgesDone99:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone61
+	JEQ      edgesDone101
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge60:
+edge100:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -1423,13 +3250,13 @@ edge60:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge60
+	JNE      edge100
 
-edgesDone61:
+edgesDone101:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat57
+	JNZ  repeat97
 	VZEROUPPER
 	RET
 
@@ -1442,7 +3269,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat62:
+repeat102:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -1451,7 +3278,7 @@ repeat62:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat62
+	JNZ     repeat102
 	VZEROUPPER
 	RET
 
@@ -1466,33 +3293,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat63:
+repeat103:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone65
+	JZ    wordDone105
 
-bit64:
+bit104:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad66:
+quad106:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad66
+	JNE     quad106
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit64
+	JNZ     bit104
 
-wordDone65:
+wordDone105:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat63
+	JNZ  repeat103
 	VZEROUPPER
 	RET
 
@@ -1508,25 +3335,256 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad67:
+quad107:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat68:
+repeat108:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat68
+	JNZ     repeat108
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad67
+	JNE     quad107
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func replayAVX2(rows *uint64, sums *uint64, steps *uint16, count int, targets *uint16, groups int)
+// Requires: AVX
+TEXT ·replayAVX2(SB), NOSPLIT, $0-48
+	MOVQ rows+0(FP), AX
+	MOVQ sums+8(FP), CX
+	MOVQ steps+16(FP), DX
+	MOVQ targets+32(FP), BX
+	MOVQ groups+40(FP), SI
+	SHLQ $0x03, SI
+	MOVQ count+24(FP), DI
+
+repeat109:
+	MOVWQZX (DX), R8
+	ADDQ    R8, R8
+	VMOVDQU (AX)(R8*8), X0
+	VMOVDQU X0, (CX)
+	MOVWQZX 2(DX), R8
+	IMULQ   SI, R8
+	MOVQ    groups+40(FP), R9
+
+repeat110:
+	MOVWQZX (BX)(R8*1), R10
+	ADDQ    R10, R10
+	VPXOR   (AX)(R10*8), X0, X1
+	VMOVDQU X1, (AX)(R10*8)
+	MOVWQZX 2(BX)(R8*1), R10
+	ADDQ    R10, R10
+	VPXOR   (AX)(R10*8), X0, X1
+	VMOVDQU X1, (AX)(R10*8)
+	MOVWQZX 4(BX)(R8*1), R10
+	ADDQ    R10, R10
+	VPXOR   (AX)(R10*8), X0, X1
+	VMOVDQU X1, (AX)(R10*8)
+	MOVWQZX 6(BX)(R8*1), R10
+	ADDQ    R10, R10
+	VPXOR   (AX)(R10*8), X0, X1
+	VMOVDQU X1, (AX)(R10*8)
+	ADDQ    $0x08, R8
+	DECQ    R9
+	JNZ     repeat110
+	ADDQ    $0x04, DX
+	ADDQ    $0x10, CX
+	DECQ    DI
+	JNZ     repeat109
+	VZEROUPPER
+	RET
+
+// func eliminateAVX2(words *uint64, height int, count int, row int, bit uint64)
+// Requires: AVX, AVX2
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
+	MOVQ         words+0(FP), AX
+	MOVQ         height+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVQ         row+24(FP), BX
+	SHLQ         $0x03, CX
+	MOVQ         bit+32(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         DX, SI
+	IMULQ        CX, SI
+	ADDQ         AX, SI
+
+repeat111:
+	SUBQ         CX, SI
+	VPBROADCASTQ (SI)(BX*8), Y1
+	MOVQ         BX, DI
+	ANDQ         $-4, DI
+	MOVQ         (SI)(BX*8), R8
+
+quad112:
+	VPAND    (AX)(DI*8), Y0, Y2
+	VPCMPEQQ Y0, Y2, Y2
+	VPAND    Y1, Y2, Y2
+	VPXOR    (SI)(DI*8), Y2, Y2
+	VMOVDQU  Y2, (SI)(DI*8)
+	SUBQ     $0x04, DI
+	JGE      quad112
+	MOVQ     R8, (SI)(BX*8)
+	DECQ     DX
+	JNZ      repeat111
+	VZEROUPPER
+	RET
+
+// func dealAVX2(tiles *uint64, rows *byte, stride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·dealAVX2(SB), NOSPLIT, $0-24
+	MOVQ   tiles+0(FP), AX
+	MOVQ   rows+8(FP), CX
+	MOVQ   stride+16(FP), DX
+	IMUL3Q $0x00000040, DX, BX
+	MOVQ   $0x00000040, SI
+
+repeat113:
+	MOVQ        CX, DI
+	MOVQ        DI, R8
+	ADDQ        BX, DI
+	PREFETCHT1  96(R8)
+	MOVQ        DI, R9
+	ADDQ        BX, DI
+	PREFETCHT1  96(R9)
+	MOVQ        DI, R10
+	ADDQ        BX, DI
+	PREFETCHT1  96(R10)
+	MOVQ        DI, R11
+	ADDQ        BX, DI
+	PREFETCHT1  96(R11)
+	VMOVDQU     (R8), X0
+	VINSERTI128 $0x01, (R10), Y0, Y0
+	VMOVDQU     (R9), X1
+	VINSERTI128 $0x01, (R11), Y1, Y1
+	VPUNPCKLQDQ Y1, Y0, Y2
+	VPUNPCKHQDQ Y1, Y0, Y3
+	VMOVDQU     Y2, (AX)
+	VMOVDQU     Y3, 4096(AX)
+	VMOVDQU     16(R8), X4
+	VINSERTI128 $0x01, 16(R10), Y4, Y4
+	VMOVDQU     16(R9), X5
+	VINSERTI128 $0x01, 16(R11), Y5, Y5
+	VPUNPCKLQDQ Y5, Y4, Y2
+	VPUNPCKHQDQ Y5, Y4, Y3
+	VMOVDQU     Y2, 8192(AX)
+	VMOVDQU     Y3, 12288(AX)
+	MOVQ        DI, R8
+	ADDQ        BX, DI
+	PREFETCHT1  96(R8)
+	MOVQ        DI, R9
+	ADDQ        BX, DI
+	PREFETCHT1  96(R9)
+	MOVQ        DI, R10
+	ADDQ        BX, DI
+	PREFETCHT1  96(R10)
+	MOVQ        DI, R11
+	ADDQ        BX, DI
+	PREFETCHT1  96(R11)
+	VMOVDQU     (R8), X6
+	VINSERTI128 $0x01, (R10), Y6, Y6
+	VMOVDQU     (R9), X7
+	VINSERTI128 $0x01, (R11), Y7, Y7
+	VPUNPCKLQDQ Y7, Y6, Y2
+	VPUNPCKHQDQ Y7, Y6, Y3
+	VMOVDQU     Y2, 32(AX)
+	VMOVDQU     Y3, 4128(AX)
+	VMOVDQU     16(R8), X8
+	VINSERTI128 $0x01, 16(R10), Y8, Y8
+	VMOVDQU     16(R9), X9
+	VINSERTI128 $0x01, 16(R11), Y9, Y9
+	VPUNPCKLQDQ Y9, Y8, Y2
+	VPUNPCKHQDQ Y9, Y8, Y3
+	VMOVDQU     Y2, 8224(AX)
+	VMOVDQU     Y3, 12320(AX)
+	ADDQ        DX, CX
+	ADDQ        $0x40, AX
+	DECQ        SI
+	JNZ         repeat113
+	VZEROUPPER
+	RET
+
+// func collectAVX2(tiles *uint64, rows *byte, stride int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·collectAVX2(SB), NOSPLIT, $0-24
+	MOVQ   tiles+0(FP), AX
+	MOVQ   rows+8(FP), CX
+	MOVQ   stride+16(FP), DX
+	IMUL3Q $0x00000040, DX, BX
+	MOVQ   $0x00000040, SI
+
+repeat114:
+	MOVQ        CX, DI
+	MOVQ        DI, R8
+	ADDQ        BX, DI
+	PREFETCHT1  96(R8)
+	MOVQ        DI, R9
+	ADDQ        BX, DI
+	PREFETCHT1  96(R9)
+	MOVQ        DI, R10
+	ADDQ        BX, DI
+	PREFETCHT1  96(R10)
+	MOVQ        DI, R11
+	ADDQ        BX, DI
+	PREFETCHT1  96(R11)
+	VMOVDQU     (AX), X0
+	VINSERTI128 $0x01, 8192(AX), Y0, Y0
+	VMOVDQU     4096(AX), X1
+	VINSERTI128 $0x01, 12288(AX), Y1, Y1
+	VPUNPCKLQDQ Y1, Y0, Y2
+	VPUNPCKHQDQ Y1, Y0, Y3
+	VMOVDQU     Y2, (R8)
+	VMOVDQU     Y3, (R9)
+	VMOVDQU     16(AX), X4
+	VINSERTI128 $0x01, 8208(AX), Y4, Y4
+	VMOVDQU     4112(AX), X5
+	VINSERTI128 $0x01, 12304(AX), Y5, Y5
+	VPUNPCKLQDQ Y5, Y4, Y2
+	VPUNPCKHQDQ Y5, Y4, Y3
+	VMOVDQU     Y2, (R10)
+	VMOVDQU     Y3, (R11)
+	MOVQ        DI, R8
+	ADDQ        BX, DI
+	PREFETCHT1  96(R8)
+	MOVQ        DI, R9
+	ADDQ        BX, DI
+	PREFETCHT1  96(R9)
+	MOVQ        DI, R10
+	ADDQ        BX, DI
+	PREFETCHT1  96(R10)
+	MOVQ        DI, R11
+	ADDQ        BX, DI
+	PREFETCHT1  96(R11)
+	VMOVDQU     32(AX), X6
+	VINSERTI128 $0x01, 8224(AX), Y6, Y6
+	VMOVDQU     4128(AX), X7
+	VINSERTI128 $0x01, 12320(AX), Y7, Y7
+	VPUNPCKLQDQ Y7, Y6, Y2
+	VPUNPCKHQDQ Y7, Y6, Y3
+	VMOVDQU     Y2, (R8)
+	VMOVDQU     Y3, (R9)
+	VMOVDQU     48(AX), X8
+	VINSERTI128 $0x01, 8240(AX), Y8, Y8
+	VMOVDQU     4144(AX), X9
+	VINSERTI128 $0x01, 12336(AX), Y9, Y9
+	VPUNPCKLQDQ Y9, Y8, Y2
+	VPUNPCKHQDQ Y9, Y8, Y3
+	VMOVDQU     Y2, (R10)
+	VMOVDQU     Y3, (R11)
+	ADDQ        DX, CX
+	ADDQ        $0x40, AX
+	DECQ        SI
+	JNZ         repeat114
 	VZEROUPPER
 	RET

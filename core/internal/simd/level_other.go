@@ -11,6 +11,9 @@ const noAssembly = "this build has no assembly"
 func sweepAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int   { panic(noAssembly) }
 func sweepAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int { panic(noAssembly) }
 
+func sweepShortAVX2(_, _, _ *uint64, _, _, _ *int32) int   { panic(noAssembly) }
+func sweepShortAVX512(_, _, _ *uint64, _, _, _ *int32) int { panic(noAssembly) }
+
 func settleAVX2(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64)   { panic(noAssembly) }
 func settleAVX512(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64) { panic(noAssembly) }
 
@@ -36,3 +39,11 @@ func minSumAVX2(_, _, _ *int16, _, _ *int32, _ int, _ uint64)          { panic(n
 func blendAVX2(_, _ *int16, _ int, _ uint64)                           { panic(noAssembly) }
 func addToRowsAVX2(_, _, _ *uint64, _ int)                             { panic(noAssembly) }
 func sumRowsAVX2(_, _ *uint64, _ *int32, _ int, _ *uint64, _ int) bool { panic(noAssembly) }
+
+func inactivateAVX2(_, _, _ *uint64, _, _ *int32, _ int, _ uint64, _, _ *uint64)   { panic(noAssembly) }
+func inactivateAVX512(_, _, _ *uint64, _, _ *int32, _ int, _ uint64, _, _ *uint64) { panic(noAssembly) }
+
+func replayAVX2(_, _ *uint64, _ *uint16, _ int, _ *uint16, _ int) { panic(noAssembly) }
+func eliminateAVX2(_ *uint64, _, _, _ int, _ uint64)              { panic(noAssembly) }
+func dealAVX2(*uint64, *byte, int)                                { panic(noAssembly) }
+func collectAVX2(*uint64, *byte, int)                             { panic(noAssembly) }

@@ -1,6 +1,9 @@
 package simd
 
-import "unsafe"
+import (
+	"math/bits"
+	"unsafe"
+)
 
 // Wide is the number of words in a wide plane: 512 lanes.
 const Wide = 8
@@ -18,6 +21,36 @@ func FirstLanes(count int) (m Mask) {
 
 // Has reports whether the lane's bit is set.
 func (m *Mask) Has(lane int) bool { return m[lane>>6]>>(lane&63)&1 != 0 }
+
+// And returns the lanes that are in both masks.
+func (m Mask) And(other Mask) Mask { return m.AndNot(m.AndNot(other)) }
+
+// AndNot returns the lanes that are not in the other mask.
+func (m Mask) AndNot(other Mask) Mask {
+	for w := range m {
+		m[w] &^= other[w]
+	}
+	return m
+}
+
+// All yields the lanes, in rising order.
+func (m Mask) All(yield func(lane int) bool) {
+	for w, word := range m {
+		for ; word != 0; word &= word - 1 {
+			if !yield(64*w + bits.TrailingZeros64(word)) {
+				return
+			}
+		}
+	}
+}
+
+// Count is the number of lanes.
+func (m Mask) Count() (lanes int) {
+	for _, word := range m {
+		lanes += bits.OnesCount64(word)
+	}
+	return lanes
+}
 
 // Sparse is a binary matrix whose row r has its ones in the columns Index[Start[r]:Start[r+1]].
 type Sparse struct{ Start, Index []int32 }

@@ -1,6 +1,7 @@
 package testcode
 
 import (
+	"math/big"
 	"slices"
 
 	"qpeel/core/tanner"
@@ -92,4 +93,40 @@ func Peel(h *tanner.Graph, syndrome, erasure []byte) (stoppingSet, values []byte
 		}
 	}
 	return stoppingSet, values
+}
+
+// Least returns the solution that is 0 on each erased column that earlier ones add up to, or nil if there is none,
+// and how many such columns there are.
+func Least(h *tanner.Graph, syndrome, erasure []byte) (x []byte, freedom int) {
+	n := h.Variables()
+	basis := map[int]*big.Int{} // by its highest bit. The checks are the bits from n up, and the columns used those below.
+	reduce := func(v *big.Int) {
+		for basis[v.BitLen()] != nil {
+			v.Xor(v, basis[v.BitLen()])
+		}
+	}
+	of := func(checks []int32) *big.Int {
+		v := new(big.Int)
+		for _, c := range checks {
+			v.SetBit(v, n+int(c), 1)
+		}
+		return v
+	}
+	for _, j := range Ones(erasure) {
+		v := of(h.ChecksOf(j))
+		if reduce(v.SetBit(v, int(j), 1)); v.BitLen() > n {
+			basis[v.BitLen()] = v
+		} else {
+			freedom++
+		}
+	}
+	v := of(Ones(syndrome))
+	if reduce(v); v.BitLen() > n {
+		return nil, freedom
+	}
+	x = make([]byte, n)
+	for j := range x {
+		x[j] = byte(v.Bit(j))
+	}
+	return x, freedom
 }

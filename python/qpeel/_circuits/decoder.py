@@ -14,7 +14,6 @@ from .._checks.doubts import warn
 from .._checks.options import flag, thread_option
 from .._checks.shots import Bytes, RowKind, row_bytes, slabs
 from .._decoders.cluster import ClusterDecoder
-from .._decoders.elimination import InactivationDecoder
 from .._decoders.results import InconsistentSyndromeError, Status, count_statuses
 from .arguments import heralds_option, require_stim
 from .bposd import BpOsdFallback
@@ -141,10 +140,7 @@ class CircuitDecoder:
         # The exact solver takes it that no other error happened, so that must be the likeliest thing.
         self._skips_exact = weighs_heralds and problem.has_likely_errors
         erasures = problem.erasures(with_uneven=not weighs_heralds)
-        # One spanning forest solves a graph for less than finding its clusters would cost.
-        is_graph = erasures.checks.getnnz(axis=0).max(initial=0) <= 2
-        exact = InactivationDecoder if is_graph else ClusterDecoder
-        self._exact = exact(erasures.checks, observables=erasures.observables, threads=threads)
+        self._exact = ClusterDecoder(erasures.checks, observables=erasures.observables, threads=threads)
         self._maps = _native.matrix_handle(problem.syndrome_map), _native.matrix_handle(erasures.erasure_map)
 
         self._fallback: BpOsdFallback | NativeFallback | None = None

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 _NEXT_ROUND = "SHIFT_COORDS(0, 0, 1)"
 
 
-def memory_circuit(code: CodeLike, rounds: int, *, basis: str = "z", schedule: Schedule = None) -> stim.Circuit:
+def memory_circuit(
+    code: CodeLike, rounds: int, *, basis: str = "z", schedule: Schedule = None
+) -> stim.Circuit:
     """A noiseless circuit that prepares a code, measures its checks for some rounds, and reads it out.
 
     The qubits are the code's, then one for each X check, then one for each Z check. A detector's coordinates

@@ -58,7 +58,12 @@ def _bicycle(code: CssCode) -> Layers:
             of_x[f"{letter}{number}"] = np.column_stack([code.n + checks, x_block + shifted])
             of_z[f"{letter}{number}"] = np.column_stack([z_block + checks, code.n + half + shifted])
     return [
-        [(control, target) for gates, term in ((of_x, x), (of_z, z)) if term for control, target in gates[term]]
+        [
+            (control, target)
+            for gates, term in ((of_x, x), (of_z, z))
+            if term
+            for control, target in gates[term]
+        ]
         for x, z in zip(_BICYCLE_X, _BICYCLE_Z, strict=True)
     ]
 
@@ -102,7 +107,9 @@ def _check_layers(code: CssCode, layers: Layers) -> None:
             if count > 1:
                 raise ValueError(f"layer {number} of the schedule uses qubit {qubit} twice. Split the layer.")
         for control, target in layer:
-            if not ((n <= control < first_z and 0 <= target < n) or (0 <= control < n <= first_z <= target < end)):
+            if not (
+                (n <= control < first_z and 0 <= target < n) or (0 <= control < n <= first_z <= target < end)
+            ):
                 raise ValueError(
                     f"layer {number} of the schedule has the gate {control, target}, but a gate must lead from "
                     f"an X check ({n} to {first_z - 1}) to a qubit of the code (0 to {n - 1}), or from such a "
@@ -117,14 +124,22 @@ def _check_layers(code: CssCode, layers: Layers) -> None:
 
     wanted = enumerate(sparse.vstack([code.hx, code.hz]).tolil().rows, n)
     _refuse(
-        [f"{name(c)} acts on {sorted(touched[c])}, not {row}" for c, row in wanted if sorted(touched[c]) != row],
+        [
+            f"{name(c)} acts on {sorted(touched[c])}, not {row}"
+            for c, row in wanted
+            if sorted(touched[c]) != row
+        ],
         "Give each check one gate for each of its qubits.",
     )
     crossings = Counter(
         (x, z) for seen in visits.values() for i, x in enumerate(seen) for z in seen[i:] if x < first_z <= z
     )
     _refuse(
-        [f"{name(x)} and {name(z)} disturb each other" for (x, z), count in sorted(crossings.items()) if count % 2],
+        [
+            f"{name(x)} and {name(z)} disturb each other"
+            for (x, z), count in sorted(crossings.items())
+            if count % 2
+        ],
         "An X check must come before a Z check on an even number of the qubits that they share.",
     )
 

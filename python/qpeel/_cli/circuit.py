@@ -32,25 +32,52 @@ def add_parser(subparsers: Any) -> None:
     add("--basis", choices=("x", "z"), help="of the preparation and the readout (default: z)")
     add("--schedule", choices=("bicycle",), help="the order of the gates (default: X checks, then Z checks)")
     add = parser.add_argument_group("the noise after each two-qubit gate").add_argument
-    add("--probability", "-p", type=float, required=True, metavar="P", help="of a fault on each of its qubits")
+    add(
+        "--probability", "-p", type=float, required=True, metavar="P", help="of a fault on each of its qubits"
+    )
     add("--joint", action="store_true", help="a fault strikes both qubits together")
-    add("--erasure-fraction", type=float, default=1.0, metavar="R", help="the rest are Pauli errors (default: 1)")
+    add(
+        "--erasure-fraction",
+        type=float,
+        default=1.0,
+        metavar="R",
+        help="the rest are Pauli errors (default: 1)",
+    )
     add("--biased", action="store_true", help="an erasure applies only I and Z")
-    add("--false-positive", type=float, default=0.0, metavar="P", help="that a herald fires without an erasure")
+    add(
+        "--false-positive",
+        type=float,
+        default=0.0,
+        metavar="P",
+        help="that a herald fires without an erasure",
+    )
     add("--false-negative", type=float, default=0.0, metavar="P", help="that a herald misses an erasure")
     add = parser.add_argument_group("input and output").add_argument
-    add("--in", "--circuit", dest="input", metavar="FILE", help="a circuit in place of a code; - is the standard input")
+    add(
+        "--in",
+        "--circuit",
+        dest="input",
+        metavar="FILE",
+        help="a circuit in place of a code; - is the standard input",
+    )
     add("--out", metavar="FILE", default="-", help="default: the standard output")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
     for path in (arguments.input, arguments.hx, arguments.hz, *(arguments.code or ())):
-        if path and os.path.isfile(path) and os.path.isfile(arguments.out) and os.path.samefile(path, arguments.out):
+        if (
+            path
+            and os.path.isfile(path)
+            and os.path.isfile(arguments.out)
+            and os.path.samefile(path, arguments.out)
+        ):
             raise ValueError(f"--out would overwrite {path}, which this command also uses. Name another.")
     plain = _plain_circuit(arguments)
     options = ("joint", "erasure_fraction", "biased", "false_positive", "false_negative")
-    noisy = add_erasure_noise(plain, arguments.probability, **{name: vars(arguments)[name] for name in options})
+    noisy = add_erasure_noise(
+        plain, arguments.probability, **{name: vars(arguments)[name] for name in options}
+    )
     if noisy == plain:
         warn("the circuit has no two-qubit gate, so no noise was added.")
     if arguments.out == "-":
@@ -64,7 +91,9 @@ def _plain_circuit(arguments: argparse.Namespace) -> stim.Circuit:
     import stim
 
     if arguments.input is not None:
-        refuse_options(arguments, ("code", "hx", "hz", "rounds", "basis", "schedule"), "doesn't go with --in.")
+        refuse_options(
+            arguments, ("code", "hx", "hz", "rounds", "basis", "schedule"), "doesn't go with --in."
+        )
         text = read_text(arguments.input)
         with blaming(arguments.input):
             if not (circuit := stim.Circuit(text)):

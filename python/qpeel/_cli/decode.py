@@ -47,7 +47,8 @@ def add_parser(subparsers: Any) -> None:
     add("--circuit", metavar="FILE", help="a stim circuit with heralded erasures: predict its observables")
     add("--dem", metavar="FILE", help="a detector error model in place of the circuit")
     add(
-        "--heralds", "--herald-detectors",
+        "--heralds",
+        "--herald-detectors",
         metavar="LIST",
         help="detectors that are heralds: a list such as 3,5,10-19, a file that holds one, or none",
     )
@@ -88,7 +89,9 @@ def run(arguments: argparse.Namespace) -> int:
         def create(path: str) -> BinaryIO:
             return sys.stdout.buffer if path == "-" else files.enter_context(open(path, "wb"))
 
-        blocks = (code_answers if arguments.circuit is arguments.dem is None else circuit_answers)(arguments, open_shots)
+        blocks = (code_answers if arguments.circuit is arguments.dem is None else circuit_answers)(
+            arguments, open_shots
+        )
         # Input that is wrong from its start should cost no earlier output, so look before creating files.
         first = list(itertools.islice(blocks, 1))
         if not first:  # as when the command before it in a pipe fails
@@ -106,7 +109,18 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _refuse_overwriting(arguments: argparse.Namespace) -> None:
-    options = ("input", "syndromes", "erasures", "circuit", "dem", "heralds", "check_matrix", "observables", "hx", "hz")
+    options = (
+        "input",
+        "syndromes",
+        "erasures",
+        "circuit",
+        "dem",
+        "heralds",
+        "check_matrix",
+        "observables",
+        "hx",
+        "hz",
+    )
     used = [path for path in (*map(vars(arguments).get, options), *(arguments.code or ())) if path]
     used = [path for path in used if path != "-"]
     if arguments.out == arguments.unsolved:

@@ -23,7 +23,19 @@ from .stim_files import blaming, read_text
 Open = Callable[[str | None, int, str, str], ShotReader]
 """Opens the shots at a path, given their bits, their meaning and a hint. None is the standard input."""
 
-_CODE_ONLY = ("code", "hx", "hz", "sector", "check_matrix", "observables", "predict", "decoder", "syndromes", "erasures", "error_rate")
+_CODE_ONLY = (
+    "code",
+    "hx",
+    "hz",
+    "sector",
+    "check_matrix",
+    "observables",
+    "predict",
+    "decoder",
+    "syndromes",
+    "erasures",
+    "error_rate",
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,9 @@ def _circuit_decoder(arguments: argparse.Namespace) -> CircuitDecoder:
         refuse_options(arguments, ("dem",), "doesn't go with --circuit. The circuit alone is enough.")
     path = arguments.dem if arguments.circuit is None else arguments.circuit
     if path == "-" and arguments.input in (None, "-"):
-        raise ValueError("the standard input can't hold both the circuit and the shots. Name a file with --in.")
+        raise ValueError(
+            "the standard input can't hold both the circuit and the shots. Name a file with --in."
+        )
     options: dict[str, Any] = {
         "herald_detectors": _heralds(arguments.heralds),
         "fallback": fallback_option({None: "auto", "none": None}.get(arguments.fallback, arguments.fallback)),
@@ -96,7 +110,13 @@ def code_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator[An
     checks, observables, stabilizers = _matrices(arguments)
     if named.kind.needs_rates != (arguments.error_rate is not None):
         raise ValueError("--error-rate goes with --decoder matching or search, and those need it.")
-    decoder = named.build(checks, observables=observables, stabilizers=stabilizers, error_rate=arguments.error_rate or 0, threads=arguments.threads)
+    decoder = named.build(
+        checks,
+        observables=observables,
+        stabilizers=stabilizers,
+        error_rate=arguments.error_rate or 0,
+        threads=arguments.threads,
+    )
     blocks = _syndromes_and_erasures(arguments, open_shots, *checks.shape)
     bits = checks.shape[1] if observables is None else observables.shape[0]
     results = (decoder.decode_batch(*block, bit_packed=True) for block in blocks)
@@ -115,7 +135,9 @@ def _matrices(arguments: argparse.Namespace) -> tuple[Any, Any, Any]:
             raise ValueError("--predict needs --observables FILE, since a check matrix has no logicals.")
         return load_matrix(arguments.check_matrix), observables, None
     if (code := read_optional_code(arguments)) is None:
-        raise ValueError("say what to decode: give --code, --hx and --hz, --check-matrix, --circuit or --dem.")
+        raise ValueError(
+            "say what to decode: give --code, --hx and --hz, --check-matrix, --circuit or --dem."
+        )
     is_x = arguments.sector != "z"
     if arguments.predict and observables is None:
         observables = code.lz if is_x else code.lx

@@ -20,7 +20,8 @@ from .results import Analysis
 class ClusterDecoder(NativeDecoder):
     """Peels, splits what is left into a tree of biconnected clusters, and solves each by elimination.
 
-    Without a cap it is exact: it finds a maximum-likelihood correction whenever there is one.
+    Without a cap it is exact: it finds a maximum-likelihood correction whenever there is one. It then
+    skips the tree, and solves the stopping set whole, wherever that is faster.
 
     Args:
         check_matrix: Shape (m, n), sparse or dense, of 0s and 1s. For X errors of a CSS code, `hz`.
@@ -50,7 +51,7 @@ class ClusterDecoder(NativeDecoder):
         super().__init__(check_matrix, observables=observables, threads=threads)
         self._cap = None if max_cluster_size is None else whole_number("max_cluster_size", max_cluster_size)
         self._prunes = stabilizers is not None
-        cap = INT32_MAX if self._cap is None else min(self._cap, INT32_MAX)
+        cap = INT32_MAX if self._cap is None else min(self._cap, INT32_MAX - 1)
         if self._prunes:
             self._build("qpeel_pruned_cluster_decoder_new", stabilizer_handle(stabilizers, self._checks), cap)
         else:

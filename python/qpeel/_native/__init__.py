@@ -1,6 +1,15 @@
 """The one package that touches the C library."""
 
-from .handles import NO_BUFFER, Handle, call, call_for_matrices, decode_one, matrix_handle, number_from, vector_level
+from .handles import (
+    NO_BUFFER,
+    Handle,
+    call,
+    call_for_matrices,
+    decode_one,
+    matrix_handle,
+    number_from,
+    vector_level,
+)
 from .library import get_include
 
 __all__ = [

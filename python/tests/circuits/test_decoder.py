@@ -206,14 +206,18 @@ def test_the_fallback_uses_the_heralds_and_their_offsets(fallback):
         DETECTOR rec[-1]
         OBSERVABLE_INCLUDE(0) rec[-4]
     """)
-    result = CircuitDecoder.from_circuit(circuit, fallback=fallback).decode_batch([[0, 0, 0, 1, 1], [1, 1, 0, 1, 1]])
+    result = CircuitDecoder.from_circuit(circuit, fallback=fallback).decode_batch(
+        [[0, 0, 0, 1, 1], [1, 1, 0, 1, 1]]
+    )
     assert result.used_fallback.all()
     assert result.predictions.tolist() == [[0, 0], [1, 1]]
 
 
 @pytest.mark.parametrize("fallback", FALLBACKS)
 def test_what_no_errors_explain_is_inconsistent_even_with_the_fallback(fallback):
-    circuit = qpeel.add_erasure_noise(qpeel.memory_circuit(qpeel.codes.toric(3), 2), 0.02, erasure_fraction=0.9)
+    circuit = qpeel.add_erasure_noise(
+        qpeel.memory_circuit(qpeel.codes.toric(3), 2), 0.02, erasure_fraction=0.9
+    )
     events, _ = sample(circuit, 50)
     events[:, -1] ^= True  # on a torus, events come in pairs
     decoder = CircuitDecoder.from_circuit(circuit, fallback=fallback)

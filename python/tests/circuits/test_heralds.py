@@ -27,14 +27,19 @@ def scrambled(seed):
     for _ in range(14):
         gates.append(rng.choice(["H", "S", "SQRT_X"]), rng.choice(n, 4, replace=False).tolist())
         gates.append("CX", rng.choice(n, 4, replace=False).tolist())
-    ends = [f"DETECTOR rec[-{k}]" for k in range(4, n + 1)] + [f"OBSERVABLE_INCLUDE({k}) rec[{k - 3}]" for k in range(3)]
+    ends = [f"DETECTOR rec[-{k}]" for k in range(4, n + 1)] + [
+        f"OBSERVABLE_INCLUDE({k}) rec[{k - 3}]" for k in range(3)
+    ]
     return gates + gates.inverse() + stim.Circuit("\n".join([f"M {' '.join(map(str, range(n)))}", *ends]))
 
 
 PLAIN = {
     "surface": (lambda: surface(3), 0.03),
     "colour": (lambda: stim.Circuit.generated("color_code:memory_xyz", distance=3, rounds=3), 0.02),
-    "bicycle": (lambda: qpeel.memory_circuit(qpeel.codes.bivariate_bicycle(3, 3, "1+x+y", "1+x^2+y^2"), 2), 0.01),
+    "bicycle": (
+        lambda: qpeel.memory_circuit(qpeel.codes.bivariate_bicycle(3, 3, "1+x+y", "1+x^2+y^2"), 2),
+        0.01,
+    ),
     **{f"random {seed}": (functools.partial(scrambled, seed), 0.02) for seed in range(3)},
 }
 every_circuit = pytest.mark.parametrize("name", PLAIN)
@@ -137,7 +142,9 @@ def test_through_sinter(tmp_path):
 def test_sinters_decomposed_model_is_not_believed(tmp_path):
     """A Z on a repetition code flips an observable and no detector, and stim's parts of a Y then lose that."""
     logicals = "MPP Z0*Z3 X0*X1*X2*X3\nOBSERVABLE_INCLUDE(0) rec[-2]\nOBSERVABLE_INCLUDE(1) rec[-1]"
-    noise = "HERALDED_PAULI_CHANNEL_1(0.1, 0, 0.1, 0) 0 1 2\nDETECTOR rec[-3]\nDETECTOR rec[-2]\nDETECTOR rec[-1]"
+    noise = (
+        "HERALDED_PAULI_CHANNEL_1(0.1, 0, 0.1, 0) 0 1 2\nDETECTOR rec[-3]\nDETECTOR rec[-2]\nDETECTOR rec[-1]"
+    )
     checks, compare = "MPP Z0*Z1 Z1*Z2", "DETECTOR rec[-1] rec[-6]\nDETECTOR rec[-2] rec[-7]"
     circuit = stim.Circuit("\n".join([logicals, checks, noise, checks, compare, logicals]))
     events, flips = sample(circuit, 1000)
@@ -167,7 +174,9 @@ def test_a_shot_that_no_erasure_explains_is_impossible(style):
 def on_three_bits(noise):
     """Bit 0 has that noise and herald, and is as likely as bit 1 to be the cause of a check unless it says so."""
     return stim.Circuit(
-        "\n".join([*noise, "X_ERROR(0.2) 1", "M 0 1", "DETECTOR rec[-1] rec[-2]", "OBSERVABLE_INCLUDE(0) rec[-2]"])
+        "\n".join(
+            [*noise, "X_ERROR(0.2) 1", "M 0 1", "DETECTOR rec[-1] rec[-2]", "OBSERVABLE_INCLUDE(0) rec[-2]"]
+        )
     )
 
 
@@ -175,9 +184,16 @@ def on_three_bits(noise):
 @pytest.mark.parametrize(
     "noise",
     [
-        *([f"HERALDED_PAULI_CHANNEL_1({0.3 * (1 - x)}, {0.3 * x}, 0, 0) 0", "DETECTOR rec[-1]"] for x in (0.1, 0.3, 0.7, 0.9)),
         *(
-            [*styles.chain(styles.flagged(0.1, styles.paulis(0))), f"MR({alarm}) {styles.FLAG}", "DETECTOR rec[-1]"]
+            [f"HERALDED_PAULI_CHANNEL_1({0.3 * (1 - x)}, {0.3 * x}, 0, 0) 0", "DETECTOR rec[-1]"]
+            for x in (0.1, 0.3, 0.7, 0.9)
+        ),
+        *(
+            [
+                *styles.chain(styles.flagged(0.1, styles.paulis(0))),
+                f"MR({alarm}) {styles.FLAG}",
+                "DETECTOR rec[-1]",
+            ]
             for alarm in (0.02, 0.3)
         ),
     ],

@@ -84,7 +84,10 @@ def test_pauli_noise_alone_is_not_taken_for_heralds(task, noise):
 
 
 def test_inference_finds_both_detectors_of_a_herald():
-    assert CircuitDecoder.from_detector_error_model(model(FOUR.replace("D0", "D0 D3"))).herald_detectors == (0, 3)
+    assert CircuitDecoder.from_detector_error_model(model(FOUR.replace("D0", "D0 D3"))).herald_detectors == (
+        0,
+        3,
+    )
 
 
 def test_a_herald_may_have_two_detectors_or_sixteen_outcomes():

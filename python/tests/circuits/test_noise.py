@@ -16,7 +16,9 @@ from qpeel import CircuitDecoder
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 OPTIONS = [
-    dict(zip(("joint", "erasure_fraction", "biased", "false_positive", "false_negative"), values, strict=True))
+    dict(
+        zip(("joint", "erasure_fraction", "biased", "false_positive", "false_negative"), values, strict=True)
+    )
     for values in itertools.product((False, True), (1, 0.7, 0), (False, True), (0, 0.1), (0, 0.2))
 ]
 # The Bell pairs show which Pauli struck each qubit of the gate.
@@ -33,7 +35,9 @@ def written_out(p, joint, erasure_fraction, biased, false_positive, false_negati
         erasing, others = styles.paulis(*site, letters="Z" if biased else "XYZ"), styles.paulis(*site)[1:]
         causes = [(pauli, p * erasure_fraction / len(erasing), 1 - false_negative) for pauli in erasing]
         causes += [(pauli, p * (1 - erasure_fraction) / len(others), false_positive) for pauli in others]
-        outcomes = [(f"{pauli} X9", chance * fires) for pauli, chance, fires in [*causes, ("", 1 - p, false_positive)]]
+        outcomes = [
+            (f"{pauli} X9", chance * fires) for pauli, chance, fires in [*causes, ("", 1 - p, false_positive)]
+        ]
         outcomes += [(pauli, chance * (1 - fires)) for pauli, chance, fires in causes if pauli.strip()]
         lines += [*styles.chain(outcomes), "MR 9", "DETECTOR rec[-1]"]
     heralds = 1 if joint else 2
@@ -60,7 +64,10 @@ def test_its_heralds_are_read_back_and_its_shots_solved(options):
     assert [op.repeat_count for op in circuit if op.name == "REPEAT"] == [5]
     events, flips = sample(circuit, 300)
     dem = circuit.detector_error_model(approximate_disjoint_errors=True)
-    for decoder in (CircuitDecoder.from_circuit(stim.Circuit(str(circuit))), CircuitDecoder.from_detector_error_model(dem)):
+    for decoder in (
+        CircuitDecoder.from_circuit(stim.Circuit(str(circuit))),
+        CircuitDecoder.from_detector_error_model(dem),
+    ):
         result = decoder.decode_batch(events)
         assert len(decoder.herald_detectors) == circuit.num_detectors - plain.num_detectors
         assert not result.status.any()
@@ -70,7 +77,10 @@ def test_its_heralds_are_read_back_and_its_shots_solved(options):
 def test_joint_erasure_is_decoded_exactly():
     circuit = qpeel.add_erasure_noise(surface(3), 0.05, joint=True)
     decoder, (events, flips) = CircuitDecoder.from_circuit(circuit), sample(circuit, 2000)
-    result, is_certain = decoder.decode_batch(events), styles.has_one_answer(circuit, decoder.herald_detectors, events)
+    result, is_certain = (
+        decoder.decode_batch(events),
+        styles.has_one_answer(circuit, decoder.herald_detectors, events),
+    )
     assert not result.used_fallback.any()
     assert 0.5 < is_certain.mean() < 0.95
     assert np.array_equal(result.predictions[is_certain], flips[is_certain])

@@ -41,11 +41,15 @@ def lightest_logical_error(circuit, tries):
     }
     faults, rng, weights = sorted(map(sorted, faults - {frozenset()})), np.random.default_rng(0), []
     rows = np.array([[f"D{d}" in fault for fault in faults] for d in sorted(is_z)], np.uint8)
-    flips = np.array([[f"L{k}" in fault for fault in faults] for k in range(circuit.num_observables)], np.uint8)
+    flips = np.array(
+        [[f"L{k}" in fault for fault in faults] for k in range(circuit.num_observables)], np.uint8
+    )
     for _ in range(tries):
         checks = np.vstack([rows, (rng.integers(2, size=len(flips)) @ flips + flips[0]) % 2]).astype(np.uint8)
         priors = rng.uniform(0.005, 0.02, len(faults)).tolist()
-        decoder = ldpc.BpOsdDecoder(checks, error_channel=priors, max_iter=20, osd_method="OSD_CS", osd_order=7)
+        decoder = ldpc.BpOsdDecoder(
+            checks, error_channel=priors, max_iter=20, osd_method="OSD_CS", osd_order=7
+        )
         if checks[-1].any():
             weights.append(decoder.decode(np.arange(len(checks)) == len(rows)).sum())
     return min(weights)
@@ -60,7 +64,13 @@ def test_the_bicycle_schedule_keeps_the_distance(schedule, faults):
 def test_detectors_have_their_check_kind_and_round():
     circuit = qpeel.memory_circuit(([[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]]), 3)
     later = [[check, kind, time] for time in (1, 2) for check, kind in ((0, 0), (0, 1), (1, 1))]
-    assert list(circuit.get_detector_coordinates().values()) == [[0, 1, 0], [1, 1, 0], *later, [0, 1, 3], [1, 1, 3]]
+    assert list(circuit.get_detector_coordinates().values()) == [
+        [0, 1, 0],
+        [1, 1, 0],
+        *later,
+        [0, 1, 3],
+        [1, 1, 3],
+    ]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -69,7 +79,9 @@ def test_layers_are_taken_just_when_stim_finds_the_detectors_deterministic(seed)
     layers = [[gates[i]] for i in np.random.default_rng(seed).permutation(8)]
     round_ = "RX 4\nR 5\n" + "".join(f"CX {a} {b}\n" for ((a, b),) in layers) + "MX 4\nM 5\n"
     try:
-        stim.Circuit(f"{round_}{round_}DETECTOR rec[-1] rec[-3]\nDETECTOR rec[-2] rec[-4]").detector_error_model()
+        stim.Circuit(
+            f"{round_}{round_}DETECTOR rec[-1] rec[-3]\nDETECTOR rec[-2] rec[-4]"
+        ).detector_error_model()
     except ValueError:
         with pytest.raises(ValueError, match="X check 0 and Z check 0 disturb each other"):
             qpeel.memory_circuit(FOUR, 2, schedule=layers)

@@ -57,10 +57,15 @@ def test_sinters_own_command(tmp_path):
 
 def test_a_sweep_may_start_at_no_erasure():
     plain = surface(3, after_clifford_depolarization=0.001)
-    circuits = [plain, *(qpeel.add_erasure_noise(plain, p, joint=j) for p in (0, 0.001) for j in (False, True))]
+    circuits = [
+        plain,
+        *(qpeel.add_erasure_noise(plain, p, joint=j) for p in (0, 0.001) for j in (False, True)),
+    ]
     decoders = {**qpeel.sinter_decoders(), "from the model": qpeel.SinterDecoder()}
     tasks = [sinter.Task(circuit=circuit, json_metadata=i) for i, circuit in enumerate(circuits)]
-    stats = sinter.collect(num_workers=1, tasks=tasks, decoders=list(decoders), custom_decoders=decoders, max_shots=1000)
+    stats = sinter.collect(
+        num_workers=1, tasks=tasks, decoders=list(decoders), custom_decoders=decoders, max_shots=1000
+    )
     assert len(stats) == 10
     assert max(stat.errors for stat in stats) < 15
 
@@ -68,8 +73,12 @@ def test_a_sweep_may_start_at_no_erasure():
 def test_predict_observables_takes_the_sampler_too():
     events, _ = sample(ERASURE, 500)
     dem = ERASURE.detector_error_model(approximate_disjoint_errors=True)
-    predictions = sinter.predict_observables(dem=dem, dets=events, decoder="qpeel", custom_decoders=qpeel.sinter_decoders())
-    assert np.array_equal(predictions, qpeel.CircuitDecoder.from_circuit(ERASURE).decode_batch(events).predictions)
+    predictions = sinter.predict_observables(
+        dem=dem, dets=events, decoder="qpeel", custom_decoders=qpeel.sinter_decoders()
+    )
+    assert np.array_equal(
+        predictions, qpeel.CircuitDecoder.from_circuit(ERASURE).decode_batch(events).predictions
+    )
 
 
 def test_an_unsolved_shot_is_an_error_even_if_zeros_are_right():

@@ -20,7 +20,10 @@ def test_a_named_codes_memory(capsys):
     assert main(f"circuit --code bb_72 --rounds 4 --basis x --schedule bicycle {noise}".split()) == 0
     plain = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 4, basis="x", schedule="bicycle")
     options = {"erasure_fraction": 0.9, "false_positive": 0.01, "false_negative": 0.03}
-    assert capsys.readouterr() == (f"{qpeel.add_erasure_noise(plain, 0.02, joint=True, biased=True, **options)}\n", "")
+    assert capsys.readouterr() == (
+        f"{qpeel.add_erasure_noise(plain, 0.02, joint=True, biased=True, **options)}\n",
+        "",
+    )
 
 
 @pytest.mark.parametrize("source", ["plain.stim", "-"])

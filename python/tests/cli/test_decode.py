@@ -187,7 +187,11 @@ def test_an_error_model_with_named_heralds(decode, folder, source, heralds):
 
 
 def test_matching_takes_an_error_rate(decode):
-    assert decode(f"{ROWS} --decoder matching --error-rate 0.1", rows=b"10000\n10011\n") == (0, b"100\n011\n", "")
+    assert decode(f"{ROWS} --decoder matching --error-rate 0.1", rows=b"10000\n10011\n") == (
+        0,
+        b"100\n011\n",
+        "",
+    )
 
 
 def test_no_shots_and_the_standard_input(decode, monkeypatch):

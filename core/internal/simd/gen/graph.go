@@ -110,3 +110,85 @@ func xorRows(s isa) {
 	})
 	s.end()
 }
+
+// shortRow is ShortRow in package simd.
+const shortRow = 8
+
+// sweepShort has a straight run of code for each weight of row, which keeps the row's planes in registers.
+func sweepShort(s isa) {
+	s.begin("sweepShort", "func(erased, value, syndrome *uint64, start, index, end *int32) int")
+	erased, toValue, syndrome := argument("erased"), argument("value"), argument("syndrome")
+	start, index, fired := argument("start"), argument("index"), AllocLocal(8)
+	SUBQ(erased, toValue)
+	MOVQ(U32(0), fired)
+	top, next, weight := newLabel("check"), newLabel("nextCheck"), GP32()
+	Label(top)
+	MOVL(Mem{Base: start, Disp: 4}, weight)
+	SUBL(Mem{Base: start}, weight)
+	for length := shortRow; length > 0; length-- {
+		shorter := newLabel("shorter")
+		CMPL(weight, U8(length))
+		JNE(LabelRef(shorter))
+		row := make([]reg.Register, length)
+		for i := range row {
+			at := GP64()
+			MOVLQZX(Mem{Base: index, Disp: 4 * i}, at)
+			SHLQ(U8(planeShift), at)
+			ADDQ(erased, at)
+			row[i] = at
+		}
+		ADDQ(U8(4*length), index)
+		dangling := make(plane, planeBytes/s.bytes)
+		for part := range dangling {
+			dangling[part] = peelShort(s, row, toValue, Mem{Base: syndrome, Disp: part * s.bytes})
+		}
+		count := GP64()
+		XORL(count.As32(), count.As32())
+		s.test(dangling)
+		SETNE(count.As8())
+		ADDQ(count, fired)
+		JMP(LabelRef(next))
+		Label(shorter)
+	}
+	Label(next)
+	ADDQ(U8(planeBytes), syndrome)
+	ADDQ(U8(4), start)
+	CMPQ(start, argument("end"))
+	JNE(LabelRef(top))
+	result := GP64()
+	MOVQ(fired, result)
+	Store(result, ReturnIndex(0))
+	s.end()
+}
+
+// peelShort works on one register's worth of lanes, which lie as far into each plane as syndrome does.
+func peelShort(s isa, row []reg.Register, toValue reg.Register, syndrome Mem) (dangling reg.VecVirtual) {
+	valueOf := func(at reg.Register) Mem { return Mem{Base: at, Index: toValue, Scale: 1, Disp: syndrome.Disp} }
+	lanes, once, twice, parity := make([]reg.VecVirtual, len(row)), s.register(), s.register(), s.register()
+	s.move(syndrome, parity)
+	s.xor(twice, twice, twice)
+	for i, at := range row {
+		lanes[i] = s.register()
+		s.move(Mem{Base: at, Disp: syndrome.Disp}, lanes[i])
+		s.xor(valueOf(at), parity, parity)
+		if i == 0 {
+			s.move(lanes[i], once)
+			continue
+		}
+		again := s.register()
+		s.and(lanes[i], once, again)
+		s.or(again, twice, twice)
+		s.or(lanes[i], once, once)
+	}
+	s.andNot(parity, twice, parity)
+	for i, at := range row {
+		found := s.register()
+		s.and(lanes[i], parity, found)
+		s.or(valueOf(at), found, found)
+		s.move(found, valueOf(at))
+		s.and(lanes[i], twice, lanes[i])
+		s.move(lanes[i], Mem{Base: at, Disp: syndrome.Disp})
+	}
+	s.andNot(once, twice, once)
+	return once
+}

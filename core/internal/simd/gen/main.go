@@ -10,6 +10,7 @@ func main() {
 	build.ConstraintExpr("amd64,!noasm")
 	for _, set := range []isa{avx2, avx512} {
 		sweep(set)
+		sweepShort(set)
 		settle(set)
 		xorRows(set)
 		transpose(set)
@@ -17,10 +18,16 @@ func main() {
 		unpack(set)
 		xor(set)
 		compare(set)
+		inactivate(set)
 	}
+	// AVX-512 machines run these as they are.
 	minSum(avx2)
 	blend(avx2)
 	addToRows(avx2)
 	sumRows(avx2)
+	replay(avx2)
+	eliminate(avx2)
+	deal(avx2, "deal", true)
+	deal(avx2, "collect", false)
 	build.Generate()
 }

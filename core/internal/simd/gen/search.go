@@ -6,8 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The search's kernels work on 32 bytes at a time, and AVX-512 machines run them as they are.
-
 // mostMessage is MostMessage in package simd.
 const mostMessage = 2047
 

@@ -33,7 +33,9 @@ class Heralds:
 def named_heralds(model: ErrorModel, given: list[int] | None, known: Indices) -> Indices:
     """The known heralds, the tagged and the given. Taking a check for a herald would lose its syndrome bit."""
     if given and given[-1] >= model.detectors:
-        raise ValueError(f"herald_detectors has {given[-1]}, but the circuit has {model.detectors} detectors.")
+        raise ValueError(
+            f"herald_detectors has {given[-1]}, but the circuit has {model.detectors} detectors."
+        )
     heralds = np.unique(np.concatenate([known, model.tagged, np.array(given or [], np.int64)]))
     for detector, partner in bystanders(model, heralds):
         if detector not in known:

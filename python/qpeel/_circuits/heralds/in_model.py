@@ -66,7 +66,9 @@ def _infer(model: ErrorModel) -> Indices:
     doubtful = np.intersect1d(_sharing_errors(symptoms, heralds), suspects[fits]).tolist()
     # Where most detectors never fire, those are the heralds, at a rate of 0.
     if fits.any() or 2 * np.unique(symptoms.indices).size > model.detectors:
-        doubtful += _overlooked(model, np.flatnonzero(~is_explained & (counts > 0)), has_inferred=bool(fits.any()))
+        doubtful += _overlooked(
+            model, np.flatnonzero(~is_explained & (counts > 0)), has_inferred=bool(fits.any())
+        )
     if doubtful:
         raise ValueError(f"the error model doesn't show whether D{doubtful[0]} is a herald. {_SAY_WHICH}")
     return np.compress(fits[labels], small)
@@ -99,7 +101,9 @@ def _overlooked(model: ErrorModel, detectors: Indices, *, has_inferred: bool) ->
     sure, possible = [], []
     for detector, chances in _outcomes(model, detectors):
         empty = chances.pop(frozenset(), 0)
-        even = [outcome for outcome, chance in chances.items() if math.isclose(chance, empty, rel_tol=TOLERANCE)]
+        even = [
+            outcome for outcome, chance in chances.items() if math.isclose(chance, empty, rel_tol=TOLERANCE)
+        ]
         if len(even) >= 3 and _is_group(even):
             sure.append(detector)
         elif even or (chances and _is_group(chances)) or (has_inferred and len(chances) + bool(empty) <= 4):

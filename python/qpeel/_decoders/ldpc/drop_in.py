@@ -24,7 +24,7 @@ _DEFAULTS = {
     "bits_per_step": 1,
     "bp_method": "product_sum",
     "input_vector_type": "syndrome",
-    "lsd_method": "LSD_0",
+    "lsd_method": "lSD_0",  # as ldpc spells it
     "lsd_order": 0,
     "ms_scaling_factor": 1.0,
     "omp_thread_count": 1,
