@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 	"unsafe"
@@ -71,6 +72,18 @@ func (s *script) numbers(shots int) (*cInt32, size) {
 	return (*cInt32)(data), n
 }
 
+// rates mostly fall from 1 to 0.
+func (s *script) rates(count int) (*constDouble, size) {
+	data, n := s.buffer(count, 8, 1)
+	for i := 0; data != nil && i < int(n); i++ {
+		rate := &unsafe.Slice((*float64)(data), n)[i]
+		if *rate = 0.5 / float64(i+1); s.slips() {
+			*rate = []float64{0, 1, 0.9, 2, -1, math.NaN(), math.Inf(1), 5e-324}[s.next(8)]
+		}
+	}
+	return (*constDouble)(data), n
+}
+
 func (s *script) check(code cInt32) {
 	require.Contains(s.t, []cInt32{ok, errorArgument, errorHandle}, code, message(&s.ctx))
 }
@@ -109,7 +122,8 @@ func (s *script) matrixOf(columns int, starts, indices []int32) handle {
 	})
 }
 
-func (s *script) decoder(checks, observables, stabilizers handle) handle {
+func (s *script) decoder(checks, observables, stabilizers handle, n int) handle {
+	rates, ratesSize := s.rates(n)
 	ctx, h, l, number := &s.ctx, s.pick(checks), s.pick(observables), cInt32(s.next(20)-1)
 	share := func() cDouble { return cDouble(s.next(12)) / 10 }
 	constructors := []func(*handle) cInt32{
@@ -125,8 +139,23 @@ func (s *script) decoder(checks, observables, stabilizers handle) handle {
 			return qpeel_vh_decoder_new(ctx, h, l, stabilizers, min(number, cInt32(s.next(2)*20-1)), out)
 		},
 		func(out *handle) cInt32 { return qpeel_bpgd_decoder_new(ctx, h, l, number, share(), share(), out) },
+		func(out *handle) cInt32 { return qpeel_matching_decoder_new(ctx, h, l, rates, ratesSize, out) },
+		func(out *handle) cInt32 { return qpeel_search_decoder_new(ctx, h, l, rates, ratesSize, number, out) },
 	}
 	return s.made(constructors[s.next(len(constructors))])
+}
+
+// fallback has n events.
+func (s *script) fallback(checks, observables handle, m, n int) handle {
+	syndromeMap, hints := s.matrix(m, n), s.matrix(n, n)
+	var rows, columns, ones size
+	s.check(qpeel_matrix_shape(&s.ctx, hints, &rows, &columns, &ones))
+	rates, ratesSize := s.rates(n)
+	hintRates, hintRatesSize := s.rates(int(ones))
+	return s.made(func(out *handle) cInt32 {
+		return qpeel_fallback_new(&s.ctx, s.pick(checks), s.pick(observables), syndromeMap, hints, rates, ratesSize,
+			hintRates, hintRatesSize, cInt32(s.next(5)), cInt32(s.next(4)), out)
+	})
 }
 
 func (s *script) run() {
@@ -140,15 +169,15 @@ func (s *script) run() {
 		m, n = 4, 8
 	}
 	observables := s.matrix(k, n)
-	decoder := s.decoder(checks, observables, stabilizers)
+	decoder := s.decoder(checks, observables, stabilizers, n)
 	for range 6 {
 		ctx.threads = cInt32(s.next(4))
 		d, shots, packed := s.pick(decoder), s.next(100), cInt32(s.next(2))
-		call := s.next(9)
+		call := s.next(14)
 		switch call {
 		case 0, 1:
 			shots, packed = 1, 0
-		case 2:
+		case 2, 9:
 			packed = 1
 		}
 		syndromes, syndromesSize := s.rows(shots, m, packed)
@@ -189,6 +218,27 @@ func (s *script) run() {
 			indices, indicesSize := s.numbers(int(ones))
 			s.check(qpeel_matrix_read(ctx, s.pick(checks), starts, startsSize, indices, indicesSize))
 			s.check(qpeel_free(ctx, s.pick(observables)))
+		case 9:
+			s.check(qpeel_sample_noisy(ctx, size(n), cInt32(s.next(3)), seed, rate/2, rate, first, size(shots), erasures, erasuresSize, x, xSize))
+		case 10:
+			counts, countsSize := s.buffer(2, 8, 1)
+			isCSS := handle(s.next(2))
+			s.check(qpeel_simulate_noisy(ctx, d*isCSS, s.pick(0), d*(1-isCSS), seed, rate/2, rate, first, size(shots), (*handle)(counts), countsSize, status, statusSize))
+		case 11:
+			s.made(func(out *handle) cInt32 {
+				return qpeel_light_logicals(ctx, s.pick(checks), s.pick(observables), 1+packed, seed, cInt32(shots-1), cInt32(s.next(9)), out)
+			})
+		case 12:
+			rates, ratesSize := s.rates(s.next(4))
+			a, aSize := s.buffer(6, 8, 1)
+			b, bSize := s.buffer(6, 8, 1)
+			s.made(func(out *handle) cInt32 {
+				return qpeel_split(ctx, s.pick(checks), s.pick(observables), 1+packed, seed, rates, ratesSize, cInt32(first), seed, (*cDouble)(a), aSize, (*cDouble)(b), bSize, out)
+			})
+		case 13:
+			fallback := s.fallback(checks, observables, m, n)
+			s.check(qpeel_fallback_method(ctx, s.pick(fallback), new(cInt32)))
+			s.check(qpeel_fallback_decode(ctx, s.pick(fallback), packed, erasures, erasuresSize, flips, flipsSize, status, statusSize))
 		}
 	}
 }
@@ -196,8 +246,8 @@ func (s *script) run() {
 // FuzzEntryPoints requires that no run of calls crashes, reports an internal error or writes past a buffer.
 func FuzzEntryPoints(f *testing.F) {
 	rng := rand.NewChaCha8([32]byte{})
-	for range 300 {
-		seed := make([]byte, 500)
+	for range 600 {
+		seed := make([]byte, 900)
 		_, _ = rng.Read(seed)
 		f.Add(seed)
 	}

@@ -12,14 +12,15 @@ import "qpeel/core/decode"
 
 // These names let the tests, which can't use cgo, call the exports.
 type (
-	context   = C.qpeel_context
-	handle    = C.uint64_t
-	size      = C.size_t
-	cInt32    = C.int32_t
-	cByte     = C.uint8_t
-	cDouble   = C.double
-	constByte = C.const_uint8
-	constInt  = C.const_int32
+	context     = C.qpeel_context
+	handle      = C.uint64_t
+	size        = C.size_t
+	cInt32      = C.int32_t
+	cByte       = C.uint8_t
+	cDouble     = C.double
+	constByte   = C.const_uint8
+	constInt    = C.const_int32
+	constDouble = C.const_double
 )
 
 const version = "0.1.0"

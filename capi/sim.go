@@ -14,8 +14,22 @@ import (
 func qpeel_simulate(ctx *C.qpeel_context, xDecoder, zDecoder C.qpeel_decoder, seed C.uint64_t, rate C.double,
 	firstShot C.uint64_t, shots C.size_t, counts *C.uint64_t, countsSize C.size_t,
 ) C.int32_t {
+	return qpeel_simulate_noisy(ctx, xDecoder, zDecoder, 0, seed, rate, 0, firstShot, shots, counts, countsSize, nil, 0)
+}
+
+//export qpeel_simulate_noisy
+func qpeel_simulate_noisy(ctx *C.qpeel_context, xDecoder, zDecoder, xzDecoder C.qpeel_decoder, seed C.uint64_t,
+	rate, pauliRate C.double, firstShot C.uint64_t, shots C.size_t, counts *C.uint64_t, countsSize C.size_t,
+	failed *C.uint8_t, failedSize C.size_t,
+) C.int32_t {
 	return run(ctx, func(c *call) error {
-		decoders := sim.Decoders{X: c.optionalDecoder(xDecoder), Z: c.optionalDecoder(zDecoder)}
+		study := sim.Study{
+			Decoders:  sim.Decoders{X: c.optionalDecoder(xDecoder), Z: c.optionalDecoder(zDecoder)},
+			XZ:        c.optionalDecoder(xzDecoder),
+			Shots:     shotRun(seed, rate, firstShot, shots),
+			PauliRate: float64(pauliRate),
+			Failed:    buffer[byte](c, "failed", failed, failedSize),
+		}
 		out := buffer[uint64](c, "counts", counts, countsSize)
 		if len(out) != 2 {
 			c.fail(fmt.Errorf("counts has size %d, but needs 2", len(out)))
@@ -23,7 +37,7 @@ func qpeel_simulate(ctx *C.qpeel_context, xDecoder, zDecoder C.qpeel_decoder, se
 		if c.err != nil {
 			return c.err
 		}
-		found, err := sim.Count(decoders, shotRun(seed, rate, firstShot, shots), c.options())
+		found, err := study.Count(c.options())
 		out[0], out[1] = found.Errors, found.GaveUp
 		return err
 	})
@@ -31,6 +45,13 @@ func qpeel_simulate(ctx *C.qpeel_context, xDecoder, zDecoder C.qpeel_decoder, se
 
 //export qpeel_sample
 func qpeel_sample(ctx *C.qpeel_context, qubits C.size_t, sector C.int32_t, seed C.uint64_t, rate C.double,
+	firstShot C.uint64_t, shots C.size_t, erasures *C.uint8_t, erasuresSize C.size_t, errs *C.uint8_t, errsSize C.size_t,
+) C.int32_t {
+	return qpeel_sample_noisy(ctx, qubits, sector, seed, rate, 0, firstShot, shots, erasures, erasuresSize, errs, errsSize)
+}
+
+//export qpeel_sample_noisy
+func qpeel_sample_noisy(ctx *C.qpeel_context, qubits C.size_t, sector C.int32_t, seed C.uint64_t, rate, pauliRate C.double,
 	firstShot C.uint64_t, shots C.size_t, erasures *C.uint8_t, erasuresSize C.size_t, errs *C.uint8_t, errsSize C.size_t,
 ) C.int32_t {
 	return run(ctx, func(c *call) error {
@@ -41,7 +62,7 @@ func qpeel_sample(ctx *C.qpeel_context, qubits C.size_t, sector C.int32_t, seed 
 		if c.err != nil {
 			return c.err
 		}
-		return sim.Sample(shotRun(seed, rate, firstShot, shots), int(qubits), sim.Sector(sector), erased, flipped)
+		return sim.SampleNoisy(shotRun(seed, rate, firstShot, shots), float64(pauliRate), int(qubits), sim.Sector(sector), erased, flipped)
 	})
 }
 

@@ -88,7 +88,7 @@ typedef uint64_t qpeel_decoder;
 enum { QPEEL_NO_CAP = 2147483647 };
 
 /* The cluster decoder. It gives up where the residual syndrome is not zero and a cluster has more than
- * max_cluster_size variables; with QPEEL_NO_CAP, never. */
+ * max_cluster_size variables; with QPEEL_NO_CAP, never, and it then skips the tree wherever that is faster. */
 int32_t qpeel_cluster_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
                                   int32_t max_cluster_size, qpeel_decoder *decoder);
 
@@ -241,6 +241,39 @@ int32_t qpeel_sample(qpeel_context *context, size_t qubits, int32_t sector,
                      uint64_t seed, double rate, uint64_t first_shot, size_t shots,
                      uint8_t *erasures, size_t erasures_size,
                      uint8_t *errors, size_t errors_size);
+
+/* qpeel_simulate where a qubit that is not erased has an X, a Y or a Z, each with probability pauli_rate / 3. For a
+ * code that is not CSS give xz_decoder alone, whose columns are the qubits' X parts and then their Z parts. failed,
+ * unless its size is 0, receives a 1 for each shot that fails and a 0 for each other. */
+int32_t qpeel_simulate_noisy(qpeel_context *context,
+                             qpeel_decoder x_decoder, qpeel_decoder z_decoder, qpeel_decoder xz_decoder,
+                             uint64_t seed, double rate, double pauli_rate, uint64_t first_shot, size_t shots,
+                             uint64_t *counts, size_t counts_size,
+                             uint8_t *failed, size_t failed_size);
+
+/* qpeel_sample for those shots. */
+int32_t qpeel_sample_noisy(qpeel_context *context, size_t qubits, int32_t sector,
+                           uint64_t seed, double rate, double pauli_rate, uint64_t first_shot, size_t shots,
+                           uint8_t *erasures, size_t erasures_size,
+                           uint8_t *errors, size_t errors_size);
+
+/* ---- Rare failures ----
+ * parts is 1, or 2 if the columns are the qubits' X parts and then their Z parts. Logicals come as a new matrix, to be
+ * freed, with a row for each and a column for each qubit. */
+
+/* Estimates the failure rates of a maximum-likelihood decoder by splitting, with no bias. rates fall and stay above 0.
+ * Each of the numbered, independent repeats samples starts erasures, a multiple of 64, at the first, where failures
+ * should be common. Both results have a row for each repeat and a column for each rate. survivors counts the starts
+ * that an estimate rests on. lightest has the lightest logical that was met, or no row. */
+int32_t qpeel_split(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables, int32_t parts,
+                    uint64_t seed, const double *rates, size_t rates_size, int32_t starts, uint64_t first_repeat,
+                    double *failure_rates, size_t failure_rates_size,
+                    double *survivors, size_t survivors_size,
+                    qpeel_matrix *lightest);
+
+/* Searches that many random bases for light logicals, and gives up to most of them, lightest first. */
+int32_t qpeel_light_logicals(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables, int32_t parts,
+                             uint64_t seed, int32_t tries, int32_t most, qpeel_matrix *logicals);
 
 #ifdef __cplusplus
 }

@@ -6,6 +6,7 @@ import (
 
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/simd"
 	"qpeel/core/tanner"
 )
 
@@ -55,15 +56,10 @@ func (d *Decoder) DecodeEvents(batch EventBatch, options Options) error {
 
 // anyOf sets plane r of dst to the OR of the planes of src that row r names.
 func anyOf(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
-	clear(dst.Data)
-	for r := range matrix.Checks() {
-		plane := dst.Plane(r)
-		for _, column := range matrix.VariablesOf(int32(r)) {
-			for w, word := range src.Plane(int(column))[:len(plane)] {
-				plane[w] |= word
-			}
-		}
-	}
+	var rows simd.Sparse
+	rows.Start, rows.Index = matrix.Rows()
+	clear(dst.Data[matrix.Checks()*dst.Width:])
+	simd.OrRows(dst.Data, src.Data, dst.Width, rows)
 }
 
 func (b *EventBatch) checkMaps(checks *tanner.Graph) error {

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"errors"
+	"fmt"
 	"sync/atomic"
 
 	"qpeel/core/decode"
@@ -21,25 +22,48 @@ type Counts struct {
 	GaveUp uint64
 }
 
+// Study is a run of shots, and the decoders that see them.
+type Study struct {
+	Decoders
+	// XZ stands in place of those for a code that is not CSS. Its columns are the qubits' X parts and then their Z parts.
+	XZ *decode.Decoder
+
+	Shots Shots
+	// PauliRate is the chance that a qubit which is not erased has an X, a Y or a Z, which are equally likely.
+	PauliRate float64
+	// Failed, unless empty, receives a 1 for each shot that fails and a 0 for each other.
+	Failed []byte
+}
+
 // Count samples shots, decodes them and counts the failures. Its memory doesn't depend on the number of shots.
 func Count(decoders Decoders, shots Shots, options decode.Options) (Counts, error) {
-	sectors, err := decoders.sectors()
-	if err := errors.Join(err, shots.check()); err != nil {
+	return Study{Decoders: decoders, Shots: shots}.Count(options)
+}
+
+// Count is the function of that name, for any study.
+func (s Study) Count(options decode.Options) (Counts, error) {
+	sectors, err := s.sectors()
+	if err := errors.Join(err, s.Shots.check(s.PauliRate)); err != nil {
 		return Counts{}, err
+	}
+	if len(s.Failed) > 0 && len(s.Failed) != s.Shots.Count {
+		return Counts{}, fmt.Errorf("failed has %d bytes, but needs one for each of %d shots", len(s.Failed), s.Shots.Count)
 	}
 	// The sectors' lanes may differ in width, so a task is as long as the wider.
 	task := max(sectors[0].pipeline.Lanes(), sectors[len(sectors)-1].pipeline.Lanes())
 	var failures, gaveUp atomic.Uint64
-	run := pipeline.Run{Threads: options.Threads, Cancelled: options.Cancelled}
-	err = sectors[0].pipeline.Each(run, (shots.Count+task-1)/task, func(w *pipeline.Workspace, i int) (err error) {
+	err = sectors[0].pipeline.Each(runOf(options), (s.Shots.Count+task-1)/task, func(w *pipeline.Workspace, i int) (err error) {
 		var lanes outcomes
-		first, count := i*task, min(task, shots.Count-i*task)
-		sectors[0].decode(w, shots, first, lanes[:count])
+		first, count := i*task, min(task, s.Shots.Count-i*task)
+		sectors[0].decode(w, &s, first, lanes[:count])
 		if len(sectors) > 1 {
 			err = sectors[1].pipeline.With(w.Stop().Cancelled, func(w *pipeline.Workspace) error {
-				sectors[1].decode(w, shots, first, lanes[:count])
+				sectors[1].decode(w, &s, first, lanes[:count])
 				return nil
 			})
+		}
+		for lane := range min(count, len(s.Failed)) {
+			s.Failed[first+lane] = byte(gf2.Count(lanes[lane] != 0))
 		}
 		counts := lanes.count()
 		failures.Add(counts.Errors)
@@ -49,13 +73,17 @@ func Count(decoders Decoders, shots Shots, options decode.Options) (Counts, erro
 	return Counts{failures.Load(), gaveUp.Load()}, err
 }
 
+func runOf(options decode.Options) pipeline.Run {
+	return pipeline.Run{Threads: options.Threads, Cancelled: options.Cancelled}
+}
+
 type sector struct {
 	kind     Sector
 	pipeline *pipeline.Pipeline
 }
 
-func (d Decoders) sectors() (sectors []sector, err error) {
-	for kind, decoder := range []*decode.Decoder{X: d.X, Z: d.Z} {
+func (s Study) sectors() (sectors []sector, err error) {
+	for kind, decoder := range []*decode.Decoder{X: s.X, Z: s.Z, both: s.XZ} {
 		if decoder == nil {
 			continue
 		}
@@ -64,10 +92,12 @@ func (d Decoders) sectors() (sectors []sector, err error) {
 		}
 		sectors = append(sectors, sector{Sector(kind), (*pipeline.Pipeline)(decoder)})
 	}
-	if len(sectors) == 0 {
+	switch {
+	case len(sectors) == 0:
 		return nil, errors.New("there must be a decoder for at least one sector")
-	}
-	if len(sectors) > 1 && d.X.Problem().Checks.Variables() != d.Z.Problem().Checks.Variables() {
+	case s.XZ != nil && (len(sectors) > 1 || s.XZ.Problem().Checks.Variables()%2 != 0):
+		return nil, errors.New("a decoder for both sectors must be the only one, and have two columns for each qubit")
+	case len(sectors) > 1 && s.X.Problem().Checks.Variables() != s.Z.Problem().Checks.Variables():
 		return nil, errors.New("the decoders of the two sectors differ in their number of qubits")
 	}
 	return sectors, nil
@@ -94,19 +124,21 @@ func (o *outcomes) count() (counts Counts) {
 // scratch is what sampling adds to a work space.
 type scratch struct {
 	flipped *gf2.Planes
+	paulis  pauliPlanes
 	status  [64 * simd.Wide]decode.Status
 }
 
 // decode adds this sector's failures to the outcomes of the shots from first on.
-func (s sector) decode(w *pipeline.Workspace, shots Shots, first int, lanes []outcome) {
+func (s sector) decode(w *pipeline.Workspace, study *Study, first int, lanes []outcome) {
 	config, planes, own := s.pipeline.Config(), w.Lanes(), pipeline.Extra[scratch](w)
 	if own.flipped == nil {
 		own.flipped = gf2.NewPlanes(config.Checks.Variables(), config.Width)
 	}
 	for done := 0; done < len(lanes); done += s.pipeline.Lanes() {
-		block := block{shots, first + done, config.Checks.Variables()}
-		block.erase(planes.Erased, planes.Value)
-		block.flip(s.kind, own.flipped, planes.Erased, planes.Value)
+		parts := 1 + gf2.Count(s.kind == both)
+		b := block{study.Shots, study.PauliRate, first + done, config.Checks.Variables() / parts, config.Width}
+		b.eraseParts(planes.Erased, planes.Value, parts)
+		b.flipParts(s.kind, own.flipped, planes.Erased, planes.Value, &own.paulis)
 		pipeline.Multiply(planes.Syndrome, config.Checks, own.flipped)
 
 		status := own.status[:min(s.pipeline.Lanes(), len(lanes)-done)]

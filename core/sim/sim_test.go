@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"testing"
 
@@ -140,4 +141,37 @@ func TestBadRunsAreRefused(t *testing.T) {
 	require.ErrorContains(t, sim.Sample(sim.Shots{Rate: math.NaN()}, 3, sim.X, nil, nil), "from 0 to 1")
 	require.ErrorContains(t, sim.Sample(sim.Shots{First: 1}, 3, sim.X, nil, nil), "multiple of 64")
 	require.ErrorContains(t, sim.Sample(sim.Shots{Count: 1}, 3, sim.X, nil, nil), "erasures has 0 bytes")
+}
+
+func TestPauliErrorsFollowTheChannelAndLeaveTheErasuresAlone(t *testing.T) {
+	const n, count = 256, 8000
+	shots := sim.Shots{Seed: 1, Rate: 0.25, Count: count}
+	plain := [2][]byte{make([]byte, count*n/8), make([]byte, count*n/8)}
+	require.NoError(t, sim.Sample(shots, n, sim.Z, plain[0], plain[1]))
+	for _, rate := range []float64{0.0002, 0.1, 1} {
+		erasures, x, z := make([]byte, count*n/8), make([]byte, count*n/8), make([]byte, count*n/8)
+		require.NoError(t, sim.SampleNoisy(shots, rate, n, sim.X, erasures, x))
+		require.NoError(t, sim.SampleNoisy(shots, rate, n, sim.Z, erasures, z))
+		require.Equal(t, plain[0], erasures)
+		var kept, changed int
+		var paulis [3]int
+		for i, e := range erasures {
+			kept, changed = kept+bits.OnesCount8(^e), changed+bits.OnesCount8(e&z[i]^plain[1][i])
+			for p, has := range []byte{x[i] &^ z[i], x[i] & z[i], z[i] &^ x[i]} {
+				paulis[p] += bits.OnesCount8(has &^ e)
+			}
+		}
+		require.Zero(t, changed)
+		for p, hits := range paulis {
+			requireBinomial(t, hits, kept, rate/3, "XYZ"[p:p+1])
+		}
+	}
+}
+
+// Saved runs with Pauli errors are resumed by number too.
+func TestTheNoisyStreamIsPinned(t *testing.T) {
+	erasures, errs := make([]byte, 13_000), make([]byte, 13_000)
+	require.NoError(t, sim.SampleNoisy(sim.Shots{Seed: 7, Rate: 0.3, First: 640, Count: 1000}, 0.05, 100, sim.Z, erasures, errs))
+	digest := sha256.Sum256(errs)
+	require.Equal(t, "581d464153688583", fmt.Sprintf("%x", digest[:8]))
 }

@@ -9,6 +9,7 @@ import (
 
 	"qpeel/core/internal/gf2"
 	"qpeel/core/internal/interrupt"
+	"qpeel/core/internal/memory"
 	"qpeel/core/internal/simd"
 	"qpeel/core/tanner"
 )
@@ -27,12 +28,22 @@ type Sector uint8
 const (
 	X Sector = iota
 	Z
+	// both is the two in one matrix, with the X parts first.
+	both
 )
 
 // A group has a generator for each purpose. The first two are the sectors' errors.
 const (
 	forCommonDigits = 2 + iota
 	forLaterDigits
+	forThinning
+	_
+	// Each of these draws takes two generators, as the erasure's does.
+	forPauliX
+	_
+	forPauliY
+	_
+	forPauliZ
 )
 
 // Shots names a run of shots.
@@ -45,7 +56,10 @@ type Shots struct {
 	Count int
 }
 
-func (s Shots) check() error {
+func (s Shots) check(pauliRate float64) error {
+	if !(pauliRate >= 0 && pauliRate <= 1) {
+		return fmt.Errorf("the Pauli rate must be from 0 to 1, but is %v", pauliRate)
+	}
 	if !(s.Rate >= 0 && s.Rate <= 1) {
 		return fmt.Errorf("the erasure rate must be from 0 to 1, but is %v", s.Rate)
 	}
@@ -58,20 +72,26 @@ func (s Shots) check() error {
 
 // Sample writes the erasures and one sector's errors, as packed rows: the very shots that Count decodes.
 func Sample(shots Shots, qubits int, sector Sector, erasures, errs []byte) (err error) {
+	return SampleNoisy(shots, 0, qubits, sector, erasures, errs)
+}
+
+// SampleNoisy is Sample for the shots of a Study with that PauliRate.
+func SampleNoisy(shots Shots, pauliRate float64, qubits int, sector Sector, erasures, errs []byte) (err error) {
 	defer interrupt.Catch(&err)
 	if qubits < 0 || qubits > tanner.MaxSize || sector > Z {
 		return fmt.Errorf("there must be from 0 to %d qubits and the sector 0 or 1, but they are %d and %d", tanner.MaxSize, qubits, sector)
 	}
 	toErasures := gf2.Rows{Name: "erasures", Data: erasures, Bits: qubits, Packed: true}
 	toErrors := gf2.Rows{Name: "errors", Data: errs, Bits: qubits, Packed: true}
-	if err := errors.Join(shots.check(), toErasures.CheckSize(shots.Count), toErrors.CheckSize(shots.Count)); err != nil || qubits == 0 {
+	if err := errors.Join(shots.check(pauliRate), toErasures.CheckSize(shots.Count), toErrors.CheckSize(shots.Count)); err != nil || qubits == 0 {
 		return err
 	}
 	erased, flipped, scratch := gf2.NewPlanes(qubits, 1), gf2.NewPlanes(qubits, 1), gf2.NewPlanes(qubits, 1)
+	var paulis pauliPlanes
 	for first := 0; first < shots.Count; first += Group {
-		block := block{shots, first, qubits}
-		block.erase(erased, scratch)
-		block.flip(sector, flipped, erased, scratch)
+		b := block{shots, pauliRate, first, qubits, 1}
+		b.eraseParts(erased, scratch, 1)
+		b.flipParts(sector, flipped, erased, scratch, &paulis)
 		erased.Store(toErasures, first, min(Group, shots.Count-first))
 		flipped.Store(toErrors, first, min(Group, shots.Count-first))
 	}
@@ -81,49 +101,85 @@ func Sample(shots Shots, qubits int, sector Sector, erasures, errs []byte) (err 
 // block is as many groups as a plane has words, from a shot of the run on.
 type block struct {
 	Shots
-	first, qubits int
+	pauliRate            float64
+	first, qubits, width int
 }
 
-// erase erases a lane's qubit if a uniform 64-bit number is below the threshold.
-func (b block) erase(erased, scratch *gf2.Planes) {
-	width := erased.Width
-	less, equal := erased.Data[:b.qubits*width], scratch.Data[:b.qubits*width]
-	clear(erased.Data[len(less):])
+// eraseParts erases all of a qubit's parts together.
+func (b block) eraseParts(erased, scratch *gf2.Planes, parts int) {
+	words := b.qubits * b.width
+	b.draw(erased.Data[:words], scratch.Data, b.Rate, forCommonDigits)
+	copy(erased.Data[words:parts*words], erased.Data)
+	clear(erased.Data[parts*words:])
+}
+
+// draw sets a lane's bit if a uniform 64-bit number is below the rate's threshold.
+func (b block) draw(less, scratch []uint64, rate float64, purpose uint64) {
+	equal := scratch[:len(less)]
 	for i := range equal {
 		equal[i] = math.MaxUint64
 	}
-	if b.Rate == 1 {
+	if rate >= 1 {
 		copy(less, equal)
 		return
 	}
-	threshold := uint64(math.Ldexp(b.Rate, 64))
-	generators := b.generators(forCommonDigits, width)
-	simd.Compare(less, equal, width, &generators, threshold, commonDigits)
+	threshold := uint64(math.Ldexp(rate, 64))
+	generators := b.generators(purpose)
+	simd.Compare(less, equal, b.width, &generators, threshold, commonDigits)
 
 	var later [simd.Wide]simd.Xoshiro
-	for w := range width {
-		later[w] = b.generator(forLaterDigits, w)
+	for w := range b.width {
+		later[w] = b.generator(purpose+forLaterDigits-forCommonDigits, w)
 	}
 	for i, undecided := range equal {
 		for rest := threshold << commonDigits; undecided != 0 && rest != 0; rest <<= 1 {
 			var smaller uint64
-			later[i%width], smaller, undecided = simd.CompareWord(later[i%width], undecided, rest, 1)
+			later[i%b.width], smaller, undecided = simd.CompareWord(later[i%b.width], undecided, rest, 1)
 			less[i] |= smaller
 		}
 	}
 }
 
-// flip puts an error on each erased qubit with probability 1/2.
-func (b block) flip(sector Sector, flipped, erased, scratch *gf2.Planes) {
-	words := b.qubits * erased.Width
-	copy(scratch.Data, erased.Data[:words])
-	clear(flipped.Data[words:])
-	generators := b.generators(uint64(sector), erased.Width)
-	simd.Compare(flipped.Data[:words], scratch.Data[:words], erased.Width, &generators, 1<<63, 1)
+// flipParts puts an error on each erased qubit with probability 1/2, and Pauli errors on the others.
+func (b block) flipParts(sector Sector, flipped, erased, scratch *gf2.Planes, paulis *pauliPlanes) {
+	words, rest := b.qubits*b.width, flipped.Data
+	for part := X; part <= Z; part++ {
+		if sector != part && sector != both {
+			continue
+		}
+		own, generators := rest[:words], b.generators(uint64(part))
+		copy(scratch.Data, erased.Data[:words])
+		simd.Compare(own, scratch.Data[:words], b.width, &generators, 1<<63, 1)
+		if rest = rest[words:]; b.pauliRate > 0 {
+			for i, word := range b.pauliParts(part, paulis, scratch.Data) {
+				own[i] |= word &^ erased.Data[i]
+			}
+		}
+	}
+	clear(rest)
 }
 
-func (b block) generators(purpose uint64, width int) (g simd.Generators) {
-	for w := range width {
+type pauliPlanes struct{ x, y, z []uint64 }
+
+// pauliParts draws the X parts, and then the Z parts given those: half of the errors with an X part are Ys.
+func (b block) pauliParts(part Sector, p *pauliPlanes, scratch []uint64) []uint64 {
+	words, third := b.qubits*b.width, b.pauliRate/3
+	p.x = memory.Resize(p.x, words)
+	if b.draw(p.x, scratch, 2*third, forPauliX); part == X {
+		return p.x
+	}
+	p.y, p.z = memory.Resize(p.y, words), memory.Resize(p.z, words)
+	generators := b.generators(forPauliY)
+	simd.Compare(p.y, scratch[:copy(scratch, p.x)], b.width, &generators, 1<<63, 1)
+	b.draw(p.z, scratch, b.pauliRate/(3-2*b.pauliRate), forPauliZ)
+	for i, hasX := range p.x {
+		p.z[i] = p.y[i] | p.z[i]&^hasX
+	}
+	return p.z
+}
+
+func (b block) generators(purpose uint64) (g simd.Generators) {
+	for w := range b.width {
 		x := b.generator(purpose, w)
 		g[0][w], g[1][w], g[2][w], g[3][w] = x.A, x.B, x.C, x.D
 	}

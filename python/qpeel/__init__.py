@@ -28,9 +28,19 @@ from ._decoders import (
 )
 from ._files import load_matrix, save_matrix
 from ._native import get_include
-from ._simulation import Point, SimulationResult, simulate
+from ._simulation import (
+    Point,
+    RarePoint,
+    RareResult,
+    SimulationResult,
+    Threshold,
+    estimate_rare,
+    fit_threshold,
+    simulate,
+)
 from ._version import VERSION
 from .codes._css import CssCode
+from .codes._stabilizer import StabilizerCode
 
 __version__ = VERSION
 
@@ -56,13 +66,19 @@ __all__ = [
     "PeelingDecoder",
     "Point",
     "PrunedPeelingDecoder",
+    "RarePoint",
+    "RareResult",
     "SearchDecoder",
     "SimulationResult",
     "SinterDecoder",
+    "StabilizerCode",
     "Status",
+    "Threshold",
     "VHDecoder",
     "add_erasure_noise",
     "codes",
+    "estimate_rare",
+    "fit_threshold",
     "get_include",
     "load_matrix",
     "memory_circuit",

@@ -33,10 +33,7 @@ func (s *Span) Insert(v Vector) {
 		if word == 0 {
 			continue
 		}
-		if len(s.basis)+len(v) > cap(s.basis) {
-			s.basis = append(memory.Make[uint64](2*len(s.basis) + len(v))[:0], s.basis...)
-		}
-		s.basis = append(s.basis, v...)
+		s.basis = append(memory.Reserve(s.basis, len(v)), v...)
 		s.pivots = append(s.pivots, int32(64*i+bits.TrailingZeros64(word)))
 		return
 	}

@@ -14,6 +14,11 @@ const (
 	fewLanes    = 4
 )
 
+// isWorthGuessing is false for the long rows of a circuit, where a visit to a check for one lane costs too much.
+func (s *Solver) isWorthGuessing(lanes simd.Mask) bool {
+	return lanes.Count() > fewLanes && s.graph.Edges() <= 16*s.graph.Checks()
+}
+
 // guess sets each lane's last erased variable to 0, and peels, again and again. If that ends with the syndrome, no
 // solution is less. It does where the stopping set is a few stabilizers, as most are far below the threshold. It
 // returns the lanes with nothing left erased.

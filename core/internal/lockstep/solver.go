@@ -61,7 +61,7 @@ func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
 	s.open = s.lanes.Erased.Occupied(stuck, s.open)
 	large, erased := s.largeAmong(stuck)
 	bySymbols := s.isWorthSymbols(large, erased)
-	if small := stuck.AndNot(large); small.Count() > fewLanes && (!bySymbols || 8*small.Count() > large.Count()) {
+	if small := stuck.AndNot(large); s.isWorthGuessing(small) && (!bySymbols || 8*small.Count() > large.Count()) {
 		s.copyToTrial(small)
 		solved = s.takeFromTrial(s.guess(small))
 	}

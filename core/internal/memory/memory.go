@@ -107,12 +107,20 @@ func Filled[T any](s []T, n int, value T) []T {
 // Append is the built-in append, for a list whose length has no bound that is known in advance.
 func Append[T any](s []T, value T) []T {
 	if len(s) == cap(s) {
-		s = doubled(s)
+		s = doubled(s, 1)
 	}
 	return append(s, value)
 }
 
-func doubled[T any](s []T) []T { return append(Make[T](2*len(s) + 16)[:0], s...) }
+// Reserve returns s with room for that many more elements.
+func Reserve[T any](s []T, more int) []T {
+	if len(s)+more > cap(s) {
+		return doubled(s, more)
+	}
+	return s
+}
+
+func doubled[T any](s []T, more int) []T { return append(Make[T](2*len(s) + more + 16)[:0], s...) }
 
 // grow leaves headroom, so that slowly rising sizes settle after a few allocations.
 func grow[T any](n int) []T {

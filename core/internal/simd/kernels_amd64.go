@@ -17,6 +17,9 @@ func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, i
 func xorRowsAVX2(dst *uint64, src *uint64, start *int32, index *int32, count int)
 
 //go:noescape
+func orRowsAVX2(dst *uint64, src *uint64, start *int32, index *int32, count int)
+
+//go:noescape
 func transposeAVX2(tile *uint64)
 
 //go:noescape
@@ -45,6 +48,9 @@ func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32,
 
 //go:noescape
 func xorRowsAVX512(dst *uint64, src *uint64, start *int32, index *int32, count int)
+
+//go:noescape
+func orRowsAVX512(dst *uint64, src *uint64, start *int32, index *int32, count int)
 
 //go:noescape
 func transposeAVX512(tile *uint64)

@@ -1199,6 +1199,42 @@ rowDone27:
 	VZEROUPPER
 	RET
 
+// func orRowsAVX2(dst *uint64, src *uint64, start *int32, index *int32, count int)
+// Requires: AVX, AVX2
+TEXT ·orRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ start+16(FP), DX
+	MOVQ index+24(FP), BX
+	MOVQ count+32(FP), SI
+
+repeat28:
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	MOVLQZX (DX), DI
+	MOVLQZX 4(DX), R8
+	CMPQ    DI, R8
+	JEQ     rowDone30
+
+entry29:
+	MOVLQZX (BX)(DI*4), R9
+	SHLQ    $0x06, R9
+	VPOR    (CX)(R9*1), Y0, Y0
+	VPOR    32(CX)(R9*1), Y1, Y1
+	INCQ    DI
+	CMPQ    DI, R8
+	JNE     entry29
+
+rowDone30:
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x04, DX
+	DECQ    SI
+	JNZ     repeat28
+	VZEROUPPER
+	RET
+
 // func transposeAVX2(tile *uint64)
 // Requires: AVX, AVX2
 TEXT ·transposeAVX2(SB), NOSPLIT, $0-8
@@ -1214,7 +1250,7 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat28:
+repeat31:
 	VMOVDQU      (AX), Y3
 	VMOVDQU      512(AX), Y4
 	VMOVDQU      1024(AX), Y5
@@ -1393,7 +1429,7 @@ repeat28:
 	VMOVDQU      Y10, 3616(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat28
+	JNZ          repeat31
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -1406,7 +1442,7 @@ repeat28:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat29:
+repeat32:
 	VMOVDQU (AX), Y3
 	VMOVDQU 64(AX), Y4
 	VMOVDQU 128(AX), Y5
@@ -1585,7 +1621,7 @@ repeat29:
 	VMOVDQU Y10, 480(AX)
 	ADDQ    $0x00000200, AX
 	DECQ    CX
-	JNZ     repeat29
+	JNZ     repeat32
 	VZEROUPPER
 	RET
 
@@ -1598,7 +1634,7 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-25
 	VPXOR Y1, Y1, Y1
 	MOVQ  words+16(FP), DX
 
-repeat30:
+repeat33:
 	VMOVDQU      (CX), Y2
 	VMOVDQU      32(CX), Y3
 	VPOR         Y2, Y0, Y0
@@ -1612,7 +1648,7 @@ repeat30:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat30
+	JNZ          repeat33
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X2
 	VPBROADCASTQ X2, Y2
@@ -1644,7 +1680,7 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X1, Y1
 	MOVQ         words+16(FP), DX
 
-repeat31:
+repeat34:
 	VPBROADCASTD (CX), Y2
 	VPSHUFB      spreadBytes<>+0(SB), Y2, Y2
 	VPAND        Y1, Y2, Y2
@@ -1658,7 +1694,7 @@ repeat31:
 	ADDQ         $0x40, AX
 	ADDQ         $0x08, CX
 	DECQ         DX
-	JNZ          repeat31
+	JNZ          repeat34
 	VZEROUPPER
 	RET
 
@@ -1671,7 +1707,7 @@ TEXT ·xorAVX2(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat32:
+repeat35:
 	VMOVDQU (CX)(BX*1), Y0
 	VMOVDQU 32(CX)(BX*1), Y1
 	VPXOR   (DX)(BX*1), Y0, Y0
@@ -1680,7 +1716,7 @@ repeat32:
 	VMOVDQU Y1, 32(AX)(BX*1)
 	ADDQ    $0x40, BX
 	DECQ    SI
-	JNZ     repeat32
+	JNZ     repeat35
 	VZEROUPPER
 	RET
 
@@ -1696,13 +1732,13 @@ TEXT ·compareAVX2(SB), NOSPLIT, $0-48
 	VMOVDQU 192(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat33:
+repeat36:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU (CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat34:
+repeat37:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -1718,24 +1754,24 @@ repeat34:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne35
+	JCS    digitIsOne38
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone36
+	JMP    digitDone39
 
-digitIsOne35:
+digitIsOne38:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone36:
+digitDone39:
 	DECQ    DI
-	JNZ     repeat34
+	JNZ     repeat37
 	VMOVDQU Y4, (AX)
 	VMOVDQU Y5, (CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat33
+	JNZ     repeat36
 	VMOVDQU Y0, (DX)
 	VMOVDQU Y1, 64(DX)
 	VMOVDQU Y2, 128(DX)
@@ -1749,13 +1785,13 @@ digitDone36:
 	VMOVDQU 224(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat37:
+repeat40:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU 32(CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat38:
+repeat41:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -1771,24 +1807,24 @@ repeat38:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne39
+	JCS    digitIsOne42
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone40
+	JMP    digitDone43
 
-digitIsOne39:
+digitIsOne42:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone40:
+digitDone43:
 	DECQ    DI
-	JNZ     repeat38
+	JNZ     repeat41
 	VMOVDQU Y4, 32(AX)
 	VMOVDQU Y5, 32(CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat37
+	JNZ     repeat40
 	VMOVDQU Y0, 32(DX)
 	VMOVDQU Y1, 96(DX)
 	VMOVDQU Y2, 160(DX)
@@ -1808,7 +1844,7 @@ TEXT ·inactivateAVX2(SB), NOSPLIT, $0-72
 	VMOVDQU 32(SI), Y1
 	MOVQ    count+40(FP), SI
 
-repeat41:
+repeat44:
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
 	VPXOR   Y4, Y4, Y4
@@ -1818,9 +1854,9 @@ repeat41:
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone44
+	JEQ     rowDone47
 
-entry43:
+entry46:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VMOVDQU (AX)(R9*1), Y8
@@ -1837,9 +1873,9 @@ entry43:
 	VPOR    Y9, Y3, Y3
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry43
+	JNE     entry46
 
-rowDone44:
+rowDone47:
 	VPANDN  Y2, Y4, Y2
 	VPANDN  Y3, Y5, Y3
 	VPANDN  Y4, Y6, Y6
@@ -1850,7 +1886,7 @@ rowDone44:
 	VPOR    Y7, Y3, Y3
 	VPOR    Y2, Y3, Y4
 	VPTEST  Y4, Y4
-	JZ      checkDone42
+	JZ      checkDone45
 	VPANDN  Y0, Y2, Y0
 	VPANDN  Y1, Y3, Y1
 	MOVQ    moved+64(FP), DI
@@ -1860,7 +1896,7 @@ rowDone44:
 	VMOVDQU Y5, 32(DI)
 	MOVQ    stamp+48(FP), DI
 
-stampBit45:
+stampBit48:
 	TZCNTQ  DI, R8
 	SHLQ    $0x06, R8
 	VPOR    (CX)(R8*1), Y2, Y4
@@ -1869,17 +1905,17 @@ stampBit45:
 	VMOVDQU Y5, 32(CX)(R8*1)
 	LEAQ    -1(DI), R8
 	ANDQ    R8, DI
-	JNZ     stampBit45
+	JNZ     stampBit48
 	VPOR    Y6, Y7, Y4
 	VPTEST  Y4, Y4
-	JZ      noSymbol46
+	JZ      noSymbol49
 	MOVQ    symbols+8(FP), DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone48
+	JEQ     rowDone51
 
-entry47:
+entry50:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	VMOVDQU (AX)(R10*1), Y4
@@ -1898,17 +1934,17 @@ entry47:
 	VMOVDQU Y5, 32(DI)(R10*1)
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry47
+	JNE     entry50
 
-rowDone48:
-noSymbol46:
+rowDone51:
+noSymbol49:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone50
+	JEQ     rowDone53
 
-entry49:
+entry52:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	VMOVDQU (AX)(R10*1), Y4
@@ -1930,14 +1966,14 @@ entry49:
 	VMOVDQU Y5, 32(CX)(R10*1)
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry49
+	JNE     entry52
 
-rowDone50:
-checkDone42:
+rowDone53:
+checkDone45:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat41
+	JNZ  repeat44
 	VZEROUPPER
 	RET
 
@@ -1952,27 +1988,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat51:
+repeat54:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched52
+	JLE     fetched55
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone54
+	JEQ     rowDone57
 
-entry53:
+entry56:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry53
+	JNE        entry56
 
-rowDone54:
-fetched52:
+rowDone57:
+fetched55:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -1980,9 +2016,9 @@ fetched52:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone56
+	JEQ     rowDone59
 
-entry55:
+entry58:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -1991,13 +2027,13 @@ entry55:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry55
+	JNE       entry58
 
-rowDone56:
+rowDone59:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling57
+	JZ        noneDangling60
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -2005,23 +2041,23 @@ rowDone56:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone59
+	JEQ       rowDone62
 
-entry58:
+entry61:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry58
+	JNE     entry61
 
-rowDone59:
+rowDone62:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone61
+	JEQ     rowDone64
 
-entry60:
+entry63:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -2041,12 +2077,12 @@ entry60:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry60
+	JNE      entry63
 
-rowDone61:
-noneDangling57:
+rowDone64:
+noneDangling60:
 	DECQ R8
-	JNZ  repeat51
+	JNZ  repeat54
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -2065,11 +2101,11 @@ TEXT ·sweepShortAVX512(SB), NOSPLIT, $8-56
 	SUBQ AX, CX
 	MOVQ $0x00000000, (SP)
 
-check62:
+check65:
 	MOVL      4(BX), DI
 	SUBL      (BX), DI
 	CMPL      DI, $0x08
-	JNE       shorter64
+	JNE       shorter67
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2182,11 +2218,11 @@ check62:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter64:
+shorter67:
 	CMPL      DI, $0x07
-	JNE       shorter65
+	JNE       shorter68
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2286,11 +2322,11 @@ shorter64:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter65:
+shorter68:
 	CMPL      DI, $0x06
-	JNE       shorter66
+	JNE       shorter69
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2377,11 +2413,11 @@ shorter65:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter66:
+shorter69:
 	CMPL      DI, $0x05
-	JNE       shorter67
+	JNE       shorter70
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2455,11 +2491,11 @@ shorter66:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter67:
+shorter70:
 	CMPL      DI, $0x04
-	JNE       shorter68
+	JNE       shorter71
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2520,11 +2556,11 @@ shorter67:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter68:
+shorter71:
 	CMPL      DI, $0x03
-	JNE       shorter69
+	JNE       shorter72
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2572,11 +2608,11 @@ shorter68:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter69:
+shorter72:
 	CMPL      DI, $0x02
-	JNE       shorter70
+	JNE       shorter73
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2611,11 +2647,11 @@ shorter69:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter70:
+shorter73:
 	CMPL      DI, $0x01
-	JNE       shorter71
+	JNE       shorter74
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2637,15 +2673,15 @@ shorter70:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck63
+	JMP       nextCheck66
 
-shorter71:
-nextCheck63:
+shorter74:
+nextCheck66:
 	ADDQ $0x40, DX
 	ADDQ $0x04, BX
 	MOVQ end+40(FP), DI
 	CMPQ BX, DI
-	JNE  check62
+	JNE  check65
 	MOVQ (SP), AX
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
@@ -2663,24 +2699,24 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-64
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+40(FP), DI
 
-repeat72:
+repeat75:
 	VMOVDQU64 (DX), Z2
 	VPXORQ    Z3, Z3, Z3
 	MOVLQZX   (BX), R8
 	MOVLQZX   4(BX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone74
+	JEQ       rowDone77
 
-entry73:
+entry76:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXORQ  (CX)(R10*1), Z2, Z2
 	VPORQ   (AX)(R10*1), Z3, Z3
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry73
+	JNE     entry76
 
-rowDone74:
+rowDone77:
 	VMOVDQU64 Z2, (DX)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
@@ -2688,7 +2724,7 @@ rowDone74:
 	ADDQ      $0x40, DX
 	ADDQ      $0x04, BX
 	DECQ      DI
-	JNZ       repeat72
+	JNZ       repeat75
 	MOVQ      unsatisfied+48(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+56(FP), AX
@@ -2705,27 +2741,60 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat75:
+repeat78:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone77
+	JEQ     rowDone80
 
-entry76:
+entry79:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry76
+	JNE     entry79
 
-rowDone77:
+rowDone80:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat75
+	JNZ       repeat78
+	VZEROUPPER
+	RET
+
+// func orRowsAVX512(dst *uint64, src *uint64, start *int32, index *int32, count int)
+// Requires: AVX, AVX512F
+TEXT ·orRowsAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ start+16(FP), DX
+	MOVQ index+24(FP), BX
+	MOVQ count+32(FP), SI
+
+repeat81:
+	VPXORQ  Z0, Z0, Z0
+	MOVLQZX (DX), DI
+	MOVLQZX 4(DX), R8
+	CMPQ    DI, R8
+	JEQ     rowDone83
+
+entry82:
+	MOVLQZX (BX)(DI*4), R9
+	SHLQ    $0x06, R9
+	VPORQ   (CX)(R9*1), Z0, Z0
+	INCQ    DI
+	CMPQ    DI, R8
+	JNE     entry82
+
+rowDone83:
+	VMOVDQU64 Z0, (AX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x04, DX
+	DECQ      SI
+	JNZ       repeat81
 	VZEROUPPER
 	RET
 
@@ -2744,7 +2813,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat78:
+repeat84:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -2835,7 +2904,7 @@ repeat78:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat78
+	JNZ          repeat84
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -2848,7 +2917,7 @@ repeat78:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat79:
+repeat85:
 	VMOVDQU64 (AX), Z3
 	VMOVDQU64 64(AX), Z4
 	VMOVDQU64 128(AX), Z5
@@ -2939,7 +3008,7 @@ repeat79:
 	VMOVDQU64 Z10, 448(AX)
 	ADDQ      $0x00000200, AX
 	DECQ      CX
-	JNZ       repeat79
+	JNZ       repeat85
 	VZEROUPPER
 	RET
 
@@ -2951,7 +3020,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat80:
+repeat86:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -2959,7 +3028,7 @@ repeat80:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat80
+	JNZ          repeat86
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -2981,14 +3050,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat81:
+repeat87:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat81
+	JNZ        repeat87
 	VZEROUPPER
 	RET
 
@@ -3001,13 +3070,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat82:
+repeat88:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat82
+	JNZ       repeat88
 	VZEROUPPER
 	RET
 
@@ -3023,13 +3092,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat83:
+repeat89:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat84:
+repeat90:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -3041,24 +3110,24 @@ repeat84:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne85
+	JCS     digitIsOne91
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone86
+	JMP     digitDone92
 
-digitIsOne85:
+digitIsOne91:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone86:
+digitDone92:
 	DECQ      DI
-	JNZ       repeat84
+	JNZ       repeat90
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat83
+	JNZ       repeat89
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
@@ -3077,16 +3146,16 @@ TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
 	VMOVDQU64 (SI), Z0
 	MOVQ      count+40(FP), SI
 
-repeat87:
+repeat93:
 	VPXORQ  Z1, Z1, Z1
 	VPXORQ  Z2, Z2, Z2
 	VPXORQ  Z3, Z3, Z3
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone90
+	JEQ     rowDone96
 
-entry89:
+entry95:
 	MOVLQZX   (BX)(DI*4), R9
 	SHLQ      $0x06, R9
 	VMOVDQU64 (AX)(R9*1), Z4
@@ -3097,40 +3166,40 @@ entry89:
 	VPORQ     Z4, Z1, Z1
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       entry89
+	JNE       entry95
 
-rowDone90:
+rowDone96:
 	VPANDNQ   Z1, Z2, Z1
 	VPANDNQ   Z2, Z3, Z3
 	VPANDQ    Z0, Z3, Z3
 	VPORQ     Z3, Z1, Z1
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JZ        checkDone88
+	JZ        checkDone94
 	VPANDNQ   Z0, Z1, Z0
 	MOVQ      moved+64(FP), DI
 	VPORQ     (DI), Z1, Z4
 	VMOVDQU64 Z4, (DI)
 	MOVQ      stamp+48(FP), DI
 
-stampBit91:
+stampBit97:
 	TZCNTQ    DI, R8
 	SHLQ      $0x06, R8
 	VPORQ     (CX)(R8*1), Z1, Z4
 	VMOVDQU64 Z4, (CX)(R8*1)
 	LEAQ      -1(DI), R8
 	ANDQ      R8, DI
-	JNZ       stampBit91
+	JNZ       stampBit97
 	VPTESTMD  Z3, Z3, K1
 	KORTESTW  K1, K1
-	JZ        noSymbol92
+	JZ        noSymbol98
 	MOVQ      symbols+8(FP), DI
 	MOVLQZX   (DX), R8
 	MOVLQZX   4(DX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone94
+	JEQ       rowDone100
 
-entry93:
+entry99:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -3142,17 +3211,17 @@ entry93:
 	VMOVDQU64 Z4, (DI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry93
+	JNE       entry99
 
-rowDone94:
-noSymbol92:
+rowDone100:
+noSymbol98:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone96
+	JEQ     rowDone102
 
-entry95:
+entry101:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -3167,14 +3236,14 @@ entry95:
 	VMOVDQU64 Z4, (CX)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry95
+	JNE       entry101
 
-rowDone96:
-checkDone88:
+rowDone102:
+checkDone94:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat87
+	JNZ  repeat93
 	VZEROUPPER
 	RET
 
@@ -3194,18 +3263,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat97:
+repeat103:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone99
+	JEQ     edgesDone105
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge98:
+edge104:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -3219,20 +3288,20 @@ edge98:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge98
+	JNE     edge104
 
-edgesDone99:
+edgesDone105:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone101
+	JEQ      edgesDone107
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge100:
+edge106:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -3250,13 +3319,13 @@ edge100:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge100
+	JNE      edge106
 
-edgesDone101:
+edgesDone107:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat97
+	JNZ  repeat103
 	VZEROUPPER
 	RET
 
@@ -3269,7 +3338,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat102:
+repeat108:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -3278,7 +3347,7 @@ repeat102:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat102
+	JNZ     repeat108
 	VZEROUPPER
 	RET
 
@@ -3293,33 +3362,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat103:
+repeat109:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone105
+	JZ    wordDone111
 
-bit104:
+bit110:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad106:
+quad112:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad106
+	JNE     quad112
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit104
+	JNZ     bit110
 
-wordDone105:
+wordDone111:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat103
+	JNZ  repeat109
 	VZEROUPPER
 	RET
 
@@ -3335,23 +3404,23 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad107:
+quad113:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat108:
+repeat114:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat108
+	JNZ     repeat114
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad107
+	JNE     quad113
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
@@ -3369,7 +3438,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat109:
+repeat115:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -3378,7 +3447,7 @@ repeat109:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat110:
+repeat116:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -3397,11 +3466,11 @@ repeat110:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat110
+	JNZ     repeat116
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat109
+	JNZ     repeat115
 	VZEROUPPER
 	RET
 
@@ -3420,24 +3489,24 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-repeat111:
+repeat117:
 	SUBQ         CX, SI
 	VPBROADCASTQ (SI)(BX*8), Y1
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 	MOVQ         (SI)(BX*8), R8
 
-quad112:
+quad118:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (SI)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (SI)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad112
+	JGE      quad118
 	MOVQ     R8, (SI)(BX*8)
 	DECQ     DX
-	JNZ      repeat111
+	JNZ      repeat117
 	VZEROUPPER
 	RET
 
@@ -3450,7 +3519,7 @@ TEXT ·dealAVX2(SB), NOSPLIT, $0-24
 	IMUL3Q $0x00000040, DX, BX
 	MOVQ   $0x00000040, SI
 
-repeat113:
+repeat119:
 	MOVQ        CX, DI
 	MOVQ        DI, R8
 	ADDQ        BX, DI
@@ -3511,7 +3580,7 @@ repeat113:
 	ADDQ        DX, CX
 	ADDQ        $0x40, AX
 	DECQ        SI
-	JNZ         repeat113
+	JNZ         repeat119
 	VZEROUPPER
 	RET
 
@@ -3524,7 +3593,7 @@ TEXT ·collectAVX2(SB), NOSPLIT, $0-24
 	IMUL3Q $0x00000040, DX, BX
 	MOVQ   $0x00000040, SI
 
-repeat114:
+repeat120:
 	MOVQ        CX, DI
 	MOVQ        DI, R8
 	ADDQ        BX, DI
@@ -3585,6 +3654,6 @@ repeat114:
 	ADDQ        DX, CX
 	ADDQ        $0x40, AX
 	DECQ        SI
-	JNZ         repeat114
+	JNZ         repeat120
 	VZEROUPPER
 	RET

@@ -20,6 +20,9 @@ func settleAVX512(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64) { panic(noA
 func xorRowsAVX2(_, _ *uint64, _, _ *int32, _ int)   { panic(noAssembly) }
 func xorRowsAVX512(_, _ *uint64, _, _ *int32, _ int) { panic(noAssembly) }
 
+func orRowsAVX2(_, _ *uint64, _, _ *int32, _ int)   { panic(noAssembly) }
+func orRowsAVX512(_, _ *uint64, _, _ *int32, _ int) { panic(noAssembly) }
+
 func transposeAVX2(*uint64)   { panic(noAssembly) }
 func transposeAVX512(*uint64) { panic(noAssembly) }
 

@@ -97,3 +97,11 @@ func TestDenseRowsEqualTheirTwins(t *testing.T) {
 		return []any{matrix, sum, missed, simd.SumRows(sum, matrix, []int32{3, 4}, randomWords(4, 8))}
 	})
 }
+
+func TestOrRowsEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		dst := randomWords(1, 70*simd.Wide)
+		simd.OrRows(dst, randomWords(2, 100*simd.Wide), simd.Wide, rowsOfWeight(70, 100, 4))
+		return dst
+	})
+}

@@ -28,6 +28,27 @@ func xorRows[P plane](dst, src []P, h Sparse) {
 	}
 }
 
+// OrRows is XorRows with OR in place of the sum.
+func OrRows(dst, src []uint64, width int, h Sparse) {
+	switch level := levelFor(width); {
+	case h.rows() == 0:
+	case level == AVX512:
+		orRowsAVX512(first(dst), first(src), first(h.Start), first(h.Index), h.rows())
+	case level == AVX2:
+		orRowsAVX2(first(dst), first(src), first(h.Start), first(h.Index), h.rows())
+	default:
+		for r := range h.rows() {
+			plane := dst[r*width:][:width]
+			clear(plane)
+			for _, column := range h.row(r) {
+				for w, word := range src[int(column)*width:][:len(plane)] {
+					plane[w] |= word
+				}
+			}
+		}
+	}
+}
+
 // Xor sets dst = a ^ b. dst may be a or b.
 func Xor(dst, a, b []uint64) {
 	a, b = a[:len(dst)], b[:len(dst)]

@@ -128,3 +128,12 @@ def odd_overlap(a: csr_matrix, b: csr_matrix) -> tuple[int, int] | None:
         return None
     row = overlaps.row[odd].min()
     return int(row), int(overlaps.col[odd & (overlaps.row == row)].min())
+
+
+def product(a: csr_matrix, b: csr_matrix) -> csr_matrix:
+    """Modulo 2, for matrices of uint8, which wraps at 256 and so keeps the parity."""
+    result = csr_matrix(a @ b)
+    result.data &= 1
+    result.eliminate_zeros()
+    result.sort_indices()
+    return result

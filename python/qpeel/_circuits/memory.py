@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .._checks.options import whole_number
-from ..codes._css import CodeLike, as_code
+from ..codes._given import CodeLike, as_css_code
 from .schedules import Schedule, layers_of
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def memory_circuit(
     rounds = whole_number("rounds", rounds, least=1)
     if not isinstance(basis, str) or basis.lower() not in ("x", "z"):
         raise ValueError(f'basis must be "x" or "z", but is {basis!r}.')
-    css, is_x = as_code(code), basis.lower() == "x"
+    css, is_x = as_css_code(code), basis.lower() == "x"
     n, x_checks = css.n, css.hx.shape[0]
     ancillas = x_checks + css.hz.shape[0]
     checks, logicals, first, suffix = (css.hx, css.lx, 0, "X") if is_x else (css.hz, css.lz, x_checks, "")

@@ -12,27 +12,41 @@ from decimal import Decimal
 from typing import Any
 
 from .._decoders.names import NAMES
-from .._simulation import simulate
-from .code_options import add_code_options, read_code
+from .._simulation import estimate_rare, fit_threshold, simulate
+from ..codes._css import CssCode
+from .code_options import add_code_options, read_codes, refuse_options
 
 _EXAMPLES = """examples:
   qpeel simulate --code hgp_2025 --rates 0.2:0.5:0.02 --decoders cluster,cluster-20 \\
       --max-errors 100 --save run.csv --plot run.png
   qpeel simulate --hx hx.alist --hz hz.alist --rates 0.3,0.35 --max-shots 1e6 --seed 1
+  qpeel simulate --code toric_8 --code toric_12 --rates 0.46:0.54:0.01 --threshold
+  qpeel simulate --code bb_144 --rates 0.05:0.3:0.05 --rare
 
 Run the same command again to resume from --save, with a larger budget if you like."""
 
 _MOST_RATES = 10_000
+_RARE_RATES = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3)
 
 
 def add_parser(subparsers: Any) -> None:
     summary = "measure failure rates on the erasure channel"
     parser = subparsers.add_parser("simulate", help=summary, description=summary, epilog=_EXAMPLES)
-    add_code_options(parser)
+    add_code_options(parser, several=True)
     add = parser.add_argument
-    add("--rates", required=True, type=_rates, help="a list, 0.3,0.35, or FIRST:LAST:STEP with both ends")
-    add("--decoders", default="cluster", metavar="NAMES", help=f"with commas, of {', '.join(NAMES)}")
-    add("--max-shots", type=_count, default=100_000, metavar="N", help="for each point (default: 100000)")
+    add(
+        "--rates",
+        type=_rates,
+        help="a list, 0.3,0.35, or FIRST:LAST:STEP with both ends; --threshold and --rare can choose their own",
+    )
+    add("--decoders", metavar="NAMES", help=f"with commas, of {', '.join(NAMES)} (default: cluster)")
+    add(
+        "--pauli-rate",
+        type=float,
+        metavar="Q",
+        help="the chance of an X, Y or Z on a qubit that is not erased",
+    )
+    add("--max-shots", type=_count, metavar="N", help="for each point (default: 100000)")
     add("--max-errors", type=_count, metavar="N", help="stop a point once it has this many errors")
     add("--sector", choices=["x", "z", "both"], default="x", help="the type of error (default: x)")
     add("--seed", type=int, metavar="N", help="default: the saved one, or else a random one")
@@ -40,32 +54,94 @@ def add_parser(subparsers: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
     add("--save", metavar="FILE", help="a CSV file in sinter's format, to append to and resume from")
     add("--plot", metavar="FILE", help="draw the curves into a .png, .pdf or .svg file")
-    parser.set_defaults(run=run)
+    add("--threshold", action="store_true", help="fit the rate at which the curves of several codes cross")
+    add("--rare", action="store_true", help="estimate rates too low to sample, for the best decoder")
+    add("--samples", type=_count, metavar="N", help="the erasures that --rare starts from")
+    parser.set_defaults(run=run, usage_error=parser.error)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    code = read_code(arguments)
+    if arguments.rates is None and not (arguments.threshold or arguments.rare):
+        arguments.usage_error("the following arguments are required: --rates")
+    codes = read_codes(arguments)
     figure = None if arguments.plot is None else _figure_for(arguments.plot, arguments.save)
-    with _client(arguments.scheduler) as executor:
-        result = simulate(
-            code,
-            arguments.rates,
-            decoders=[name.strip() for name in arguments.decoders.split(",")],
-            max_shots=arguments.max_shots,
-            max_errors=arguments.max_errors,
-            sector=arguments.sector,
-            seed=arguments.seed,
-            threads=arguments.threads,
-            executor=executor,
-            save=arguments.save,
-        )
+    to_draw: list[Any] = []
     try:
-        print(result)
-    finally:  # a closed pipe shouldn't cost the plot
-        if figure is not None:
-            result.plot(figure.add_subplot())
+        (_estimate if arguments.rare else _sample)(arguments, codes, to_draw)
+    finally:  # neither a closed pipe nor a fit that fails should cost the plot
+        if figure is not None and to_draw:
+            axes = figure.add_subplot()
+            for result in to_draw:
+                result.plot(axes)
             figure.savefig(arguments.plot, dpi=150)
     return 0
+
+
+def _sample(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list[Any]) -> None:
+    refuse_options(arguments, ("samples",), "goes with --rare. Without that, use --max-shots.")
+    if arguments.threshold and len({code.n for code in codes}) < 2:
+        raise ValueError("--threshold needs codes of several sizes: give --code once for each.")
+    decoders = [
+        name.strip() for name in ("cluster" if arguments.decoders is None else arguments.decoders).split(",")
+    ]
+    options = {
+        "pauli_rate": arguments.pauli_rate or 0.0,
+        "sector": arguments.sector,
+        "threads": arguments.threads,
+    }
+    rates = arguments.rates or _rates_near_threshold(codes, decoders, options)
+    with _client(arguments.scheduler) as executor:
+        result = simulate(
+            codes,
+            rates,
+            decoders=decoders,
+            max_shots=arguments.max_shots or 100_000,
+            max_errors=arguments.max_errors,
+            seed=arguments.seed,
+            executor=executor,
+            save=arguments.save,
+            **options,
+        )
+    to_draw.append(result)
+    print(result, flush=True)
+    for decoder in decoders if arguments.threshold else ():
+        threshold = fit_threshold(result, decoder=decoder)
+        if len(decoders) == 1:
+            to_draw[0] = threshold
+        print(f"{decoder}: {threshold}")
+
+
+def _rates_near_threshold(codes: list[CssCode], decoders: list[str], options: dict[str, Any]) -> list[float]:
+    """Across the rise of the largest code's curve. The seed is fixed, so that a saved run finds its rates again."""
+    largest, found = max(codes, key=lambda code: code.n), set[float]()
+    for decoder in decoders:
+        ends = []
+        for share in (0.02, 0.85):
+            low, high = 0.0, 1.0
+            for _ in range(8):
+                middle = (low + high) / 2
+                pilot = simulate(
+                    largest, middle, decoders=[decoder], max_shots=512, seed=0, progress=False, **options
+                )
+                is_below = pilot.points[0].failure_rate < share * (1 - 0.5**largest.k)
+                low, high = (middle, high) if is_below else (low, middle)
+            ends.append(high)
+        width = ends[1] - ends[0]
+        found |= {round(min(1, ends[0] + width * step / 8), 3) for step in range(11)}
+    return sorted(found)
+
+
+def _estimate(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list[Any]) -> None:
+    sampling = "decoders", "pauli_rate", "max_shots", "max_errors", "scheduler", "save"
+    refuse_options(
+        arguments, sampling, "doesn't go with --rare, which estimates the best decoder's rate here and now."
+    )
+    if arguments.threshold:
+        raise ValueError("--threshold and --rare don't go together: run the command once for each.")
+    options = {name: getattr(arguments, name) for name in ("sector", "samples", "seed", "threads")}
+    for code in codes:
+        to_draw.append(estimate_rare(code, arguments.rates or _RARE_RATES, **options))
+        print(to_draw[-1], flush=True)
 
 
 def _figure_for(path: str, save: str | None) -> Any:

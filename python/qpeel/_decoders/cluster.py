@@ -12,7 +12,7 @@ from .._checks.matrices import MatrixLike
 from .._checks.options import INT32_MAX, flag, whole_number
 from .._checks.shots import slabs
 from .base import NativeDecoder
-from .explain import Explanation
+from .explain import Explanation, HiddenLogicals
 from .heuristic import stabilizer_handle
 from .results import Analysis
 
@@ -81,7 +81,9 @@ class ClusterDecoder(NativeDecoder):
         return Analysis(sizes, largest, None if self._observables is None else lost)
 
     def explain(self, erasure: ArrayLike) -> Explanation:
-        """Shows what plain peeling leaves of one erasure, and its clusters. A notebook draws the result.
+        """Shows what plain peeling leaves of one erasure, its clusters, and whether a logical is lost.
+
+        A notebook draws the result. Logicals need a decoder with `observables`.
 
         Args:
             erasure: Shape (n,), 1 for each erased qubit.
@@ -89,8 +91,16 @@ class ClusterDecoder(NativeDecoder):
         >>> import qpeel
         >>> qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]]).explain([1, 1, 1])
         <Explanation: peeling leaves 3 of 3 erased qubits; clusters: 1 of size 2, 1 of size 1; cut nodes: 1>
+        >>> qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]], observables=[[1, 0, 0]]).explain([1, 1, 1]).lost_logicals
+        ((0, 1),)
         """
         erased = self._erasure.one("erasure", erasure)
         stopping_set = np.empty_like(erased)
         (clusters,) = _native.call_for_matrices("qpeel_explain", self._handle, erased, stopping_set, count=1)
-        return Explanation(self._checks, erased, stopping_set, clusters)
+        lost = self.analyze(erased[np.newaxis]).lost_logicals
+        hidden = (
+            None
+            if lost is None
+            else HiddenLogicals(self._checks, self._observables, stopping_set, int(lost[0]))
+        )
+        return Explanation(self._checks, erased, stopping_set, clusters, hidden)

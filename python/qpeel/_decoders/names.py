@@ -20,6 +20,7 @@ from .noisy import MatchingDecoder, SearchDecoder
 class _Kind:
     make: Callable[..., Decoder]
     needs_stabilizers: bool = False
+    takes_rates: bool = False
     needs_rates: bool = False
     number: str | None = None
     """The argument that is given by a number in place of the name's last letter."""
@@ -37,11 +38,11 @@ _KINDS = {
     "gaussian": _Kind(GaussianDecoder),
     "inactivation": _Kind(InactivationDecoder),
     "bpgd": _Kind(BpgdDecoder),
-    "matching": _Kind(MatchingDecoder, needs_rates=True),
-    "search": _Kind(SearchDecoder, needs_rates=True),
-    "search-E": _Kind(SearchDecoder, needs_rates=True, number="effort"),
-    "bposd": _Kind(BpOsdErasureDecoder),
-    "bplsd": _Kind(BpLsdErasureDecoder),
+    "matching": _Kind(MatchingDecoder, takes_rates=True, needs_rates=True),
+    "search": _Kind(SearchDecoder, takes_rates=True, needs_rates=True),
+    "search-E": _Kind(SearchDecoder, takes_rates=True, needs_rates=True, number="effort"),
+    "bposd": _Kind(BpOsdErasureDecoder, takes_rates=True),
+    "bplsd": _Kind(BpLsdErasureDecoder, takes_rates=True),
 }
 
 NAMES = tuple(_KINDS)
@@ -83,6 +84,6 @@ class NamedDecoder:
             if stabilizers is None:
                 raise ValueError(f"the decoder {self.name} needs stabilizers: give both hx and hz.")
             options["stabilizers"] = stabilizers
-        if self.kind.needs_rates:
+        if self.kind.needs_rates or (self.kind.takes_rates and error_rate):
             options["error_rates"] = error_rate
         return self.kind.make(check_matrix, observables=observables, threads=threads, **options)

@@ -39,7 +39,7 @@ class _NoisyDecoder(NativeDecoder):
         threads: int | None,
     ) -> None:
         super().__init__(check_matrix, observables=observables, threads=threads)
-        self._rates = _rates(error_rates, self._checks.shape[1])
+        self._rates = error_rates_option(error_rates, self._checks.shape[1])
 
     def _settings(self) -> dict[str, Any]:
         low, high = self._rates.min(initial=1), self._rates.max(initial=0)
@@ -51,7 +51,7 @@ class _NoisyDecoder(NativeDecoder):
         )
 
 
-def _rates(given: ArrayLike, columns: int) -> NDArray[np.float64]:
+def error_rates_option(given: ArrayLike, columns: int) -> NDArray[np.float64]:
     rates = as_numbers("error_rates", given)
     if rates.dtype.kind == "b":
         raise TypeError("error_rates must be probabilities, but holds bools. The erasure goes to decode.")

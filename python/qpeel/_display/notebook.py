@@ -22,3 +22,15 @@ def card(title: str, facts: Mapping[str, object]) -> str:
         f"<tr><th>{as_text(name)}</th><td>{as_text(value)}</td></tr>" for name, value in shown.items()
     )
     return f"<table><caption>{as_text(title)}</caption>{rows}</table>"
+
+
+def html_table(caption: str, table: list[list[str]]) -> str:
+    """The first row is the header."""
+
+    def row(tag: str, cells: list[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{as_text(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    return (
+        f"<table><caption>{as_text(caption)}</caption><thead>{row('th', table[0])}</thead>"
+        f"<tbody>{''.join(row('td', cells) for cells in table[1:])}</tbody></table>"
+    )

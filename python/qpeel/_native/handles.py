@@ -120,11 +120,17 @@ def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, ma
     return int(status[0])
 
 
-def call_for_matrices(name: str, *arguments: Any, count: int) -> list[csr_matrix]:
+def call_for_matrices(name: str, *arguments: Any, count: int, threads: int = 0) -> list[csr_matrix]:
     """Calls a function whose last `count` arguments receive new matrices, and copies those out."""
     made = [_Owned(current_library()) for _ in range(count)]
-    call(name, *arguments, *(owned.pointer for owned in made), may_be_slow=True)
+    call(name, *arguments, *(owned.pointer for owned in made), threads=threads, may_be_slow=True)
     return [_read_matrix(owned) for owned in made]
+
+
+def kernel(matrix: csr_matrix) -> csr_matrix:
+    """A basis of the x with matrix·x = 0 modulo 2, as rows: the logicals of a code with no other checks."""
+    handles = matrix_handle(matrix), matrix_handle(csr_matrix((0, matrix.shape[1]), dtype=np.uint8))
+    return call_for_matrices("qpeel_logicals", *handles, count=2)[1]
 
 
 def _read_matrix(owned: _Owned) -> csr_matrix:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,10 @@ from .._checks.matrices import as_numbers
 from .._checks.shots import Bytes, row_bytes
 from .._decoders.base import NativeDecoder
 from .._decoders.results import DecodingError, Status
-from .tally import GROUP
+from .tally import GROUP, Tally
 
-X, Z = 0, 1
+X, Z, XZ = 0, 1, 2
+"""XZ is both types in one matrix, with a column for each qubit's X part and then for each Z part."""
 _BATCH_ENTRIES = 1 << 21
 
 
@@ -40,16 +41,30 @@ class Shots:
     rate: float
     first: int
     count: int
+    pauli_rate: float = 0.0
 
     def sample(self, qubits: int, sector: int) -> tuple[Bytes, Bytes]:
         """The erasures and errors, packed."""
         skip = self.first % GROUP
         count = skip + self.count
         erasures, errors = np.empty((2, count, row_bytes(qubits, True)), np.uint8)
-        _native.call(
-            "qpeel_sample", qubits, sector, self.seed, self.rate, self.first - skip, count, erasures, errors
-        )
+        run = self.seed, self.rate, self.pauli_rate, self.first - skip, count
+        _native.call("qpeel_sample_noisy", qubits, sector, *run, erasures, errors)
         return erasures[skip:], errors[skip:]
+
+    def unpacked(self, sector: Sector) -> tuple[Bytes, Bytes]:
+        """The erasures and errors, with a byte for each of the sector's columns."""
+        kinds = (X, Z) if sector.kind == XZ else (sector.kind,)
+        qubits = sector.checks.shape[1] // len(kinds)
+        parts = [
+            np.unpackbits(self.sample(qubits, kind), axis=2, count=qubits, bitorder="little")
+            for kind in kinds
+        ]
+        erasures, errors = np.concatenate(parts, axis=2)
+        return erasures, errors
+
+    def numbers_of(self, failed: NDArray[Any], most: int) -> tuple[int, ...]:
+        return tuple((self.first + np.flatnonzero(failed)[:most]).tolist())
 
 
 def same_matrix(a: csr_matrix, b: csr_matrix) -> bool:
@@ -75,23 +90,32 @@ class NativeCounter:
     """Any number of threads may use it at once."""
 
     def __init__(self, handles: dict[int, _native.Handle | None]) -> None:
-        self._handles = handles.get(X), handles.get(Z)
+        self._handles = handles.get(X), handles.get(Z), handles.get(XZ)
 
-    def count(self, shots: Shots, threads: int) -> tuple[int, int]:
-        """The errors, and how many of them were left unsolved."""
+    def count(self, shots: Shots, threads: int, keep: int = 0) -> Tally:
+        """With the numbers of up to `keep` failing shots, and no time."""
         skip = shots.first % GROUP
 
-        def from_group_start(count: int) -> NDArray[np.uint64]:
+        def from_group_start(count: int, failed: Bytes) -> NDArray[np.uint64]:
             counts = np.zeros(2, np.uint64)
-            run = shots.seed, shots.rate, shots.first - skip, count
+            run = shots.seed, shots.rate, shots.pauli_rate, shots.first - skip, count
             if count:
                 _native.call(
-                    "qpeel_simulate", *self._handles, *run, counts, threads=threads, may_be_slow=True
+                    "qpeel_simulate_noisy",
+                    *self._handles,
+                    *run,
+                    counts,
+                    failed,
+                    threads=threads,
+                    may_be_slow=True,
                 )
             return counts
 
-        errors, gave_up = from_group_start(skip + shots.count) - from_group_start(skip)
-        return int(errors), int(gave_up)
+        failed = np.empty(skip + shots.count, np.uint8) if keep else _native.NO_BUFFER
+        errors, gave_up = from_group_start(skip + shots.count, failed) - from_group_start(
+            skip, _native.NO_BUFFER
+        )
+        return Tally(shots.count, int(errors), int(gave_up), failed=shots.numbers_of(failed[skip:], keep))
 
 
 class CheckingCounter:
@@ -106,24 +130,22 @@ class CheckingCounter:
                     f"or decode(syndrome, erasure), but returned a {type(decoder).__name__}."
                 )
 
-    def count(self, shots: Shots, threads: int) -> tuple[int, int]:
+    def count(self, shots: Shots, threads: int, keep: int = 0) -> Tally:
         qubits = self._decoders[0][0].checks.shape[1]
         step = GROUP * max(1, _BATCH_ENTRIES // (GROUP * max(1, qubits)))
         errors = gave_up = 0
+        failed: tuple[int, ...] = ()
         for done in range(0, shots.count, step):
-            batch = Shots(shots.seed, shots.rate, shots.first + done, min(step, shots.count - done))
+            batch = replace(shots, first=shots.first + done, count=min(step, shots.count - done))
             unsolved, flipped = np.any([self._judge(*pair, batch) for pair in self._decoders], axis=0)
             errors += int(np.count_nonzero(unsolved | flipped))
             gave_up += int(np.count_nonzero(unsolved))
-        return errors, gave_up
+            failed += batch.numbers_of(unsolved | flipped, keep - len(failed))
+        return Tally(shots.count, errors, gave_up, failed=failed)
 
     def _judge(self, sector: Sector, decoder: Any, shots: Shots) -> list[Any]:
         """For each shot, whether it was left unsolved and whether a logical flipped."""
-        qubits = sector.checks.shape[1]
-        erasures, errors = (
-            np.unpackbits(rows, axis=1, count=qubits, bitorder="little")
-            for rows in shots.sample(qubits, sector.kind)
-        )
+        erasures, errors = shots.unpacked(sector)
         syndromes = np.ascontiguousarray((sector.checks @ errors.T).T & 1)
         decode = _decode_together if hasattr(decoder, "decode_batch") else _decode_singly
         corrections, status = decode(decoder, syndromes, erasures)

@@ -6,14 +6,15 @@ import hashlib
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from .._checks.doubts import warn
 from .._decoders.base import Decoder
 from .._decoders.names import NamedDecoder
 from ..codes._css import CssCode
-from .counting import CheckingCounter, NativeCounter, Sector, Shots, X, Z, native_handle, same_matrix
+from ..codes._given import Code
+from .counting import XZ, CheckingCounter, NativeCounter, Sector, Shots, X, Z, native_handle, same_matrix
 from .fingerprint import fingerprint
 from .tally import Tally
 
@@ -24,18 +25,23 @@ Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
 class Task:
     label: str
     shots: Shots
+    keep: int = 0
+    """How many failing shots to name."""
 
 
 class Job:
     """Pickles without its decoders, which each process builds on first use."""
 
-    def __init__(self, sectors: list[Sector], recipes: dict[str, Recipe], threads: int) -> None:
+    def __init__(
+        self, sectors: list[Sector], recipes: dict[str, Recipe], threads: int, pauli_rate: float = 0.0
+    ) -> None:
         self._sectors, self._recipes, self._threads = sectors, recipes, threads
+        self.pauli_rate = pauli_rate
         self._native: dict[str, NativeCounter] = {}
         self._per_thread = threading.local()  # other people's decoders need not be thread-safe
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Job, (self._sectors, self._recipes, self._threads)
+        return Job, (self._sectors, self._recipes, self._threads, self.pauli_rate)
 
     def prepare(self, label: str) -> str:
         """Builds a decoder here and now, so that mistakes show at once. Returns what identifies it."""
@@ -67,8 +73,8 @@ class Job:
             self._build(task.label)
         counter = self._native.get(task.label) or vars(self._per_thread)[task.label]
         start = time.perf_counter()
-        errors, gave_up = counter.count(task.shots, threads or self._threads)
-        return Tally(task.shots.count, errors, gave_up, time.perf_counter() - start)
+        tally = counter.count(task.shots, threads or self._threads, task.keep)
+        return replace(tally, seconds=time.perf_counter() - start)
 
     def _build(self, label: str) -> list[Any]:
         recipe = self._recipes[label]
@@ -87,19 +93,22 @@ class Job:
             sector.checks,
             observables=sector.observables,
             stabilizers=sector.stabilizers,
+            error_rate=2 * self.pauli_rate / 3,
             threads=self._threads,
         )
 
 
-def sectors_of(code: CssCode, sector: str) -> list[Sector]:
+def sectors_of(code: Code, sector: str) -> list[Sector]:
+    if not isinstance(code, CssCode):
+        return [Sector(XZ, code.check_matrix, code.generators, code.observables)]
     x, z = Sector(X, code.hz, code.hx, code.lz), Sector(Z, code.hx, code.hz, code.lx)
     return {"x": [x], "z": [z], "both": [x, z]}[sector]
 
 
-def matrices_id(code: CssCode) -> str:
+def matrices_id(code: Code) -> str:
     """Part of the saved format. The counts don't depend on the choice of logicals, so it leaves them out."""
-    digest = hashlib.sha256()
-    for matrix in (code.hx, code.hz):
+    digest = hashlib.sha256(b"" if isinstance(code, CssCode) else b"[X | Z];")
+    for matrix in (code.hx, code.hz) if isinstance(code, CssCode) else (code.generators,):
         digest.update(f"{matrix.shape[0]} {matrix.shape[1]};".encode())
         digest.update(matrix.indptr.astype("<i8").tobytes() + matrix.indices.astype("<i8").tobytes())
     return digest.hexdigest()[:32]

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-
-from .points import Point
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's, without the yellow, which is faint on white."""
@@ -17,7 +15,19 @@ _LINES = ("-", "--", ":", "-.")
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def plot_points(points: Sequence[Point], title: str, ax: Axes | None) -> Axes:
+class Measured(Protocol):
+    @property
+    def erasure_rate(self) -> float: ...
+    @property
+    def failure_rate(self) -> float: ...
+    @property
+    def interval(self) -> tuple[float, float]: ...
+
+
+def plot_curves(
+    by_label: Mapping[str, Sequence[Measured]], title: str, ax: Axes | None, limits: bool = True
+) -> Axes:
+    """With `limits`, a point with no failure is drawn as an upper limit."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -25,19 +35,28 @@ def plot_points(points: Sequence[Point], title: str, ax: Axes | None) -> Axes:
     # Several results can share the axes, so carry on from the curves that are there.
     curves = [line for line in ax.lines if line.get_gid() == "qpeel"]
     titles = {vars(curve).setdefault("qpeel_title", title) for curve in curves} | {title}
-    for label in dict.fromkeys(point.decoder for point in points):
+    for label, points in by_label.items():
         i = len(curves)
         style = {"marker": MARKERS[i % len(MARKERS)], "linestyle": _LINES[i // len(COLOURS) % len(_LINES)]}
-        curve = draw_curve(ax, [p for p in points if p.decoder == label], COLOURS[i % len(COLOURS)], **style)
+        curve = draw_curve(
+            ax, [p for p in points if limits or p.failure_rate], COLOURS[i % len(COLOURS)], **style
+        )
         curve.set(gid="qpeel", label=label)
         vars(curve)["qpeel_title"] = title
         curves.append(curve)
     style_axes(ax)
     ax.set_title(title if len(titles) == 1 else "", **_LITERAL)
+    _make_legend(ax)
+    return ax
+
+
+def _make_legend(ax: Axes) -> None:
+    curves = [line for line in ax.lines if line.get_gid() == "qpeel"]
+    titles = {vars(curve)["qpeel_title"] for curve in curves}
     handles = [*curves, *(h for h in ax.get_legend_handles_labels()[0] if h not in curves)]
     labels = [
         f"{h.get_label()}: {vars(h)['qpeel_title']}"
-        if h in curves and len(titles) > 1
+        if h in curves and len(titles) > 1 and vars(h)["qpeel_title"]
         else str(h.get_label())
         for h in handles
     ]
@@ -47,13 +66,33 @@ def plot_points(points: Sequence[Point], title: str, ax: Axes | None) -> Axes:
     # A legend drops labels that start with an underscore, so they are put in afterwards.
     for text, label in zip(ax.legend(handles, ["-"] * len(handles)).get_texts(), labels, strict=True):
         text.set(text=label, **_LITERAL)
-    return ax
 
 
-def draw_curve(ax: Axes, points: Sequence[Point], colour: str, **style: Any) -> Line2D:
+def mark_too_low(ax: Axes, places: Sequence[tuple[float, float]]) -> None:
+    if places := [place for place in places if place[1]]:
+        is_first = not any(line.get_gid() == "qpeel-low" for line in ax.lines)
+        label = "may be too low" if is_first else None
+        ax.plot(
+            *zip(*places, strict=True),
+            color="#CC0000",
+            gid="qpeel-low",
+            label=label,
+            **_limit_style(24, up=True),
+        )
+        _make_legend(ax)
+
+
+def mark_threshold(ax: Axes, rate: float, error: float, label: str, axis: str) -> None:
+    ax.axvspan(rate - error, rate + error, color="0.5", alpha=0.25, linewidth=0)
+    ax.axvline(rate, color="0.3", linewidth=0.8, label=label)
+    ax.set_xlabel(axis, **_LITERAL)
+    _make_legend(ax)
+
+
+def draw_curve(ax: Axes, points: Sequence[Measured], colour: str, **style: Any) -> Line2D:
     """A line through the points that have errors, with their intervals, and upper limits for the rest."""
     ax.set_yscale("log")
-    seen, unseen = [p for p in points if p.errors], [p for p in points if not p.errors]
+    seen, unseen = [p for p in points if p.failure_rate], [p for p in points if not p.failure_rate]
     rates, failures = [p.erasure_rate for p in seen], [p.failure_rate for p in seen]
     (curve,) = ax.plot(rates, failures, color=colour, markersize=4.5, linewidth=1.4, **style)
     if seen:
@@ -68,12 +107,12 @@ def draw_curve(ax: Axes, points: Sequence[Point], colour: str, **style: Any) -> 
     return curve
 
 
-def _limit_style(size: int) -> dict[str, Any]:
+def _limit_style(size: int, up: bool = False) -> dict[str, Any]:
     from matplotlib.path import Path
 
     strokes = [(-0.4, 0), (0.4, 0), (0, 0), (0, -1), (-0.3, -0.6), (0, -1), (0.3, -0.6)]
     move, draw = Path.MOVETO, Path.LINETO
-    arrow = Path(strokes, [move, draw, move, draw, move, draw, draw])
+    arrow = Path([(x, -y if up else y) for x, y in strokes], [move, draw, move, draw, move, draw, draw])
     return {"marker": arrow, "markersize": size, "markerfacecolor": "none", "linestyle": "none"}
 
 

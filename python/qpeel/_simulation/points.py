@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from .._checks.shots import Bytes
 from .rows import Work
 from .tally import Tally
 
 
 @dataclass(frozen=True)
 class Point:
-    """One decoder at one erasure rate.
+    """One decoder on one code at one erasure rate.
 
     >>> import qpeel
     >>> point = qpeel.Point("cluster", erasure_rate=0.3, shots=1000, errors=0, gave_up=0, seconds=0.1)
@@ -28,6 +29,10 @@ class Point:
     """The shots that the decoder left unsolved."""
     seconds: float
     """The time spent sampling and decoding, summed over threads and workers."""
+    code: str | None = None
+    """The code's name, or "[[n,k]]" if it has none."""
+    failures: Bytes | None = field(default=None, compare=False, repr=False)
+    """With `keep_failures`, the erasures of the first shots that failed: shape (failures, n), 1 where erased."""
 
     @property
     def failure_rate(self) -> float:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 
-from .counting import Shots
 from .job import Job, Task
 from .rows import Row, Work
 from .tally import GROUP, Tally
@@ -36,7 +35,7 @@ def _agrees(job: Job, row: Row, seconds: float) -> bool:
     """Exact for a row that fits the time. Of a longer one, as `sinter combine` makes, it tries the start."""
     saved = row.tally
     count = min(saved.shots, max(GROUP, int(saved.shots * seconds / max(saved.seconds, 1e-9))))
-    again = job.run(Task(row.work.label, Shots(row.work.seed, row.work.p, row.first, count)))
+    again = job.run(Task(row.work.label, row.work.shots(row.first, count)))
     pairs = (again.errors, saved.errors), (again.gave_up, saved.gave_up)
     if count == saved.shots:
         return all(now == then for now, then in pairs)

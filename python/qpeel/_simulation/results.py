@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._display.notebook import as_text
+from .._display.notebook import html_table
 from .._display.tables import aligned, probability
 from .points import Point, point_of
 from .rows import Row, Work
@@ -26,10 +26,10 @@ class SimulationResult:
     cluster           0.3  1,000       0        0             0  0 to 3.68e-03  ...
     """
 
-    def __init__(self, totals: Sequence[tuple[Work, Tally]]) -> None:
+    def __init__(self, totals: Sequence[tuple[Work, Tally]], points: Sequence[Point] | None = None) -> None:
         self._rows = [Row(work, 0, total) for work, total in totals]
-        self.points: list[Point] = [point_of(work, total) for work, total in totals]
-        """Decoder by decoder as they were given, each by rising rate."""
+        self.points: list[Point] = [*(points or (point_of(work, total) for work, total in totals))]
+        """Code by code and decoder by decoder as they were given, each by rising rate."""
         self.seed: int = totals[0][0].seed
         """The seed that gives these counts again."""
 
@@ -38,9 +38,14 @@ class SimulationResult:
 
         Bars are 95% intervals. Where no shot failed, an arrow points down from the interval's upper end.
         """
-        from .plot import plot_points
+        from .plot import plot_curves
 
-        return plot_points(self.points, self._title(), ax)
+        curves: dict[str, list[Point]] = {}
+        has_one_decoder = len({point.decoder for point in self.points}) == 1
+        for point in self.points:
+            label = str(point.code) if has_one_decoder else f"{point.code}, {point.decoder}"
+            curves.setdefault(label if self._has_several_codes else point.decoder, []).append(point)
+        return plot_curves(curves, self._title(), ax)
 
     def to_sinter(self) -> list[Any]:
         """A `sinter.TaskStats` for each point, as `save=` writes them. The rate is `json_metadata["p"]`."""
@@ -59,32 +64,42 @@ class SimulationResult:
             for row in self._rows
         ]
 
+    @property
+    def _has_several_codes(self) -> bool:
+        return len({point.code for point in self.points}) > 1
+
     def _title(self) -> str:
-        work = self._rows[0].work
-        errors = "X and Z" if work.sector == "both" else work.sector.upper()
-        return f"{work.code or ''} [[{work.n},{work.k}]], {errors} errors".strip()
+        noises = dict.fromkeys(describe_noise(row.work.sector, row.work.pauli_rate) for row in self._rows)
+        noise, work = " or ".join(noises), self._rows[0].work
+        if self._has_several_codes:
+            return noise
+        return f"{work.code or ''} [[{work.n},{work.k}]], {noise}".strip()
 
     def _table(self) -> list[list[str]]:
-        header = "decoder|erasure rate|shots|errors|gave up|failure rate|95% interval|seconds"
-        return [header.split("|"), *map(_cells, self.points)]
+        header = "code|decoder|erasure rate|shots|errors|gave up|failure rate|95% interval|seconds"
+        table = [header.split("|"), *map(_cells, self.points)]
+        return table if self._has_several_codes else [row[1:] for row in table]
 
     def __repr__(self) -> str:
-        return f"{self._title()}, seed {self.seed}\n{aligned(self._table())}"
+        return f"{self._title()}, seed {self.seed}\n{aligned(self._table(), 1 + self._has_several_codes)}"
 
     def _repr_html_(self) -> str:
-        header, *body = self._table()
+        return html_table(f"{self._title()}, seed {self.seed}", self._table())
 
-        def row(tag: str, cells: list[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{as_text(cell)}</{tag}>' for cell in cells)}</tr>"
 
-        return (
-            f"<table><caption>{as_text(self._title())}, seed {self.seed}</caption>"
-            f"<thead>{row('th', header)}</thead>"
-            f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table>"
-        )
+def describe_noise(sector: str, pauli_rate: float) -> str:
+    errors = f"{'X and Z' if sector == 'both' else sector.upper()} errors"
+    return f"{errors}, Pauli rate {pauli_rate:.10g}" if pauli_rate else errors
 
 
 def _cells(point: Point) -> list[str]:
     counts = (f"{count:,}" for count in (point.shots, point.errors, point.gave_up))
     rates = probability(point.failure_rate), " to ".join(map(probability, point.interval))
-    return [point.decoder, f"{point.erasure_rate:.10g}", *counts, *rates, f"{point.seconds:.2f}"]
+    return [
+        str(point.code),
+        point.decoder,
+        f"{point.erasure_rate:.10g}",
+        *counts,
+        *rates,
+        f"{point.seconds:.2f}",
+    ]

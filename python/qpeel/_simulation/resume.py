@@ -7,7 +7,7 @@ import math
 import secrets
 
 from .._checks.doubts import warn
-from ..codes._css import CssCode
+from ..codes._given import Code
 from .job import Job, matrices_id
 from .replay import answers_as_saved
 from .rows import Work
@@ -20,33 +20,40 @@ _ROUNDING = 1e-7
 
 def make_series(
     job: Job,
-    code: CssCode,
+    code: Code,
     methods: dict[str, str],
     rates: dict[str, list[float]],
     sector: str,
-    seed: int | None,
+    seed: int,
     file: SavedRun | None,
 ) -> list[Series]:
     """A series for each label and each of its rates. `methods` has what `Job.prepare` returned."""
     matrices, name = matrices_id(code), None if code.name is None else str(code.name)
     saved = {work: work for work in (file.works() if file else [])}
-    related = [work for work in saved if (work.matrices, work.sector) == (matrices, sector)]
-    if seed is None:
-        seed = _seed_to_resume(related or list(saved)[-1:])
+    related = [work for work in saved if _noise_and_code(work) == (matrices, sector, job.pauli_rate)]
     if file:
-        _doubt_near_rates({rate for some in rates.values() for rate in some}, {work.p for work in related})
+        _doubt_near_rates(
+            "erasure", {rate for some in rates.values() for rate in some}, {w.p for w in related}
+        )
+        _doubt_near_rates("Pauli", {job.pauli_rate}, {w.pauli_rate for w in saved if w.matrices == matrices})
     series = []
     for label, method in methods.items():
         if file:
             method = _method_to_resume(job, method, [work for work in related if work.label == label], file)
         for rate in rates[label]:
-            work = Work(label, method, rate, sector, seed, matrices, code.n, code.k, name)
+            work = Work(label, method, rate, sector, seed, matrices, code.n, code.k, name, job.pauli_rate)
             series.append(Series(job, saved.get(work, work), file))  # keeps the code's saved name
     return series
 
 
-def _seed_to_resume(saved: list[Work]) -> int:
-    seeds = sorted({work.seed for work in saved})
+def _noise_and_code(work: Work) -> tuple[str, str, float]:
+    return work.matrices, work.sector, work.pauli_rate
+
+
+def seed_to_resume(wanted: set[tuple[str, str, float]], file: SavedRun | None) -> int:
+    """Takes the matrices, sector and Pauli rate of each code in the run."""
+    saved = file.works() if file else []
+    seeds = sorted({work.seed for work in [w for w in saved if _noise_and_code(w) in wanted] or saved[-1:]})
     if len(seeds) > 1:
         raise ValueError(
             f"the saved file has runs of this code with the seeds {', '.join(map(str, seeds))}. "
@@ -55,11 +62,11 @@ def _seed_to_resume(saved: list[Work]) -> int:
     return seeds[0] if seeds else secrets.randbits(48)
 
 
-def _doubt_near_rates(asked: set[float], saved: set[float]) -> None:
+def _doubt_near_rates(kind: str, asked: set[float], saved: set[float]) -> None:
     for low, high in itertools.pairwise(sorted(asked | saved)):
         if math.isclose(low, high, rel_tol=_ROUNDING) and asked & {low, high}:
             warn(
-                f"the erasure rates {low!r} and {high!r} differ only by rounding, but have other shots, so "
+                f"the {kind} rates {low!r} and {high!r} differ only by rounding, but have other shots, so "
                 "the saved file counts them as two points. To carry on with a saved point give its rate "
                 "exactly. numpy.round(rates, 12) makes computed rates equal to typed ones."
             )

@@ -10,9 +10,11 @@ import re
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from .counting import Shots
 from .tally import Tally
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. It adds pauli_rate, and a row without Pauli errors is still written in format 1."""
 COLUMNS = ["shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"]
 HEADER = ",".join(COLUMNS) + "\n"
 
@@ -35,10 +37,17 @@ class Work:
     k: int
     code: str | None = field(compare=False)
     """Only a name: renaming a code doesn't change it."""
+    pauli_rate: float = 0.0
+
+    def shots(self, first: int, count: int) -> Shots:
+        return Shots(self.seed, self.p, first, count, self.pauli_rate)
 
     @property
     def metadata(self) -> dict[str, Any]:
-        return {"qpeel_format": FORMAT, **asdict(self)}
+        fields = asdict(self)
+        if not self.pauli_rate:
+            del fields["pauli_rate"]
+        return {"qpeel_format": 2 if self.pauli_rate else 1, **fields}
 
     @property
     def strong_id(self) -> str:
@@ -104,11 +113,12 @@ def split(line: str, *, strict: bool = True) -> list[str]:
 
 def is_torn(line: str) -> bool:
     """Whether this is the start of a row as we write it, cut short."""
-    start = f'"{{""qpeel_format"":{FORMAT},'
+    starts = [f'"{{""qpeel_format"":{version},' for version in range(1, FORMAT + 1)]
     counts = re.match(r'[0-9]+,[0-9]+,0,[0-9.]+,("([^"]|"")*"|[^",]*),[0-9a-f]{64},', line)
     if counts:
         rest = line[counts.end() :]
-        return start.startswith(rest[: len(start)]) and not re.search(r'[0-9]}"$', rest.partition('}",')[2])
+        is_ours = any(start.startswith(rest[: len(start)]) for start in starts)
+        return is_ours and not re.search(r'[0-9]}"$', rest.partition('}",')[2])
     before_id = r'[0-9]+(,[0-9]*(,(0(,[0-9.]*(,("([^"]|"")*"?|[^",]*)(,[0-9a-f]{0,64})?)?)?)?)?)?'
     return re.fullmatch(before_id, line) is not None
 
@@ -118,9 +128,10 @@ def _work(cell: str) -> Work:
     version = metadata.pop("qpeel_format", None)
     if isinstance(version, int) and version > FORMAT:
         raise NewerFormatError(f"it has format {version}, and this qpeel reads formats up to {FORMAT}")
-    if version != FORMAT:
+    if version not in (1, 2):
         raise ValueError("qpeel didn't write it")
-    if metadata.keys() != Work.__dataclass_fields__.keys() or not isinstance(metadata["label"], str):
+    fields = Work.__dataclass_fields__.keys() - ({"pauli_rate"} if version == 1 else set())
+    if metadata.keys() != fields or not isinstance(metadata["label"], str):
         raise ValueError("its json_metadata has been changed")
     return Work(**metadata)
 

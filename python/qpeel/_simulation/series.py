@@ -6,7 +6,6 @@ never cross the end of a chunk, which is where the budget is looked at. So their
 
 from __future__ import annotations
 
-from .counting import Shots
 from .job import Job, Task
 from .rows import Work
 from .saved import SavedRun
@@ -24,9 +23,13 @@ class Series:
         saved = file.totals(work) if file else []
         self.total = saved[-1] if saved else Tally()
 
-    def start(self, budget: Budget) -> None:
+    def start(self, budget: Budget, keep: int = 0) -> None:
         """Takes up as much of what is saved as a fresh run with this budget would have counted."""
-        self.budget = budget
+        self.budget, self.keep = budget, keep
+        self.resumed: list[Tally] = []
+        """The running totals that it took up."""
+        self.failed: list[int] = []
+        """The numbers of the first failing shots after those."""
         saved = self._file.totals(self.work) if self._file else []
         self._saved = saved[-1] if saved else Tally()
         self.total = Tally()
@@ -38,6 +41,7 @@ class Series:
             if self.is_done or may_pass_the_end:
                 break
             self.total = total
+            self.resumed.append(total)
         self._handed_out = self.total.shots
         self._waiting: dict[int, Tally] = {}
 
@@ -57,7 +61,9 @@ class Series:
         if first < self._saved.shots:
             end = min(end, self._saved.shots)
         self._handed_out = end
-        return Task(self.work.label, Shots(self.work.seed, self.work.p, first, end - first))
+        return Task(
+            self.work.label, self.work.shots(first, end - first), max(0, self.keep - self.total.errors)
+        )
 
     def _slice_size(self, seconds: float) -> int:
         if self._latest is None:
@@ -69,7 +75,9 @@ class Series:
     def add(self, task: Task, tally: Tally) -> None:
         self._latest = self._waiting[task.shots.first] = tally
         while not self.is_done and self.total.shots in self._waiting:
-            total = self.total + self._waiting.pop(self.total.shots)
+            tally = self._waiting.pop(self.total.shots)
+            total = self.total + tally
+            self.failed += tally.failed[: self.keep - len(self.failed)]
             self.total = self._saved if total.shots == self._saved.shots else total
             if self.is_done or is_chunk_end(total.shots):
                 self.save()

@@ -16,6 +16,8 @@ class Tally:
     errors: int = 0
     gave_up: int = 0
     seconds: float = 0.0
+    failed: tuple[int, ...] = ()
+    """The numbers of the first shots that failed, if a task asked for them. Sums don't keep them."""
 
     def __add__(self, b: Tally) -> Tally:
         return Tally(

@@ -28,6 +28,7 @@ class Workers(abc.ABC):
 
     def __init__(self) -> None:
         self._running: dict[Any, tuple[Job, Task]] = {}
+        self._name = uuid.uuid4().hex
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     @abc.abstractmethod
@@ -156,7 +157,7 @@ class ExecutorWorkers(Workers):
         if isinstance(self._executor, ThreadPoolExecutor):
             return self._executor.submit(job.run, task)
         if job not in self._parcels:
-            self._parcels[job] = uuid.uuid4().hex, _pickled(job)
+            self._parcels[job] = f"{self._name}-{len(self._parcels)}", _pickled(job)
         key, parcel = self._parcels[job]
         self._started += 1
         with_job = with_job or self._started <= self._size
@@ -198,7 +199,7 @@ class DaskWorkers(Workers):
 
     def _start(self, job: Job, task: Task) -> Any:
         if job not in self._parcels:
-            key = f"qpeel-job-{uuid.uuid4().hex}"
+            key = f"qpeel-job-{self._name}-{len(self._parcels)}"
             self._parcels[job] = key, self._client.submit(functools.partial(bytes, _pickled(job)), key=key)
         run = functools.partial(_run_remotely, self._parcels[job][0], task=task)
         return self._client.submit(run, self._parcels[job][1], key=f"qpeel-{uuid.uuid4().hex}")
@@ -247,18 +248,21 @@ def _pickled(job: Job) -> bytes:
         ) from error
 
 
-_KEPT_JOBS = 4
-_jobs: dict[str, Job] = {}
+_KEPT_RUNS = 4
+_jobs: dict[str, dict[str, Job]] = {}
+"""By run, with a job for each of its codes."""
 _jobs_lock = threading.Lock()
 
 
 def _run_remotely(key: str, parcel: bytes | None, task: Task) -> Tally | None:
     """Runs in a worker. None means that it needs the parcel."""
     with _jobs_lock:
-        job = _jobs.pop(key, None) or (pickle.loads(parcel) if parcel else None)
-        if job is None:
-            return None
-        _jobs[key] = job
-        if len(_jobs) > _KEPT_JOBS:
+        run, _, number = key.rpartition("-")
+        _jobs[run] = jobs = _jobs.pop(run, {})
+        if len(_jobs) > _KEPT_RUNS:
             del _jobs[next(iter(_jobs))]
+        if number not in jobs and parcel:
+            jobs[number] = pickle.loads(parcel)
+        if (job := jobs.get(number)) is None:
+            return None
     return job.run(task)

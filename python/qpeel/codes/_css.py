@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-import os
-from typing import Any, TypeAlias
-
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from .. import _native
-from .._checks.matrices import MatrixLike, as_matrix, odd_overlap, require_binary_field
+from .._checks.matrices import MatrixLike, as_matrix, odd_overlap
 from .._display.notebook import card
 from .._files import PathLike, load_checks
-
-CodeLike: TypeAlias = Any
-"""A `CssCode`, a pair (hx, hz), a `css_code` of bposd or a `CSSCode` of qldpc."""
 
 
 class CssCode:
@@ -130,7 +124,8 @@ def _fault(hx: csr_matrix, hz: csr_matrix) -> str | None:
     if rows := odd_overlap(hx, hz):
         return (
             f"hx and hz must commute, but row {rows[0]} of hx and row {rows[1]} of hz share an odd "
-            "number of qubits."
+            "number of qubits. For the gauge generators of a subsystem code, use "
+            "StabilizerCode(scipy.sparse.block_diag([hx, hz]), subsystem=True)."
         )
     return None
 
@@ -151,27 +146,4 @@ def _seem_to_commute(a: csr_matrix, b: csr_matrix) -> bool:
     rng = np.random.default_rng(0)
     return not any(
         (a @ (b.T @ rng.integers(2, size=b.shape[0], dtype=np.uint8)) & 1).any() for _ in range(40)
-    )
-
-
-def as_code(code: CodeLike) -> CssCode:
-    """What every function that takes a code calls first."""
-    if isinstance(code, CssCode):
-        return code
-    if isinstance(code, tuple | list) and len(code) == 2:
-        return CssCode(*code)
-    if hasattr(code, "matrix_x") and hasattr(code, "matrix_z"):  # qldpc
-        require_binary_field("code", code)
-        return CssCode(code.matrix_x, code.matrix_z)
-    # bposd's stab_code has hx and hz too, but there they are the two halves of the same checks.
-    if hasattr(code, "hx") and hasattr(code, "hz") and not hasattr(code, "init_code"):
-        name = getattr(code, "name", None)
-        is_named = isinstance(name, str) and not name.startswith("<")  # bposd's is "<Unnamed CSS code>"
-        return CssCode(code.hx, code.hz, name=name if is_named else None)
-    hint = ""
-    if isinstance(code, str | os.PathLike):
-        hint = " For a name use qpeel.codes.get, and for a file qpeel.CssCode.from_files."
-    raise TypeError(
-        "code must be a CssCode, a pair (hx, hz), or a CSS code of bposd or qldpc, but is a "
-        f"{type(code).__name__}.{hint}"
     )

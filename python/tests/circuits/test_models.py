@@ -3,7 +3,7 @@ import pytest
 import stim
 
 import qpeel
-from circuit_reference import herald_detectors, sample, surface
+from circuit_reference import herald_detectors, sample
 from qpeel import CircuitDecoder
 from qpeel._circuits.model import read_model
 

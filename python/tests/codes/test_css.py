@@ -5,7 +5,7 @@ from scipy import sparse
 
 import qpeel
 import reference
-from qpeel.codes._css import as_code
+from qpeel.codes._given import as_code
 
 
 @pytest.mark.parametrize(
@@ -82,8 +82,8 @@ def test_qldpcs_css_codes_are_codes(uneven):
     assert as_code(theirs.SteaneCode()).k == 1
     with pytest.raises(ValueError, match=r"GF\(3\)"):
         as_code(theirs.CSSCode([[1] * 6], [[1] * 6], field=3))
-    with pytest.raises(TypeError, match="is a FiveQubitCode"):
-        as_code(theirs.FiveQubitCode())
+    with pytest.raises(TypeError, match="needs a CSS code"):
+        qpeel.memory_circuit(theirs.FiveQubitCode(), 2)
 
 
 @pytest.mark.parametrize(

@@ -265,7 +265,7 @@ FOREIGN = sinter.TaskStats(strong_id="ab" * 32, decoder="pymatching", json_metad
         (lambda text: f"{sinter.CSV_HEADER}\n{FOREIGN.to_csv_line()}", "line 2: qpeel didn't write it"),
         (lambda text: text + FOREIGN.to_csv_line().replace(" ", ""), "qpeel didn't write it"),
         (lambda text: text + "a note of mine", "qpeel didn't write it"),
-        (lambda text: text.replace('format"":1', 'format"":2'), "format 2.*Upgrade qpeel"),
+        (lambda text: text.replace('format"":1', 'format"":3'), "format 3.*Upgrade qpeel"),
         (lambda text: text.replace('""seed"":5', '""seed"":6'), "has been changed"),
         (lambda text: rewritten(text, lambda rows: rows + rows[:1]), "repeats shots"),
         (lambda text: rewritten(text, lambda rows: rows[1:]), "no row has shots 0 to"),

@@ -96,13 +96,13 @@ func settle(s isa) {
 	s.end()
 }
 
-func xorRows(s isa) {
-	s.begin("xorRows", "func(dst, src *uint64, start, index *int32, count int)")
+func combineRows(s isa, name string, instruction func(a, b, to Op)) {
+	s.begin(name, "func(dst, src *uint64, start, index *int32, count int)")
 	dst, src, start, index := argument("dst"), argument("src"), argument("start"), argument("index")
 	repeat(argument("count"), func() {
 		sum := s.zeros()
 		overRow(Mem{Base: start}, index, func(offset reg.GPVirtual, _ Mem) {
-			each(s.xor, s.at(src, offset), sum, sum)
+			each(instruction, s.at(src, offset), sum, sum)
 		})
 		s.store(sum, s.at(dst, nil))
 		ADDQ(U8(planeBytes), dst)

@@ -2,5 +2,6 @@
 
 from .clusters import Cluster
 from .explanation import Explanation
+from .logicals import HiddenLogicals
 
-__all__ = ["Cluster", "Explanation"]
+__all__ = ["Cluster", "Explanation", "HiddenLogicals"]

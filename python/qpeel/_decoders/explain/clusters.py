@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..._checks.shots import Bytes
+from .logicals import HiddenLogicals
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,16 @@ class Cluster:
 class Decomposition:
     """All that an `Explanation` knows, without the drawing."""
 
-    def __init__(self, checks: csr_matrix, erasure: Bytes, stopping_set: Bytes, clusters: csr_matrix) -> None:
+    def __init__(
+        self,
+        checks: csr_matrix,
+        erasure: Bytes,
+        stopping_set: Bytes,
+        clusters: csr_matrix,
+        hidden: HiddenLogicals | None = None,
+    ) -> None:
         n = checks.shape[1]
-        self._checks = checks
+        self._checks, self._hidden = checks, hidden
         self._erased = np.count_nonzero(erasure)
         self.stopping_set: tuple[int, ...] = tuple(np.flatnonzero(stopping_set).tolist())
         found = (
@@ -43,7 +51,21 @@ class Decomposition:
         self.cut_variables: tuple[int, ...] = tuple(cut_nodes[cut_nodes < n].tolist())
         self.cut_checks: tuple[int, ...] = tuple((cut_nodes[cut_nodes >= n] - n).tolist())
 
+    @property
+    def lost_logicals(self) -> tuple[tuple[int, ...], ...] | None:
+        """For each logical that the erasure hides, the qubits of one such operator. None without observables."""
+        return None if self._hidden is None else self._hidden.operators
+
     def _summary(self) -> str:
+        if self._hidden is None:
+            return self._shape()
+        count = self._hidden.count
+        verdict = (
+            "no logical is" if not count else "1 logical is" if count == 1 else f"{count:,} logicals are"
+        )
+        return f"{verdict} lost; {self._shape()}"
+
+    def _shape(self) -> str:
         if not self.stopping_set:
             return f"peeling resolves all {self._erased:,} erased qubits"
         sizes = Counter(cluster.size for cluster in self.clusters)

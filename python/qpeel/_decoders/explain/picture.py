@@ -18,6 +18,8 @@ _MOST_IN_A_ROW = 40
 _MOST_LEAVES = 9
 _MOST_LEVELS = 10
 _INCHES_A_NODE = 0.37
+_LOST = "#CC0000"
+_MOST_LOGICALS = 12
 
 
 def draw(explanation: Decomposition, checks: csr_matrix, figure: Figure | None) -> Figure:
@@ -25,8 +27,8 @@ def draw(explanation: Decomposition, checks: csr_matrix, figure: Figure | None) 
         from matplotlib import pyplot
 
         figure = pyplot.figure()
-    summary = explanation._summary()
-    figure.suptitle(summary[0].upper() + summary[1:], fontsize=10)
+    summary, lost = explanation._summary(), explanation.lost_logicals
+    figure.suptitle(summary[0].upper() + summary[1:], fontsize=10, color=_LOST if lost else "black")
     figure.set_layout_engine("constrained")
     if not explanation.stopping_set:
         figure.set_size_inches(5, 0.5)
@@ -41,8 +43,15 @@ def draw(explanation: Decomposition, checks: csr_matrix, figure: Figure | None) 
         branches -= 1
     height = max(4.2, 1.2 + 0.5 * max((placed.depth for placed in tree.walk(roots)), default=0))
     widths = max(4.5, _INCHES_A_NODE * in_a_row * is_small), max(3.5, 0.8 * tree.spread(roots))
-    figure.set_size_inches(sum(widths), height)
-    left, right = figure.subplots(1, 2, width_ratios=widths)
+    if lost and not is_small:
+        heights = height, 0.9 + 0.18 * min(len(lost), _MOST_LOGICALS)
+        figure.set_size_inches(max(9, sum(widths)), sum(heights))
+        grid = figure.add_gridspec(2, 2, width_ratios=widths, height_ratios=[heights[0], heights[1] - 0.7])
+        left, right = figure.add_subplot(grid[0, 0]), figure.add_subplot(grid[0, 1])
+        _draw_logicals(figure.add_subplot(grid[1, :]), lost, checks.shape[1])
+    else:
+        figure.set_size_inches(sum(widths), height)
+        left, right = figure.subplots(1, 2, width_ratios=widths)
     if is_small:
         _draw_graph(left, explanation, checks, variables, rows)
     else:
@@ -89,9 +98,31 @@ def _draw_graph(
                 axes.plot(*ends, color=_colour(number), linewidth=1.5, zorder=1)
     for node, place in at.items():
         _draw_node(axes, node, place, colours.get(node, "grey"))
+    if lost := explanation.lost_logicals:
+        rings = zip(*(at[Node("v", v)] for v in sorted(set().union(*lost))), strict=True)
+        axes.plot(
+            *rings,
+            "o",
+            markersize=27,
+            fillstyle="none",
+            color=_LOST,
+            markeredgewidth=2.5,
+            gid="lost",
+            zorder=5,
+        )
+        axes.text(0.5, -0.19, "Red rings: the qubits of the lost logicals", color=_LOST, size=9, ha="center")
     axes.set(xlim=(0, 1), ylim=(-0.2, 1.2))
     axes.set_title("Checks (squares) and qubits (circles); cut nodes are black", size=9)
     axes.set_axis_off()
+
+
+def _draw_logicals(axes: Axes, lost: tuple[tuple[int, ...], ...], qubits: int) -> None:
+    shown = lost[:_MOST_LOGICALS]
+    for row, operator in enumerate(shown):
+        axes.plot(operator, [row] * len(operator), "|", color=_LOST, markersize=9, gid="lost")
+    axes.set(xlim=(-1, qubits), ylim=(len(shown) - 0.5, -0.5), xlabel="qubit")
+    axes.set_yticks(range(len(shown)), [f"weight {len(operator):,}" for operator in shown], size=8)
+    axes.set_title("Lost logicals" + ("" if shown == lost else f": {len(shown)} of {len(lost):,}"), size=9)
 
 
 def _draw_sizes(axes: Axes, explanation: Decomposition) -> None:

@@ -7,12 +7,14 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._checks.matrices import MatrixLike
 from ..._checks.shots import Bytes
 from ..base import Decoder
 from ..elimination import InactivationDecoder
 from ..heuristic import PeelingDecoder
+from ..noisy import error_rates_option
 from ..results import BatchResult, Status
 from . import guards
 
@@ -43,11 +45,15 @@ class _LdpcDecoder(Decoder):
         check_matrix: MatrixLike,
         *,
         observables: MatrixLike | None = None,
+        error_rates: ArrayLike | None = None,
         threads: int | None = None,
         **ldpc_options: Any,
     ) -> None:
         _import_ldpc()
         super().__init__(check_matrix, observables=observables, threads=threads)
+        self._may_leave_erasure = error_rates is not None
+        rates = error_rates_option(0 if error_rates is None else error_rates, self._checks.shape[1])
+        self._priors = rates.clip(_KNOWN_PRIOR, 1 - _KNOWN_PRIOR)
         self._options = self._guard({**_DEFAULTS, **ldpc_options})
         self._peeling = PeelingDecoder(self._checks, observables=self._observables, threads=threads)
         self._exact = InactivationDecoder(self._checks, threads=threads)
@@ -73,10 +79,15 @@ class _LdpcDecoder(Decoder):
 
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:
         self._peeling._decode_rows(syndromes, erasures, packed, out)
+        if (self._priors > 0.5).any():  # then peeling's answer need not be the likeliest
+            out.status[:], out.corrections[:] = Status.GAVE_UP, 0
+            if out.predictions is not None:
+                out.predictions[:] = 0
         stuck = np.flatnonzero(out.status)
         out.status[stuck] = Status.GAVE_UP
+        allowed = erasures[stuck] | np.uint8(self._may_leave_erasure * (255 if packed else 1))
         # On a syndrome with no solution LSD never returns, or crashes, and no answer could pass anyway.
-        exact = self._exact.decode_batch(syndromes[stuck], erasures[stuck], bit_packed=packed)
+        exact = self._exact.decode_batch(syndromes[stuck], allowed, bit_packed=packed)
         try:
             peer = self._idle.pop()
         except IndexError:
@@ -86,7 +97,8 @@ class _LdpcDecoder(Decoder):
             syndrome, erasure = _unpack(syndromes[shot], m, packed), _unpack(erasures[shot], n, packed)
             correction = self._ask(peer, syndrome, erasure)
             # uint8 wraps at 256, which keeps the parity.
-            if (correction <= erasure).all() and np.array_equal(self._checks @ correction & 1, syndrome):
+            is_allowed = self._may_leave_erasure or (correction <= erasure).all()
+            if is_allowed and np.array_equal(self._checks @ correction & 1, syndrome):
                 out.status[shot], out.corrections[shot] = Status.SOLVED, _pack(correction, packed)
                 if out.predictions is not None and self._observables is not None:
                     out.predictions[shot] = _pack(self._observables @ correction & 1, packed)
@@ -96,7 +108,7 @@ class _LdpcDecoder(Decoder):
         if peer.schedule == "serial_relative":  # which starts from the order that the last shot left
             peer.serial_schedule_order = self._options.get("serial_schedule_order") or range(len(erasure))
         # ldpc reads a list far faster than an array.
-        peer.update_channel_probs(np.where(erasure, _ERASED_PRIOR, _KNOWN_PRIOR).tolist())
+        peer.update_channel_probs(np.where(erasure, _ERASED_PRIOR, self._priors).tolist())
         return np.asarray(peer.decode(syndrome), np.uint8)
 
 
@@ -117,6 +129,8 @@ class BpOsdErasureDecoder(_LdpcDecoder):
     Args:
         check_matrix: Shape (m, n).
         observables: As in `ClusterDecoder`.
+        error_rates: As in `SearchDecoder`, for Pauli errors beside the erasures. An answer may then leave
+            the erasure.
         threads: As in `ClusterDecoder`.
         **ldpc_options: Passed on, such as `osd_method` and `osd_order`. The defaults are
             `bp_method="minimum_sum"`, `max_iter=10` and OSD of order 0.

@@ -1,0 +1,57 @@
+"""Fits and draws the rotated surface code's thresholds under the noise of Wu et al. (arXiv:2201.03540)."""
+
+from __future__ import annotations
+
+import argparse
+import os
+
+import numpy as np
+import sinter
+import stim
+from matplotlib import pyplot
+
+import qpeel
+
+# The share R of faults that are erasures: the rates to try, and the threshold of Wu et al.
+SWEEPS = {0: (0.0095, 0.0135, 0.00937), 0.5: (0.0145, 0.0205, 0.0148), 0.9: (0.028, 0.038, 0.0293)}
+SWEEPS |= {0.98: (0.041, 0.051, 0.0415), 1: (0.046, 0.056, 0.0513)}
+DISTANCES = (7, 9, 11, 13)
+
+
+def task(share: float, distance: int, rate: float) -> sinter.Task:
+    plain = stim.Circuit.generated("surface_code:rotated_memory_z", distance=distance, rounds=distance)
+    circuit = qpeel.add_erasure_noise(plain, rate, joint=True, erasure_fraction=share)
+    return sinter.Task(circuit=circuit, json_metadata={"R": share, "d": distance, "p": rate})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("picture")
+    parser.add_argument("--shots", type=int, default=20_000)
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--save", help="sinter's file to resume from")
+    arguments = parser.parse_args()
+    figure, panels = pyplot.subplots(2, 3, figsize=(11, 6.4), layout="constrained")
+    for ax, (share, (low, high, theirs)) in zip(panels.flat, SWEEPS.items(), strict=False):
+        stats = sinter.collect(
+            num_workers=arguments.workers,
+            tasks=[task(share, d, float(p)) for d in DISTANCES for p in np.linspace(low, high, 6).round(6)],
+            decoders=["qpeel"],
+            custom_decoders=qpeel.sinter_decoders(),
+            max_shots=arguments.shots,
+            save_resume_filepath=arguments.save,
+        )
+        threshold = qpeel.fit_threshold([one for one in stats if one.json_metadata["R"] == share])
+        print(f"R = {share}: {threshold}", flush=True)
+        threshold.plot(ax).set(title=f"R = {share}", xlabel="Fault rate p of a gate", yscale="linear")
+        summary = panels.flat[-1]
+        ours = summary.errorbar(share, threshold.rate, threshold.error, fmt="o", color="#0072B2")
+        (published,) = summary.plot(share, theirs, "x", color="0.3")
+    summary.set(xlabel="Share R of faults that are erasures", ylabel="Threshold", ylim=(0, None))
+    summary.legend([ours, published], ["qpeel", "Wu et al."])
+    summary.grid(alpha=0.3)
+    figure.savefig(arguments.picture, dpi=100)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""What `estimate_rare` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..._display.notebook import html_table
+from ..._display.tables import aligned, probability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class RarePoint:
+    """The estimate at one erasure rate.
+
+    >>> import qpeel
+    >>> (point,) = qpeel.estimate_rare(qpeel.codes.toric(4), 0.001, samples=20_000, seed=1).points
+    >>> f"{point.failure_rate:.0e}", f"{point.lower_bound:.0e}", point.reliable
+    ('4e-12', '4e-12', True)
+    """
+
+    erasure_rate: float
+    failure_rate: float
+    """That of a maximum-likelihood decoder, such as `ClusterDecoder`."""
+    interval: tuple[float, float]
+    """The 95% interval, from the scatter of independent repeats."""
+    reliable: bool
+    """False if the estimate may be too low: it has under 30 survivors, or lies clearly below `lower_bound`."""
+    survivors: float
+    """The number of starting erasures that the estimate in effect rests on."""
+    lower_bound: float
+    """The true rate is at least this, from the light logicals that a separate search found."""
+
+
+class RareResult:
+    """The points of `estimate_rare`. It prints as a table.
+
+    >>> import qpeel
+    >>> print(qpeel.estimate_rare(qpeel.codes.toric(4), 0.001, samples=20_000, seed=1))
+    toric_4 [[32,2]], X errors, seed 1; lightest logical met: 4 qubits
+    erasure rate  failure rate  95% interval  lower bound  survivors  reliable
+           0.001  ...  yes
+    """
+
+    def __init__(
+        self, points: list[RarePoint], lightest_logical: tuple[int, ...], seed: int, title: str
+    ) -> None:
+        self.points: list[RarePoint] = points
+        """By rising erasure rate."""
+        self.lightest_logical: tuple[int, ...] = lightest_logical
+        """The qubits of the lightest logical operator that was met. The distance is at most their number."""
+        self.seed: int = seed
+        """The seed that gives these estimates again."""
+        self._title = title
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the estimates as `SimulationResult.plot` does, on new axes unless some are given.
+
+        An arrow points up from each that may be too low.
+        """
+        from ..plot import mark_too_low, plot_curves
+
+        ax = plot_curves(
+            {"splitting": [p for p in self.points if p.erasure_rate]}, self._title, ax, limits=False
+        )
+        mark_too_low(
+            ax, [(p.erasure_rate, p.failure_rate or p.lower_bound) for p in self.points if not p.reliable]
+        )
+        return ax
+
+    def _caption(self) -> str:
+        return f"{self._title}, seed {self.seed}; lightest logical met: {len(self.lightest_logical)} qubits"
+
+    def _table(self) -> list[list[str]]:
+        header = "erasure rate|failure rate|95% interval|lower bound|survivors|reliable"
+        return [header.split("|"), *map(_cells, self.points)]
+
+    def _advice(self) -> str:
+        is_sure = all(point.reliable for point in self.points)
+        return (
+            ""
+            if is_sure
+            else "The true rate is never below the lower bound. More samples may mend an estimate."
+        )
+
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{aligned(self._table(), text_columns=0)}\n{self._advice()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        return html_table(self._caption(), self._table()) + (self._advice() and f"<p>{self._advice()}</p>")
+
+
+def _cells(point: RarePoint) -> list[str]:
+    return [
+        f"{point.erasure_rate:.10g}",
+        probability(point.failure_rate),
+        " to ".join(map(probability, point.interval)),
+        probability(point.lower_bound),
+        f"{point.survivors:,.0f}",
+        "yes" if point.reliable else "no: may be too low",
+    ]

@@ -1,0 +1,111 @@
+"""The counts that a threshold is fitted to, from `simulate` or from sinter."""
+
+from __future__ import annotations
+
+import json
+import math
+import numbers
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks.doubts import warn
+from ..results import SimulationResult
+
+Floats = NDArray[np.float64]
+_NOT_THE_EXPERIMENT = {"seed", "code"}
+
+
+@dataclass(frozen=True)
+class Counts:
+    """An entry for each point, by size and then by rate."""
+
+    sizes: Floats
+    rates: Floats
+    shots: Floats
+    errors: Floats
+
+    def only(self, chosen: NDArray[Any]) -> Counts:
+        return Counts(self.sizes[chosen], self.rates[chosen], self.shots[chosen], self.errors[chosen])
+
+    @property
+    def angles(self) -> Floats:
+        """Anscombe's transform of the failure rates, whose noise depends on the shots alone."""
+        return np.arcsin(np.sqrt((self.errors + 0.375) / (self.shots + 0.75)))
+
+    @property
+    def noise(self) -> Floats:
+        return 0.5 / np.sqrt(self.shots + 0.5)
+
+
+def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[Counts, dict[float, str]]:
+    """Also returns a label for each size."""
+    if isinstance(data, SimulationResult):
+        data, rate, size = data.to_sinter(), "p", "d"
+    stats = list(data) if isinstance(data, Iterable) else []
+    if not stats or not all(hasattr(one, "json_metadata") and hasattr(one, "shots") for one in stats):
+        raise TypeError(
+            "data must be what simulate returns for several codes, or a list of sinter's TaskStats, as from "
+            "sinter.collect or sinter.read_stats_from_csv_files."
+        )
+    points: dict[tuple[float, float], list[Any]] = defaultdict(list)
+    labels = {}
+    for one in _of_decoder(stats, decoder):
+        metadata = one.json_metadata
+        if isinstance(metadata, dict) and "qpeel_format" in metadata and size not in metadata:
+            length = math.sqrt(_number(metadata, "n", "size"))
+            labels[length] = metadata["code"] or f"[[{metadata['n']},{metadata['k']}]]"
+        elif (length := _number(metadata, size, "size")) > 0:
+            labels[length] = f"{size} = {length:g}"
+        else:
+            raise ValueError(f"a size must be above 0, but {size} is {length:g}.")
+        if one.shots > one.discards:
+            points[length, _number(metadata, rate, "rate")].append(one)
+    _require_one_experiment(points, rate, size)
+    rows = [
+        (*key, sum(one.shots - one.discards for one in same), sum(one.errors for one in same))
+        for key, same in sorted(points.items())
+    ]
+    return Counts(*np.array(rows, float).reshape(-1, 4).T), labels
+
+
+def _of_decoder(stats: list[Any], decoder: str | None) -> list[Any]:
+    def name(one: Any) -> str:
+        is_ours = isinstance(one.json_metadata, dict) and "qpeel_format" in one.json_metadata
+        return str(one.json_metadata["label"] if is_ours else one.decoder)
+
+    names = list(dict.fromkeys(map(name, stats)))
+    if decoder not in names and (decoder is not None or len(names) > 1):
+        raise ValueError(f"decoder must be one of {', '.join(map(repr, names))}, but is {decoder!r}.")
+    return [one for one in stats if decoder in (None, name(one))]
+
+
+def _number(metadata: Any, key: str, argument: str) -> float:
+    value = metadata.get(key) if isinstance(metadata, dict) else None
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ValueError(
+            f"each task's json_metadata needs a number under {key!r}, but one is {metadata!r}. "
+            f"Name another key with {argument}=."
+        )
+    return float(value)
+
+
+def _require_one_experiment(points: dict[tuple[float, float], list[Any]], rate: str, size: str) -> None:
+    keys = {key for same in points.values() for one in same for key in one.json_metadata}
+    for key in sorted(keys - {rate, size} - _NOT_THE_EXPERIMENT):
+        by_size = defaultdict(list)
+        for (length, p), same in points.items():
+            values = {json.dumps(one.json_metadata.get(key), sort_keys=True) for one in same}
+            if len(values) > 1:
+                raise ValueError(
+                    f"the data mixes experiments: at size {length:g} and rate {p:g}, {key} is "
+                    f"{' or '.join(sorted(values))}. Fit one at a time, with codes of different sizes."
+                )
+            by_size[length] += values
+        # What follows the size, or the rate, is part of one experiment.
+        if any(1 < len(set(values)) < len(values) for values in by_size.values()):
+            warn(f"{key} differs between the points of one size, but they are fitted as one curve.")

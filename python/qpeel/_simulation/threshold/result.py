@@ -1,0 +1,78 @@
+"""`fit_threshold`, and what it returns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..points import Point
+from .data import Counts, read_counts
+from .scaling import fit_scaling
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class Threshold:
+    """Where the curves of several sizes cross. `fit_threshold` has an example."""
+
+    rate: float
+    """The threshold."""
+    error: float
+    """Its standard error, widened for a poor fit and for the pull of the smallest size."""
+    exponent: float
+    """The critical exponent ν."""
+    _quality: str
+    _curves: dict[str, list[Point]] = field(compare=False)
+    _axis: str
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the curves, and the threshold with its error, on new axes unless some are given."""
+        from ..plot import mark_threshold, plot_curves
+
+        ax = plot_curves(self._curves, "", ax)
+        mark_threshold(ax, self.rate, self.error, f"threshold {self._value()}", self._axis)
+        return ax
+
+    def _value(self) -> str:
+        digits = max(0, 1 - math.floor(math.log10(self.error))) if self.error else 6
+        return f"{self.rate:.{digits}f} ± {self.error:.{digits}f}"
+
+    def __repr__(self) -> str:
+        return f"<Threshold: {self._value()}, exponent {self.exponent:.2f}; {self._quality}>"
+
+
+def fit_threshold(data: Any, *, decoder: str | None = None, rate: str = "p", size: str = "d") -> Threshold:
+    """Finds the threshold by finite-size scaling.
+
+    Args:
+        data: What `simulate` returns for several codes, whose size is √n, or a list of sinter's `TaskStats`.
+        decoder: Which decoder's counts to fit, if there are several.
+        rate: The key in each task's `json_metadata` that has its error rate.
+        size: The key that has its code's size, such as the distance.
+
+    Raises:
+        ValueError: There is only one size, or the curves don't cross in the range.
+
+    >>> import qpeel
+    >>> codes = [qpeel.codes.toric(distance) for distance in (8, 12, 16)]
+    >>> result = qpeel.simulate(codes, [0.46, 0.48, 0.5, 0.52, 0.54], max_shots=10_000, seed=1)
+    >>> round(qpeel.fit_threshold(result).rate, 2)
+    0.5
+    """
+    counts, labels = read_counts(data, decoder, rate, size)
+    fit, error = fit_scaling(counts)
+    quality = (
+        f"χ² = {fit.chi_squared:.1f} for {fit.freedom} degrees of freedom, from {len(fit.counts.rates)} of "
+        f"{len(counts.rates)} points"
+    )
+    curves = {label: _points(counts.only(counts.sizes == length)) for length, label in sorted(labels.items())}
+    axis = "Erasure rate" if hasattr(data, "to_sinter") else rate
+    return Threshold(fit.rate, error, fit.exponent, quality, curves, axis)
+
+
+def _points(counts: Counts) -> list[Point]:
+    rows = zip(counts.rates.tolist(), counts.shots, counts.errors, strict=True)
+    return [Point("", rate, int(shots), int(errors), 0, 0.0) for rate, shots, errors in rows]
