@@ -46,6 +46,8 @@ func (f *Fallback) choose(n Noise, model *noise.Model, method Method, effort int
 	}
 	f.method = method
 	if method == Search {
+		// The other basis brings in every Y error as a column of its own, at four to six times the time. That gains nothing
+		// on the gross code, a third of the failures on bb_72, and loses as much there with imperfect heralds.
 		small, _ := model.Restricted(observed, nil)
 		f.observables = small.Observables
 		if f.plan, err = search.NewPlan(small, effort); err != nil {

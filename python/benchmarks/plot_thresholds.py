@@ -13,8 +13,8 @@ from matplotlib import pyplot
 import qpeel
 
 # The share R of faults that are erasures: the rates to try, and the threshold of Wu et al.
-SWEEPS = {0: (0.0095, 0.0135, 0.00937), 0.5: (0.0145, 0.0205, 0.0148), 0.9: (0.028, 0.038, 0.0293)}
-SWEEPS |= {0.98: (0.041, 0.051, 0.0415), 1: (0.046, 0.056, 0.0513)}
+SWEEPS = {0: (0.0111, 0.0161, 0.00937), 0.5: (0.016, 0.023, 0.0148), 0.9: (0.030, 0.040, 0.0293)}
+SWEEPS |= {0.98: (0.042, 0.052, 0.0415), 1: (0.046, 0.056, 0.0513)}
 DISTANCES = (7, 9, 11, 13)
 
 

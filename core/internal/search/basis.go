@@ -4,16 +4,19 @@ import (
 	"math/bits"
 
 	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/interrupt"
 	"qpeel/core/internal/memory"
+	"qpeel/core/internal/noise"
 	"qpeel/core/internal/simd"
 	"qpeel/core/tanner"
 )
 
-// basis is a basis of the syndromes, with a slot for each check. A slot starts open, holding the syndrome of its
+// basis is the exchange for any size: a basis of the syndromes, with a slot for each check. A slot starts open, holding the syndrome of its
 // check alone, and is then given to a column. The slots of free columns drop out of all expansions, since they
 // cost nothing.
 type basis struct {
 	checks *tanner.Graph
+	stop   *interrupt.Line
 	words  int
 	// Row c of expansions is check c in terms of the slots. parities is its transpose: row s has the checks whose
 	// parity says if slot s is needed. Both are sparse for long, so keeping both saves searching either.
@@ -25,17 +28,23 @@ type basis struct {
 	freeSlots   []int32
 	syndrome    gf2.Vector
 	needed      []int32
+	slotCost    []noise.Cost
+
+	folds []simd.Sum
+	found []int32
+	swaps []swap
 }
 
-func newBasis(checks *tanner.Graph) basis {
+func newBasis(checks *tanner.Graph, stop *interrupt.Line) *basis {
 	m := checks.Checks()
 	words := (gf2.Words(m) + simd.Quad - 1) / simd.Quad * simd.Quad
 	vector := func() gf2.Vector { return memory.Aligned[uint64](words) }
-	return basis{
-		checks: checks, words: words,
+	return &basis{
+		checks: checks, stop: stop, words: words,
 		expansions: memory.Aligned[uint64](m * words), parities: memory.Aligned[uint64](m * words),
 		open: vector(), answer: vector(), sum: vector(), syndrome: vector(),
 		columnIn: memory.Make[int32](m), freeSlots: memory.Make[int32](m), needed: memory.Make[int32](m),
+		slotCost: memory.Make[noise.Cost](m), folds: memory.Make[simd.Sum](m), found: memory.Make[int32](checks.Variables()),
 	}
 }
 
@@ -64,26 +73,42 @@ func (b *basis) look(j int32) bool {
 	return simd.SumRows(b.sum, b.expansions, b.checks.ChecksOf(j), b.open)
 }
 
-// insert gives column j an open slot, if it is independent of the columns in the basis.
-func (b *basis) insert(j int32, isFree bool) (slot int32, isNew bool) {
-	if !b.look(j) {
-		return 0, false
+func (b *basis) eliminate(shot *noise.Reader, order []int32, enough int) bool {
+	b.reset(shot.Defects)
+	for _, j := range shot.Free {
+		b.insert(j, 0)
 	}
-	slot = firstOfBoth(b.sum, b.open)
+	for i, j := range order {
+		if i >= enough && i%16 == 0 && b.isSolved() {
+			break
+		}
+		if cost := shot.Costs[j]; cost != 0 && cost != noise.Never {
+			b.insert(j, cost)
+		}
+	}
+	return b.isSolved()
+}
+
+// insert gives column j an open slot, if it is independent of the columns in the basis.
+func (b *basis) insert(j int32, cost noise.Cost) {
+	if !b.look(j) {
+		return
+	}
+	slot := firstOfBoth(b.sum, b.open)
 	b.open.Flip(int(slot))
-	b.pivot(j, slot, isFree)
-	if isFree {
+	if b.pivot(j, slot, cost); cost == 0 {
 		b.freeSlots = append(b.freeSlots, slot)
 	}
-	return slot, true
 }
 
 // pivot puts the column last looked at, j, in a slot of its expansion.
-func (b *basis) pivot(j, slot int32, isFree bool) {
-	b.columnIn[slot] = j
+func (b *basis) pivot(j, slot int32, cost noise.Cost) {
+	if b.columnIn[slot], b.slotCost[slot] = j, cost; slot&63 == 0 {
+		b.stop.Poll()
+	}
 	b.sum.Flip(int(slot))
 	simd.AddToRows(b.parities, b.sum, b.parity(slot))
-	b.sum.Add(int(slot), uint8(gf2.Count(isFree)))
+	b.sum.Add(int(slot), uint8(gf2.Count(cost == 0)))
 	simd.AddToRows(b.expansions, b.parity(slot), b.sum)
 	if b.answer.Bit(int(slot)) != 0 {
 		simd.Xor(b.answer, b.answer, b.sum)
@@ -117,11 +142,7 @@ func (b *basis) correction(errors []int32) []int32 {
 		use(slot)
 	}
 	for i := len(b.freeSlots) - 1; i >= 0; i-- {
-		var parity uint64
-		for w, word := range b.parity(b.freeSlots[i]) {
-			parity ^= word & b.syndrome[w]
-		}
-		if bits.OnesCount64(parity)&1 != 0 {
+		if b.parity(b.freeSlots[i]).Dot(b.syndrome) != 0 {
 			use(b.freeSlots[i])
 		}
 	}

@@ -3,10 +3,9 @@ package search
 import (
 	"fmt"
 	"math"
-	"math/bits"
+	"slices"
 
 	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
 	"qpeel/core/internal/noise"
 )
 
@@ -17,6 +16,8 @@ const MostChecks = 1 << 15
 type Plan struct {
 	table  *noise.Table
 	passes int
+	// cheapest is the least cost above 0 while no event hints at anything.
+	cheapest noise.Cost
 }
 
 // NewPlan returns an error if the model has more than MostChecks checks.
@@ -25,106 +26,92 @@ func NewPlan(model *noise.Model, passes int) (*Plan, error) {
 		return nil, fmt.Errorf("the search takes at most %d checks, as its memory grows with their square, but this problem has %d",
 			MostChecks, checks)
 	}
-	return &Plan{noise.NewTable(model), passes}, nil
+	p := &Plan{noise.NewTable(model), passes, noise.Never}
+	for _, cost := range p.table.Costs {
+		if cost > 0 {
+			p.cheapest = min(p.cheapest, cost)
+		}
+	}
+	return p, nil
 }
 
-// Solver is the noise.Solver that searches.
-type Solver struct {
+// exchange is the linear algebra of one pass over one shot.
+type exchange interface {
+	// eliminate makes a basis of the free columns and then of those in order, and reports whether that explains the
+	// shot. Once it does, it may stop after enough of them.
+	eliminate(shot *noise.Reader, order []int32, enough int) bool
+	// descend swaps columns of order into the basis while that makes the answer cheaper, and returns its cost.
+	descend(shot *noise.Reader, order []int32) int64
+	correction(errors []int32) []int32
+}
+
+type solver struct {
 	*Plan
 	stop       *interrupt.Line
 	reader     *noise.Reader
 	propagator propagator
 	ranking    ranking
-	basis      basis
-	slotCost   []noise.Cost
+	exchange   exchange
+	// candidates is how many of the likeliest columns a pass looks at, and enough how many its elimination does.
+	candidates, enough int
 }
 
 // NewSolver returns scratch space for p's shots.
 func (p *Plan) NewSolver(stop *interrupt.Line) noise.Solver {
-	return &Solver{Plan: p, stop: stop, reader: noise.NewReader(p.table), propagator: newPropagator(p.table), basis: newBasis(p.table.Checks),
-		slotCost: memory.Make[int32](p.table.Checks.Checks())}
+	checks := p.table.Checks
+	s := &solver{Plan: p, stop: stop, reader: noise.NewReader(p.table), propagator: newPropagator(p.table)}
+	s.ranking, s.candidates, s.enough = newRanking(s.propagator.means), 5*checks.Checks()/2, 4*checks.Checks()/3
+	if checks.Checks() <= tableauChecks {
+		s.exchange = newTableau(checks)
+	} else {
+		s.exchange = newBasis(checks, stop)
+	}
+	return s
 }
 
 // Solve implements noise.Solver.
-func (s *Solver) Solve(shots []noise.Shot) {
+func (s *solver) Solve(shots []noise.Shot) {
 	var best [noise.Group]int64
+	var isOver [noise.Group]bool
 	for lane := range shots {
 		best[lane], shots[lane].IsSolved = math.MaxInt64, false
 	}
-	for pass := range s.passes {
+	for pass := 0; pass < s.passes && slices.Contains(isOver[:len(shots)], false); pass++ {
 		s.propagator.begin(pass)
 		for lane := range shots {
 			s.reader.Read(shots[lane].Events)
 			s.propagator.load(lane, s.reader)
 		}
 		s.propagator.run(s.stop)
+		s.ranking.choose(s.candidates)
 		for lane := range shots {
-			shot := &shots[lane]
-			s.reader.Read(shot.Events)
-			order := s.ranking.sort(s.propagator.means, lane)
-			if !s.eliminate(order) {
-				continue
-			}
-			if cost := s.descend(order); cost < best[lane] {
-				best[lane], shot.Errors, shot.IsSolved = cost, s.basis.correction(shot.Errors[:0]), true
-				s.reader.Verify(shot.Errors)
+			if !isOver[lane] {
+				isOver[lane] = s.improve(&shots[lane], lane, &best[lane])
 			}
 		}
 	}
 }
 
-func (s *Solver) eliminate(order []int32) bool {
-	b, costs := &s.basis, s.reader.Costs
-	b.reset(s.reader.Defects)
-	for _, j := range s.reader.Free {
-		b.insert(j, true)
-	}
-	for i, j := range order {
-		if i*100 > tLook*b.checks.Checks() && b.isSolved() {
-			break
-		}
-		if cost := costs[j]; cost != noise.Never {
-			if slot, isNew := b.insert(j, false); isNew {
-				s.slotCost[slot] = cost
-			}
+// improve makes one pass over a shot, and reports whether no other could do better.
+func (s *solver) improve(shot *noise.Shot, lane int, best *int64) (isOver bool) {
+	s.stop.Poll()
+	s.reader.Read(shot.Events)
+	order := s.ranking.likeliest(lane)
+	if !s.exchange.eliminate(s.reader, order, s.enough) {
+		if order = s.ranking.all(lane); !s.exchange.eliminate(s.reader, order, s.enough) {
+			return true
 		}
 	}
-	return b.isSolved()
-}
-
-func (s *Solver) descend(order []int32) (cost int64) {
-	b, costs := &s.basis, s.reader.Costs
-	for {
-		bestGain, best := int64(0), int32(-1)
-		for _, j := range order {
-			if costs[j] == noise.Never || b.look(j) || firstOfBoth(b.sum, b.answer) < 0 {
-				continue
-			}
-			gain := -int64(costs[j])
-			for w, word := range b.sum {
-				for word &= b.answer[w]; word != 0; word &= word - 1 {
-					gain += int64(s.slotCost[64*w+bits.TrailingZeros64(word)])
-				}
-			}
-			for w, word := range b.sum {
-				for word &^= b.answer[w]; word != 0 && gain > bestGain; word &= word - 1 {
-					gain -= int64(s.slotCost[64*w+bits.TrailingZeros64(word)])
-				}
-			}
-			if gain > bestGain {
-				bestGain, best = gain, j
-			}
-		}
-		if best < 0 {
-			break
-		}
-		b.look(best)
-		slot := firstOfBoth(b.sum, b.answer)
-		b.pivot(best, slot, false)
-		s.slotCost[slot] = costs[best]
+	if cost := s.exchange.descend(s.reader, order); cost < *best {
+		*best, shot.Errors, shot.IsSolved = cost, s.exchange.correction(shot.Errors[:0]), true
+		s.reader.Verify(shot.Errors)
 	}
-	for _, slot := range b.neededSlots() {
-		cost += int64(s.slotCost[slot])
+	// The free columns came first, so if they don't explain the shot it takes at least one other.
+	cheapest := s.cheapest
+	for _, j := range s.reader.Lowered {
+		if cost := s.reader.Costs[j]; cost > 0 {
+			cheapest = min(cheapest, cost)
+		}
 	}
-	return cost
+	return *best <= int64(cheapest)
 }

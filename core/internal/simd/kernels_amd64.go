@@ -83,6 +83,12 @@ func addToRowsAVX2(matrix *uint64, chosen *uint64, v *uint64, words int)
 func sumRowsAVX2(sum *uint64, matrix *uint64, rows *int32, count int, mask *uint64, words int) bool
 
 //go:noescape
+func belowAVX2(masks *uint32, beliefs *int16, count int, limits *int16, counts *int16)
+
+//go:noescape
+func foldRowsAVX2(folds *uint64, matrix *uint64, count int, mask *uint64, words int)
+
+//go:noescape
 func replayAVX2(rows *uint64, sums *uint64, steps *uint16, count int, targets *uint16, groups int)
 
 //go:noescape

@@ -3427,6 +3427,67 @@ repeat114:
 	VZEROUPPER
 	RET
 
+// func belowAVX2(masks *uint32, beliefs *int16, count int, limits *int16, counts *int16)
+// Requires: AVX, AVX2
+TEXT ·belowAVX2(SB), NOSPLIT, $0-40
+	MOVQ    masks+0(FP), AX
+	MOVQ    beliefs+8(FP), CX
+	MOVQ    limits+24(FP), DX
+	VMOVDQU (DX), Y0
+	VPXOR   Y1, Y1, Y1
+	MOVQ    count+16(FP), DX
+
+repeat115:
+	VPCMPGTW  (CX), Y0, Y2
+	VPSUBW    Y2, Y1, Y1
+	VPMOVMSKB Y2, BX
+	MOVL      BX, (AX)
+	ADDQ      $0x20, CX
+	ADDQ      $0x04, AX
+	DECQ      DX
+	JNZ       repeat115
+	MOVQ      counts+32(FP), AX
+	VMOVDQU   Y1, (AX)
+	VZEROUPPER
+	RET
+
+// func foldRowsAVX2(folds *uint64, matrix *uint64, count int, mask *uint64, words int)
+// Requires: AVX, AVX2
+TEXT ·foldRowsAVX2(SB), NOSPLIT, $0-40
+	MOVQ folds+0(FP), AX
+	MOVQ matrix+8(FP), CX
+	MOVQ mask+24(FP), DX
+	MOVQ words+32(FP), BX
+	SHLQ $0x03, BX
+	MOVQ count+16(FP), SI
+
+repeat116:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	XORQ  DI, DI
+
+quad117:
+	VMOVDQU      (CX)(DI*1), Y2
+	VPXOR        Y2, Y1, Y1
+	VPAND        (DX)(DI*1), Y2, Y2
+	VPXOR        Y2, Y0, Y0
+	ADDQ         $0x20, DI
+	CMPQ         DI, BX
+	JNE          quad117
+	VPXOR        Y0, Y1, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y2
+	VPUNPCKHQDQ  Y1, Y0, Y0
+	VPXOR        Y2, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPXOR        X0, X1, X1
+	VMOVDQU      X1, (AX)
+	ADDQ         $0x10, AX
+	ADDQ         BX, CX
+	DECQ         SI
+	JNZ          repeat116
+	VZEROUPPER
+	RET
+
 // func replayAVX2(rows *uint64, sums *uint64, steps *uint16, count int, targets *uint16, groups int)
 // Requires: AVX
 TEXT ·replayAVX2(SB), NOSPLIT, $0-48
@@ -3438,7 +3499,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat115:
+repeat118:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -3447,7 +3508,7 @@ repeat115:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat116:
+repeat119:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -3466,11 +3527,11 @@ repeat116:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat116
+	JNZ     repeat119
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat115
+	JNZ     repeat118
 	VZEROUPPER
 	RET
 
@@ -3489,24 +3550,24 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-repeat117:
+repeat120:
 	SUBQ         CX, SI
 	VPBROADCASTQ (SI)(BX*8), Y1
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 	MOVQ         (SI)(BX*8), R8
 
-quad118:
+quad121:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (SI)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (SI)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad118
+	JGE      quad121
 	MOVQ     R8, (SI)(BX*8)
 	DECQ     DX
-	JNZ      repeat117
+	JNZ      repeat120
 	VZEROUPPER
 	RET
 
@@ -3519,7 +3580,7 @@ TEXT ·dealAVX2(SB), NOSPLIT, $0-24
 	IMUL3Q $0x00000040, DX, BX
 	MOVQ   $0x00000040, SI
 
-repeat119:
+repeat122:
 	MOVQ        CX, DI
 	MOVQ        DI, R8
 	ADDQ        BX, DI
@@ -3580,7 +3641,7 @@ repeat119:
 	ADDQ        DX, CX
 	ADDQ        $0x40, AX
 	DECQ        SI
-	JNZ         repeat119
+	JNZ         repeat122
 	VZEROUPPER
 	RET
 
@@ -3593,7 +3654,7 @@ TEXT ·collectAVX2(SB), NOSPLIT, $0-24
 	IMUL3Q $0x00000040, DX, BX
 	MOVQ   $0x00000040, SI
 
-repeat120:
+repeat123:
 	MOVQ        CX, DI
 	MOVQ        DI, R8
 	ADDQ        BX, DI
@@ -3654,6 +3715,6 @@ repeat120:
 	ADDQ        DX, CX
 	ADDQ        $0x40, AX
 	DECQ        SI
-	JNZ         repeat120
+	JNZ         repeat123
 	VZEROUPPER
 	RET

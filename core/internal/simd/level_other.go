@@ -50,3 +50,5 @@ func replayAVX2(_, _ *uint64, _ *uint16, _ int, _ *uint16, _ int) { panic(noAsse
 func eliminateAVX2(_ *uint64, _, _, _ int, _ uint64)              { panic(noAssembly) }
 func dealAVX2(*uint64, *byte, int)                                { panic(noAssembly) }
 func collectAVX2(*uint64, *byte, int)                             { panic(noAssembly) }
+func belowAVX2(_ *uint32, _ *int16, _ int, _, _ *int16)           { panic(noAssembly) }
+func foldRowsAVX2(_, _ *uint64, _ int, _ *uint64, _ int)          { panic(noAssembly) }

@@ -57,3 +57,26 @@ func Blend(means, beliefs []Beliefs, shift uint) {
 		}
 	}
 }
+
+// Below counts the beliefs of each lane that are below its limit, and sets bits 2l and 2l+1 of a belief's mask if that
+// of lane l is.
+func Below(masks []uint32, beliefs []Beliefs, limits *Beliefs) (counts [len(Beliefs{})]int) {
+	for len(beliefs) > 0 && active() >= AVX2 {
+		var some Beliefs
+		run := min(len(beliefs), math.MaxInt16)
+		belowAVX2(first(masks[:run]), &beliefs[0][0], run, &limits[0], &some[0])
+		for lane, count := range some {
+			counts[lane] += int(count)
+		}
+		masks, beliefs = masks[run:], beliefs[run:]
+	}
+	for v := range beliefs {
+		masks[v] = 0
+		for lane, limit := range limits {
+			isBelow := uint32(int32(beliefs[v][lane])-int32(limit)) >> 31
+			masks[v] |= 3 * isBelow << (2 * lane)
+			counts[lane] += int(isBelow)
+		}
+	}
+	return counts
+}

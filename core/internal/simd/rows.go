@@ -35,3 +35,18 @@ func SumRows(sum, matrix []uint64, rows []int32, mask []uint64) (meetsMask bool)
 	}
 	return meetsMask
 }
+
+// FoldRows sets each fold to the XOR of the words of a row of a dense matrix: of its bits inside mask, and of the others.
+func FoldRows(folds []Sum, matrix, mask []uint64) {
+	if len(folds) > 0 && active() >= AVX2 {
+		foldRowsAVX2(&folds[0][0], first(matrix[:len(folds)*len(mask)]), len(folds), first(mask), len(mask))
+		return
+	}
+	for r := range folds {
+		var fold Sum
+		for w, word := range matrix[r*len(mask):][:len(mask)] {
+			fold = Sum{fold[0] ^ word&mask[w], fold[1] ^ word&^mask[w]}
+		}
+		folds[r] = fold
+	}
+}

@@ -81,8 +81,8 @@ func Replay(rows, sums []Sum, steps []Step, targets []uint16, groups int) {
 	}
 }
 
-// Eliminate adds one row of a matrix to the others, up to the end of its Quad, whose first word has bit, as that row's
-// does. Word w of row r is words[w*height+r], and height is a multiple of Quad.
+// Eliminate adds one row of a matrix to the others, up to the end of its Quad, whose first word has bit.
+// Word w of row r is words[w*height+r], and height is a multiple of Quad.
 func Eliminate(words []uint64, height, row int, bit uint64) {
 	if active() >= AVX2 {
 		eliminateAVX2(first(words), height, len(words)/height, row, bit)

@@ -85,7 +85,8 @@ func TestMinSumEqualsItsTwin(t *testing.T) {
 			simd.MinSum(beliefs, messages, syndrome, h, 50_000)
 			simd.Blend(means, beliefs, i)
 		}
-		return []any{beliefs, messages, means}
+		masks := make([]uint32, len(means))
+		return []any{beliefs, messages, means, masks, simd.Below(masks, means, &beliefs[0])}
 	})
 }
 
@@ -93,8 +94,10 @@ func TestDenseRowsEqualTheirTwins(t *testing.T) {
 	requireTwins(t, func() any {
 		matrix, sum, mask := randomWords(1, 512*8), make([]uint64, 8), make([]uint64, 8)
 		simd.AddToRows(matrix, randomWords(2, 8), randomWords(3, 8))
+		folds := make([]simd.Sum, 512)
+		simd.FoldRows(folds, matrix, randomWords(5, 8))
 		missed := simd.SumRows(sum, matrix, []int32{1, 500, 77}, mask)
-		return []any{matrix, sum, missed, simd.SumRows(sum, matrix, []int32{3, 4}, randomWords(4, 8))}
+		return []any{matrix, folds, sum, missed, simd.SumRows(sum, matrix, []int32{3, 4}, randomWords(4, 8))}
 	})
 }
 

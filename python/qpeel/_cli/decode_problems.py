@@ -109,7 +109,9 @@ def code_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator[An
     named = NamedDecoder.parse(arguments.decoder or "cluster")
     checks, observables, stabilizers = _matrices(arguments)
     if named.kind.needs_rates if arguments.error_rate is None else not named.kind.takes_rates:
-        raise ValueError("--error-rate goes with --decoder matching or search, which need it, or bposd or bplsd.")
+        raise ValueError(
+            "--error-rate goes with --decoder matching or search, which need it, or bposd or bplsd."
+        )
     decoder = named.build(
         checks,
         observables=observables,

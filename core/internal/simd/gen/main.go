@@ -26,6 +26,8 @@ func main() {
 	blend(avx2)
 	addToRows(avx2)
 	sumRows(avx2)
+	below(avx2)
+	foldRows(avx2)
 	replay(avx2)
 	eliminate(avx2)
 	deal(avx2, "deal", true)

@@ -169,3 +169,50 @@ func sumRows(s isa) {
 	Store(result, ReturnIndex(0))
 	s.end()
 }
+
+func below(s isa) {
+	s.begin("below", "func(masks *uint32, beliefs *int16, count int, limits, counts *int16)")
+	masks, beliefs, limits, counts := argument("masks"), argument("beliefs"), YMM(), YMM()
+	VMOVDQU(Mem{Base: argument("limits")}, limits)
+	VPXOR(counts, counts, counts)
+	repeat(argument("count"), func() {
+		isBelow, mask := YMM(), GP32()
+		VPCMPGTW(Mem{Base: beliefs}, limits, isBelow)
+		VPSUBW(isBelow, counts, counts)
+		VPMOVMSKB(isBelow, mask)
+		MOVL(mask, Mem{Base: masks})
+		ADDQ(U8(32), beliefs)
+		ADDQ(U8(4), masks)
+	})
+	VMOVDQU(counts, Mem{Base: argument("counts")})
+	s.end()
+}
+
+func foldRows(s isa) {
+	s.begin("foldRows", "func(folds, matrix *uint64, count int, mask *uint64, words int)")
+	folds, matrix, mask, bytes := argument("folds"), argument("matrix"), argument("mask"), argument("words")
+	SHLQ(U8(3), bytes)
+	repeat(argument("count"), func() {
+		inside, all := YMM(), YMM()
+		VPXOR(inside, inside, inside)
+		VPXOR(all, all, all)
+		overQuads(bytes, func(offset reg.Register) {
+			quad := YMM()
+			VMOVDQU(Mem{Base: matrix, Index: offset, Scale: 1}, quad)
+			VPXOR(quad, all, all)
+			VPAND(Mem{Base: mask, Index: offset, Scale: 1}, quad, quad)
+			VPXOR(quad, inside, inside)
+		})
+		even, odd, high := YMM(), YMM(), XMM()
+		VPXOR(inside, all, all)
+		VPUNPCKLQDQ(all, inside, even)
+		VPUNPCKHQDQ(all, inside, odd)
+		VPXOR(even, odd, odd)
+		VEXTRACTI128(U8(1), odd, high)
+		VPXOR(odd.AsX(), high, high)
+		VMOVDQU(high, Mem{Base: folds})
+		ADDQ(U8(16), folds)
+		ADDQ(bytes, matrix)
+	})
+	s.end()
+}

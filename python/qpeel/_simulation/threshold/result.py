@@ -33,7 +33,7 @@ class Threshold:
         from ..plot import mark_threshold, plot_curves
 
         ax = plot_curves(self._curves, "", ax)
-        mark_threshold(ax, self.rate, self.error, f"threshold {self._value()}", self._axis)
+        mark_threshold(ax, self.rate, self.error, f"threshold\n{self._value()}", self._axis)
         return ax
 
     def _value(self) -> str:
