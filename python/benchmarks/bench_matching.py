@@ -1,4 +1,4 @@
-"""Surface code circuits with erasures and Pauli errors on one thread, beside PyMatching and fusion-blossom."""
+"""Surface codes with erasures and Pauli errors on one thread, beside PyMatching and fusion-blossom."""
 
 from __future__ import annotations
 

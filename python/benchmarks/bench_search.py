@@ -96,7 +96,7 @@ def _without_erasure(shots: int = 3000) -> None:
         start = time.perf_counter()
         corrections = np.array([np.array(decode(syndrome), np.uint8) for syndrome in syndromes])
         seconds = time.perf_counter() - start
-        wrong = (observables @ corrections.T).T & 1 != unpack(flips, circuit.num_observables)
+        wrong = unpack(flips, circuit.num_observables) != (observables @ corrections.T).T & 1
         table.row(name, duration(seconds / shots), wrong.any(axis=1).sum())
 
 

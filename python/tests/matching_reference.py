@@ -33,7 +33,7 @@ class OneBasis:
         chances = sparse.csc_matrix((chance, (edge, herald)), (len(edges), circuit.num_detectors + 1))
         self.blind_rates = np.asarray(chances.sum(axis=1)).ravel()
         self.silent_rates = chances[:, -1].toarray().ravel()
-        # Given its herald, the error is uniform over a group with some chance. That equals independent errors.
+        # Given its herald, the error is uniform over a group with some chance, as independent errors are.
         self.when_fired = shares = chances[:, :-1]
         owners = np.repeat(np.arange(shares.shape[1]), np.diff(shares.indptr))
         sizes = np.diff(shares.indptr)[owners] + 1

@@ -32,3 +32,14 @@ def sample(qubits, sector, seed, rate, shots):
     rows = np.empty((2, shots, (qubits + 7) // 8), np.uint8)
     qpeel._native.call("qpeel_sample", qubits, "xz".index(sector), seed, rate, 0, shots, *rows)
     return np.unpackbits(rows, axis=2, count=qubits, bitorder="little")
+
+
+def mixed_study(**options):
+    """Several codes, one of them not CSS, with Pauli errors and kept failures."""
+    codes = [qpeel.codes.toric(4), qpeel.StabilizerCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])]
+    defaults = {"max_shots": 5000, "keep_failures": 50, "sector": "both", "seed": 3}
+    return qpeel.simulate(codes, [0.1, 0.3], decoders=["search"], pauli_rate=0.02, **defaults | options)
+
+
+def outcome(result):
+    return counts(result), [point.failures.tolist() for point in result.points]

@@ -138,8 +138,9 @@ func (s *Sectors) rejoin(sums []int32) {
 			refused[[2]int32{a, b}] = true
 			continue
 		}
+		heavy[b] = append(heavy[b], heavy[a]...)
 		s.sets.Join(a, b)
-		heavy[s.sets.Leader(a)] = append(heavy[b], heavy[a]...)
+		heavy[s.sets.Leader(a)] = heavy[b]
 	}
 }
 

@@ -89,11 +89,11 @@ func (m *matcher) lookAtRegion(number int32) {
 	for r.due = never; r.speed == inner && m.nextRetreat(r) == m.now; {
 		m.step()
 		left := r.shell
-		switch {
-		case left == none:
+		switch left {
+		case none:
 			m.shatter(number)
 			return
-		case left == r.home:
+		case r.home:
 			// Its parent and its child now touch, through its defect.
 			m.meet(link{r.up.to, r.match.to, m.newPath(none, r.up.path, r.match.path)})
 			return

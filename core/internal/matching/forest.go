@@ -69,7 +69,8 @@ func (f *forest) absorb(free, defects, errors []int32) (left, moreErrors []int32
 
 // gather moves to root every defect that free edges join to it.
 func (f *forest) gather(root int32, errors []int32) []int32 {
-	nodes, visits := f.nodes, append(f.visits[:0], visit{node: root})
+	nodes, visits := f.nodes, f.visits[:0]
+	visits = append(visits, visit{node: root})
 	nodes[root].isSeen = true
 	for i := 0; i < len(visits); i++ {
 		from := visits[i].node

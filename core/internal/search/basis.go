@@ -48,8 +48,7 @@ func newBasis(checks *tanner.Graph, stop *interrupt.Line) *basis {
 	}
 }
 
-func (b *basis) expansion(check int32) gf2.Vector { return b.expansions[int(check)*b.words:][:b.words] }
-func (b *basis) parity(slot int32) gf2.Vector     { return b.parities[int(slot)*b.words:][:b.words] }
+func (b *basis) parity(slot int32) gf2.Vector { return b.parities[int(slot)*b.words:][:b.words] }
 
 func (b *basis) reset(defects []int32) {
 	clear(b.expansions)

@@ -22,8 +22,9 @@ func requireTwins(t *testing.T, run func() any) {
 	})
 }
 
-func rowsOfWeight(m, n, most int) (h simd.Sparse) {
-	h.Start, h.Index = testcode.Random(testcode.Rand(1), n, m, 0, most).Transposed().Rows()
+// rowsOfWeight has 70 rows and 100 columns.
+func rowsOfWeight(most int) (h simd.Sparse) {
+	h.Start, h.Index = testcode.Random(testcode.Rand(1), 100, 70, 0, most).Transposed().Rows()
 	return h
 }
 
@@ -33,7 +34,7 @@ func TestSweepShortEqualsItsTwin(t *testing.T) {
 		for i, word := range shots.Erased {
 			shots.Value[i] &^= word
 		}
-		h := rowsOfWeight(70, 100, simd.ShortRow)
+		h := rowsOfWeight(simd.ShortRow)
 		return []any{simd.SweepShort(&shots, h), simd.SweepShort(&shots, h), shots}
 	})
 }
@@ -41,7 +42,7 @@ func TestSweepShortEqualsItsTwin(t *testing.T) {
 func TestInactivateEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
 		s := simd.Inactivation{Width: simd.Wide, Erased: randomWords(1, 800), Symbols: make([]uint64, 800), Notes: make([]uint64, 70*16*8)}
-		h, idle := rowsOfWeight(70, 100, 11), simd.Mask(randomWords(2, simd.Wide))
+		h, idle := rowsOfWeight(11), simd.Mask(randomWords(2, simd.Wide))
 		return []any{simd.Inactivate(&s, h, 0, 3, 0x500, idle), simd.Inactivate(&s, h, 3, 70, 0x4100, idle), s}
 	})
 }
@@ -73,7 +74,7 @@ func TestEliminateEqualsItsTwin(t *testing.T) {
 
 func TestMinSumEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
-		rng, h := testcode.Rand(1), rowsOfWeight(70, 100, 11)
+		rng, h := testcode.Rand(1), rowsOfWeight(11)
 		beliefs, messages, syndrome := make([]simd.Beliefs, 100), make([]simd.Beliefs, len(h.Index)), make([]simd.Beliefs, 70)
 		for v := range beliefs {
 			for lane := range beliefs[v] {
@@ -104,7 +105,7 @@ func TestDenseRowsEqualTheirTwins(t *testing.T) {
 func TestOrRowsEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
 		dst := randomWords(1, 70*simd.Wide)
-		simd.OrRows(dst, randomWords(2, 100*simd.Wide), simd.Wide, rowsOfWeight(70, 100, 4))
+		simd.OrRows(dst, randomWords(2, 100*simd.Wide), simd.Wide, rowsOfWeight(4))
 		return dst
 	})
 }

@@ -111,9 +111,9 @@ def _check_layers(code: CssCode, layers: Layers) -> None:
                 (n <= control < first_z and 0 <= target < n) or (0 <= control < n <= first_z <= target < end)
             ):
                 raise ValueError(
-                    f"layer {number} of the schedule has the gate {control, target}, but a gate must lead from "
-                    f"an X check ({n} to {first_z - 1}) to a qubit of the code (0 to {n - 1}), or from such a "
-                    f"qubit to a Z check ({first_z} to {end - 1})."
+                    f"layer {number} of the schedule has the gate {control, target}, but a gate must lead "
+                    f"from an X check ({n} to {first_z - 1}) to a qubit of the code (0 to {n - 1}), or from "
+                    f"such a qubit to a Z check ({first_z} to {end - 1})."
                 )
             qubit, check = sorted((control, target))
             visits[qubit].append(check)
@@ -147,9 +147,8 @@ def _check_layers(code: CssCode, layers: Layers) -> None:
 def _refuse(faults: list[str], remedy: str) -> None:
     if faults:
         more = f"; and {len(faults) - _MOST_LISTED:,} more" if len(faults) > _MOST_LISTED else ""
-        raise ValueError(
-            f"the schedule doesn't measure the code's checks: {'; '.join(faults[:_MOST_LISTED])}{more}. {remedy}"
-        )
+        listed = "; ".join(faults[:_MOST_LISTED])
+        raise ValueError(f"the schedule doesn't measure the code's checks: {listed}{more}. {remedy}")
 
 
 def _edge_colouring(checks: csr_matrix) -> list[list[tuple[int, int]]]:

@@ -20,7 +20,7 @@ class _Once(argparse.Action):
 
 
 def add_code_options(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
-    """Adds --code, --hx and --hz. `read_optional_code` reads them, or `read_codes` if there may be several."""
+    """Adds --code, --hx and --hz. `read_optional_code` reads them, or `read_codes` for several."""
     group = parser.add_argument_group("the code")
     group.add_argument(
         "--code",

@@ -37,7 +37,7 @@ def add_parser(subparsers: Any) -> None:
     add(
         "--rates",
         type=_rates,
-        help="a list, 0.3,0.35, or FIRST:LAST:STEP with both ends; --threshold and --rare can choose their own",
+        help="a list, 0.3,0.35, or FIRST:LAST:STEP with both ends; optional with --threshold or --rare",
     )
     add("--decoders", metavar="NAMES", help=f"with commas, of {', '.join(NAMES)} (default: cluster)")
     add(
@@ -112,7 +112,7 @@ def _sample(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list[A
 
 
 def _rates_near_threshold(codes: list[CssCode], decoders: list[str], options: dict[str, Any]) -> list[float]:
-    """Across the rise of the largest code's curve. The seed is fixed, so that a saved run finds its rates again."""
+    """Across the rise of the largest code's curve. The seed is fixed, so that a saved run resumes."""
     largest, found = max(codes, key=lambda code: code.n), set[float]()
     for decoder in decoders:
         ends = []

@@ -91,7 +91,8 @@ class ClusterDecoder(NativeDecoder):
         >>> import qpeel
         >>> qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]]).explain([1, 1, 1])
         <Explanation: peeling leaves 3 of 3 erased qubits; clusters: 1 of size 2, 1 of size 1; cut nodes: 1>
-        >>> qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]], observables=[[1, 0, 0]]).explain([1, 1, 1]).lost_logicals
+        >>> decoder = qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]], observables=[[1, 0, 0]])
+        >>> decoder.explain([1, 1, 1]).lost_logicals
         ((0, 1),)
         """
         erased = self._erasure.one("erasure", erasure)

@@ -32,7 +32,7 @@ class Point:
     code: str | None = None
     """The code's name, or "[[n,k]]" if it has none."""
     failures: Bytes | None = field(default=None, compare=False, repr=False)
-    """With `keep_failures`, the erasures of the first shots that failed: shape (failures, n), 1 where erased."""
+    """With `keep_failures`, the first failing shots' erasures: shape (failures, n), 1 where erased."""
 
     @property
     def failure_rate(self) -> float:

@@ -17,7 +17,7 @@ from ._paulis import as_symplectic, swapped
 class StabilizerCode:
     """Any stabilizer or subsystem code on qubits.
 
-    An error is a row of 2n bits, its X parts and then its Z parts, and an erased qubit erases both of its own.
+    An error is a row of 2n bits: its X parts, then its Z parts. An erased qubit erases both of its own.
     To decode by hand give a decoder `check_matrix` and `observables`, and the erasure twice over.
 
     Args:

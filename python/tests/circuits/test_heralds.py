@@ -109,7 +109,7 @@ def test_through_the_command(name, style, tmp_path, capfd):
 
 
 class Replaying(sinter.Sampler):
-    """Has qpeel's sampler take a task as sinter hands it over, and leaves its answers to known shots in a file."""
+    """Gives qpeel's sampler a task as sinter hands it over, and files its answers to known shots."""
 
     def compiled_sampler_for_task(self, task):
         with warnings.catch_warnings():
@@ -140,7 +140,7 @@ def test_through_sinter(tmp_path):
 
 
 def test_sinters_decomposed_model_is_not_believed(tmp_path):
-    """A Z on a repetition code flips an observable and no detector, and stim's parts of a Y then lose that."""
+    """A Z on a repetition code flips an observable and no detector, which stim's parts of a Y lose."""
     logicals = "MPP Z0*Z3 X0*X1*X2*X3\nOBSERVABLE_INCLUDE(0) rec[-2]\nOBSERVABLE_INCLUDE(1) rec[-1]"
     noise = (
         "HERALDED_PAULI_CHANNEL_1(0.1, 0, 0.1, 0) 0 1 2\nDETECTOR rec[-3]\nDETECTOR rec[-2]\nDETECTOR rec[-1]"
@@ -172,7 +172,7 @@ def test_a_shot_that_no_erasure_explains_is_impossible(style):
 
 
 def on_three_bits(noise):
-    """Bit 0 has that noise and herald, and is as likely as bit 1 to be the cause of a check unless it says so."""
+    """Bit 0 has that noise and herald. Unless that fires, bit 1 is as likely a cause of the check."""
     return stim.Circuit(
         "\n".join(
             [*noise, "X_ERROR(0.2) 1", "M 0 1", "DETECTOR rec[-1] rec[-2]", "OBSERVABLE_INCLUDE(0) rec[-2]"]

@@ -186,3 +186,36 @@ def test_ctrl_c_does_not_wait_for_slow_shots():
         print(main("simulate --code b1_882 --rates 0.3 --threads 2".split()))
     """
     assert run_python(source) == "130"
+
+
+@pytest.mark.parametrize("rates", [[], ["--rates", "0.46:0.54:0.02"]], ids=["its own rates", "given rates"])
+def test_threshold(run, tmp_path, rates):
+    options = "--code toric_8 --code toric_12 --threshold --max-shots 2e4 --seed 1 --plot fit.png"
+    status, out, err = run("simulate", *options.split(), *rates)
+    assert (status, err) == (0, "")
+    assert float(out.split("<Threshold: ")[1].split()[0]) == pytest.approx(0.5, abs=0.005)
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_rare_and_pauli_rate_print_what_the_functions_give(run):
+    code, start = qpeel.codes.toric(4), ["simulate", "--code", "toric_4", "--rates", "0.1", "--seed", "1"]
+    rare = qpeel.estimate_rare(code, 0.1, samples=4096, seed=1)
+    assert run(*start, "--rare", "--samples", "4096") == (0, f"{rare}\n", "")
+    noisy = qpeel.simulate(code, 0.1, decoders=["matching"], pauli_rate=0.05, seed=1)
+    out = run(*start, "--decoders", "matching", "--pauli-rate", "0.05")[1]
+    assert without_seconds(out) == without_seconds(str(noisy))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--threshold", "several sizes"),
+        ("--rare --save run.csv", "--save doesn't go with --rare"),
+        ("--rare --threshold", "don't go together"),
+        ("--samples 10", "goes with --rare"),
+    ],
+)
+def test_options_that_do_not_go_together(run, options, message):
+    status, out, err = run("simulate", "--code", "toric_4", "--rates", "0.1", *options.split())
+    assert (status != 0, out) == (True, "")
+    assert message in err

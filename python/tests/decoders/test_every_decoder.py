@@ -30,6 +30,7 @@ DECODERS = {
     **PRUNING,
     "peeling": qpeel.PeelingDecoder,
     "cluster": qpeel.ClusterDecoder,
+    "tree": functools.partial(qpeel.ClusterDecoder, max_cluster_size=N),
     "cluster-8": functools.partial(qpeel.ClusterDecoder, max_cluster_size=8),
     "inactivation": qpeel.InactivationDecoder,
     "gaussian": qpeel.GaussianDecoder,
@@ -38,7 +39,7 @@ DECODERS = {
     "bposd": qpeel.BpOsdErasureDecoder,
     "bplsd": qpeel.BpLsdErasureDecoder,
 }
-EXACT = ["cluster", "pruned-cluster", "inactivation", "gaussian"]
+EXACT = ["cluster", "tree", "pruned-cluster", "inactivation", "gaussian"]
 
 every_decoder = pytest.mark.parametrize("name", DECODERS)
 

@@ -72,3 +72,18 @@ def test_nothing_left_to_explain():
     explanation = qpeel.ClusterDecoder([[1, 1]]).explain([1, 0])
     assert explanation._repr_html_() == "<p>Peeling resolves all 1 erased qubits.</p>"
     assert explanation.plot(Figure()).axes == []
+
+
+def test_a_fatal_erasure_shows_the_logicals_that_it_hides():
+    code, fatal = qpeel.codes.get("bb_72"), 0
+    decoder = qpeel.ClusterDecoder(code.hz, observables=code.lz)
+    for erasure in reference.sample(code.hz, 0.35, 60)[1]:
+        explanation, lost = decoder.explain(erasure), reference.lost_logicals(code.hz, code.lz, erasure)
+        operators = np.array([np.isin(range(code.n), qubits) for qubits in explanation.lost_logicals])
+        assert len(operators) == lost
+        assert ("no logical" not in repr(explanation)) == bool(lost)
+        if lost:
+            fatal += 1
+            assert reference.valid(code.hz, 0, erasure, operators).all()
+            assert reference.rank(reference.times(code.lz, operators)) == lost
+    assert 10 < fatal < 50

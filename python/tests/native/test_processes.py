@@ -131,6 +131,22 @@ code = qpeel.codes.toric(200)
 decoder, _ = qpeel.ClusterDecoder(checks := code.hz), code.lz
 work = lambda: qpeel.simulate(code, [0.6], decoders=["gaussian"], max_shots=10**9, threads=2)
 """,
+    "estimate_rare": """
+code = qpeel.codes.toric(40)
+decoder, _ = qpeel.ClusterDecoder(checks := code.hz), code.lz
+work = lambda: qpeel.estimate_rare(code, [1e-9], samples=10**8, threads=2)
+""",
+    "matching": """
+decoder = qpeel.MatchingDecoder(checks := qpeel.codes.toric(100).hz, error_rates=0.1)
+syndrome = reference.pack(reference.sample(checks, 0.9, 1)[0])
+rows = np.tile(syndrome, (60_000, 1)), np.zeros((60_000, 2500), np.uint8)
+work = lambda: decoder.decode_batch(*rows, bit_packed=True)
+""",
+    "one search": """
+decoder = qpeel.SearchDecoder(checks := qpeel.codes.get("hgp_2025").hz, error_rates=0.1, effort=10**6)
+(syndrome,), (erasure,), _ = reference.sample(checks, 0.3, 1)
+work = lambda: decoder.decode(syndrome, 0 * erasure)
+""",
 }
 
 
@@ -149,7 +165,8 @@ def spy(real, *arguments):
     codes.append(real(*arguments))
     return codes[-1]
 
-for name in "qpeel_decode", "qpeel_decode_batch", "qpeel_simulate":
+sampling = "qpeel_split" if {name == "estimate_rare"} else "qpeel_simulate_noisy"
+for name in "qpeel_decode", "qpeel_decode_batch", sampling:
     functions[name] = functools.partial(spy, functions[name])
 try:
     work()

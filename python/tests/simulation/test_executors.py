@@ -17,7 +17,7 @@ from qpeel._cli import main
 from qpeel._simulation.counting import Shots
 from qpeel._simulation.job import Job, Task, sectors_of
 from qpeel._simulation.workers import DaskWorkers
-from simulating import Wrapped, counts, small_code
+from simulating import Wrapped, counts, mixed_study, outcome, small_code
 
 CODE = small_code()
 
@@ -94,6 +94,11 @@ def local_cluster(folder, **options):
 def client(tmp_path_factory):
     with local_cluster(tmp_path_factory.mktemp("dask"), n_workers=2) as cluster, Client(cluster) as client:
         yield client
+
+
+def test_a_study_of_every_kind_runs_and_resumes_on_dask(client, tmp_path):
+    mixed_study(executor=client, save=tmp_path / "run.csv", max_shots=100)
+    assert outcome(mixed_study(executor=client, save=tmp_path / "run.csv")) == outcome(mixed_study())
 
 
 def test_an_adaptive_cluster_grows(tmp_path):

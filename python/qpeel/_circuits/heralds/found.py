@@ -31,7 +31,7 @@ class Heralds:
 
 
 def named_heralds(model: ErrorModel, given: list[int] | None, known: Indices) -> Indices:
-    """The known heralds, the tagged and the given. Taking a check for a herald would lose its syndrome bit."""
+    """The known heralds, the tagged and the given. A check taken for a herald would lose its bit."""
     if given and given[-1] >= model.detectors:
         raise ValueError(
             f"herald_detectors has {given[-1]}, but the circuit has {model.detectors} detectors."

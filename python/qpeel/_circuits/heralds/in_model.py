@@ -76,7 +76,8 @@ def _infer(model: ErrorModel) -> Indices:
 
 def _sharing_errors(symptoms: csr_matrix, detectors: Indices) -> Indices:
     errors = symptoms[:, detectors]
-    return detectors[np.unique(errors[np.flatnonzero(weights(errors) > 1)].indices)]
+    sharing: Indices = np.unique(errors[np.flatnonzero(weights(errors) > 1)].indices)
+    return detectors[sharing]
 
 
 def _is_as_likely_as(channels: Channels, known: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -53,7 +53,7 @@ class Decomposition:
 
     @property
     def lost_logicals(self) -> tuple[tuple[int, ...], ...] | None:
-        """For each logical that the erasure hides, the qubits of one such operator. None without observables."""
+        """For each hidden logical, the qubits of one such operator. None without observables."""
         return None if self._hidden is None else self._hidden.operators
 
     def _summary(self) -> str:

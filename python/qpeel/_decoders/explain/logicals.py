@@ -24,7 +24,7 @@ class HiddenLogicals:
 
     @functools.cached_property
     def operators(self) -> tuple[tuple[int, ...], ...]:
-        """From a basis of the undetectable errors, the lightest that each flip the observables in a new way."""
+        """Of a basis of the undetectable errors, the lightest that each flip observables in a new way."""
         if not self.count:
             return ()
         qubits = np.flatnonzero(self.stopping_set)

@@ -132,7 +132,8 @@ class _Splitter:
         runs = [([rate], max(_LEAST_REPEATS, repeats // 8)) for rate in rates if rate >= start]
         if lower := [rate for rate in reversed(rates) if rate < start]:
             runs.append(([start, *lower], repeats))
-        found, done, total = {}, 0, sum(count for _, count in runs)
+        found: dict[float, tuple[Floats, Floats]] = {}
+        done, total = 0, sum(count for _, count in runs)
         for falling, count in runs:
             results, first, step = np.empty((2, count, len(falling))), 0, self._threads
             while first < count:

@@ -28,7 +28,7 @@ class RarePoint:
     interval: tuple[float, float]
     """The 95% interval, from the scatter of independent repeats."""
     reliable: bool
-    """False if the estimate may be too low: it has under 30 survivors, or lies clearly below `lower_bound`."""
+    """False if it may be too low: it has under 30 survivors, or lies clearly below `lower_bound`."""
     survivors: float
     """The number of starting erasures that the estimate in effect rests on."""
     lower_bound: float

@@ -97,7 +97,7 @@ def _number(metadata: Any, key: str, argument: str) -> float:
 def _require_one_experiment(points: dict[tuple[float, float], list[Any]], rate: str, size: str) -> None:
     keys = {key for same in points.values() for one in same for key in one.json_metadata}
     for key in sorted(keys - {rate, size} - _NOT_THE_EXPERIMENT):
-        by_size = defaultdict(list)
+        by_size: dict[float, list[str]] = defaultdict(list)
         for (length, p), same in points.items():
             values = {json.dumps(one.json_metadata.get(key), sort_keys=True) for one in same}
             if len(values) > 1:

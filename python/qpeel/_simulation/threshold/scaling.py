@@ -1,4 +1,4 @@
-"""Finite-size scaling: near the threshold all the curves are one smooth function of (p - threshold)·size^(1/ν)."""
+"""Finite-size scaling: near the threshold all curves are one function of (p - threshold)·size^(1/ν)."""
 
 from __future__ import annotations
 
@@ -28,6 +28,9 @@ class Fit:
     def freedom(self) -> int:
         return len(self.counts.rates) - self.degree - 3
 
+    def lies_among(self, counts: Counts) -> bool:
+        return bool(counts.rates.min() < self.rate < counts.rates.max() and math.isfinite(self.variance))
+
     @property
     def scaled_variance(self) -> float:
         """Points that scatter more than their shots allow leave the threshold as much less certain."""
@@ -47,7 +50,7 @@ def fit_scaling(counts: Counts) -> tuple[Fit, float]:
             f"a fit needs {_LEAST_POINTS} points or more, but there are {len(counts.rates)}. Add rates."
         )
     fit = _fit_near_crossing(counts, guess)
-    if not counts.rates.min() < fit.rate < counts.rates.max() or not math.isfinite(fit.variance):
+    if not fit.lies_among(counts):
         raise ValueError(
             f"the curves don't cross at one rate, though two do near {guess:.4g}. Add rates around it."
         )
@@ -88,18 +91,19 @@ def _crossing(small: Counts, large: Counts) -> float:
 
 
 def _fit_near_crossing(counts: Counts, guess: float) -> Fit:
-    """Scaling holds only near the threshold, so while the fit is poor the points furthest from that are left out."""
+    """Scaling holds only near the threshold, so while the fit is poor the furthest points are left out."""
     from scipy.special import chdtrc
 
     fit, fewest = _best_degree(counts, guess), max(12, 4 * len(np.unique(counts.sizes)))
     while chdtrc(fit.freedom, fit.chi_squared) < 0.01 and (kept := len(fit.counts.rates)) > fewest:
         distances = abs(fit.counts.rates - fit.rate) * fit.counts.sizes ** (1 / fit.exponent)
         nearer = fit.counts.only(np.sort(np.argsort(distances)[: max(fewest, kept * 7 // 8)]))
-        if np.unique(nearer.sizes, return_counts=True)[1].min() < 2 or len(set(nearer.sizes)) < len(
-            set(counts.sizes)
-        ):
+        if any((nearer.sizes == size).sum() < 2 for size in set(counts.sizes)):
             break
-        fit = _best_degree(nearer, fit.rate)
+        closer = _best_degree(nearer, fit.rate)
+        if fit.lies_among(counts) and not closer.lies_among(nearer):
+            break
+        fit = closer
     return fit
 
 
