@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import fusion_blossom
@@ -144,7 +143,7 @@ def _growth() -> None:
 
 
 def measure_growth(noise: Noise, fallback: str) -> list[float]:
-    """The seconds for a shot at each distance, and the megabytes that decoding adds at the larger."""
+    """The seconds for a shot at each distance, and the megabytes for a thread at the larger."""
 
     def resident() -> int:
         return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
@@ -155,12 +154,11 @@ def measure_growth(noise: Noise, fallback: str) -> list[float]:
         events, flips = circuit.compile_detector_sampler(seed=1).sample(
             1024, separate_observables=True, bit_packed=True
         )
-        decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
-        before, seconds = resident(), []
-        for _ in range(4):
-            start = time.perf_counter()
-            predictions = decoder.decode_batch(events, bit_packed=True).predictions
-            seconds.append(time.perf_counter() - start)
-            _require_right(predictions, flips)
-        figures.append(min(seconds) / len(events))
-    return [*figures, (resident() - before) / 2**20]
+        figures.append(_time_ours(circuit, fallback, events, flips))
+    # Many threads, since the first few would only reuse what setting up has freed.
+    threads = 32
+    decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=threads)
+    events = np.tile(events, (threads, 1))
+    before = resident()
+    _require_right(decoder.decode_batch(events, bit_packed=True).predictions[: len(flips)], flips)
+    return [*figures, (resident() - before) / threads / 2**20]

@@ -37,6 +37,26 @@ def run() -> None:
         goal = f"{TARGET}× {verdict(ratio >= TARGET)}" if threads else ""
         costs = duration(seconds / SHOTS), duration(peer.seconds)
         table.row(threads or "all", "yes" if saving else "no", *costs, f"{ratio:.0f}×", goal)
+    _toric()
+
+
+def _toric(shots: int = 20_000) -> None:
+    """A cap that no cluster reaches makes the decoder build the tree."""
+    code = qpeel.codes.toric(32)
+    table = Table("simulate on toric_32 at p = 0.50", ["Decoder", "A shot"])
+    for decoder in ("cluster", f"cluster-{code.n}"):
+        options = {"decoders": [decoder], "max_shots": shots, "seed": 1, "threads": 1, "progress": False}
+        seconds, _ = best_time(
+            lambda options=options: qpeel.simulate(code, 0.5, **options).points[0].failure_rate,
+            _require_critical,
+        )
+        table.row(decoder, duration(seconds / shots))
+
+
+def _require_critical(failure_rate: float) -> None:
+    # In critical percolation on a torus no logical is lost with chance 0.3095, and both as often.
+    if abs(failure_rate - (0.381 / 2 + 0.3095 * 3 / 4)) > 0.02:
+        raise AssertionError(f"a failure rate of {failure_rate} was timed")
 
 
 def _rate_on_numpys_shots(code: qpeel.CssCode, count: int = 131_072) -> tuple[float, int]:

@@ -25,7 +25,7 @@ def test_the_bicycle_schedule_measures_the_checks_in_seven_layers(name, basis):
 
 
 def lightest_logical_error(circuit, tries):
-    """The fewest faults that ldpc's OSD finds, on shuffled priors, to flip an observable and no Z detector."""
+    """The fewest faults that OSD finds, on shuffled priors, to flip an observable and no Z detector."""
     import ldpc
 
     is_z = {d for d, (_, kind, _) in circuit.get_detector_coordinates().items() if kind == 1}

@@ -303,7 +303,7 @@ def test_a_file_that_a_spreadsheet_saved_again_resumes(path, resave, decoded):
     assert sum(decoded) == 2 * 500
 
 
-def test_format_1_is_read_and_written_as_it_always_was(path, tmp_path, decoded):
+def test_format_1_opens_whole_and_resumes(path, tmp_path, decoded):
     """The sample must never be regenerated: users have files like it."""
     sample = Path(__file__).with_name("saved_format_1.csv")
     hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
@@ -316,9 +316,18 @@ def test_format_1_is_read_and_written_as_it_always_was(path, tmp_path, decoded):
     shutil.copy(sample, path)
     resumed = simulate(path, seed=None, **options)
     assert (resumed.seed, decoded) == (7, [])
-    fresh = simulate(tmp_path / "fresh.csv", seed=7, **options)
-    assert counts(fresh) == counts(resumed)
-    assert totals(tmp_path / "fresh.csv") == totals(sample)
+    assert counts(resumed) == [("cluster", 0.4, 600, 106, 0), ("=peel, é", 0.4, 600, 224, 198)]
+    assert path.read_bytes() == sample.read_bytes()
+    simulate(path, seed=None, **options | {"max_shots": 1000})
+    assert sum(decoded) == 2 * 400
+    assert path.read_bytes().startswith(sample.read_bytes())
+    # Another release may break ties otherwise, so fresh rows need only be of the same points and shots.
+    simulate(tmp_path / "fresh.csv", seed=7, **options)
+    fresh, old = (
+        [(row.strong_id, row.decoder, row.json_metadata, row.shots, row.custom_counts) for row in rows]
+        for rows in map(sinter.read_stats_from_csv_files, (tmp_path / "fresh.csv", sample))
+    )
+    assert fresh == old
     assert [point[0] for point in totals(sample)] == ["'=peel, é", "cluster"]
 
 
