@@ -8,7 +8,9 @@ export PYTHONPATH := $(CURDIR)/python
 INSTALL := $(BIN)/python -m pip install --quiet
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: demo test test-go test-python lint bench dist library
+ZIG := $(BIN)/python -m ziglang cc
+
+.PHONY: demo test test-go test-python test-arm64 lint bench docs dist vet-platforms library
 
 demo: library
 	python python/examples/demo.py
@@ -22,6 +24,9 @@ test-go: $(VENV)/.base
 test-python: library $(VENV)/.dev
 	python -m pytest -n 2 $(PYTEST)
 
+test-arm64: dist
+	.ci/check-arm64
+
 lint: $(VENV)/.dev $(BIN)/golangci-lint
 	go vet ./...
 	golangci-lint run
@@ -34,11 +39,28 @@ lint: $(VENV)/.dev $(BIN)/golangci-lint
 bench: library $(VENV)/.bench
 	PYTHONPATH=$(PYTHONPATH):$(CURDIR)/python/tests python python/benchmarks/run.py $(BENCH)
 
+docs: library $(VENV)/.docs
+	rm -rf build/site
+	sphinx-build --quiet --fail-on-warning --keep-going --conf-dir docs . build/site
+	cp build/site/README.html build/site/index.html
+
 dist: $(VENV)/.dev
 	rm -rf build/dist dist
-	python -m build --outdir build/dist
-	auditwheel repair --wheel-dir dist build/dist/*.whl
-	cp build/dist/*.tar.gz dist/
+	python -m build --sdist --outdir dist
+	$(call wheel,x86_64,amd64)
+	$(call wheel,aarch64,arm64)
+
+# zig links against an old glibc. auditwheel tags the wheel by the symbols that it really needs.
+define wheel
+CC="$(ZIG) -target $1-linux-gnu.2.17" GOARCH=$2 _PYTHON_HOST_PLATFORM=linux-$1 \
+	python -m pip wheel --quiet --no-deps --no-build-isolation --no-cache-dir --wheel-dir build/dist dist/*.tar.gz
+auditwheel repair --wheel-dir dist build/dist/*_$1.whl
+ls dist/*manylinux_2_17_$1*.whl
+endef
+
+vet-platforms: $(VENV)/.dev
+	CGO_ENABLED=1 GOOS=darwin GOARCH=arm64 CC="$(ZIG) -target aarch64-macos" go vet ./...
+	CGO_ENABLED=1 GOOS=windows GOARCH=amd64 CC="$(ZIG) -target x86_64-windows-gnu" go vet ./...
 
 library: $(VENV)/.base
 	python setup.py --quiet build_ext --inplace
@@ -51,6 +73,10 @@ $(VENV)/.base: pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.base
 	$(INSTALL) --no-build-isolation --editable ".[dev,tools]"
+	touch $@
+
+$(VENV)/.docs: $(VENV)/.dev
+	$(INSTALL) --no-build-isolation --editable ".[docs]"
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.dev

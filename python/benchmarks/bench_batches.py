@@ -7,7 +7,7 @@ import numpy as np
 import qpeel
 from peer import best_ldpc
 from timing import Table, best_time, duration, time_batch, verdict
-from workloads import Shots, code_for, label
+from workloads import Shots, code_for
 
 CASES = [  # code, erasure rate, target ratio, shots
     ("hgp_1600", 0.10, 1500, 65_536),
@@ -21,9 +21,6 @@ CASES = [  # code, erasure rate, target ratio, shots
 
 
 def run() -> None:
-    for name in dict.fromkeys(name for name, *_ in CASES):
-        code = code_for(name)
-        print(f"{label(code)} is {'built in' if code.name == name else f'the product of {code.name}'}.")
     rows = []
     table = Table("Against ldpc", ["Code", "p", "qpeel", "ldpc", "ldpc's best setting", "Ratio", "Target"])
     for name, rate, target, count in CASES:
@@ -31,7 +28,7 @@ def run() -> None:
         shots = Shots.sample(code.hz, rate, count)
         ours, _ = time_batch(qpeel.ClusterDecoder(code.hz, threads=1), shots)
         ratio = peer.seconds / ours
-        case = label(code), f"{rate:.2f}"
+        case = code.name, f"{rate:.2f}"
         goal = f"{target}× {verdict(ratio >= target)}"
         table.row(*case, duration(ours), duration(peer.seconds), peer.setting, f"{ratio:.0f}×", goal)
         rows.append([*case, *map(duration, [ours, *_variants(code, shots)])])

@@ -18,7 +18,7 @@ import qpeel
 from peer import best_ldpc
 from qpeel._native import vector_level
 from timing import Table, best_time, duration, same_batch, time_batch, verdict
-from workloads import Shots, code_for, label, pack
+from workloads import Shots, code_for, pack
 
 CODE, RATE = "hgp_2025", 0.30
 
@@ -34,7 +34,7 @@ def run() -> None:
 def _layouts() -> None:
     code, peer = code_for(CODE), best_ldpc(CODE, RATE)
     decoder, shots = qpeel.ClusterDecoder(code.hz, threads=1), Shots.sample(code.hz, RATE, 32_768)
-    table = Table(f"Calls on {label(code)} at {RATE:.2f}", ["Call", "qpeel", "ldpc", "Ratio", "Target"])
+    table = Table(f"Calls on {code.name} at {RATE:.2f}", ["Call", "qpeel", "ldpc", "Ratio", "Target"])
 
     def report(call: str, seconds: float, target: int) -> None:
         ratio = peer.seconds / seconds
@@ -138,7 +138,7 @@ def _extra_megabytes(rate: float, count: int) -> float:
 
 
 def _memory() -> None:
-    table = Table("Memory beyond the arrays, [[10000,400]], one thread", ["p", "Shots", "MB", "Target"])
+    table = Table("Memory beyond the arrays, 10,000 qubits, one thread", ["p", "Shots", "MB", "Target"])
     for rate, count in ((0.30, 8192), (0.30, 524_288), (0.46, 512), (0.46, 4096)):
         (megabytes,) = _in_processes(_extra_megabytes, rate, count)
         table.row(rate, f"{count:,}", f"{megabytes:.0f}", f"100 {verdict(megabytes < 100)}")

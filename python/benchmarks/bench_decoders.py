@@ -10,7 +10,7 @@ import numpy as np
 import qpeel
 from peer import best_ldpc
 from timing import Table, duration, time_batch, verdict
-from workloads import Shots, code_for, label
+from workloads import Shots, code_for
 
 CASES = [("hgp_2025", 0.30, 4096), ("b1_882", 0.40, 512)]  # code, erasure rate, shots
 TARGETS = {("hgp_2025", name): 100 for name in ("peeling", "pruned-1", "pruned-2", "vh")}
@@ -32,7 +32,7 @@ def run() -> None:
         code, peer = code_for(name), best_ldpc(name, rate)
         shots = Shots.sample(code.hz, rate, count)
         table = Table(
-            f"Every decoder on {count:,} shots of {label(code)} at p = {rate:.2f}",
+            f"Every decoder on {count:,} shots of {code.name} at p = {rate:.2f}",
             ["Decoder", "Failure rate", "Time", f"Against ldpc's {duration(peer.seconds)}", "Target"],
         )
         for kind, decoder in _decoders(code, is_product=name.startswith("hgp")):
@@ -82,5 +82,5 @@ def _pruning() -> None:
                 )[0]
                 for stabilizers in (None, code.hx)
             )
-            case = label(code), f"{rate:.2f}", cap or "none"
+            case = code.name, f"{rate:.2f}", cap or "none"
             table.row(*case, duration(plain), duration(pruned), f"{pruned / plain:.2f}")

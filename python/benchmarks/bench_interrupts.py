@@ -23,7 +23,7 @@ def run() -> None:
     cluster, gaussian = qpeel.ClusterDecoder(code.hz), qpeel.GaussianDecoder(huge)
     table = Table("Ctrl-C", ["Work", "Until all has stopped, worst of 3", "Target"])
     for name, work in {
-        "`decode_batch`, [[10000,400]] at 0.48": lambda: cluster.decode_batch(*batch, bit_packed=True),
+        "`decode_batch`, 10,000 qubits at 0.48": lambda: cluster.decode_batch(*batch, bit_packed=True),
         "`simulate`, the same": lambda: qpeel.simulate(code, [0.48], max_shots=10**9, progress=False),
         "Dense elimination of 96,000 qubits": lambda: gaussian.decode(*shot),
     }.items():

@@ -10,7 +10,7 @@ from pathlib import Path
 import qpeel
 from peer import best_ldpc
 from timing import Table, best_time, duration, verdict
-from workloads import Shots, code_for, label, times
+from workloads import Shots, code_for, times
 
 NAME, RATE, SHOTS, TARGET = "hgp_2025", 0.30, 1_000_000, 400
 
@@ -26,7 +26,7 @@ def run() -> None:
             return qpeel.simulate(code, [RATE], **options).points[0]
 
     table = Table(
-        f"simulate on {label(code)} at p = {RATE:.2f}, against ldpc on one thread ({peer.setting})",
+        f"simulate on {code.name} at p = {RATE:.2f}, against ldpc on one thread ({peer.setting})",
         ["Threads", "Saving", "A shot", "ldpc's decode", "Ratio", "Target"],
     )
     for threads, saving in ((1, False), (1, True), (None, False)):

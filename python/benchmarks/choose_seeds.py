@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 import qpeel
-from workloads import label, pack
+from workloads import pack
 
 SEARCHES = {  # length: seeds to try, the rate that ranks them, fresh shots, the paper's failure rate
     32: (300, 0.40, 200_000, 0.0157),
@@ -40,7 +40,7 @@ def choose(n: int) -> None:
         code = qpeel.codes.hypergraph_product(matrices[seed])
         if code.k == (n // 4) ** 2:  # the classical checks are independent
             break
-    print(f"{label(code)}: seed {seed}. The paper's rate at p = 0.30 is {published}.")
+    print(f"hgp_{code.n}: seed {seed}. The paper's rate at p = 0.30 is {published}.")
     for sector, checks, observables in (("X", code.hz, code.lz), ("Z", code.hx, code.lx)):
         mean, error = ml_failure_rate(checks, observables, 0.30, shots, seed=2)
         print(f"  {sector} errors: {mean:.5f} ± {error:.5f} on {shots:,} shots", flush=True)

@@ -8,7 +8,7 @@ import statistics
 
 import qpeel
 from timing import Table
-from workloads import code_for, label
+from workloads import code_for
 
 CASES = [  # code, erasure rate, the paper's failure rate for damped BPGD, shots
     ("b1_882", 0.42, 0.154, 640),
@@ -42,7 +42,7 @@ def score(points: list[qpeel.Point]) -> float:
 
 def main() -> None:
     columns = ["iterations", "damping", "prior_scale"]
-    columns += [f"{label(code_for(name))} at {rate:.2f}" for name, rate, *_ in CASES]
+    columns += [f"{code_for(name).name} at {rate:.2f}" for name, rate, *_ in CASES]
     table, scores = Table("The search", [*columns, "Score"]), {}
     for setting in itertools.product(ITERATIONS, DAMPINGS, PRIOR_SCALES):
         points = measure(setting, seed=1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import qpeel
 from timing import Table
-from workloads import code_for, label
+from workloads import code_for
 
 CASES = [("hgp_1600", 0.30), ("hgp_2025", 0.30), ("hgp_2025", 0.36), ("b1_882", 0.36), ("b1_882", 0.40)]
 CAPS = (0, 10, 20, 50, 200)
@@ -23,7 +23,7 @@ def main() -> None:
             points = {point.decoder: point for point in result.points}
             shares = [points[decoder].gave_up / SHOTS for decoder in capped]
             shares += [points[decoder].failure_rate for decoder in (f"{family}-20", family)]
-            table.row(label(code), f"{rate:.2f}", pruning, *(f"{share:.3g}" for share in shares))
+            table.row(code.name, f"{rate:.2f}", pruning, *(f"{share:.3g}" for share in shares))
 
 
 if __name__ == "__main__":

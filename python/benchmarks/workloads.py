@@ -14,26 +14,22 @@ import qpeel
 
 SHARED = Path(os.environ.get("QPEEL_SHARED", Path(__file__).resolve().parents[3] / "shared"))
 
-_FILES = {
-    "hgp_1600": "PEG_HGP_code_(3,4)_family_n1600_k64_classicalH.txt",
-    "hgp_2025": "PEG_HGP_code_(3,4)_family_n2025_k81_classicalH.txt",
-    "hgp_10000": "classical_60x80.txt",
+_FILES = {  # each with its own name, since its failure rates are not those of the built-in code
+    "hgp_1600": ("[[1600,64]]", "PEG_HGP_code_(3,4)_family_n1600_k64_classicalH.txt"),
+    "hgp_2025": ("[[2025,81]]", "PEG_HGP_code_(3,4)_family_n2025_k81_classicalH.txt"),
+    "hgp_10000": ("product_60x80", "classical_60x80.txt"),
 }
 
 
 @functools.cache
 def code_for(name: str) -> qpeel.CssCode:
     """The published matrix if it is at hand, or else the built-in code. The result's name says which."""
-    path = SHARED / "codes" / _FILES.get(name, name)
-    if not path.exists():
+    own_name, file = _FILES.get(name, (name, name))
+    if not (path := SHARED / "codes" / file).exists():
         return qpeel.codes.get(name)
     code = qpeel.codes.hypergraph_product(qpeel.load_matrix(path))
-    code.name = path.name
+    code.name = own_name
     return code
-
-
-def label(code: qpeel.CssCode) -> str:
-    return f"[[{code.n},{code.k}]]"
 
 
 def pack(bits: np.ndarray) -> np.ndarray:

@@ -324,7 +324,7 @@ def test_format_1_opens_whole_and_resumes(path, tmp_path, decoded):
     # Another release may break ties otherwise, so fresh rows need only be of the same points and shots.
     simulate(tmp_path / "fresh.csv", seed=7, **options)
     fresh, old = (
-        [(row.strong_id, row.decoder, row.json_metadata, row.shots, row.custom_counts) for row in rows]
+        {row.strong_id: (row.decoder, row.json_metadata, row.shots, row.custom_counts) for row in rows}
         for rows in map(sinter.read_stats_from_csv_files, (tmp_path / "fresh.csv", sample))
     )
     assert fresh == old
