@@ -10,7 +10,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 ZIG := $(BIN)/python -m ziglang cc
 
-.PHONY: demo test test-go test-python test-arm64 lint bench docs dist vet-platforms library
+.PHONY: demo test test-go test-python test-arm64 lint bench docs dist other-platforms library
 
 demo: library
 	python python/examples/demo.py
@@ -50,17 +50,19 @@ dist: $(VENV)/.dev
 	$(call wheel,x86_64,amd64)
 	$(call wheel,aarch64,arm64)
 
-# zig links against an old glibc. auditwheel tags the wheel by the symbols that it really needs.
+# zig links against an old glibc, and auditwheel checks that. It takes a named tag only for this machine's CPU.
 define wheel
 CC="$(ZIG) -target $1-linux-gnu.2.17" GOARCH=$2 _PYTHON_HOST_PLATFORM=linux-$1 \
 	python -m pip wheel --quiet --no-deps --no-build-isolation --no-cache-dir --wheel-dir build/dist dist/*.tar.gz
-auditwheel repair --wheel-dir dist build/dist/*_$1.whl
+auditwheel repair --plat $(if $(filter $1,$(shell uname -m)),manylinux_2_17_$1 --only-plat,auto) \
+	--wheel-dir dist build/dist/*_$1.whl
 ls dist/*manylinux_2_17_$1*.whl
 endef
 
-vet-platforms: $(VENV)/.dev
-	CGO_ENABLED=1 GOOS=darwin GOARCH=arm64 CC="$(ZIG) -target aarch64-macos" go vet ./...
-	CGO_ENABLED=1 GOOS=windows GOARCH=amd64 CC="$(ZIG) -target x86_64-windows-gnu" go vet ./...
+# This compiles every package, the C of capi too, and links nothing.
+other-platforms: $(VENV)/.dev
+	CGO_ENABLED=1 GOOS=darwin GOARCH=arm64 CC="$(ZIG) -target aarch64-macos" go list -export ./...
+	CGO_ENABLED=1 GOOS=windows GOARCH=amd64 CC="$(ZIG) -target x86_64-windows-gnu" go list -export ./...
 
 library: $(VENV)/.base
 	python setup.py --quiet build_ext --inplace

@@ -30,7 +30,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CircuitBatchResult:
-    """The answers for a batch of detection events."""
+    """The answers for a batch of detection events.
+
+    >>> import qpeel, stim
+    >>> circuit = stim.Circuit("X_ERROR(0.1) 0 \\n M 0 \\n DETECTOR rec[-1] \\n OBSERVABLE_INCLUDE(0) rec[-1]")
+    >>> result = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch([[0], [1]])
+    >>> result.predictions.tolist(), result.used_fallback.tolist()
+    ([[0], [1]], [False, True])
+    """
 
     predictions: NDArray[np.uint8]
     """Shape (shots, observables), packed if the input was. A shot that isn't solved has zeros."""

@@ -12,7 +12,13 @@ from .._display.notebook import card
 
 
 class Status(enum.IntEnum):
-    """How a shot ended."""
+    """How a shot ended.
+
+    >>> import qpeel
+    >>> batch = qpeel.ClusterDecoder([[1, 1]]).decode_batch([[1], [1]], [[1, 0], [0, 0]])
+    >>> (batch.status == qpeel.Status.SOLVED).tolist()
+    [True, False]
+    """
 
     SOLVED = 0
     """The correction matches the syndrome, and lies inside the erasure unless there are `error_rates`."""
@@ -23,7 +29,15 @@ class Status(enum.IntEnum):
 
 
 class DecodingError(ValueError):
-    """`decode` has no correction to return."""
+    """`decode` has no correction to return.
+
+    >>> import qpeel
+    >>> try:
+    ...     qpeel.PeelingDecoder([[1, 1]]).decode([1], [1, 1])
+    ... except qpeel.DecodingError as error:
+    ...     print(type(error).__name__)
+    GaveUpError
+    """
 
 
 class GaveUpError(DecodingError):
@@ -58,7 +72,14 @@ def count_statuses(status: NDArray[np.uint8]) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BatchResult:
-    """The answers for a batch, packed if the input was. A shot that isn't solved has rows of zeros."""
+    """The answers for a batch, packed if the input was. A shot that isn't solved has rows of zeros.
+
+    >>> import qpeel
+    >>> decoder = qpeel.ClusterDecoder([[1, 1, 0], [0, 1, 1]], observables=[[1, 0, 0]])
+    >>> result = decoder.decode_batch([[1, 0], [1, 0]], [[1, 0, 0], [0, 0, 1]])
+    >>> result.corrections.tolist(), result.predictions.tolist(), result.status.tolist()
+    ([[1, 0, 0], [0, 0, 0]], [[1], [0]], [0, 2])
+    """
 
     corrections: NDArray[np.uint8]
     """Shape (shots, n)."""
@@ -76,15 +97,24 @@ class BatchResult:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """What plain peeling leaves of each erasure. Each array has shape (shots,)."""
+    """What plain peeling leaves of each erasure. Each array has shape (shots,).
+
+    Here the second erasure holds an undetectable error that flips the observable, so half its shots fail:
+
+    >>> import qpeel
+    >>> decoder = qpeel.ClusterDecoder([[1, 1, 0], [0, 1, 1]], observables=[[1, 0, 0]])
+    >>> analysis = decoder.analyze([[1, 1, 0], [1, 1, 1]])
+    >>> analysis.lost_logicals.tolist(), (1 - 0.5**analysis.lost_logicals).tolist()
+    ([0, 1], [0.0, 0.5])
+    """
 
     stopping_set_size: NDArray[np.int32]
     """The number of qubits still erased."""
     largest_cluster: NDArray[np.int32]
     """The most qubits in one cluster, cut nodes included."""
     lost_logicals: NDArray[np.int32] | None
-    """The rank r of the observable flips that an undetectable error inside the erasure can cause. No decoder
-    fails less often than the mean of `1 - 0.5**r`. None without observables."""
+    """The number r of independent logical operators that fit inside the erasure, so that no syndrome tells of
+    them. The best decoder then fails with chance `1 - 0.5**r`. None without observables."""
 
     def __repr__(self) -> str:
         lost = self.lost_logicals

@@ -18,7 +18,7 @@ def _b1() -> CssCode:
     return lifted_product(a, [["1 + x + x^6"]], size=63)
 
 
-# The seeds come from benchmarks/choose_seeds.py.
+# benchmarks/choose_seeds.py picks the seeds whose classical codes fail least.
 _CODES: dict[str, Callable[[], CssCode]] = {
     "b1_882": _b1,
     "bb_72": lambda: bivariate_bicycle(6, 6, "x^3 + y + y^2", "y^3 + x + x^2"),
@@ -45,6 +45,9 @@ def names() -> list[str]:
 
 def get(name: str) -> CssCode:
     """Builds a named code: one of `names()`, or `toric_D` or `surface_D` for a distance D.
+
+    The `hgp` codes are products of `regular_ldpc` matrices with themselves: of 32, 36 and 80 bits, with the
+    seeds 298, 165 and 56. The `bb` codes have the polynomials of Bravyi et al. (arXiv:2308.07915).
 
     >>> import qpeel
     >>> qpeel.codes.get("hgp_2025")

@@ -129,6 +129,7 @@ def test_circuits_as_people_save_them(decode, encoding):
     text = "\r".join([*lines, "OBSERVABLE_INCLUDE(0) rec[-1]"]).encode(encoding)
     assert decode("--circuit c --in rows", c=text, rows=b"11\n10\n") == (0, b"1\n0\n", "")
     assert decode("--circuit c --in rows --fallback none", rows=b"01\n")[:2] == (3, b"0\n")
+    assert decode("--circuit c --in rows --fallback bposd", rows=b"11\n")[:2] == (0, b"1\n")
 
 
 @pytest.mark.usefixtures("_any_chunks")

@@ -1,7 +1,6 @@
 """Matching is exact."""
 
 import numpy as np
-import pymatching
 import pytest
 from scipy import sparse
 
@@ -30,6 +29,8 @@ def tied_rates(rng, edges):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_cost_is_that_of_pymatching_rebuilt_for_the_shot(seed):
+    import pymatching  # here, since the other tests also run on arm64, which has no wheel of it
+
     rng = np.random.default_rng(seed)
     for _ in range(750):
         nodes = rng.integers(3, 120)

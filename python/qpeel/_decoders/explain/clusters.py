@@ -14,7 +14,12 @@ from .logicals import HiddenLogicals
 
 @dataclass(frozen=True)
 class Cluster:
-    """A biconnected component of a stopping set's Tanner graph, with its cut nodes."""
+    """A biconnected component of a stopping set's Tanner graph, with its cut nodes.
+
+    >>> import qpeel
+    >>> qpeel.ClusterDecoder([[1, 1, 0], [1, 1, 1]]).explain([1, 1, 1]).clusters[0]
+    Cluster(variables=(0, 1), checks=(0, 1))
+    """
 
     variables: tuple[int, ...]
     """Its qubits, as columns of the check matrix."""

@@ -20,6 +20,12 @@ class Explanation(Decomposition):
         clusters: Largest first. An erased qubit in no check is in none.
         cut_variables: The qubits in more than one cluster.
         cut_checks: The checks in more than one cluster.
+
+    >>> import qpeel
+    >>> code = qpeel.codes.toric(3)
+    >>> explanation = qpeel.ClusterDecoder(code.hz, observables=code.lz).explain([1, 1, 1, 1] + [0] * 14)
+    >>> explanation.stopping_set, explanation.lost_logicals
+    ((0, 1, 2), ((0, 1, 2),))
     """
 
     def plot(self, figure: Figure | None = None) -> Figure:

@@ -16,7 +16,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Threshold:
-    """Where the curves of several sizes cross. `fit_threshold` has an example."""
+    """Where the curves of several sizes cross.
+
+    >>> import qpeel
+    >>> codes = [qpeel.codes.toric(6), qpeel.codes.toric(12)]
+    >>> qpeel.fit_threshold(qpeel.simulate(codes, [0.44, 0.48, 0.52, 0.56], max_shots=10_000, seed=1))
+    <Threshold: 0... ± 0.00..., exponent 1...; χ² = ... from 8 of 8 points>
+    """
 
     rate: float
     """The threshold."""
