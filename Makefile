@@ -81,8 +81,9 @@ $(VENV)/.docs: $(VENV)/.dev
 	$(INSTALL) --no-build-isolation --editable ".[docs]"
 	touch $@
 
+# relay-bp is built from source, with tools of its own.
 $(VENV)/.bench: $(VENV)/.dev
-	$(INSTALL) --no-build-isolation --editable ".[bench]"
+	$(INSTALL) --editable ".[bench]"
 	touch $@
 
 $(BIN)/golangci-lint: | $(VENV)/.base
