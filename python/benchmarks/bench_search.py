@@ -38,15 +38,18 @@ def run() -> None:
     _without_erasure()
 
 
-def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> float:
-    def check(predictions: np.ndarray) -> None:
-        if (predictions != flips).any(axis=1).mean() > 0.08:
-            raise AssertionError("a decoder that hardly corrects was timed")
+def _require_correcting(wrong: np.ndarray) -> None:
+    if wrong.any(axis=1).mean() > 0.08:
+        raise AssertionError("a decoder that hardly corrects was timed")
 
+
+def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> float:
     decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
-    return best_time(lambda: decoder.decode_batch(events, bit_packed=True).predictions, check)[0] / len(
-        events
+    seconds, _ = best_time(
+        lambda: decoder.decode_batch(events, bit_packed=True).predictions,
+        lambda predictions: _require_correcting(predictions != flips),
     )
+    return seconds / len(events)
 
 
 def _time_bposd(circuit: stim.Circuit, events: np.ndarray) -> tuple[float, int]:
@@ -97,6 +100,7 @@ def _without_erasure(shots: int = 3000) -> None:
         corrections = np.array([np.array(decode(syndrome), np.uint8) for syndrome in syndromes])
         seconds = time.perf_counter() - start
         wrong = unpack(flips, circuit.num_observables) != (observables @ corrections.T).T & 1
+        _require_correcting(wrong)
         table.row(name, duration(seconds / shots), wrong.any(axis=1).sum())
 
 

@@ -17,7 +17,12 @@ def gross_code() -> stim.Circuit:
     """IBM's circuit with its Pauli noise of 0.003, or ours with that noise on its gates."""
     if (path := SHARED / "circuits" / "gross_code.stim").exists():
         return stim.Circuit.from_file(path)
-    return qpeel.add_erasure_noise(bicycle("bb_144", 12), 0.003, joint=True, erasure_fraction=0)
+    noisy = stim.Circuit()
+    for step in bicycle("bb_144", 12).flattened():
+        noisy.append(step)
+        if step.name == "CX":
+            noisy.append("DEPOLARIZE2", step.targets_copy(), 0.003)
+    return noisy
 
 
 def bicycle(name: str, rounds: int) -> stim.Circuit:
