@@ -27,16 +27,10 @@ def main() -> None:
     )
     for name, erasure, pauli in CODE_CASES:
         if not arguments.words or any(word in name for word in arguments.words):
-            options = {"pauli_rate": pauli, "seed": 1, "threads": 1}
-            few = qpeel.simulate(
-                qpeel.codes.get(name), erasure, decoders=["bposd", *names], max_shots=500, **options
-            )
-            many = qpeel.simulate(qpeel.codes.get(name), erasure, decoders=names, max_shots=SHOTS, **options)
-            table.row(
-                f"{name}, erasure {erasure}, Pauli {pauli}",
-                500,
-                *(p.errors for p in few.points + many.points),
-            )
+            options = {"pauli_rate": pauli, "max_shots": SHOTS, "seed": 1, "threads": 1}
+            result = qpeel.simulate(qpeel.codes.get(name), erasure, decoders=["bposd", *names], **options)
+            counts = [point.errors for point in result.points]
+            table.row(f"{name}, erasure {erasure}, Pauli {pauli}", SHOTS, *counts, *counts[1:])
     for case, make in CASES.items():
         if not arguments.words or any(word in case for word in arguments.words):
             events, flips = sample(circuit := make(), SHOTS)

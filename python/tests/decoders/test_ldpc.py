@@ -8,6 +8,7 @@ import ldpc
 import numpy as np
 import pytest
 
+import noisy_reference
 import qpeel
 import reference
 from qpeel import BpLsdErasureDecoder, BpOsdErasureDecoder, LdpcDropIn, Status
@@ -212,3 +213,11 @@ def test_the_drop_in_has_ldpcs_defaults_and_takes_them_as_options(peer, names):
         LdpcDropIn(CODE.hz, bits_per_step=2, always_run_lsd=True, **defaults),
     ):
         assert all(np.array_equal(getattr(ours, name), value) for name, value in defaults.items())
+
+
+@WRAPPERS
+def test_with_pauli_errors_the_defaults_do_ldpc_justice(wrapper):
+    code = qpeel.codes.get("b1_882")
+    syndromes, erasures, errors = noisy_reference.sample(code.hz, 0.25, 0.02, 100)
+    result = wrapper(code.hz, error_rates=0.02, observables=code.lz).decode_batch(syndromes, erasures)
+    assert (result.predictions != reference.times(code.lz, errors)).any(axis=1).sum() <= 5

@@ -20,6 +20,8 @@ from . import guards
 
 # Min-sum keeps an erased bit's ratio at exactly 0 until it is determined. ldpc's own max_iter is n.
 _DEFAULTS = {"bp_method": "minimum_sum", "max_iter": 10}
+# With Pauli errors, min-sum that isn't scaled down leaves OSD failing tens of times as often.
+_PAULI_DEFAULTS = {**_DEFAULTS, "max_iter": 30, "ms_scaling_factor": 0.625}
 _ERASED_PRIOR, _KNOWN_PRIOR = 0.5, 1e-9
 
 
@@ -54,7 +56,7 @@ class _LdpcDecoder(Decoder):
         self._may_leave_erasure = error_rates is not None
         rates = error_rates_option(0 if error_rates is None else error_rates, self._checks.shape[1])
         self._priors = rates.clip(_KNOWN_PRIOR, 1 - _KNOWN_PRIOR)
-        self._options = self._guard({**_DEFAULTS, **ldpc_options})
+        self._options = self._guard({**(_PAULI_DEFAULTS if rates.any() else _DEFAULTS), **ldpc_options})
         self._peeling = PeelingDecoder(self._checks, observables=self._observables, threads=threads)
         self._exact = InactivationDecoder(self._checks, threads=threads)
         # ldpc's decoders hold the shot in hand, so each call borrows one for itself.
@@ -133,7 +135,8 @@ class BpOsdErasureDecoder(_LdpcDecoder):
             the erasure.
         threads: As in `ClusterDecoder`.
         **ldpc_options: Passed on, such as `osd_method` and `osd_order`. The defaults are
-            `bp_method="minimum_sum"`, `max_iter=10` and OSD of order 0.
+            `bp_method="minimum_sum"`, `max_iter=10` and OSD of order 0. With `error_rates` they are
+            `max_iter=30` and `ms_scaling_factor=0.625`.
 
     >>> import qpeel
     >>> decoder = qpeel.BpOsdErasureDecoder([[1, 1, 0], [0, 1, 1], [1, 1, 1]], max_iter=5)
