@@ -94,7 +94,9 @@ def _heralds(option: str | None) -> list[int] | None:
     is_file = not re.fullmatch(r"[-,D0-9\s]*|none", option)
     text = read_text(option) if is_file else option.removeprefix("none")
     heralds: list[int] = []
-    for word in re.findall(r"[^,;\s\[\]]+", text):
+    for word in re.findall(r'[^,;"\s\[\]]+', text):
+        if re.fullmatch(r"[0-9]{1,18}(\.[0-9]*)?([eE]\+?[0-9]{1,2})?", word) and float(word).is_integer():
+            word = f"{float(word):.0f}"  # as numpy.savetxt writes it
         ends = re.fullmatch("D?([0-9]{1,18})(?:-D?([0-9]{1,18}))?", word)
         if not ends or int(ends[1]) > int(ends[2] or ends[1]):
             raise ValueError(f"--heralds takes detectors such as 3,5,10-19, but {option} has {word!r}.")

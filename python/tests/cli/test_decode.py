@@ -179,10 +179,11 @@ def test_impossible_shots_are_not_solved(decode):
 
 
 @pytest.mark.parametrize("source", ["--dem m.dem", "--circuit m.dem"])
-@pytest.mark.parametrize("heralds", ["0,2", "D0,D2-D2", "list"])
+@pytest.mark.parametrize("heralds", ["0,2", "D0,D2-D2", "list", "saved", "quoted"])
 def test_an_error_model_with_named_heralds(decode, folder, source, heralds):
     (folder / "m.dem").write_text("error(.1) D0\nerror(.3) D0 D1 L0\nerror(.1) D2\nerror(.2) D2 D1")
-    files = {"rows": b"110\n011\n", "list": "[0,\r\n 2]".encode("utf-16")}
+    files = {"rows": b"110\n011\n", "list": "[0,\r\n 2]".encode("utf-16"), "quoted": b'"0","2"'}
+    np.savetxt(folder / "saved", [0, 2])
     assert decode(f"{source} --heralds {heralds} --in rows", **files)[:2] == (0, b"1\n0\n")
     assert "2-1" in decode(f"{source} --heralds 2-1 --in rows")[2]
 
