@@ -21,7 +21,7 @@ class StabilizerCode:
     To decode by hand give a decoder `check_matrix` and `observables`, and the erasure twice over.
 
     Args:
-        generators: Pauli strings such as "XZZXI", `stim.PauliString`s, or a matrix [X | Z] of shape (m, 2n).
+        generators: Pauli strings such as "XZZXI" or those of stim, or a matrix [X | Z] of shape (m, 2n).
             Signs are ignored.
         subsystem: They generate the gauge group, and need not commute. A subsystem code's stabilizers alone
             would make another code, in which the gauge qubits count as logical ones and fail far more often.

@@ -51,8 +51,8 @@ class LdpcDropIn:
     Attributes:
         converge: Whether the last call of `decode` found a correction.
         decoding: What that call found, as do `bp_decoding`, `osd0_decoding` and `osdw_decoding`.
-        check_count: m.
-        bit_count: n.
+        check_count: The number of checks, m.
+        bit_count: The number of bits, n.
 
     >>> import qpeel
     >>> decoder = qpeel.LdpcDropIn([[1, 1, 0], [0, 1, 1]], error_rate=0.1, osd_method="osd_cs", osd_order=2)
