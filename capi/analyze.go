@@ -30,6 +30,20 @@ func qpeel_analyze(ctx *C.qpeel_context, decoder C.qpeel_decoder, packed C.int32
 	})
 }
 
+//export qpeel_lost_logicals
+func qpeel_lost_logicals(ctx *C.qpeel_context, decoder C.qpeel_decoder, packed C.int32_t, erasures *C.const_uint8, erasuresSize C.size_t,
+	lost *C.int32_t, lostSize C.size_t,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		d := c.decoder(decoder)
+		erased, counts := buffer[byte](c, "erasures", erasures, erasuresSize), buffer[int32](c, "lost_logicals", lost, lostSize)
+		if c.err != nil {
+			return c.err
+		}
+		return d.LostLogicals(erased, packed != 0, counts, c.options())
+	})
+}
+
 //export qpeel_explain
 func qpeel_explain(ctx *C.qpeel_context, decoder C.qpeel_decoder, erasure *C.const_uint8, erasureSize C.size_t,
 	stoppingSet *C.uint8_t, stoppingSetSize C.size_t, clusters *C.qpeel_matrix,

@@ -202,6 +202,7 @@ func (s *script) run() {
 			b, bSize := s.numbers(shots)
 			c, cSize := s.numbers(shots)
 			s.check(qpeel_analyze(ctx, d, packed, erasures, erasuresSize, a, aSize, b, bSize, c, cSize))
+			s.check(qpeel_lost_logicals(ctx, d, packed, erasures, erasuresSize, c, cSize))
 		case 6:
 			counts, countsSize := s.buffer(2, 8, 1)
 			s.check(qpeel_simulate(ctx, d, s.pick(decoder*handle(s.next(2))), seed, rate, first, size(shots), (*handle)(counts), countsSize))

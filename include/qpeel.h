@@ -215,6 +215,11 @@ int32_t qpeel_analyze(qpeel_context *context, qpeel_decoder decoder, int32_t pac
                       int32_t *largest_cluster, size_t largest_cluster_size,
                       int32_t *lost_logicals, size_t lost_logicals_size);
 
+/* Gives the last of those alone, which is faster. */
+int32_t qpeel_lost_logicals(qpeel_context *context, qpeel_decoder decoder, int32_t packed,
+                            const uint8_t *erasures, size_t erasures_size,
+                            int32_t *lost_logicals, size_t lost_logicals_size);
+
 /* Gives the stopping set of one unpacked erasure as a mask, and its clusters as a new matrix, to be freed. That has
  * a row for each cluster, and a column for each variable and then for each check. */
 int32_t qpeel_explain(qpeel_context *context, qpeel_decoder decoder,

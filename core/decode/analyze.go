@@ -6,9 +6,9 @@ import (
 
 	"qpeel/core/internal/cluster"
 	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/peel"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/simd"
+	"qpeel/core/tanner"
 )
 
 // Analysis holds the buffers of a call to Analyze. It has len(StoppingSetSize) shots.
@@ -24,29 +24,88 @@ type Analysis struct {
 
 // Analyze measures what plain peeling leaves of each erasure, whatever kind of decoder d is.
 func (d *Decoder) Analyze(analysis Analysis, options Options) error {
-	problem, shots := d.Problem(), len(analysis.StoppingSetSize)
+	shots := len(analysis.StoppingSetSize)
 	if len(analysis.LargestCluster) != shots || len(analysis.LostLogicals) != shots {
 		return errors.New("each result of an analysis needs an entry for each shot")
 	}
+	return d.analyze(analysis, options)
+}
+
+// LostLogicals gives that part of an Analysis alone, for len(lost) shots. Near the threshold it is several times as fast.
+func (d *Decoder) LostLogicals(erasures []byte, packed bool, lost []int32, options Options) error {
+	return d.analyze(Analysis{Packed: packed, Erasures: erasures, LostLogicals: lost}, options)
+}
+
+func (d *Decoder) analyze(analysis Analysis, options Options) error {
+	problem, shots := d.Problem(), len(analysis.LostLogicals)
 	erasures := gf2.Rows{Name: "erasures", Data: analysis.Erasures, Bits: problem.Checks.Variables(), Packed: analysis.Packed}
 	if err := erasures.CheckSize(shots); err != nil {
 		return err
 	}
 	return d.pipeline().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
-		analyzer := pipeline.Extra[*cluster.Analyzer](w)
-		if *analyzer == nil {
-			*analyzer = cluster.NewAnalyzer(problem.Observables, w.Stop())
-		}
-		return eachStoppingSet(w, erasures, first, count, func(shot int, stuck *peel.Residual) {
-			largest, lost := 0, 0
-			if len(stuck.Variables) > 0 {
-				w.Stop().Poll()
-				largest, lost = (*analyzer).Analyze(stuck)
-			}
-			analysis.StoppingSetSize[shot] = int32(len(stuck.Variables))
-			analysis.LargestCluster[shot], analysis.LostLogicals[shot] = int32(largest), int32(lost)
-		})
+		return analysis.fill(w, problem.Observables, erasures, first, count)
 	})
+}
+
+// fill analyses one block. The syndromes that it meets mean nothing.
+func (a *Analysis) fill(w *pipeline.Workspace, observables *tanner.Graph, erasures gf2.Rows, first, count int) error {
+	analyzer, stuck := pipeline.Extra[*cluster.Analyzer](w), w.Residual()
+	if *analyzer == nil {
+		*analyzer = cluster.NewAnalyzer(observables, w.Stop())
+	}
+	wantsSizes := a.LargestCluster != nil
+	record := func(lane, largest, lost int) {
+		if a.LostLogicals[first+lane] = int32(lost); wantsSizes {
+			a.StoppingSetSize[first+lane], a.LargestCluster[first+lane] = int32(len(stuck.Variables)), int32(largest)
+		}
+	}
+	analyze := func(lane int) {
+		largest, lost := 0, 0
+		if len(stuck.Variables) > 0 {
+			w.Stop().Poll()
+			largest, lost = (*analyzer).Analyze(stuck)
+		}
+		record(lane, largest, lost)
+	}
+	if count < fewShots {
+		for lane := range count {
+			if err := peelOne(w, erasures, first+lane); err != nil {
+				return err
+			}
+			analyze(lane)
+		}
+		return nil
+	}
+	lanes, left := w.Lanes(), simd.FirstLanes(count)
+	if err := lanes.Erased.Load(erasures, first, count); err != nil {
+		return err
+	}
+	lanes.Peel(w.Stop())
+	if observables != nil && observables.Checks() > 0 {
+		left = left.AndNot(w.Lockstep().CountLost(left, observables, func(lane int, stoppingSet gf2.Vector, lost int) {
+			largest := 0
+			if wantsSizes {
+				stuck.Variables = stoppingSet.AppendOnes(stuck.Variables[:0])
+				stuck.Induce()
+				largest = (*analyzer).LargestCluster(stuck)
+			}
+			record(lane, largest, lost)
+		}))
+	}
+	lanes.Extract(left, stuck, analyze)
+	return nil
+}
+
+// peelOne leaves a shot's stopping set in the work space's residual.
+func peelOne(w *pipeline.Workspace, erasures gf2.Rows, shot int) error {
+	single := w.Shot()
+	if err := erasures.Read(shot, single.Erased); err != nil {
+		return err
+	}
+	single.Begin()
+	single.Peel()
+	single.Extract(w.Residual())
+	return nil
 }
 
 // Cluster is a biconnected component of a stopping set's graph. Both lists are in rising order, and a node that
@@ -61,12 +120,15 @@ func (d *Decoder) Explain(erasure []byte) (stoppingSet []int32, clusters []Clust
 		return nil, nil, err
 	}
 	err = d.pipeline().With(nil, func(w *pipeline.Workspace) error {
-		return eachStoppingSet(w, rows, 0, 1, func(_ int, stuck *peel.Residual) {
-			stoppingSet = slices.Clone(stuck.Variables)
-			pipeline.Extra[cluster.Forest](w).Decompose(&stuck.System, func(variables, checks []int32) {
-				clusters = append(clusters, Cluster{renumber(variables, stuck.Variables), renumber(checks, stuck.Checks)})
-			})
+		if err := peelOne(w, rows, 0); err != nil {
+			return err
+		}
+		stuck := w.Residual()
+		stoppingSet = slices.Clone(stuck.Variables)
+		pipeline.Extra[cluster.Forest](w).Decompose(&stuck.System, func(variables, checks []int32) {
+			clusters = append(clusters, Cluster{renumber(variables, stuck.Variables), renumber(checks, stuck.Checks)})
 		})
+		return nil
 	})
 	return stoppingSet, clusters, err
 }
@@ -77,29 +139,4 @@ func renumber(nodes, numbers []int32) []int32 {
 	}
 	slices.Sort(nodes)
 	return nodes
-}
-
-// eachStoppingSet peels a block of erasures. The residuals' syndromes mean nothing.
-func eachStoppingSet(w *pipeline.Workspace, erasures gf2.Rows, first, count int, visit func(shot int, stuck *peel.Residual)) error {
-	stuck := w.Residual()
-	if count < fewShots {
-		single := w.Shot()
-		for shot := first; shot < first+count; shot++ {
-			if err := erasures.Read(shot, single.Erased); err != nil {
-				return err
-			}
-			single.Begin()
-			single.Peel()
-			single.Extract(stuck)
-			visit(shot, stuck)
-		}
-		return nil
-	}
-	lanes := w.Lanes()
-	if err := lanes.Erased.Load(erasures, first, count); err != nil {
-		return err
-	}
-	lanes.Peel(w.Stop())
-	lanes.Extract(simd.FirstLanes(count), stuck, func(lane int) { visit(first+lane, stuck) })
-	return nil
 }

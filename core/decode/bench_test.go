@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"qpeel/core/css"
 	"qpeel/core/decode"
 	"qpeel/core/internal/testcode"
 )
@@ -34,6 +35,24 @@ func BenchmarkBatch(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*c.shots), "ns/shot")
 		})
 	}
+}
+
+func BenchmarkAnalyze(b *testing.B) {
+	const shots = 1024
+	rng := testcode.Rand(1)
+	hx, hz := testcode.Product(testcode.Regular(rng, 36))
+	_, lz, err := css.Logicals(hx, hz, nil)
+	if err != nil {
+		b.Fatal(err)
+	}
+	decoder, analysis := must(decode.NewCluster(decode.Problem{Checks: hz, Observables: lz}, decode.NoCap)), newAnalysis(shots)
+	analysis.Erasures = testcode.Bits(rng, shots*hz.Variables(), 0.44)
+	for b.Loop() {
+		if err := decoder.Analyze(analysis, decode.Options{Threads: 1}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*shots), "ns/shot")
 }
 
 func BenchmarkSingleShots(b *testing.B) {

@@ -162,15 +162,17 @@ func TestResultsDependOnTheShotAlone(t *testing.T) {
 	}
 }
 
+func newAnalysis(shots int) decode.Analysis {
+	return decode.Analysis{StoppingSetSize: make([]int32, shots), LargestCluster: make([]int32, shots), LostLogicals: make([]int32, shots)}
+}
+
 func TestAnalyzeAgreesWithRanks(t *testing.T) {
 	rng := testcode.Rand(3)
 	for trial := range 60 {
 		problem, shots := randomProblem(rng, trial), []int{5, 40}[trial/4%2]
 		h := problem.Checks
-		analysis := decode.Analysis{
-			Erasures:        newBatch(rng, problem, shots).Erasures,
-			StoppingSetSize: make([]int32, shots), LargestCluster: make([]int32, shots), LostLogicals: make([]int32, shots),
-		}
+		analysis := newAnalysis(shots)
+		analysis.Erasures = newBatch(rng, problem, shots).Erasures
 		require.NoError(t, must(decode.NewInactivation(problem)).Analyze(analysis, decode.Options{Threads: 1}))
 		for shot := range shots {
 			erasure := row(analysis.Erasures, shot, h.Variables())

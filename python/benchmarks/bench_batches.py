@@ -34,7 +34,7 @@ def run() -> None:
         rows.append([*case, *map(duration, [ours, *_variants(code, shots)])])
     table = Table(
         "What each part costs",
-        ["Code", "p", "Cluster", "With predictions", "Inactivation", "Gaussian", "analyze"],
+        ["Code", "p", "Cluster", "With predictions", "Inactivation", "Gaussian", "analyze", "lost_logicals"],
     )
     for row in rows:
         table.row(*row)
@@ -51,9 +51,11 @@ def _variants(code: qpeel.CssCode, shots: Shots) -> list[float]:
             raise AssertionError("a shot failed although analyze says that it lost no logical")
 
     analysis, _ = best_time(lambda: predicting.analyze(shots.erasures, bit_packed=True).lost_logicals, check)
+    lost, _ = best_time(lambda: predicting.lost_logicals(shots.erasures, bit_packed=True), check)
     return [
         seconds,
         time_batch(qpeel.InactivationDecoder(code.hz, threads=1), shots)[0],
         time_batch(qpeel.GaussianDecoder(code.hz, threads=1), shots.first(len(shots) // 32), repeats=2)[0],
         analysis / len(shots),
+        lost / len(shots),
     ]

@@ -35,12 +35,11 @@ func NewAnalyzer(observables *tanner.Graph, stop *interrupt.Line) *Analyzer {
 // Analyze returns the size of the largest cluster, and the rank of the observable flips that undetectable
 // errors on the stopping set can cause. Peeled variables are 0 in any such error.
 func (a *Analyzer) Analyze(stuck *peel.Residual) (largestCluster, lostLogicals int) {
+	if a.observables == nil || a.observables.Checks() == 0 {
+		return a.LargestCluster(stuck), 0
+	}
 	a.stuck = stuck
 	a.forest.reset(&stuck.System)
-	if a.observables == nil || a.observables.Checks() == 0 {
-		a.forest.growRest()
-		return a.forest.largest(), 0
-	}
 	a.lost.Reset(a.observables.Checks())
 	a.part.attach(&stuck.System)
 	for root := range a.forest.variables {
@@ -49,6 +48,13 @@ func (a *Analyzer) Analyze(stuck *peel.Residual) (largestCluster, lostLogicals i
 		}
 	}
 	return a.forest.largest(), a.lost.Rank()
+}
+
+// LargestCluster is the first half of Analyze.
+func (a *Analyzer) LargestCluster(stuck *peel.Residual) int {
+	a.forest.reset(&stuck.System)
+	a.forest.growRest()
+	return a.forest.largest()
 }
 
 // growTree returns the equations of root's connected component.

@@ -135,6 +135,9 @@ func (l *Least) substitute(pivots []pivot) {
 	l.Solution, l.kernel, l.probes = all[:words], all[words:], l.probes[:0]
 }
 
+// Kernel holds a basis of the differences between solutions, each as long as Solution.
+func (l *Least) Kernel() Vector { return l.kernel }
+
 // IsSettled reports whether only one solution is left.
 func (l *Least) IsSettled() bool { return len(l.kernel) == 0 }
 

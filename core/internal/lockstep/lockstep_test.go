@@ -96,6 +96,30 @@ func TestLanesGetTheLeastSolution(t *testing.T) {
 	}
 }
 
+func TestLostLogicalsAgreeWithRanks(t *testing.T) {
+	counted := map[string]int{}
+	for name, c := range cases() {
+		shots, rows := sample(c.h, append(c.rates, c.rates[0]+0.1), 12), gf2.Rows{Bits: c.h.Variables()}
+		observables, want := testcode.Random(testcode.Rand(3), 70, c.h.Variables(), 0, 1), []int{}
+		for _, s := range shots {
+			want = append(want, testcode.Rank(testcode.Columns(s.erasure, c.h, observables))-testcode.Rank(testcode.Columns(s.erasure, c.h)))
+		}
+		for lane := range 500 {
+			rows.Data = append(rows.Data, shots[lane%len(shots)].erasure...)
+		}
+		lanes := peel.NewLanes(c.h, simd.Wide)
+		require.NoError(t, lanes.Erased.Load(rows, 0, 500))
+		lanes.Peel(nil)
+		lockstep.NewSolver(c.h, lanes, nil).CountLost(simd.FirstLanes(500), observables, func(lane int, _ gf2.Vector, lost int) {
+			require.Equal(t, want[lane%len(shots)], lost, name)
+			counted[name] += lost
+		})
+	}
+	for _, name := range []string{"small and large", "over 128 symbols", "uneven"} {
+		require.Positive(t, counted[name], name)
+	}
+}
+
 func TestSingleShotsGetItToo(t *testing.T) {
 	for name, c := range cases() {
 		single, stuck := peel.NewShot(c.h), peel.NewResidual(c.h)

@@ -29,6 +29,7 @@ type replayer struct {
 	variableAt                []uint16 // by check and Gray code
 
 	order        *[1 << 16]simd.Step
+	steps        []simd.Step // of the lane last solved
 	stepOf       []uint16
 	rows, sums   []simd.Sum
 	symbols, one []int32
@@ -62,22 +63,27 @@ func newReplayer(graph *tanner.Graph, stop *interrupt.Line) *replayer {
 	return r
 }
 
-func (r *replayer) symbolsThatAreOne(noted, isSymbol, stoppingSet gf2.Vector) (ones []int32, isSolved bool) {
+// solve reports whether least now holds all the values that the lane's symbols can take.
+func (r *replayer) solve(noted, isSymbol gf2.Vector) bool {
 	notes := unsafe.Slice((*uint16)(unsafe.Pointer(&noted[0])), r.checks)
 	if r.symbols = isSymbol.AppendOnes(r.symbols[:0]); len(r.symbols) > mostSymbols {
-		return nil, false
+		return false
 	}
-	spare, steps := r.sort(notes)
-	if r.express(notes, spare, steps); !r.least.Solve() || r.least.IsTooFree {
-		return nil, false
-	}
-	r.chooseLeast(steps, stoppingSet)
+	var spare []simd.Step
+	spare, r.steps = r.sort(notes)
+	r.express(notes, spare, r.steps)
+	return r.least.Solve() && !r.least.IsTooFree
+}
+
+// symbolsThatAreOne gives the least solution, after solve.
+func (r *replayer) symbolsThatAreOne(stoppingSet gf2.Vector) []int32 {
+	r.chooseLeast(r.steps, stoppingSet)
 	one, count := r.one, 0
 	for i, v := range r.symbols {
 		one[count] = v
 		count += int(r.least.Solution.Bit(i))
 	}
-	return one[:count], true
+	return one[:count]
 }
 
 // sort returns the checks that gave no variable, and the steps in the order that they were taken, symbols first.

@@ -35,6 +35,7 @@ type Solver struct {
 	isGraph bool
 	forest  *forest
 	symbols *symbols
+	losses  losses
 
 	// trial holds a copy of the stuck lanes, and open the places of its words that had an erasure. Between blocks its Erased
 	// and Value are 0.
@@ -54,11 +55,7 @@ func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
 		inconsistent = s.cutCycles(stuck).And(stuck)
 		return stuck.AndNot(inconsistent), inconsistent
 	}
-	if s.trial == nil {
-		s.trial = peel.NewLanes(s.graph, s.lanes.Erased.Width)
-		s.open, s.changed = memory.Make[int32](len(s.trial.Erased.Data)), memory.Make[int32](len(s.trial.Erased.Data))
-	}
-	s.open = s.lanes.Erased.Occupied(stuck, s.open)
+	s.openTrial(stuck)
 	large, erased := s.largeAmong(stuck)
 	bySymbols := s.isWorthSymbols(large, erased)
 	if small := stuck.AndNot(large); s.isWorthGuessing(small) && (!bySymbols || 8*small.Count() > large.Count()) {
@@ -70,6 +67,14 @@ func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
 		solved = stuck.AndNot(rest.AndNot(s.takeFromTrial(s.solveBySymbols(rest))))
 	}
 	return solved, simd.Mask{}
+}
+
+func (s *Solver) openTrial(stuck simd.Mask) {
+	if s.trial == nil {
+		s.trial = peel.NewLanes(s.graph, s.lanes.Erased.Width)
+		s.open, s.changed = memory.Make[int32](len(s.trial.Erased.Data)), memory.Make[int32](len(s.trial.Erased.Data))
+	}
+	s.open = s.lanes.Erased.Occupied(stuck, s.open)
 }
 
 // largeAmong estimates, from a sample of the variables, which stopping sets are more than a few stabilizers, and how

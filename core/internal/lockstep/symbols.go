@@ -63,6 +63,37 @@ func (s *Solver) isWorthSymbols(lanes simd.Mask, erased int) bool {
 // solveBySymbols returns the lanes that it has solved in the trial.
 func (s *Solver) solveBySymbols(stuck simd.Mask) simd.Mask {
 	y, trial, width := s.symbols, s.trial, s.trial.Erased.Width
+	stuck = s.takeNotes(stuck)
+	isSymbol := y.notebook.Data[64*y.symbolsAt*width:]
+	for i, word := range y.notebook.Data[64*y.stoppedAt*width:][:len(trial.Erased.Data)] {
+		trial.Erased.Data[i] = word &^ isSymbol[i] & stuck[i&(width-1)]
+	}
+	solved := s.eachReplayed(stuck, func(lane int, stoppingSet gf2.Vector) {
+		for _, v := range y.replayer.symbolsThatAreOne(stoppingSet) {
+			trial.Value.Flip(v, lane)
+		}
+	})
+	trial.Peel(s.stop)
+	return solved
+}
+
+// eachReplayed solves the equations of each lane's notes. It visits and returns the lanes for which that worked.
+func (s *Solver) eachReplayed(noted simd.Mask, visit func(lane int, stoppingSet gf2.Vector)) simd.Mask {
+	y := s.symbols
+	y.notebook.Drain(noted, func(lane int, page gf2.Vector) {
+		s.stop.Poll()
+		if y.replayer.solve(page[:y.symbolsAt], page[y.symbolsAt:y.stoppedAt]) {
+			visit(lane, page[y.stoppedAt:])
+		} else {
+			noted[lane>>6] ^= 1 << (lane & 63)
+		}
+	})
+	return noted
+}
+
+// takeNotes inactivates the trial's lanes, and returns those that it got to the end of.
+func (s *Solver) takeNotes(stuck simd.Mask) simd.Mask {
+	y, trial, width := s.symbols, s.trial, s.trial.Erased.Width
 	if y.notebook == nil {
 		y.symbolsAt = gf2.Words(simd.NoteBits * s.graph.Checks())
 		y.stoppedAt = y.symbolsAt + gf2.Words(s.graph.Variables())
@@ -72,9 +103,8 @@ func (s *Solver) solveBySymbols(stuck simd.Mask) simd.Mask {
 		Width: width, Erased: trial.Erased.Data, Notes: y.notebook.Data,
 		Symbols: y.notebook.Data[64*y.symbolsAt*width : 64*y.stoppedAt*width],
 	}
-	stopped := y.notebook.Data[64*y.stoppedAt*width:]
 	clear(y.notebook.Data[:64*y.stoppedAt*width])
-	copy(stopped, trial.Erased.Data)
+	copy(y.notebook.Data[64*y.stoppedAt*width:], trial.Erased.Data)
 	for c := range s.graph.Checks() {
 		copy(y.notebook.Plane(c*simd.NoteBits+syndromeBit), trial.Syndrome.Plane(c))
 	}
@@ -89,20 +119,6 @@ func (s *Solver) solveBySymbols(stuck simd.Mask) simd.Mask {
 	for i, word := range trial.Erased.Data {
 		stuck[i&(width-1)] &^= word
 	}
-	for i, word := range stopped {
-		trial.Erased.Data[i] = word &^ state.Symbols[i] & stuck[i&(width-1)]
-	}
-	y.notebook.Drain(stuck, func(lane int, page gf2.Vector) {
-		s.stop.Poll()
-		ones, isSolved := y.replayer.symbolsThatAreOne(page[:y.symbolsAt], page[y.symbolsAt:y.stoppedAt], page[y.stoppedAt:])
-		if !isSolved {
-			stuck[lane>>6] ^= 1 << (lane & 63)
-		}
-		for _, v := range ones {
-			trial.Value.Flip(v, lane)
-		}
-	})
-	trial.Peel(s.stop)
 	return stuck
 }
 

@@ -55,6 +55,14 @@ func (w *Workspace) Lanes() *peel.Lanes {
 	return w.lanes
 }
 
+// Lockstep returns the solver that works on Lanes.
+func (w *Workspace) Lockstep() *lockstep.Solver {
+	if w.lockstep == nil {
+		w.lockstep = lockstep.NewSolver(w.config.Checks, w.Lanes(), &w.stop)
+	}
+	return w.lockstep
+}
+
 // Shot returns the shot that DecodeShot works on.
 func (w *Workspace) Shot() *peel.Shot {
 	if w.shot == nil {
@@ -108,10 +116,7 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 
 // solveInLockstep returns the lanes that are still stuck.
 func (w *Workspace) solveInLockstep(stuck simd.Mask, status []peel.Status) simd.Mask {
-	if w.lockstep == nil {
-		w.lockstep = lockstep.NewSolver(w.config.Checks, w.lanes, &w.stop)
-	}
-	solved, inconsistent := w.lockstep.Solve(stuck)
+	solved, inconsistent := w.Lockstep().Solve(stuck)
 	for lane := range solved.All {
 		status[lane] = peel.Solved
 	}

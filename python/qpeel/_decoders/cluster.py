@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._checks.matrices import MatrixLike
@@ -79,6 +79,27 @@ class ClusterDecoder(NativeDecoder):
         for run, (slab,) in slabs({"erasures": rows}, packed):
             self._call("qpeel_analyze", packed, slab, sizes[run], largest[run], lost[run], shots=len(slab))
         return Analysis(sizes, largest, None if self._observables is None else lost)
+
+    def lost_logicals(self, erasures: ArrayLike, *, bit_packed: bool = False) -> NDArray[np.int32]:
+        """The `lost_logicals` of `analyze` alone: shape (shots,). Near the threshold this is far faster.
+
+        Args:
+            erasures: Shape (shots, n).
+            bit_packed: As in `decode_batch`.
+
+        >>> import qpeel
+        >>> decoder = qpeel.ClusterDecoder([[1, 1, 0], [0, 1, 1]], observables=[[1, 0, 0]])
+        >>> decoder.lost_logicals([[1, 1, 0], [1, 1, 1]]).tolist()
+        [0, 1]
+        """
+        if self._observables is None:
+            raise ValueError("lost_logicals needs a decoder with observables, such as observables=code.lz.")
+        packed = flag("bit_packed", bit_packed)
+        rows = self._erasure.many("erasures", erasures, packed)
+        lost = np.empty(len(rows), np.int32)
+        for run, (slab,) in slabs({"erasures": rows}, packed):
+            self._call("qpeel_lost_logicals", packed, slab, lost[run], shots=len(slab))
+        return lost
 
     def explain(self, erasure: ArrayLike) -> Explanation:
         """Shows what plain peeling leaves of one erasure, its clusters, and whether a logical is lost.

@@ -106,6 +106,24 @@ def test_analysis_of_a_real_code_at_every_rate():
     assert ClusterDecoder(code.hz).analyze(erasures).lost_logicals is None
 
 
+@pytest.mark.parametrize(("name", "rate"), [("bb_144", 0.5), ("hgp_1600", 0.47), ("toric_6", 0.5)])
+def test_lost_logicals_of_a_whole_block(name, rate):
+    code = qpeel.codes.get(name)
+    _, erasures, _ = reference.sample(code.hz, np.linspace(rate - 0.15, rate + 0.1, 40)[:, None], 40)
+    want = [reference.lost_logicals(code.hz, code.lz, erasure) for erasure in erasures] * 15
+    largest = [
+        reference.largest_cluster(code.hz, reference.peel(code.hz, 0 * (code.hz @ e), e)[0]) for e in erasures
+    ]
+    decoder, erasures = ClusterDecoder(code.hz, observables=code.lz, threads=1), np.tile(erasures, (15, 1))
+    analysis = decoder.analyze(erasures)
+    assert len(set(want)) > 2
+    assert decoder.lost_logicals(erasures).tolist() == analysis.lost_logicals.tolist() == want
+    assert decoder.lost_logicals(reference.pack(erasures[:3]), bit_packed=True).tolist() == want[:3]
+    assert analysis.largest_cluster.tolist() == largest * 15
+    with pytest.raises(ValueError, match="observables"):
+        ClusterDecoder(code.hz).lost_logicals(erasures)
+
+
 def test_a_tree_a_million_levels_deep():
     n = 1_000_001
     h = sparse.eye(n - 1, n) + sparse.eye(n - 1, n, k=1)
