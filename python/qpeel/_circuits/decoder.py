@@ -33,7 +33,7 @@ class CircuitBatchResult:
     """The answers for a batch of detection events.
 
     >>> import qpeel, stim
-    >>> circuit = stim.Circuit("X_ERROR(0.1) 0 \\n M 0 \\n DETECTOR rec[-1] \\n OBSERVABLE_INCLUDE(0) rec[-1]")
+    >>> circuit = stim.Circuit("X_ERROR(0.1) 0\\nM 0\\nDETECTOR rec[-1]\\nOBSERVABLE_INCLUDE(0) rec[-1]")
     >>> result = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch([[0], [1]])
     >>> result.predictions.tolist(), result.used_fallback.tolist()
     ([[0], [1]], [False, True])
