@@ -10,7 +10,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 ZIG := $(BIN)/python -m ziglang cc
 
-.PHONY: demo test test-go test-python test-arm64 lint bench docs dist other-platforms library
+.PHONY: demo test test-go test-python test-arm64 lint bench docs dist other-platforms library tools
 
 demo: library
 	python python/examples/demo.py
@@ -27,7 +27,7 @@ test-python: library $(VENV)/.dev
 test-arm64: dist
 	.ci/check-arm64
 
-lint: $(VENV)/.dev $(BIN)/golangci-lint
+lint: tools
 	go vet ./...
 	golangci-lint run
 	cd core/internal/simd/gen && go vet . && golangci-lint run
@@ -60,12 +60,16 @@ ls dist/*manylinux_2_17_$1*.whl
 endef
 
 # This compiles every package, the C of capi too, and links nothing.
+# -nostdlib spares zig minutes of building a C runtime for cgo's trial link, which is allowed to fail.
+other-platforms: export CGO_LDFLAGS := -nostdlib
 other-platforms: $(VENV)/.dev
 	CGO_ENABLED=1 GOOS=darwin GOARCH=arm64 CC="$(ZIG) -target aarch64-macos" go list -export ./...
 	CGO_ENABLED=1 GOOS=windows GOARCH=amd64 CC="$(ZIG) -target x86_64-windows-gnu" go list -export ./...
 
 library: $(VENV)/.base
 	python setup.py --quiet build_ext --inplace
+
+tools: $(VENV)/.dev $(BIN)/golangci-lint
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
