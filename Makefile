@@ -19,7 +19,7 @@ test: test-go test-python
 
 test-go: $(VENV)/.base
 	go test ./...
-	go test -tags noasm ./core/internal/simd ./core/decode
+	go test -tags noasm ./core/internal/support/simd ./core/decode
 
 test-python: library $(VENV)/.dev
 	python -m pytest -n 2 $(PYTEST)
@@ -30,7 +30,7 @@ test-arm64: dist
 lint: tools
 	go vet ./...
 	golangci-lint run
-	cd core/internal/simd/gen && go vet . && golangci-lint run
+	cd core/internal/support/simd/gen && go vet . && golangci-lint run
 	ruff check
 	ruff format --check
 	mypy

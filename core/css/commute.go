@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
 	"qpeel/core/tanner"
 )
 

@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"qpeel/core/css"
-	"qpeel/core/internal/testcode"
+	"qpeel/core/internal/testkit/testcode"
 )
 
 func TestLogicalsArePairedAndComplete(t *testing.T) {

@@ -3,10 +3,10 @@ package css
 import (
 	"math/bits"
 
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/inactivation"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/linear/inactivation"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
 	"qpeel/core/tanner"
 )
 

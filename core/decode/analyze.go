@@ -4,10 +4,10 @@ import (
 	"errors"
 	"slices"
 
-	"qpeel/core/internal/cluster"
-	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/erasure/cluster"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

@@ -3,7 +3,7 @@ package decode
 import (
 	"errors"
 
-	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"qpeel/core/css"
 	"qpeel/core/decode"
-	"qpeel/core/internal/testcode"
+	"qpeel/core/internal/testkit/testcode"
 )
 
 // BenchmarkBatch is for profiling. `make bench` gives the published figures.

@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/peel"
+	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

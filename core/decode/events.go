@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

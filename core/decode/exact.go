@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"math"
 
-	"qpeel/core/internal/cluster"
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/inactivation"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/lockstep"
-	"qpeel/core/internal/peel"
+	"qpeel/core/internal/erasure/cluster"
+	"qpeel/core/internal/erasure/lockstep"
+	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/linear/inactivation"
 	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/support/interrupt"
 )
 
 // NoCap is the maxClusterSize of a cluster decoder that never gives up.

@@ -9,8 +9,8 @@ import (
 
 	"qpeel/core/decode"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
-	"qpeel/core/internal/testcode"
+	"qpeel/core/internal/support/simd"
+	"qpeel/core/internal/testkit/testcode"
 	"qpeel/core/tanner"
 )
 

@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/noise"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
 	"qpeel/core/tanner"
 )
 

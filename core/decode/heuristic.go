@@ -5,13 +5,13 @@ import (
 	"fmt"
 
 	"qpeel/core/css"
-	"qpeel/core/internal/bpgd"
-	"qpeel/core/internal/cluster"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/peel"
+	"qpeel/core/internal/erasure/bpgd"
+	"qpeel/core/internal/erasure/cluster"
+	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/erasure/prune"
+	"qpeel/core/internal/erasure/vh"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/prune"
-	"qpeel/core/internal/vh"
+	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/tanner"
 )
 

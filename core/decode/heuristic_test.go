@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"qpeel/core/decode"
-	"qpeel/core/internal/testcode"
+	"qpeel/core/internal/testkit/testcode"
 	"qpeel/core/tanner"
 )
 

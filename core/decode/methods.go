@@ -5,12 +5,12 @@ import (
 	"slices"
 	"strings"
 
-	"qpeel/core/internal/decompose"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/matching"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/noise"
-	"qpeel/core/internal/search"
+	"qpeel/core/internal/pauli/decompose"
+	"qpeel/core/internal/pauli/matching"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
 )
 
 // Method is how a Fallback decodes. The values are part of the C interface.

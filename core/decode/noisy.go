@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/matching"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/noise"
+	"qpeel/core/internal/pauli/matching"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/search"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
 )
 
 // mostEffort is more than anyone has the time for.

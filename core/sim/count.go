@@ -6,9 +6,9 @@ import (
 	"sync/atomic"
 
 	"qpeel/core/decode"
-	"qpeel/core/internal/gf2"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/support/simd"
 )
 
 // Decoders holds a decoder, with observables, for each sector to simulate, and nil for the other.

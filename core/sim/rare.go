@@ -11,8 +11,8 @@ import (
 
 	"qpeel/core/decode"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
-	"qpeel/core/internal/splitting"
+	"qpeel/core/internal/rare/splitting"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

@@ -13,8 +13,8 @@ import (
 	"qpeel/core/css"
 	"qpeel/core/decode"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
-	"qpeel/core/internal/testcode"
+	"qpeel/core/internal/support/simd"
+	"qpeel/core/internal/testkit/testcode"
 	"qpeel/core/sim"
 )
 

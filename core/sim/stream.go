@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"math"
 
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

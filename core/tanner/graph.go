@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/sparse"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
 )
 
 // MaxSize bounds the number of checks, of variables and of edges, so that sums of them fit an int32.

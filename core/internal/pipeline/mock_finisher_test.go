@@ -5,7 +5,7 @@
 package pipeline_test
 
 import (
-	peel "qpeel/core/internal/peel"
+	peel "qpeel/core/internal/erasure/peel"
 	reflect "reflect"
 
 	gomock "github.com/golang/mock/gomock"

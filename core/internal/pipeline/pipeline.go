@@ -7,10 +7,10 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/peel"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

@@ -8,12 +8,12 @@ import (
 	"github.com/golang/mock/gomock"
 	"github.com/stretchr/testify/require"
 
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/peel"
+	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/simd"
-	"qpeel/core/internal/testcode"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/simd"
+	"qpeel/core/internal/testkit/testcode"
 )
 
 func withFinisher(finisher peel.Finisher) *pipeline.Pipeline {

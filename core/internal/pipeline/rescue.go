@@ -1,11 +1,11 @@
 package pipeline
 
 import (
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/noise"
-	"qpeel/core/internal/peel"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 )
 
 // Rescue describes what becomes of the shots that their erasures don't explain.

@@ -3,12 +3,12 @@ package pipeline
 import (
 	"slices"
 
-	"qpeel/core/internal/gf2"
-	"qpeel/core/internal/interrupt"
-	"qpeel/core/internal/lockstep"
-	"qpeel/core/internal/memory"
-	"qpeel/core/internal/peel"
-	"qpeel/core/internal/simd"
+	"qpeel/core/internal/erasure/lockstep"
+	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 

@@ -1,0 +1,111 @@
+package peel
+
+import (
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
+	"qpeel/core/tanner"
+)
+
+// Lanes peels a block of shots at once, one to each bit of a plane.
+type Lanes struct {
+	// The caller fills Erased and Syndrome. Value receives the bits that peeling finds.
+	Erased, Syndrome, Value *gf2.Planes
+
+	graph           *tanner.Graph
+	rows            simd.Sparse
+	shots           simd.Shots
+	everyCheck      []int32
+	changed, agenda []int32
+	onAgenda        []uint8
+	hasShortRows    bool
+}
+
+// NewLanes returns scratch space for 64·width shots of graph.
+func NewLanes(graph *tanner.Graph, width int) *Lanes {
+	n, m := graph.Variables(), graph.Checks()
+	l := &Lanes{
+		Erased:       gf2.NewPlanes(n, width),
+		Value:        gf2.NewPlanes(n, width),
+		Syndrome:     gf2.NewPlanes(m, width),
+		graph:        graph,
+		everyCheck:   memory.Make[int32](m),
+		changed:      memory.Make[int32](graph.Edges() + 1),
+		agenda:       memory.Make[int32](m + 1),
+		hasShortRows: true,
+		onAgenda:     memory.Make[uint8](m),
+	}
+	l.rows.Start, l.rows.Index = graph.Rows()
+	l.shots = simd.Shots{Width: width, Erased: l.Erased.Data, Value: l.Value.Data, Syndrome: l.Syndrome.Data}
+	for c := range l.everyCheck {
+		l.everyCheck[c] = int32(c)
+		l.hasShortRows = l.hasShortRows && len(graph.VariablesOf(int32(c))) <= simd.ShortRow
+	}
+	return l
+}
+
+// Begin forgets the block before.
+func (l *Lanes) Begin() { clear(l.Value.Data) }
+
+// Peel leaves each lane's stopping set in Erased, and returns the number of visits to checks.
+//
+// While much is changing it sweeps over every check. After that it visits only the checks next to a change,
+// as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
+func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
+	for isBusy := l.hasShortRows && simd.HasSweepShort(&l.shots); isBusy; visits += len(l.everyCheck) {
+		stop.Poll()
+		isBusy = 5*simd.SweepShort(&l.shots, l.rows) > 4*len(l.everyCheck)
+	}
+	return visits + l.peel(l.everyCheck, stop)
+}
+
+// PeelNear is Peel for lanes that were stuck until these variables changed.
+func (l *Lanes) PeelNear(variables []int32, stop *interrupt.Line) {
+	l.peel(l.checksOn(variables), stop)
+}
+
+func (l *Lanes) peel(checks []int32, stop *interrupt.Line) (visits int) {
+	for len(checks) > 0 {
+		stop.Poll()
+		visits += len(checks)
+		changed := l.changed[:simd.Sweep(&l.shots, l.rows, checks, l.changed)]
+		if 3*len(changed) > len(l.everyCheck) {
+			checks = l.everyCheck
+		} else {
+			checks = l.checksOn(changed)
+		}
+	}
+	return visits
+}
+
+func (l *Lanes) checksOn(variables []int32) []int32 {
+	agenda, onAgenda, count := l.agenda, l.onAgenda, 0
+	for _, v := range variables {
+		for _, c := range l.graph.ChecksOf(v) {
+			agenda[count] = c
+			count += int(1 - onAgenda[c])
+			onAgenda[c] = 1
+		}
+	}
+	for _, c := range agenda[:count] {
+		onAgenda[c] = 0
+	}
+	return agenda[:count]
+}
+
+// Settle is Shot.Settle for every lane. It leaves the residual syndrome in Syndrome.
+func (l *Lanes) Settle() (unsatisfied, violated simd.Mask) { return simd.Settle(&l.shots, l.rows) }
+
+// Extract fills stuck with the stopping set and residual syndrome of each chosen lane in turn, and calls visit.
+// It uses up Erased.
+func (l *Lanes) Extract(chosen simd.Mask, stuck *Residual, visit func(lane int)) {
+	l.Erased.Drain(chosen, func(lane int, stoppingSet gf2.Vector) {
+		stuck.Variables = stoppingSet.AppendOnes(stuck.Variables[:0])
+		stuck.Induce()
+		for row, c := range stuck.Checks {
+			stuck.RHS[row] = l.Syndrome.Bit(c, lane)
+		}
+		visit(lane)
+	})
+}

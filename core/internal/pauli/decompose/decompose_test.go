@@ -1,0 +1,38 @@
+package decompose_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"qpeel/core/internal/pauli/decompose"
+	"qpeel/core/internal/testkit/testcode"
+)
+
+// Two chains of two checks, as X and Z errors fire them, and a Y. Only error 0 flips the observable.
+var chains = [][]int32{{0}, {0, 1}, {1}, {2}, {2, 3}, {3}, {0, 1, 2, 3}}
+
+func sectorsOf(errors [][]int32, flipping ...int32) *decompose.Sectors {
+	model := testcode.ErasureModel(testcode.FromRows(4, errors).Transposed(), slices.Repeat([]float64{0.01}, len(errors)))
+	model.Observables = testcode.FromRows(len(errors), [][]int32{flipping})
+	return decompose.FindSectors(model, nil)
+}
+
+func TestAYIsAnXAndAZ(t *testing.T) {
+	sectors := sectorsOf(chains, 0)
+	require.Equal(t, []bool{true, true, false, false}, sectors.Observed())
+	edges, _ := sectors.Edges()
+	require.ElementsMatch(t, []int32{1, 4}, edges.Parts.Of(6))
+	require.False(t, edges.IsMisleading)
+}
+
+func TestPartsAddUpInTheObservables(t *testing.T) {
+	edges, _ := sectorsOf(chains, 0, 6).Edges()
+	require.ElementsMatch(t, []int32{0, 2, 4}, edges.Parts.Of(6))
+	require.True(t, edges.IsMisleading)
+
+	edges, atFault := sectorsOf(chains, 6).Edges()
+	require.Nil(t, edges)
+	require.EqualValues(t, 6, atFault)
+}

@@ -1,0 +1,158 @@
+package decompose
+
+import (
+	"cmp"
+	"slices"
+
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/disjoint"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+)
+
+// Sectors splits the checks so that an error that fires several sectors is the sum of errors that fire one each, as
+// a Y is of an X and a Z. A decoder may then leave out the sectors whose errors flip no observable.
+type Sectors struct {
+	model *noise.Model
+	stop  *interrupt.Line
+	sets  disjoint.Sets
+	// flips stands for each error's observables. Those of a sum of errors are the XOR of theirs.
+	flips []uint64
+}
+
+// FindSectors takes a model with observables.
+func FindSectors(model *noise.Model, stop *interrupt.Line) *Sectors {
+	s := &Sectors{model: model, stop: stop, flips: memory.Make[uint64](len(model.Rates))}
+	s.sets.Reset(model.Checks.Checks())
+	for j := range s.flips {
+		for _, observable := range model.Observables.ChecksOf(int32(j)) {
+			s.flips[j] ^= label(observable)
+		}
+	}
+	s.rejoin(s.joinAtoms())
+	return s
+}
+
+// Observed marks the checks of the sectors in which some error flips an observable.
+func (s *Sectors) Observed() []bool {
+	return s.Around(func(j int32) bool { return s.flips[j] != 0 && s.isWithinOne(j) })
+}
+
+// Around marks the checks of the sectors that the chosen errors fire.
+func (s *Sectors) Around(isChosen func(j int32) bool) []bool {
+	marks := memory.Make[bool](len(s.sets))
+	for j := range int32(len(s.flips)) {
+		if isChosen(j) {
+			for _, check := range s.checksOf(j) {
+				marks[s.sets.Leader(check)] = true
+			}
+		}
+	}
+	for check := range marks {
+		marks[check] = marks[s.sets.Leader(int32(check))]
+	}
+	return marks
+}
+
+func (s *Sectors) checksOf(j int32) []int32 { return s.model.Checks.ChecksOf(j) }
+
+func (s *Sectors) isWithinOne(j int32) bool {
+	checks := s.checksOf(j)
+	return !slices.ContainsFunc(checks, func(check int32) bool { return s.sets.Leader(check) != s.sets.Leader(checks[0]) })
+}
+
+// label is splitmix64's output function: two sets have the same XOR of labels once in 2^64 times.
+func label(number int32) uint64 {
+	x := uint64(number+1) * 0x9E3779B97F4A7C15
+	x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
+	x = (x ^ x>>27) * 0x94D049BB133111EB
+	return x ^ x>>31
+}
+
+// joinAtoms goes from the lightest error to the heaviest, and joins the checks of each that is not the sum of its
+// parts in the sectors so far. It returns those that were.
+func (s *Sectors) joinAtoms() (sums []int32) {
+	order := memory.Make[int32](len(s.flips))
+	for j := range order {
+		order[j] = int32(j)
+	}
+	slices.SortFunc(order, func(a, b int32) int {
+		return cmp.Or(len(s.checksOf(a))-len(s.checksOf(b)), cmp.Compare(s.model.Rates[b], s.model.Rates[a]), int(a-b))
+	})
+	flipsOf := make(map[uint64]uint64, len(order)) // by the label of its checks, the likeliest error's
+	partOf := memory.Make[uint64](len(s.sets))     // by leader
+	for _, j := range order {
+		s.stop.Poll()
+		checks, whole := s.checksOf(j), uint64(0)
+		for _, check := range checks {
+			whole ^= label(check)
+			partOf[s.sets.Leader(check)] ^= label(check)
+		}
+		left, isSum := s.flips[j], true
+		for _, check := range checks {
+			if part := &partOf[s.sets.Leader(check)]; *part != 0 {
+				flips, exists := flipsOf[*part]
+				left, isSum, *part = left^flips, isSum && exists, 0
+			}
+		}
+		if _, exists := flipsOf[whole]; !exists {
+			flipsOf[whole] = s.flips[j]
+		}
+		if isSum && left == 0 {
+			sums = memory.Append(sums, j)
+			continue
+		}
+		for _, check := range checks {
+			s.sets.Join(checks[0], check)
+		}
+	}
+	return sums
+}
+
+// rejoin mends what joinAtoms splits too finely. An edge along a boundary is the sum of two edges to the boundary, as
+// a Y in a corner is. They differ in that joining the Y's sectors gives some error three checks in one.
+func (s *Sectors) rejoin(sums []int32) {
+	heavy := map[int32][]int32{} // by leader, the sums of over two checks that fire it
+	for _, j := range sums {
+		if checks := s.checksOf(j); len(checks) > 2 {
+			for _, check := range checks {
+				heavy[s.sets.Leader(check)] = append(heavy[s.sets.Leader(check)], j)
+			}
+		}
+	}
+	refused := map[[2]int32]bool{}
+	for _, j := range sums {
+		checks := s.checksOf(j)
+		if len(checks) != 2 {
+			continue
+		}
+		s.stop.Poll()
+		a, b := s.sets.Leader(checks[0]), s.sets.Leader(checks[1])
+		if len(heavy[a]) > len(heavy[b]) {
+			a, b = b, a
+		}
+		if a == b || refused[[2]int32{a, b}] {
+			continue
+		}
+		if slices.ContainsFunc(heavy[a], func(j int32) bool { return s.wouldCrowd(j, a, b) }) {
+			refused[[2]int32{a, b}] = true
+			continue
+		}
+		heavy[b] = append(heavy[b], heavy[a]...)
+		s.sets.Join(a, b)
+		heavy[s.sets.Leader(a)] = heavy[b]
+	}
+}
+
+func (s *Sectors) wouldCrowd(j, a, b int32) bool {
+	var inA, inB int
+	for _, check := range s.checksOf(j) {
+		switch s.sets.Leader(check) {
+		case a:
+			inA++
+		case b:
+			inB++
+		}
+	}
+	return inB > 0 && inA+inB > 2
+}

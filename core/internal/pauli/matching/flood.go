@@ -1,0 +1,147 @@
+package matching
+
+import (
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/memory"
+)
+
+// nextContact returns the earliest time at which one of a node's edges is covered from end to end, and that edge.
+func (m *matcher) nextContact(at int32) (time int64, by arc) {
+	nodes, regions, costs := m.nodes, m.regions, m.costs
+	top := nodes[at].top
+	reach, speed := regions[top].base+nodes[at].offset, regions[top].speed
+	time = never
+	for _, a := range m.graph.arcs[m.graph.start[at]:m.graph.start[at+1]] {
+		other, cost := &nodes[a.to], costs[a.edge]
+		owner := &regions[other.top]
+		closing := speed + owner.speed
+		meeting := (int64(cost) - reach - owner.base - other.offset) >> (closing >> 1 & 1)
+		if other.top == top {
+			meeting = never
+		}
+		if closing <= 0 {
+			meeting = never
+		}
+		if meeting < time && cost != noise.Never {
+			time, by = meeting, a
+		}
+	}
+	return time, by
+}
+
+// watchNode is needed whenever a node's next contact may have come closer. One that recedes is found out in time.
+func (m *matcher) watchNode(at int32) {
+	time, _ := m.nextContact(at)
+	m.remind(&m.nodes[at].due, time, at)
+}
+
+func (m *matcher) remind(due *int64, time int64, subject int32) {
+	if time < *due {
+		*due = time
+		m.queue.push(reminder{time, subject})
+	}
+}
+
+func (m *matcher) lookAtNode(at int32) {
+	if m.nodes[at].due != m.now {
+		return
+	}
+	time, by := m.nextContact(at)
+	for ; time == m.now && m.trees > 0; time, by = m.nextContact(at) {
+		m.step()
+		switch here, there := &m.nodes[at], &m.nodes[by.to]; {
+		case there.top == vacant:
+			m.spread(at, by.to, by.edge)
+		case here.top == vacant:
+			m.spread(by.to, at, by.edge)
+		default:
+			m.meet(link{here.source, there.source, m.newPath(by.edge, here.trail, there.trail)})
+		}
+	}
+	m.nodes[at].due = never
+	m.remind(&m.nodes[at].due, time, at)
+}
+
+// spread gives a vacant node to the growing region that has just reached it.
+func (m *matcher) spread(from, to, edge int32) {
+	old, reached := &m.nodes[from], &m.nodes[to]
+	owner := &m.regions[old.top]
+	*reached = node{old.top, owner.shell, -m.radius(owner), old.source, m.newPath(edge, old.trail, none), reached.due}
+	owner.shell = to
+	m.watchNode(to)
+}
+
+func (m *matcher) radius(r *region) int64 { return r.base + r.speed*m.now }
+
+// nextRetreat returns when a shrinking region leaves its latest node, or has no radius left.
+func (m *matcher) nextRetreat(r *region) int64 {
+	if r.shell == none {
+		return r.base
+	}
+	return r.base + m.nodes[r.shell].offset
+}
+
+func (m *matcher) lookAtRegion(number int32) {
+	r := &m.regions[number]
+	if r.due != m.now {
+		return
+	}
+	for r.due = never; r.speed == inner && m.nextRetreat(r) == m.now; {
+		m.step()
+		left := r.shell
+		switch left {
+		case none:
+			m.shatter(number)
+			return
+		case r.home:
+			// Its parent and its child now touch, through its defect.
+			m.meet(link{r.up.to, r.match.to, m.newPath(none, r.up.path, r.match.path)})
+			return
+		}
+		n := &m.nodes[left]
+		r.shell, *n = n.below, node{due: n.due}
+		m.watchNode(left)
+	}
+	if r.speed == inner {
+		m.remind(&r.due, m.nextRetreat(r), ^number)
+	}
+}
+
+// setSpeed changes how an outermost region moves, and watches for what that brings closer.
+func (m *matcher) setSpeed(number int32, speed int64) {
+	r := &m.regions[number]
+	before := r.speed
+	r.base, r.speed = r.base+(before-speed)*m.now, speed
+	if speed == inner {
+		m.remind(&r.due, m.nextRetreat(r), ^number)
+	} else if speed > before && m.trees > 0 {
+		m.watchArea(number)
+	}
+}
+
+func (m *matcher) watchArea(r int32) {
+	for _, at := range m.areaOf(r) {
+		m.watchNode(at)
+	}
+}
+
+// areaOf lists the nodes of a region and of all those inside it. The list lasts until the next call.
+func (m *matcher) areaOf(whole int32) []int32 {
+	area, stack := m.area[:0], memory.Append(m.stack[:0], whole)
+	for len(stack) > 0 {
+		m.step()
+		r := &m.regions[stack[len(stack)-1]]
+		stack = stack[:len(stack)-1]
+		for at := r.shell; at != none; at = m.nodes[at].below {
+			area = append(area, at)
+		}
+		for child := r.child; r.home == none; {
+			stack = memory.Append(stack, child)
+			if child = m.regions[child].sibling; child == r.child {
+				break
+			}
+		}
+	}
+	m.stack = stack
+	return area
+}

@@ -1,0 +1,26 @@
+package noise
+
+import "qpeel/core/internal/support/interrupt"
+
+// Group is the most shots that a Solver gets at once.
+const Group = 16
+
+// Shot is a question to a Solver, and its answer.
+type Shot struct {
+	// Events names each at most once.
+	Events []int32
+	// Errors explain the events if IsSolved. One that is listed twice cancels.
+	Errors   []int32
+	IsSolved bool
+}
+
+// Plan is a model made ready for one kind of Solver. Any number of goroutines may share one.
+type Plan interface {
+	NewSolver(stop *interrupt.Line) Solver
+}
+
+// Solver finds likely errors. It owns its scratch space, so each goroutine needs its own.
+type Solver interface {
+	// Solve answers each shot, whatever the others are. It leaves one unsolved only if that can't happen.
+	Solve(shots []Shot)
+}

@@ -1,0 +1,86 @@
+package search
+
+import (
+	"unsafe"
+
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
+)
+
+const (
+	// A belief is a cost in units of 1/32, which leaves room for sums in 16 bits.
+	beliefShift = 15
+	mostPrior   = 8191
+
+	// These were chosen on circuits of the gross code, and hold on bb_72, a colour code, b1_882 and hgp_2025.
+	mostIterations = 10
+	messageScale   = 3 << 14 // of 65536
+	meanShift      = 2       // Columns are ranked by a running mean, as beliefs swing from one iteration to the next.
+	perturbation   = 40      // per cent, either way
+)
+
+// propagator runs belief propagation on a group of shots, one to a lane.
+type propagator struct {
+	table                              *noise.Table
+	rows                               simd.Sparse
+	beliefs, means, messages, syndrome []simd.Beliefs
+	pass, iterations                   int
+}
+
+func newPropagator(table *noise.Table) propagator {
+	n := table.Checks.Variables()
+	p := propagator{
+		table:    table,
+		beliefs:  memory.Aligned[simd.Beliefs](n),
+		means:    memory.Aligned[simd.Beliefs](n),
+		messages: memory.Aligned[simd.Beliefs](table.Checks.Edges()),
+		syndrome: memory.Aligned[simd.Beliefs](table.Checks.Checks()),
+	}
+	if p.iterations = mostIterations; table.Checks.Checks() <= tableauChecks {
+		// Descent finds as much there without them, and they would be most of the time.
+		p.iterations = min(max(4096/(1+table.Checks.Edges()), 1), mostIterations)
+	}
+	p.rows.Start, p.rows.Index = table.Checks.Rows()
+	return p
+}
+
+// begin gives every lane the priors of a shot without events.
+func (p *propagator) begin(pass int) {
+	p.pass = pass
+	clear(p.messages)
+	clear(p.syndrome)
+	for j, cost := range p.table.Costs {
+		four := uint64(uint16(p.prior(int32(j), cost))) * 0x0001000100010001
+		lanes := (*[4]uint64)(unsafe.Pointer(&p.beliefs[j]))
+		lanes[0], lanes[1], lanes[2], lanes[3] = four, four, four, four
+	}
+}
+
+func (p *propagator) load(lane int, shot *noise.Reader) {
+	for _, c := range shot.Defects {
+		p.syndrome[c][lane] = -1
+	}
+	for _, j := range shot.Lowered {
+		p.beliefs[j][lane] = p.prior(j, shot.Costs[j])
+	}
+}
+
+func (p *propagator) prior(j int32, cost noise.Cost) int16 {
+	prior := int64(cost) >> beliefShift
+	if p.pass > 0 {
+		x := uint64(j+1)*0x9E3779B97F4A7C15 + uint64(p.pass)*0xD1B54A32D192ED03
+		x = (x ^ x>>32) * 0xBF58476D1CE4E5B9
+		prior += prior * (int64(x) >> 56) * perturbation / 12800
+	}
+	return int16(min(prior, mostPrior))
+}
+
+func (p *propagator) run(stop *interrupt.Line) {
+	for i := range p.iterations {
+		stop.Poll()
+		simd.MinSum(p.beliefs, p.messages, p.syndrome, p.rows, messageScale)
+		simd.Blend(p.means, p.beliefs, uint(min(i, meanShift)))
+	}
+}

@@ -1,0 +1,111 @@
+package simd_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"qpeel/core/internal/support/simd"
+	"qpeel/core/internal/testkit/testcode"
+)
+
+// requireTwins requires that the assembly leaves just what the plain loop does, which runs first.
+func requireTwins(t *testing.T, run func() any) {
+	var plain any
+	testcode.AtEveryLevel(t, func(t *testing.T) {
+		if got := run(); plain == nil {
+			plain = got
+		} else {
+			require.Equal(t, plain, got)
+		}
+	})
+}
+
+// rowsOfWeight has 70 rows and 100 columns.
+func rowsOfWeight(most int) (h simd.Sparse) {
+	h.Start, h.Index = testcode.Random(testcode.Rand(1), 100, 70, 0, most).Transposed().Rows()
+	return h
+}
+
+func TestSweepShortEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		shots := simd.Shots{Width: simd.Wide, Erased: randomWords(1, 800), Value: randomWords(2, 800), Syndrome: randomWords(3, 560)}
+		for i, word := range shots.Erased {
+			shots.Value[i] &^= word
+		}
+		h := rowsOfWeight(simd.ShortRow)
+		return []any{simd.SweepShort(&shots, h), simd.SweepShort(&shots, h), shots}
+	})
+}
+
+func TestInactivateEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		s := simd.Inactivation{Width: simd.Wide, Erased: randomWords(1, 800), Symbols: make([]uint64, 800), Notes: make([]uint64, 70*16*8)}
+		h, idle := rowsOfWeight(11), simd.Mask(randomWords(2, simd.Wide))
+		return []any{simd.Inactivate(&s, h, 0, 3, 0x500, idle), simd.Inactivate(&s, h, 3, 70, 0x4100, idle), s}
+	})
+}
+
+func TestReplayEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		rng, rows, sums := testcode.Rand(1), make([]simd.Sum, 50), make([]simd.Sum, 50)
+		steps, targets := make([]simd.Step, 50), make([]uint16, 8*20)
+		for i := range rows {
+			rows[i], steps[i] = simd.Sum{rng.Uint64(), rng.Uint64()}, simd.Step{Row: uint16(rng.IntN(50)), Variable: uint16(rng.IntN(20))}
+		}
+		for i := range targets {
+			targets[i] = uint16(rng.IntN(50))
+		}
+		simd.Replay(rows, sums, steps, targets, 2)
+		return []any{rows, sums}
+	})
+}
+
+func TestEliminateEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		words := randomWords(1, 3*24)
+		for row := 23; row >= 0; row-- {
+			simd.Eliminate(words, 24, row, words[row]&-words[row])
+		}
+		return words
+	})
+}
+
+func TestMinSumEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		rng, h := testcode.Rand(1), rowsOfWeight(11)
+		beliefs, messages, syndrome := make([]simd.Beliefs, 100), make([]simd.Beliefs, len(h.Index)), make([]simd.Beliefs, 70)
+		for v := range beliefs {
+			for lane := range beliefs[v] {
+				beliefs[v][lane], syndrome[v%70][lane] = int16(rng.Uint32())>>lane, -int16(rng.IntN(2))
+			}
+		}
+		means := slices.Clone(beliefs)
+		for i := range uint(5) {
+			simd.MinSum(beliefs, messages, syndrome, h, 50_000)
+			simd.Blend(means, beliefs, i)
+		}
+		masks := make([]uint32, len(means))
+		return []any{beliefs, messages, means, masks, simd.Below(masks, means, &beliefs[0])}
+	})
+}
+
+func TestDenseRowsEqualTheirTwins(t *testing.T) {
+	requireTwins(t, func() any {
+		matrix, sum, mask := randomWords(1, 512*8), make([]uint64, 8), make([]uint64, 8)
+		simd.AddToRows(matrix, randomWords(2, 8), randomWords(3, 8))
+		folds := make([]simd.Sum, 512)
+		simd.FoldRows(folds, matrix, randomWords(5, 8))
+		missed := simd.SumRows(sum, matrix, []int32{1, 500, 77}, mask)
+		return []any{matrix, folds, sum, missed, simd.SumRows(sum, matrix, []int32{3, 4}, randomWords(4, 8))}
+	})
+}
+
+func TestOrRowsEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		dst := randomWords(1, 70*simd.Wide)
+		simd.OrRows(dst, randomWords(2, 100*simd.Wide), simd.Wide, rowsOfWeight(4))
+		return dst
+	})
+}
