@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .decoder import CircuitBatchResult, CircuitDecoder
-from .memory import memory_circuit
-from .noise import add_erasure_noise
+from .building.erasures import add_erasure_noise
+from .building.memory import memory_circuit
+from .decoding.decoder import CircuitBatchResult, CircuitDecoder
 
 if TYPE_CHECKING:
     import sinter

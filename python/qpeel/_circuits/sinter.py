@@ -14,10 +14,10 @@ import stim
 
 from .._checks.shots import Bytes
 from .arguments import heralds_option
-from .decoder import CircuitDecoder
-from .fallback import fallback_option
-from .heralds import heralds_of_circuit
-from .model import model_of_circuit, read_model
+from .decoding.decoder import CircuitDecoder
+from .decoding.fallbacks import fallback_option
+from .reading.error_model import model_of_circuit, read_model
+from .reading.heralds import heralds_of_circuit
 
 _BATCH_BITS = 1 << 28
 """The most detection events to sample at once. sinter lets a sampler take fewer shots than it suggests."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from .._checks.shots import Bytes
 from .._circuits import CircuitDecoder
-from .._circuits.fallback import fallback_option
-from .._circuits.model import require_size
+from .._circuits.decoding.fallbacks import fallback_option
+from .._circuits.reading.error_model import require_size
 from .._decoders.names import NamedDecoder
 from .._files import load_matrix
 from .code_options import read_optional_code, refuse_options

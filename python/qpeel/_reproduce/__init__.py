@@ -6,9 +6,9 @@ import contextlib
 from pathlib import Path
 
 from .._checks.options import thread_count
-from .._simulation.progress import Progress
-from .._simulation.saved import SavedRun
-from .._simulation.workers import LocalWorkers
+from .._simulation.running.progress import Progress
+from .._simulation.running.workers import LocalWorkers
+from .._simulation.saving.file import SavedRun
 from .matrices import load_codes
 from .notes import Notes
 from .planner import Clock, make_trials, spend

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._simulation.plot import COLOURS, MARKERS, draw_curve, limit_key, style_axes
+from .._simulation.results.plot import COLOURS, MARKERS, draw_curve, limit_key, style_axes
 from .published import SIZE_LIMITS, SOURCE
 from .sizes import ClusterSizes
 from .trial import Trial

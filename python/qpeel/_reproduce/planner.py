@@ -10,13 +10,13 @@ import time
 from collections.abc import Iterator
 
 from .._decoders.names import NamedDecoder
-from .._simulation.job import Job, Recipe, sectors_of
-from .._simulation.progress import Progress
-from .._simulation.resume import make_series
-from .._simulation.run import run
-from .._simulation.saved import SavedRun
-from .._simulation.tally import GROUP, Budget
-from .._simulation.workers import Workers
+from .._simulation.running.job import Job, Recipe, sectors_of
+from .._simulation.running.loop import run
+from .._simulation.running.progress import Progress
+from .._simulation.running.tally import GROUP, Budget
+from .._simulation.running.workers import Workers
+from .._simulation.saving.file import SavedRun
+from .._simulation.saving.resume import make_series
 from .matrices import PaperCode
 from .notes import Notes
 from .published import failure_rates

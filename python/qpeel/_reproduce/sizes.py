@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from .._decoders.cluster import ClusterDecoder
-from .._simulation.counting import Shots, X
-from .._simulation.job import matrices_id
-from .._simulation.tally import GROUP
+from .._simulation.running.counting import Shots, X
+from .._simulation.running.job import matrices_id
+from .._simulation.running.tally import GROUP
 from .matrices import PaperCode
 from .notes import Notes
 from .planner import SEED, Clock

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .._simulation.points import Point, point_of
-from .._simulation.series import Series
+from .._simulation.results.points import Point, point_of
+from .._simulation.running.series import Series
 from .published import Published
 
 RESOLVING_FAILURES = 25

@@ -1,9 +1,9 @@
 """From a code to a failure-rate curve."""
 
 from .api import simulate
-from .points import Point
 from .rare import RarePoint, RareResult, estimate_rare
-from .results import SimulationResult
+from .results.points import Point
+from .results.table import SimulationResult
 from .threshold import Threshold, fit_threshold
 
 __all__ = [

@@ -13,16 +13,16 @@ from .._checks.options import flag, probability_option, thread_count, thread_opt
 from .._decoders.names import NamedDecoder
 from ..codes._given import Code, CodeLike, as_codes
 from .arguments import X_IF_CSS, count_option, rates_option, recipes_option, sector_of, seed_option
-from .failures import first_failures
-from .job import Job, Recipe, matrices_id, sectors_of
-from .points import point_of
-from .progress import Progress
-from .results import SimulationResult
-from .resume import make_series, seed_to_resume
-from .run import run
-from .saved import SavedRun
-from .tally import Budget
-from .workers import workers_for
+from .results.points import point_of
+from .results.table import SimulationResult
+from .running.failures import first_failures
+from .running.job import Job, Recipe, matrices_id, sectors_of
+from .running.loop import run
+from .running.progress import Progress
+from .running.tally import Budget
+from .running.workers import workers_for
+from .saving.file import SavedRun
+from .saving.resume import make_series, seed_to_resume
 
 
 def simulate(

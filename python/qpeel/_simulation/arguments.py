@@ -12,7 +12,7 @@ from .._checks.options import whole_number
 from .._decoders.names import NamedDecoder
 from ..codes._css import CssCode
 from ..codes._given import Code
-from .job import Recipe
+from .running.job import Recipe
 
 
 class _NotGiven(str):

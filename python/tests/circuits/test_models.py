@@ -5,7 +5,7 @@ import stim
 import qpeel
 from circuit_reference import herald_detectors, sample
 from qpeel import CircuitDecoder
-from qpeel._circuits.model import read_model
+from qpeel._circuits.reading.error_model import read_model
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -174,7 +174,7 @@ def test_ctrl_c_does_not_wait_for_slow_shots():
     source = """
         import os, signal, sys, threading
         from qpeel._cli import main
-        from qpeel._simulation.job import Job
+        from qpeel._simulation.running.job import Job
 
         def endless(job, task, threads):
             if task.shots.first:

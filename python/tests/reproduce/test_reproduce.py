@@ -15,9 +15,9 @@ from qpeel._reproduce.published import Published
 from qpeel._reproduce.sizes import ClusterSizes
 from qpeel._reproduce.summary import summarize
 from qpeel._reproduce.trial import deviation
-from qpeel._simulation.progress import Progress
-from qpeel._simulation.saved import SavedRun
-from qpeel._simulation.workers import LocalWorkers
+from qpeel._simulation.running.progress import Progress
+from qpeel._simulation.running.workers import LocalWorkers
+from qpeel._simulation.saving.file import SavedRun
 from reference import largest_cluster, peel
 from simulating import sample, small_code
 

@@ -37,7 +37,7 @@ def test_a_decoder_that_answers_otherwise_starts_afresh_and_each_variant_resumes
     capped = counts(simulate(save=path))
     if combined:  # and so long that only the start of a row is decoded again
         path.write_text(combine(path))
-        monkeypatch.setattr("qpeel._simulation.replay._MOST_SECONDS", 1e-9)
+        monkeypatch.setattr("qpeel._simulation.saving.replay._MOST_SECONDS", 1e-9)
     cap.write_text("100")
     with pytest.warns(UserWarning, match="no longer answers.*afresh"):
         assert counts(simulate(save=path)) == counts(simulate()) != capped
@@ -58,7 +58,7 @@ def test_the_hash_sees_a_librarys_version_and_imports_inside_functions(tmp_path)
         import sys
         sys.dont_write_bytecode = True
         sys.path += [{str(site)!r}, {str(tmp_path)!r}]
-        from qpeel._simulation.fingerprint import fingerprint
+        from qpeel._simulation.saving.fingerprint import fingerprint
         def lazy_library():
             import mine
         def lazy_helper():

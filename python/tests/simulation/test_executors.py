@@ -14,9 +14,9 @@ from distributed import Client, LocalCluster
 
 import qpeel
 from qpeel._cli import main
-from qpeel._simulation.counting import Shots
-from qpeel._simulation.job import Job, Task, sectors_of
-from qpeel._simulation.workers import DaskWorkers
+from qpeel._simulation.running.counting import Shots
+from qpeel._simulation.running.job import Job, Task, sectors_of
+from qpeel._simulation.running.workers import DaskWorkers
 from simulating import Wrapped, counts, mixed_study, outcome, small_code
 
 CODE = small_code()

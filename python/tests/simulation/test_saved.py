@@ -14,9 +14,9 @@ import pytest
 import sinter
 
 import qpeel
-from qpeel._simulation.fingerprint import fingerprint
-from qpeel._simulation.job import Job
-from qpeel._simulation.tally import Tally
+from qpeel._simulation.running.job import Job
+from qpeel._simulation.running.tally import Tally
+from qpeel._simulation.saving.fingerprint import fingerprint
 from simulating import Wrapped, counts, small_code
 from subprocesses import command, environment, run_python
 

@@ -11,7 +11,7 @@ from scipy import stats
 import paper
 import qpeel
 import reference
-from qpeel._simulation import series
+from qpeel._simulation.running import series
 from simulating import Wrapped, counts, sample, small_code
 from subprocesses import run_python
 

@@ -17,11 +17,11 @@ from ..._checks.matrices import as_matrix
 from ..._checks.options import flag, thread_count, thread_option
 from ...codes._given import Code, CodeLike, as_code
 from ..arguments import X_IF_CSS, count_option, rates_option, sector_of, seed_option
-from ..counting import XZ, NativeCounter, Shots, X
-from ..job import sectors_of
-from ..progress import Progress
-from ..results import describe_noise
-from ..tally import GROUP
+from ..results.table import describe_noise
+from ..running.counting import XZ, NativeCounter, Shots, X
+from ..running.job import sectors_of
+from ..running.progress import Progress
+from ..running.tally import GROUP
 from .bound import LowerBound
 from .results import RarePoint, RareResult
 

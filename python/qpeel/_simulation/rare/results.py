@@ -61,7 +61,7 @@ class RareResult:
 
         An arrow points up from each that may be too low.
         """
-        from ..plot import mark_too_low, plot_curves
+        from ..results.plot import mark_too_low, plot_curves
 
         ax = plot_curves(
             {"splitting": [p for p in self.points if p.erasure_rate]}, self._title, ax, limits=False

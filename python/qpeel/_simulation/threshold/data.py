@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks.doubts import warn
-from ..results import SimulationResult
+from ..results.table import SimulationResult
 
 Floats = NDArray[np.float64]
 _NOT_THE_EXPERIMENT = {"seed", "code"}

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..points import Point
+from ..results.points import Point
 from .data import Counts, read_counts
 from .scaling import fit_scaling
 
@@ -36,7 +36,7 @@ class Threshold:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the curves, and the threshold with its error, on new axes unless some are given."""
-        from ..plot import mark_threshold, plot_curves
+        from ..results.plot import mark_threshold, plot_curves
 
         ax = plot_curves(self._curves, "", ax)
         mark_threshold(ax, self.rate, self.error, f"threshold\n{self._value()}", self._axis)

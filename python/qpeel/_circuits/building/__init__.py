@@ -1,0 +1,1 @@
+"""Memory circuits and their schedules, and adding erasures to a circuit."""

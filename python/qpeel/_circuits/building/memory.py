@@ -1,0 +1,80 @@
+"""A memory experiment for any CSS code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ..._checks.options import whole_number
+from ...codes._given import CodeLike, as_css_code
+from .schedules import Schedule, layers_of
+
+if TYPE_CHECKING:
+    import stim
+
+_NEXT_ROUND = "SHIFT_COORDS(0, 0, 1)"
+
+
+def memory_circuit(
+    code: CodeLike, rounds: int, *, basis: str = "z", schedule: Schedule = None
+) -> stim.Circuit:
+    """A noiseless circuit that prepares a code, measures its checks for some rounds, and reads it out.
+
+    The qubits are the code's, then one for each X check, then one for each Z check. A detector's coordinates
+    are its check's row, 0 for an X check or 1 for a Z check, and the round.
+
+    Args:
+        code: A `CssCode`, or a pair (hx, hz).
+        rounds: 1 or more.
+        basis: "z" or "x": that of the preparation, the readout and the k observables.
+        schedule: The order of a round's CX gates. None measures the X checks and then the Z checks, each in
+            the fewest layers; a fault may then spread, so that the circuit's distance is below the code's.
+            "bicycle" is the seven layers of Bravyi et al. for a bivariate bicycle code. Your own is a list of
+            layers, each a list of (control, target) qubits.
+
+    >>> import qpeel
+    >>> hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
+    >>> circuit = qpeel.memory_circuit((hamming, hamming), rounds=3)
+    >>> circuit.num_qubits, circuit.num_detectors, circuit.num_observables
+    (13, 18, 1)
+    """
+    import stim
+
+    rounds = whole_number("rounds", rounds, least=1)
+    if not isinstance(basis, str) or basis.lower() not in ("x", "z"):
+        raise ValueError(f'basis must be "x" or "z", but is {basis!r}.')
+    css, is_x = as_css_code(code), basis.lower() == "x"
+    n, x_checks = css.n, css.hx.shape[0]
+    ancillas = x_checks + css.hz.shape[0]
+    checks, logicals, first, suffix = (css.hx, css.lx, 0, "X") if is_x else (css.hz, css.lz, x_checks, "")
+
+    def detector(ancilla: int) -> str:
+        return f"DETECTOR({ancilla}, 0, 0)" if ancilla < x_checks else f"DETECTOR({ancilla - x_checks}, 1, 0)"
+
+    x_ancillas, z_ancillas = range(n, n + x_checks), range(n + x_checks, n + ancillas)
+    extraction = [*_gate("RX", x_ancillas), *_gate("R", z_ancillas), "TICK"]
+    for layer in layers_of(css, schedule):
+        extraction += [*_gate("CX", (qubit for gate in layer for qubit in gate)), "TICK"]
+    extraction += [*_gate("MX", x_ancillas), *_gate("M", z_ancillas), "TICK"]
+
+    lines = [*_gate(f"R{suffix}", range(n)), *extraction]
+    lines += (f"{detector(a)} rec[{a - ancillas}]" for a in range(first, first + checks.shape[0]))
+    if rounds > 1:
+        lines += [f"REPEAT {rounds - 1} {{", *extraction, _NEXT_ROUND]
+        lines += (f"{detector(a)} rec[{a - ancillas}] rec[{a - 2 * ancillas}]" for a in range(ancillas))
+        lines.append("}")
+    lines += [*_gate(f"M{suffix}", range(n)), _NEXT_ROUND]
+    for a, qubits in enumerate(checks.tolil().rows, first):
+        lines.append(f"{detector(a)} rec[{a - ancillas - n}]{_readouts(qubits, n)}")
+    for index, qubits in enumerate(logicals.tolil().rows):
+        lines.append(f"OBSERVABLE_INCLUDE({index}){_readouts(qubits, n)}")
+    return stim.Circuit("\n".join(lines))
+
+
+def _gate(name: str, qubits: Iterable[int]) -> list[str]:
+    targets = " ".join(map(str, qubits))
+    return [f"{name} {targets}"] if targets else []
+
+
+def _readouts(qubits: list[int], n: int) -> str:
+    return "".join(f" rec[{qubit - n}]" for qubit in qubits)

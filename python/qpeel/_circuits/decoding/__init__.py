@@ -1,0 +1,1 @@
+"""The decoder for circuits, and its fallbacks."""

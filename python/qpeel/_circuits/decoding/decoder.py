@@ -1,0 +1,246 @@
+"""The decoder for circuits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ... import _native
+from ..._checks.doubts import warn
+from ..._checks.options import flag, thread_option
+from ..._checks.shots import Bytes, RowKind, row_bytes, slabs
+from ..._decoders.cluster import ClusterDecoder
+from ..._decoders.results import InconsistentSyndromeError, Status, count_statuses
+from ..arguments import heralds_option, require_stim
+from ..reading.error_columns import Problem
+from ..reading.error_model import ErrorModel, doubt_decomposition, model_of_circuit, read_model
+from ..reading.herald_sets import find_signals, with_conjunctions
+from ..reading.heralds import Heralds, heralds_of_circuit, heralds_of_model
+from ..reading.sparse_rows import Indices
+from .bposd import BpOsdFallback
+from .fallbacks import NativeFallback, fallback_option
+
+if TYPE_CHECKING:
+    import stim
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CircuitBatchResult:
+    """The answers for a batch of detection events.
+
+    >>> import qpeel, stim
+    >>> circuit = stim.Circuit("X_ERROR(0.1) 0\\nM 0\\nDETECTOR rec[-1]\\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    >>> result = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch([[0], [1]])
+    >>> result.predictions.tolist(), result.used_fallback.tolist()
+    ([[0], [1]], [False, True])
+    """
+
+    predictions: NDArray[np.uint8]
+    """Shape (shots, observables), packed if the input was. A shot that isn't solved has zeros."""
+    status: NDArray[np.uint8]
+    """Shape (shots,): the values of `Status`."""
+    used_fallback: NDArray[np.bool_]
+    """Shape (shots,): whether the erasures could not explain the shot, and it went to the fallback."""
+
+    def __repr__(self) -> str:
+        fallbacks = np.count_nonzero(self.used_fallback)
+        return f"<CircuitBatchResult of {count_statuses(self.status)}; {fallbacks:,} used the fallback>"
+
+
+class CircuitDecoder:
+    """Predicts the observables of a stim circuit with heralded erasures, from its detection events.
+
+    The heralds that fired are the erasure, and the other detectors the syndrome. The answer is
+    maximum-likelihood if all noise is heralded, and each herald's Paulis are equally likely and form a group
+    or a coset of one, as those of HERALDED_ERASE do. Other shots go to matching or a search.
+
+    >>> import qpeel, stim
+    >>> circuit = stim.Circuit('''
+    ...     HERALDED_ERASE(0.1) 0 1
+    ...     DETECTOR rec[-2]
+    ...     DETECTOR rec[-1]
+    ...     M 0 1
+    ...     DETECTOR rec[-2] rec[-1]
+    ...     OBSERVABLE_INCLUDE(0) rec[-2]
+    ... ''')
+    >>> decoder = qpeel.CircuitDecoder.from_circuit(circuit)
+    >>> decoder
+    <CircuitDecoder: 3 detectors, 2 heralds, 1 observables, fallback='auto'>
+    >>> decoder.decode_batch([[1, 0, 1], [0, 1, 1]]).predictions.tolist()
+    [[1], [0]]
+    """
+
+    def __init__(self, *arguments: object, **options: object) -> None:
+        raise TypeError(
+            "make a CircuitDecoder with CircuitDecoder.from_circuit(circuit) or "
+            "CircuitDecoder.from_detector_error_model(dem)."
+        )
+
+    @classmethod
+    def from_circuit(
+        cls,
+        circuit: stim.Circuit,
+        *,
+        herald_detectors: Iterable[int] | None = None,
+        fallback: str | None = "auto",
+        threads: int | None = None,
+    ) -> CircuitDecoder:
+        """Makes the decoder for a circuit.
+
+        Args:
+            circuit: Its heralds are the detectors that report a HERALDED_* instruction or a flag qubit and
+                nothing else, and those written `DETECTOR[herald]`.
+            herald_detectors: The indices of more detectors that are heralds.
+            fallback: What becomes of a shot that its erasures can't explain. "auto" is "correlated-matching"
+                if the errors decompose into edges, and else "search". There are also "matching", "search-E"
+                with an effort E, and ldpc's "bposd". With None such a shot is INCONSISTENT.
+            threads: The most that a batch may use. None means the CPUs that this process may use.
+        """
+        require_stim("circuit", circuit, "Circuit")
+        given, fallback = heralds_option(herald_detectors), fallback_option(fallback)
+        model = model_of_circuit(circuit)
+        return cls._of(model, heralds_of_circuit(circuit, model, given), fallback, threads)
+
+    @classmethod
+    def from_detector_error_model(
+        cls,
+        dem: stim.DetectorErrorModel,
+        *,
+        herald_detectors: Iterable[int] | None = None,
+        fallback: str | None = "auto",
+        threads: int | None = None,
+    ) -> CircuitDecoder:
+        """Makes the decoder for an error model. The other arguments are as in `from_circuit`.
+
+        Args:
+            dem: Best not decomposed. The errors that fire one herald are taken to exclude each other.
+            herald_detectors: The indices of the heralds, beside any that are tagged. None infers them, and
+                raises a ValueError if the model leaves a doubt.
+        """
+        require_stim("dem", dem, "DetectorErrorModel")
+        given, fallback, model = heralds_option(herald_detectors), fallback_option(fallback), read_model(dem)
+        return cls._of(model, heralds_of_model(model, given), fallback, threads)
+
+    @classmethod
+    def _of(
+        cls, model: ErrorModel, heralds: Heralds, fallback: str | None, threads: int | None
+    ) -> CircuitDecoder:
+        decoder = cls.__new__(cls)
+        decoder._set_up(model, heralds, fallback, thread_option(threads))
+        return decoder
+
+    def _set_up(self, model: ErrorModel, heralds: Heralds, fallback: str | None, threads: int | None) -> None:
+        doubt_decomposition(model, heralds.detectors)
+        self._fallback_name = fallback
+        self._heralds, self._observables = tuple(heralds.detectors.tolist()), model.observables
+        self._events = RowKind(model.detectors, "detectors", owner="the circuit")
+        signals = find_signals(model, heralds)
+        problem, self._conjunctions = Problem(model, signals), signals.conjunctions
+
+        weighs_heralds = fallback not in (None, "bposd")
+        if not weighs_heralds:
+            _doubt_rough_decoding(problem, signals.events[~signals.channels.is_uniform])
+        # The exact solver takes it that no other error happened, so that must be the likeliest thing.
+        self._skips_exact = weighs_heralds and problem.has_likely_errors
+        erasures = problem.erasures(with_uneven=not weighs_heralds)
+        self._exact = ClusterDecoder(erasures.checks, observables=erasures.observables, threads=threads)
+        self._maps = _native.matrix_handle(problem.syndrome_map), _native.matrix_handle(erasures.erasure_map)
+
+        self._fallback: BpOsdFallback | NativeFallback | None = None
+        if fallback == "bposd":
+            self._fallback = BpOsdFallback(problem.syndrome_map, problem.noise())
+        elif fallback is not None and (self._skips_exact or not problem.has_only_erasures):
+            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise(), threads)
+
+    @property
+    def num_detectors(self) -> int:
+        """The number of detection events in a shot, heralds included."""
+        return self._events.bits
+
+    @property
+    def num_observables(self) -> int:
+        """The number of predictions for a shot."""
+        return self._observables
+
+    @property
+    def herald_detectors(self) -> tuple[int, ...]:
+        """The indices of the detectors that are read as heralds."""
+        return self._heralds
+
+    def decode(self, detection_events: ArrayLike) -> Bytes:
+        """Predicts the observables of one shot.
+
+        Args:
+            detection_events: Shape (detectors,).
+
+        Returns:
+            Shape (observables,), uint8.
+
+        Raises:
+            InconsistentSyndromeError: Neither the erasures nor the fallback explain the shot.
+        """
+        result = self.decode_batch(self._events.one("detection_events", detection_events)[np.newaxis])
+        self._require_solved(result)
+        return result.predictions.reshape(-1)
+
+    def decode_batch(self, detection_events: ArrayLike, *, bit_packed: bool = False) -> CircuitBatchResult:
+        """Decodes many shots. One that isn't solved raises nothing: see the result's `status`.
+
+        Args:
+            detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
+            bit_packed: Events and predictions have eight bits to a byte, lowest first, as in stim. Padding
+                bits are ignored.
+        """
+        packed = flag("bit_packed", bit_packed)
+        events = self._events.many("detection_events", detection_events, packed)
+        predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
+        status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
+        has_conjunctions = self._conjunctions.shape[0] > 0
+        for run, (slab,) in slabs({"detection_events": events}, packed, check_values=has_conjunctions):
+            if has_conjunctions:
+                slab = with_conjunctions(slab, packed, self._conjunctions)
+            outputs = _native.NO_BUFFER, predictions[run], status[run]
+            self._exact._call("qpeel_decode_events", *self._maps, packed, slab, *outputs, shots=len(slab))
+            if self._skips_exact:
+                status[run] = Status.INCONSISTENT
+            if self._fallback is not None and status[run].any():
+                used_fallback[run] = status[run] != Status.SOLVED
+                self._fallback.finish(slab, packed, predictions[run], status[run])
+        return CircuitBatchResult(predictions, status, used_fallback)
+
+    def _require_solved(self, result: CircuitBatchResult) -> None:
+        if not result.status.any():
+            return
+        if self._fallback_name is None:
+            raise InconsistentSyndromeError(
+                "the heralded erasures don't explain a shot's detection events. If the circuit has other "
+                'noise too, use fallback="auto".'
+            )
+        raise InconsistentSyndromeError(
+            "no errors of the circuit explain a shot's detection events. Check that they come from this "
+            "circuit."
+        )
+
+    def __repr__(self) -> str:
+        chosen = ""
+        if self._fallback_name == "auto" and isinstance(self._fallback, NativeFallback):
+            chosen = f" ({self._fallback.name})"
+        return (
+            f"<CircuitDecoder: {self.num_detectors} detectors, {len(self._heralds)} heralds, "
+            f"{self._observables} observables, fallback={self._fallback_name!r}{chosen}>"
+        )
+
+
+def _doubt_rough_decoding(problem: Problem, uneven: Indices) -> None:
+    remedy = 'So the predictions are not maximum-likelihood. fallback="auto" uses the real probabilities.'
+    if uneven.size:
+        warn(
+            f"{uneven.size:,} of the heralds, first D{uneven[0]}, have Paulis that are not equally likely or "
+            f"not a whole group, and are decoded as if they were. {remedy}"
+        )
+    if problem.has_likely_errors:
+        warn(f"some errors without a herald are more likely than not, but are assumed rare. {remedy}")

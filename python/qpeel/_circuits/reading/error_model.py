@@ -1,0 +1,173 @@
+"""Reads a stim error model into arrays. It parses the text, since stim's objects cost far more."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csr_matrix
+
+from ..._checks.doubts import warn
+from ..._checks.matrices import MAX_SIZE
+from .sparse_rows import Indices, distinct_rows, mod2, repeated, weights
+
+if TYPE_CHECKING:
+    import stim
+
+_MOST = MAX_SIZE // 8
+"""The most errors, detectors or measurements: room for several ones for each."""
+
+_ERROR = re.compile(r"error\(([^)]*)\)(.*)")
+_STRUCTURE = re.compile(r"repeat (\d+) \{|shift_detectors(?:\([^)]*\))? (\d+)|\}")
+_TAG = re.compile(r"\[[^\]\n]*\]")
+_TAGGED_HERALD = re.compile(r"\n *detector\[herald\](?:\([^)]*\))? (D\d+)")
+_MARK = 2
+_END = -1
+"""Ends a line's targets. Detector d is d, and observable k is -(k + 2)."""
+
+
+def require_size(count: int, unit: str) -> None:
+    if count > _MOST:
+        raise ValueError(
+            f"with its loops unrolled this has {count:,} {unit}, but qpeel decodes {_MOST:,} at most. "
+            "Use fewer rounds."
+        )
+
+
+@dataclass(frozen=True)
+class ErrorModel:
+    """The errors that can happen, loops unrolled."""
+
+    symptoms: csr_matrix
+    """A row for each error, and a column for each detector and then for each observable."""
+    probabilities: NDArray[np.float64]
+    detectors: int
+    tagged: Indices
+    """The detectors that are declared as `detector[herald]`."""
+    is_decomposed: bool
+
+    @property
+    def observables(self) -> int:
+        return int(self.symptoms.shape[1]) - self.detectors
+
+    def without_detectors(self, detectors: Indices) -> ErrorModel:
+        """The same errors, of which none fires those detectors."""
+        symptoms = self.symptoms.copy()
+        symptoms.data[np.isin(symptoms.indices, detectors)] = 0
+        return replace(self, symptoms=mod2(symptoms))
+
+
+def model_of_circuit(circuit: stim.Circuit) -> ErrorModel:
+    """Refuses a circuit that is too long before anything unrolls it."""
+    require_size(circuit.num_measurements, "measurements")
+    require_size(circuit.num_detectors, "detectors")
+    return read_model(circuit.detector_error_model(approximate_disjoint_errors=True))
+
+
+def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
+    detectors, observables = dem.num_detectors, dem.num_observables
+    require_size(detectors + observables, "detectors and observables")
+    require_size(dem.num_errors, "errors")
+    text = str(dem)
+    if "[" in text:  # a tagged detector is unrolled with the errors, as one of a probability that none has
+        text = _TAG.sub("", _TAGGED_HERALD.sub(rf"\nerror({_MARK}) \1", f"\n{text}"))
+    probabilities, starts, targets = _parse_errors(text)
+    lines, shifts = _unroll(text)
+    is_mark = probabilities[lines] == _MARK
+    tagged = np.unique(targets[starts[lines[is_mark]]] + shifts[is_mark])
+    possible = (probabilities[lines] > 0) & ~is_mark
+    lines, shifts = lines[possible], shifts[possible]
+
+    counts = np.diff(starts)[lines]
+    new_starts = np.concatenate([[0], np.cumsum(counts)])
+    targets = targets[np.arange(new_starts[-1]) + np.repeat(starts[lines] - new_starts[:-1], counts)]
+    columns = np.where(targets >= 0, targets + np.repeat(shifts, counts), detectors - 2 - targets)
+    symptoms = csr_matrix(
+        (np.ones(len(columns), np.uint8), columns, new_starts), shape=(len(lines), detectors + observables)
+    )
+    # Dropping each ^ and reducing mod 2 undoes a decomposition, as far as `doubt_decomposition` allows.
+    return ErrorModel(mod2(symptoms), probabilities[lines], detectors, tagged, "^" in text)
+
+
+def doubt_decomposition(model: ErrorModel, heralds: Indices) -> None:
+    """stim picks an error's parts by their detectors, so they may not add up to its observables.
+
+    That happens where a Pauli flips an observable and no detector. This warns of the traces that it leaves.
+    """
+    if not model.is_decomposed:
+        return
+    flips = model.symptoms[:, model.detectors :]
+    ordinary = model.symptoms[:, np.setdiff1d(np.arange(model.detectors), heralds)]
+    if (unflipped := np.setdiff1d(np.arange(model.observables), flips.indices)).size:
+        trace = f"no error flips L{unflipped[0]}"
+    elif (weights(flips)[weights(ordinary) == 0] > 0).any():
+        trace = "an error flips an observable and no detector"
+    elif (
+        distinct_rows(ordinary)[0].shape[0]
+        < distinct_rows(sparse.hstack([ordinary, flips], "csr"))[0].shape[0]
+    ):
+        trace = "two errors differ in their observables alone"
+    else:
+        return
+    warn(
+        f"the error model is decomposed, and {trace}. In such a model stim may have dropped observables, "
+        "and predictions would be wrong. Make it with decompose_errors=False, or start from the circuit, "
+        "with CircuitDecoder.from_circuit or qpeel.sinter_decoders()."
+    )
+
+
+def _parse_errors(text: str) -> tuple[NDArray[np.float64], Indices, Indices]:
+    """For the error lines as written: their probabilities, where their targets start, and the targets."""
+    parts = _ERROR.split(text)
+    words, lines = parts[1::3], parts[2::3]
+    values = {word: float(word) for word in set(words)}
+    probabilities = np.fromiter(map(values.__getitem__, words), np.float64, len(words))
+    numbers = f" {_END}".join([*lines, ""]).replace("D", "").replace(" ^", "")
+    for observable in set(re.findall(r"L(\d+) ", numbers)):
+        numbers = numbers.replace(f"L{observable} ", f"{-2 - int(observable)} ")
+    targets = np.fromstring(numbers, np.int64, sep=" ") if lines else np.zeros(0, np.int64)
+    ends = np.flatnonzero(targets == _END)
+    return probabilities, np.concatenate([[0], ends - np.arange(len(ends))]), np.delete(targets, ends)
+
+
+@dataclass
+class _Block:
+    """A loop's body so far: the error lines that it runs, and the detector shift at each."""
+
+    times: int
+    shift: int = 0
+    lines: list[Indices] = field(default_factory=list)
+    shifts: list[Indices] = field(default_factory=list)
+
+    def add(self, lines: Indices, shifts: Indices) -> None:
+        self.lines.append(lines)
+        self.shifts.append(shifts + self.shift)
+
+    def unrolled(self) -> tuple[Indices, Indices]:
+        lines, shifts = np.concatenate(self.lines), np.concatenate(self.shifts)
+        return repeated(lines, self.times, 0), repeated(shifts, self.times, self.shift)
+
+
+def _unroll(text: str) -> tuple[Indices, Indices]:
+    """The number of each error line in the order that they run, and the detector shift that it runs with."""
+    blocks, position, seen = [_Block(1)], 0, 0
+    for match in [*_STRUCTURE.finditer(text), None]:
+        end = len(text) if match is None else match.start()
+        count = text.count("error(", position, end)
+        blocks[-1].add(np.arange(seen, seen + count), np.zeros(count, np.int64))
+        position, seen = end, seen + count
+        if match is None:
+            break
+        if match[1]:
+            blocks.append(_Block(int(match[1])))
+        elif match[2]:
+            blocks[-1].shift += int(match[2])
+        else:
+            body = blocks.pop()
+            blocks[-1].add(*body.unrolled())
+            blocks[-1].shift += body.times * body.shift
+    return blocks[0].unrolled()

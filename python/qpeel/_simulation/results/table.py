@@ -1,0 +1,105 @@
+"""What `simulate` returns."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..._display.notebook import html_table
+from ..._display.tables import aligned, probability
+from ..running.tally import Tally
+from ..saving.rows import Row, Work
+from .points import Point, point_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class SimulationResult:
+    """The points of a simulation. It prints as a table.
+
+    >>> import qpeel
+    >>> print(qpeel.simulate(qpeel.codes.get("b1_882"), [0.3], max_shots=1000, seed=1))
+    b1_882 [[882,24]], X errors, seed 1
+    decoder  erasure rate  shots  errors  gave up  failure rate   95% interval  seconds
+    cluster           0.3  1,000       0        0             0  0 to 3.68e-03  ...
+    """
+
+    def __init__(self, totals: Sequence[tuple[Work, Tally]], points: Sequence[Point] | None = None) -> None:
+        self._rows = [Row(work, 0, total) for work, total in totals]
+        self.points: list[Point] = [*(points or (point_of(work, total) for work, total in totals))]
+        """Code by code and decoder by decoder as they were given, each by rising rate."""
+        self.seed: int = totals[0][0].seed
+        """The seed that gives these counts again."""
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the failure rates on a log scale, on new axes unless some are given, and returns the axes.
+
+        Bars are 95% intervals. Where no shot failed, an arrow points down from the interval's upper end.
+        """
+        from .plot import plot_curves
+
+        curves: dict[str, list[Point]] = {}
+        has_one_decoder = len({point.decoder for point in self.points}) == 1
+        for point in self.points:
+            label = str(point.code) if has_one_decoder else f"{point.code}, {point.decoder}"
+            curves.setdefault(label if self._has_several_codes else point.decoder, []).append(point)
+        return plot_curves(curves, self._title(), ax)
+
+    def to_sinter(self) -> list[Any]:
+        """A `sinter.TaskStats` for each point, as `save=` writes them. The rate is `json_metadata["p"]`."""
+        import sinter
+
+        return [
+            sinter.TaskStats(
+                strong_id=row.work.strong_id,
+                decoder=row.work.decoder_cell,
+                json_metadata=row.work.metadata,
+                shots=row.tally.shots,
+                errors=row.tally.errors,
+                seconds=row.tally.seconds,
+                custom_counts=+Counter(row.custom_counts),
+            )
+            for row in self._rows
+        ]
+
+    @property
+    def _has_several_codes(self) -> bool:
+        return len({point.code for point in self.points}) > 1
+
+    def _title(self) -> str:
+        noises = dict.fromkeys(describe_noise(row.work.sector, row.work.pauli_rate) for row in self._rows)
+        noise, work = " or ".join(noises), self._rows[0].work
+        if self._has_several_codes:
+            return noise
+        return f"{work.code or ''} [[{work.n},{work.k}]], {noise}".strip()
+
+    def _table(self) -> list[list[str]]:
+        header = "code|decoder|erasure rate|shots|errors|gave up|failure rate|95% interval|seconds"
+        table = [header.split("|"), *map(_cells, self.points)]
+        return table if self._has_several_codes else [row[1:] for row in table]
+
+    def __repr__(self) -> str:
+        return f"{self._title()}, seed {self.seed}\n{aligned(self._table(), 1 + self._has_several_codes)}"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"{self._title()}, seed {self.seed}", self._table())
+
+
+def describe_noise(sector: str, pauli_rate: float) -> str:
+    errors = f"{'X and Z' if sector == 'both' else sector.upper()} errors"
+    return f"{errors}, Pauli rate {pauli_rate:.10g}" if pauli_rate else errors
+
+
+def _cells(point: Point) -> list[str]:
+    counts = (f"{count:,}" for count in (point.shots, point.errors, point.gave_up))
+    rates = probability(point.failure_rate), " to ".join(map(probability, point.interval))
+    return [
+        str(point.code),
+        point.decoder,
+        f"{point.erasure_rate:.10g}",
+        *counts,
+        *rates,
+        f"{point.seconds:.2f}",
+    ]

@@ -1,0 +1,1 @@
+"""The engine: jobs, workers, tallies and progress."""

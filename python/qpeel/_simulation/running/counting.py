@@ -1,0 +1,183 @@
+"""Counts one decoder's failures on numbered shots: in Go for our own, and with checks for any other."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+
+from ... import _native
+from ..._checks.matrices import as_numbers
+from ..._checks.shots import Bytes, row_bytes
+from ..._decoders.base import NativeDecoder
+from ..._decoders.results import DecodingError, Status
+from .tally import GROUP, Tally
+
+X, Z, XZ = 0, 1, 2
+"""XZ is both types in one matrix, with a column for each qubit's X part and then for each Z part."""
+_BATCH_ENTRIES = 1 << 21
+
+
+@dataclass(frozen=True)
+class Sector:
+    """One type of error, and the matrices that go with it."""
+
+    kind: int
+    checks: csr_matrix
+    stabilizers: csr_matrix
+    observables: csr_matrix
+
+
+@dataclass(frozen=True)
+class Shots:
+    """A run of numbered shots."""
+
+    seed: int
+    rate: float
+    first: int
+    count: int
+    pauli_rate: float = 0.0
+
+    def sample(self, qubits: int, sector: int) -> tuple[Bytes, Bytes]:
+        """The erasures and errors, packed."""
+        skip = self.first % GROUP
+        count = skip + self.count
+        erasures, errors = np.empty((2, count, row_bytes(qubits, True)), np.uint8)
+        run = self.seed, self.rate, self.pauli_rate, self.first - skip, count
+        _native.call("qpeel_sample_noisy", qubits, sector, *run, erasures, errors)
+        return erasures[skip:], errors[skip:]
+
+    def unpacked(self, sector: Sector) -> tuple[Bytes, Bytes]:
+        """The erasures and errors, with a byte for each of the sector's columns."""
+        kinds = (X, Z) if sector.kind == XZ else (sector.kind,)
+        qubits = sector.checks.shape[1] // len(kinds)
+        parts = [
+            np.unpackbits(self.sample(qubits, kind), axis=2, count=qubits, bitorder="little")
+            for kind in kinds
+        ]
+        erasures, errors = np.concatenate(parts, axis=2)
+        return erasures, errors
+
+    def numbers_of(self, failed: NDArray[Any], most: int) -> tuple[int, ...]:
+        return tuple((self.first + np.flatnonzero(failed)[:most]).tolist())
+
+
+def same_matrix(a: csr_matrix, b: csr_matrix) -> bool:
+    return bool(a.shape == b.shape and (a != b).nnz == 0)
+
+
+def native_handle(decoder: object, sector: Sector) -> _native.Handle | None:
+    """The decoder in the library, with the sector's observables. None if its answers must be checked."""
+    is_ours = type(decoder).__module__.startswith("qpeel.")
+    if not (is_ours and isinstance(decoder, NativeDecoder)) or "decode_batch" in vars(decoder):
+        return None
+    if not same_matrix(decoder._checks, sector.checks):
+        return None
+    if decoder._observables is None or not same_matrix(decoder._observables, sector.observables):
+        constructor, _checks, _observables, *arguments = decoder._handle._recipe
+        decoder = copy.copy(decoder)
+        decoder._observables = sector.observables
+        decoder._build(constructor, *arguments)
+    return decoder._handle
+
+
+class NativeCounter:
+    """Any number of threads may use it at once."""
+
+    def __init__(self, handles: dict[int, _native.Handle | None]) -> None:
+        self._handles = handles.get(X), handles.get(Z), handles.get(XZ)
+
+    def count(self, shots: Shots, threads: int, keep: int = 0) -> Tally:
+        """With the numbers of up to `keep` failing shots, and no time."""
+        skip = shots.first % GROUP
+
+        def from_group_start(count: int, failed: Bytes) -> NDArray[np.uint64]:
+            counts = np.zeros(2, np.uint64)
+            run = shots.seed, shots.rate, shots.pauli_rate, shots.first - skip, count
+            if count:
+                _native.call(
+                    "qpeel_simulate_noisy",
+                    *self._handles,
+                    *run,
+                    counts,
+                    failed,
+                    threads=threads,
+                    may_be_slow=True,
+                )
+            return counts
+
+        failed = np.empty(skip + shots.count, np.uint8) if keep else _native.NO_BUFFER
+        errors, gave_up = from_group_start(skip + shots.count, failed) - from_group_start(
+            skip, _native.NO_BUFFER
+        )
+        return Tally(shots.count, int(errors), int(gave_up), failed=shots.numbers_of(failed[skip:], keep))
+
+
+class CheckingCounter:
+    """Takes a decoder's corrections, and believes nothing else that it says unless it admits failure."""
+
+    def __init__(self, label: str, decoders: Sequence[tuple[Sector, Any]]) -> None:
+        self._label, self._decoders = label, decoders
+        for _, decoder in decoders:
+            if not hasattr(decoder, "decode_batch") and not hasattr(decoder, "decode"):
+                raise TypeError(
+                    f"the factory of {label!r} must return a decoder with decode_batch(syndromes, erasures) "
+                    f"or decode(syndrome, erasure), but returned a {type(decoder).__name__}."
+                )
+
+    def count(self, shots: Shots, threads: int, keep: int = 0) -> Tally:
+        qubits = self._decoders[0][0].checks.shape[1]
+        step = GROUP * max(1, _BATCH_ENTRIES // (GROUP * max(1, qubits)))
+        errors = gave_up = 0
+        failed: tuple[int, ...] = ()
+        for done in range(0, shots.count, step):
+            batch = replace(shots, first=shots.first + done, count=min(step, shots.count - done))
+            unsolved, flipped = np.any([self._judge(*pair, batch) for pair in self._decoders], axis=0)
+            errors += int(np.count_nonzero(unsolved | flipped))
+            gave_up += int(np.count_nonzero(unsolved))
+            failed += batch.numbers_of(unsolved | flipped, keep - len(failed))
+        return Tally(shots.count, errors, gave_up, failed=failed)
+
+    def _judge(self, sector: Sector, decoder: Any, shots: Shots) -> list[Any]:
+        """For each shot, whether it was left unsolved and whether a logical flipped."""
+        erasures, errors = shots.unpacked(sector)
+        syndromes = np.ascontiguousarray((sector.checks @ errors.T).T & 1)
+        decode = _decode_together if hasattr(decoder, "decode_batch") else _decode_singly
+        corrections, status = decode(decoder, syndromes, erasures)
+        admitted = self._array("status", status, (shots.count,)) != Status.SOLVED
+        corrections = self._array("corrections", corrections, errors.shape)
+        ones = corrections == 1
+        if (~ones & (corrections != 0))[~admitted].any():
+            raise ValueError(f"the corrections of {self._label!r} must hold only 0 and 1, but don't.")
+        residual = np.ascontiguousarray((errors ^ ones).T)
+        mismatched, flipped = ((m @ residual & 1).any(axis=0) for m in (sector.checks, sector.observables))
+        return [admitted | mismatched, flipped]
+
+    def _array(self, part: str, value: object, shape: tuple[int, ...]) -> NDArray[Any]:
+        name = f"the {part} of {self._label!r}"
+        array = as_numbers(name, value)
+        if array.shape != shape:
+            raise ValueError(f"{name} must have shape {shape}, a row for each shot, not {array.shape}.")
+        return array
+
+
+def _decode_together(decoder: Any, syndromes: Bytes, erasures: Bytes) -> tuple[Any, Any]:
+    all_solved = np.zeros(len(syndromes), np.uint8)
+    answer = decoder.decode_batch(syndromes, erasures)
+    return getattr(answer, "corrections", answer), getattr(answer, "status", all_solved)
+
+
+def _decode_singly(decoder: Any, syndromes: Bytes, erasures: Bytes) -> tuple[Any, Any]:
+    corrections, status = [], np.zeros(len(syndromes), np.uint8)
+    for shot, (syndrome, erasure) in enumerate(zip(syndromes, erasures, strict=True)):
+        try:
+            corrections.append(np.array(decoder.decode(syndrome, erasure)))  # it may reuse its buffer
+        except DecodingError:
+            corrections.append(np.zeros_like(erasure))
+            status[shot] = Status.GAVE_UP
+    return corrections, status

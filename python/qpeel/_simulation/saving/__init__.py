@@ -1,0 +1,1 @@
+"""The file behind `save=`, resuming from it, and recognising a decoder."""
