@@ -5,10 +5,11 @@ import (
 	"fmt"
 
 	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/fallback"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
-	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 
@@ -26,17 +27,25 @@ type Noise struct {
 	HintRates []float64
 }
 
+// Method is how a Fallback decodes. The values are part of the C interface.
+type Method int
+
+const (
+	// Auto is CorrelatedMatching if the errors decompose into edges without loss, and otherwise Search.
+	Auto = Method(fallback.Auto)
+	// Matching is minimum-weight perfect matching.
+	Matching = Method(fallback.Matching)
+	// CorrelatedMatching matches again, so that a Y error's X part tells of its Z part.
+	CorrelatedMatching = Method(fallback.CorrelatedMatching)
+	// Search is the heuristic of NewSearch.
+	Search = Method(fallback.Search)
+)
+
 // Fallback predicts the observables of the shots that DecodeEvents leaves unsolved. Any number of goroutines may
 // use one at once.
 type Fallback struct {
 	pipeline *pipeline.Pipeline
-	method   Method
-	plan     noise.Plan
-	// observables has a column for each of the plan's errors.
-	observables *tanner.Graph
-	events      int
-	// usual is what the errors that are likelier than not do to the observables.
-	usual gf2.Vector
+	plan     *fallback.Plan
 }
 
 // NewFallback returns an error if the method can't decode that noise. effort is that of NewSearch.
@@ -45,21 +54,14 @@ func NewFallback(n Noise, method Method, effort int, options Options) (_ *Fallba
 	if err := errors.Join(n.check(), checkEffort(effort)); err != nil {
 		return nil, err
 	}
-	model := &noise.Model{Checks: n.Checks, Observables: n.Observables, HintRates: n.HintRates}
-	for event := range int32(n.Hints.Checks()) {
-		model.Flips.AddList(n.SyndromeMap.ChecksOf(event))
-		model.Hints.AddList(n.Hints.VariablesOf(event))
+	checked := fallback.Noise{
+		Checks: n.Checks, Observables: n.Observables, SyndromeMap: n.SyndromeMap, Hints: n.Hints, Rates: n.Rates, HintRates: n.HintRates,
 	}
-	f := &Fallback{
-		pipeline: pipeline.New(pipeline.Config{Checks: n.Checks}),
-		events:   n.Hints.Checks(),
-		usual:    memory.Make[uint64](gf2.Words(n.Observables.Checks())),
-	}
-	flipObservables(f.usual, n.Observables, model.SetRates(n.Rates))
-	if err := f.choose(n, model, method, effort, &interrupt.Line{Cancelled: options.Cancelled}); err != nil {
+	plan, err := fallback.NewPlan(checked, fallback.Method(method), effort, &interrupt.Line{Cancelled: options.Cancelled})
+	if err != nil {
 		return nil, err
 	}
-	return f, nil
+	return &Fallback{pipeline.New(pipeline.Config{Checks: n.SyndromeMap}), plan}, nil
 }
 
 func (n *Noise) check() error {
@@ -77,68 +79,48 @@ func (n *Noise) check() error {
 	)
 }
 
-func flipObservables(flips gf2.Vector, observables *tanner.Graph, errors []int32) {
-	for _, j := range errors {
-		for _, observable := range observables.ChecksOf(j) {
-			flips.Flip(int(observable))
-		}
-	}
-}
-
 // Method returns the one in use, which is never Auto.
-func (f *Fallback) Method() Method { return f.method }
+func (f *Fallback) Method() Method { return Method(f.plan.Method) }
 
 // fallbackSpace is what a Fallback adds to a work space.
 type fallbackSpace struct {
-	solver     noise.Solver
-	row, flips gf2.Vector
-	shots      [noise.Group]noise.Shot
-	numbers    [noise.Group]int
+	solver *fallback.Solver
+	block  fallback.Block
 }
 
 // Decode takes rows as DecodeEvents does. For each shot whose status is not Solved it writes a new status, and
 // predictions if that is Solved.
 func (f *Fallback) Decode(packed bool, events, predictions []byte, status []Status, options Options) error {
-	from := gf2.Rows{Name: "detection events", Data: events, Bits: f.events, Packed: packed}
-	to := gf2.Rows{Name: "predictions", Data: predictions, Bits: f.observables.Checks(), Packed: packed}
+	syndromeMap := f.plan.SyndromeMap
+	from := gf2.Rows{Name: "detection events", Data: events, Bits: syndromeMap.Variables(), Packed: packed}
+	to := gf2.Rows{Name: "predictions", Data: predictions, Bits: f.plan.Observables.Checks(), Packed: packed}
 	if err := errors.Join(from.CheckSize(len(status)), to.CheckSize(len(status))); err != nil {
 		return err
 	}
 	return f.pipeline.EachBlock(options.run(), len(status), func(w *pipeline.Workspace, first, count int) error {
-		own := pipeline.Extra[fallbackSpace](w)
+		own, width := pipeline.Extra[fallbackSpace](w), f.pipeline.Config().Width
 		if own.solver == nil {
-			own.row, own.flips = memory.Make[uint64](gf2.Words(f.events)), memory.Make[uint64](len(f.usual))
+			own.block = fallback.Block{
+				Events: gf2.NewPlanes(from.Bits, width), Syndrome: gf2.NewPlanes(syndromeMap.Checks(), width), Predictions: gf2.NewPlanes(to.Bits, width),
+			}
 			own.solver = f.plan.NewSolver(w.Stop())
 		}
-		for shot, end := first, first+count; shot < end; {
-			waiting := 0
-			for ; shot < end && waiting < noise.Group; shot++ {
-				if status[shot] == Solved {
-					continue
-				}
-				if err := from.Read(shot, own.row); err != nil {
-					return err
-				}
-				list := &own.shots[waiting].Events
-				*list = append(own.row.AppendOnes(memory.Resize(*list, own.row.Weight()+1)[:0]), int32(f.events))
-				own.numbers[waiting] = shot
-				waiting++
+		var open simd.Mask
+		for lane := range count {
+			if status[first+lane] != Solved {
+				open.Add(lane)
+				status[first+lane] = Inconsistent
 			}
-			w.Stop().Poll()
-			f.solve(own, waiting, to, status)
 		}
+		if err := own.block.Events.Load(from, first, count); err != nil {
+			return err
+		}
+		pipeline.Multiply(own.block.Syndrome, syndromeMap, own.block.Events)
+		clear(own.block.Predictions.Data)
+		own.block.Predictions.Drain(open.AndNot(own.solver.Solve(own.block, open)), func(lane int, flips gf2.Vector) {
+			to.Write(first+lane, flips)
+			status[first+lane] = Solved
+		})
 		return nil
 	})
-}
-
-func (f *Fallback) solve(own *fallbackSpace, count int, predictions gf2.Rows, status []Status) {
-	own.solver.Solve(own.shots[:count])
-	for i, shot := range own.numbers[:count] {
-		if status[shot] = Inconsistent; own.shots[i].IsSolved {
-			copy(own.flips, f.usual)
-			flipObservables(own.flips, f.observables, own.shots[i].Errors)
-			predictions.Write(shot, own.flips)
-			status[shot] = Solved
-		}
-	}
 }

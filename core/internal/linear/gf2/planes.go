@@ -33,6 +33,25 @@ func (p *Planes) Bit(i int32, lane int) uint8 {
 // Flip inverts bit i of one lane.
 func (p *Planes) Flip(i int32, lane int) { p.Data[int(i)*p.Width+lane>>6] ^= 1 << (lane & 63) }
 
+// FlipAll inverts those bits of the chosen lanes.
+func (p *Planes) FlipAll(bits []int32, chosen simd.Mask) {
+	for _, i := range bits {
+		simd.Xor(p.Plane(int(i)), p.Plane(int(i)), chosen[:])
+	}
+}
+
+// AnyOf returns the lanes that have a 1 in a marked plane.
+func (p *Planes) AnyOf(isMarked []bool) (lanes simd.Mask) {
+	for i, counts := range isMarked {
+		if counts {
+			for w, word := range p.Plane(i) {
+				lanes[w&(simd.Wide-1)] |= word
+			}
+		}
+	}
+	return lanes
+}
+
 // Clear zeroes the chosen lanes.
 func (p *Planes) Clear(chosen simd.Mask) {
 	for i := range p.Data {

@@ -16,36 +16,24 @@ type Sectors struct {
 	model *noise.Model
 	stop  *interrupt.Line
 	sets  disjoint.Sets
-	// flips stands for each error's observables. Those of a sum of errors are the XOR of theirs.
+	// flips has each error's noise.FlipLabel.
 	flips []uint64
 }
 
 // FindSectors takes a model with observables.
 func FindSectors(model *noise.Model, stop *interrupt.Line) *Sectors {
-	s := &Sectors{model: model, stop: stop, flips: memory.Make[uint64](len(model.Rates))}
+	s := &Sectors{model: model, stop: stop, flips: model.FlipLabels()}
 	s.sets.Reset(model.Checks.Checks())
-	for j := range s.flips {
-		for _, observable := range model.Observables.ChecksOf(int32(j)) {
-			s.flips[j] ^= label(observable)
-		}
-	}
 	s.rejoin(s.joinAtoms())
 	return s
 }
 
 // Observed marks the checks of the sectors in which some error flips an observable.
 func (s *Sectors) Observed() []bool {
-	return s.Around(func(j int32) bool { return s.flips[j] != 0 && s.isWithinOne(j) })
-}
-
-// Around marks the checks of the sectors that the chosen errors fire.
-func (s *Sectors) Around(isChosen func(j int32) bool) []bool {
 	marks := memory.Make[bool](len(s.sets))
 	for j := range int32(len(s.flips)) {
-		if isChosen(j) {
-			for _, check := range s.checksOf(j) {
-				marks[s.sets.Leader(check)] = true
-			}
+		if checks := s.checksOf(j); s.flips[j] != 0 && len(checks) > 0 && s.isWithinOne(j) {
+			marks[s.sets.Leader(checks[0])] = true
 		}
 	}
 	for check := range marks {
@@ -59,14 +47,6 @@ func (s *Sectors) checksOf(j int32) []int32 { return s.model.Checks.ChecksOf(j) 
 func (s *Sectors) isWithinOne(j int32) bool {
 	checks := s.checksOf(j)
 	return !slices.ContainsFunc(checks, func(check int32) bool { return s.sets.Leader(check) != s.sets.Leader(checks[0]) })
-}
-
-// label is splitmix64's output function: two sets have the same XOR of labels once in 2^64 times.
-func label(number int32) uint64 {
-	x := uint64(number+1) * 0x9E3779B97F4A7C15
-	x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
-	x = (x ^ x>>27) * 0x94D049BB133111EB
-	return x ^ x>>31
 }
 
 // joinAtoms goes from the lightest error to the heaviest, and joins the checks of each that is not the sum of its
@@ -85,8 +65,8 @@ func (s *Sectors) joinAtoms() (sums []int32) {
 		s.stop.Poll()
 		checks, whole := s.checksOf(j), uint64(0)
 		for _, check := range checks {
-			whole ^= label(check)
-			partOf[s.sets.Leader(check)] ^= label(check)
+			whole ^= noise.Label(check)
+			partOf[s.sets.Leader(check)] ^= noise.Label(check)
 		}
 		left, isSum := s.flips[j], true
 		for _, check := range checks {

@@ -1,7 +1,6 @@
 package matching
 
 import (
-	"cmp"
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
@@ -10,81 +9,173 @@ import (
 	"qpeel/core/internal/support/sparse"
 )
 
-// Correlated is matching in two passes (Fowler, arXiv:1310.0863). An edge that the first pass uses may be a part
-// of a larger error, such as a Y, and so makes that error's other parts cheaper for the second.
+// Correlated is matching in several passes (Fowler, arXiv:1310.0863). An edge that one pass uses may be a part of a
+// larger error, such as a Y, and so makes that error's other parts cheaper for the next.
+//
+// It matches the observed checks, then the others, and then the observed ones again. The last pass takes its discounts
+// on trust, which would cost the circuit its distance. So where it overturns the first, referee.go decides.
+//
+// Edges are numbered through both graphs, the observed one first.
 type Correlated struct {
-	first, second *Graph
-	// implied lists the edges of second that each edge of first makes cheaper, and costs has their new costs.
-	implied sparse.Lists
-	costs   []noise.Cost
+	observed, other *Graph
+	// flips stands for each observed edge's observables. Those of a sum of edges are the XOR of theirs.
+	flips []uint64
+	// implied lists the edges that each edge makes cheaper, and impliedCosts has their new costs.
+	implied      sparse.Lists
+	impliedCosts []noise.Cost
+	errors       wholeErrors
+	// distance is the fewest observed edges that flip an observable and no check.
+	distance int
 }
 
-// Pair says that an edge of the first pass and one of the second are parts of an error with this rate.
-type Pair struct {
-	First, Second int32
-	Rate          float64
-}
+// NewCorrelated takes two models with the same events, and the rate and the edges of each error that they come from.
+func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []float64, stop *interrupt.Line) (c *Correlated, err error) {
+	c = &Correlated{flips: observed.FlipLabels()}
+	if c.observed, err = NewCircuitGraph(observed); err != nil {
+		return nil, err
+	}
+	if c.other, err = NewCircuitGraph(other); err != nil {
+		return nil, err
+	}
+	c.errors = newWholeErrors(len(observed.Rates)+len(other.Rates), parts, rates)
+	c.distance = c.observed.distance(c.flips, stop)
 
-// NewCorrelated takes the models of the two passes, which have the same events. It sorts pairs.
-func NewCorrelated(first, second *noise.Model, pairs []Pair) (c *Correlated, err error) {
-	c = &Correlated{}
-	if c.first, err = NewGraph(first); err != nil {
-		return nil, err
-	}
-	if c.second, err = NewGraph(second); err != nil {
-		return nil, err
-	}
-	slices.SortFunc(pairs, func(a, b Pair) int {
-		return cmp.Or(cmp.Compare(a.First, b.First), cmp.Compare(a.Second, b.Second), cmp.Compare(a.Rate, b.Rate))
-	})
-	for edge, rate := range first.Rates {
-		for len(pairs) > 0 && int(pairs[0].First) == edge {
-			other, together := pairs[0].Second, 0.0
-			for ; len(pairs) > 0 && int(pairs[0].First) == edge && pairs[0].Second == other; pairs = pairs[1:] {
-				together = noise.OneOf(together, pairs[0].Rate)
+	together, partners := memory.Make[float64](len(c.errors.alone)), []int32(nil)
+	edge := int32(0)
+	for _, model := range []*noise.Model{observed, other} {
+		for _, rate := range model.Rates {
+			for _, j := range c.errors.sumsWith.Of(edge) {
+				for _, part := range c.errors.parts.Of(j) {
+					if part == edge || !c.isObserved(edge) && !c.isObserved(part) {
+						continue
+					}
+					if together[part] == 0 {
+						partners = memory.Append(partners, part)
+					}
+					together[part] = noise.OneOf(together[part], c.errors.rates[j])
+				}
 			}
-			if together > 0 {
-				c.implied.Add(other)
-				c.costs = memory.Append(c.costs, noise.CostOf(min(together/rate, 0.5)))
+			for _, part := range partners {
+				c.implied.Add(part)
+				c.impliedCosts, together[part] = memory.Append(c.impliedCosts, noise.CostOf(min(together[part]/rate, 0.5))), 0
 			}
+			c.implied.End()
+			edge, partners = edge+1, partners[:0]
 		}
-		c.implied.End()
 	}
 	return c, nil
 }
 
-type correlatedSolver struct {
-	*Correlated
-	guess, final *solver
+// Distance is the fewest edges that flip an observable and no check, or NoLogical.
+func (c *Correlated) Distance() int { return c.distance }
+
+func (c *Correlated) isObserved(edge int32) bool { return int(edge) < len(c.flips) }
+
+func (c *Correlated) flipsOf(edges []int32) (flips uint64) {
+	for _, edge := range edges {
+		flips ^= c.flips[edge]
+	}
+	return flips
 }
 
-// NewSolver returns scratch space for c's shots. The errors that it finds are those of the second model.
+type correlatedSolver struct {
+	*Correlated
+	stop              *interrupt.Line
+	observing, others *solver
+	// costs is those of both solvers' readers, side by side.
+	costs         []noise.Cost
+	discounts     []discount
+	beside, again []int32
+	referee       referee
+}
+
+type discount struct {
+	edge         int32
+	before, cost noise.Cost
+}
+
+// NewSolver returns scratch space for c's shots. The errors that it finds are those of the observed model. It doesn't
+// notice if the other checks are impossible.
 func (c *Correlated) NewSolver(stop *interrupt.Line) noise.Solver {
-	return &correlatedSolver{c, newSolver(c.first, stop), newSolver(c.second, stop)}
+	s := &correlatedSolver{Correlated: c, stop: stop, costs: memory.Make[noise.Cost](len(c.errors.alone))}
+	s.observing = newSolver(c.observed, noise.NewReaderOn(c.observed.table, s.costs[:len(c.flips)]), stop)
+	s.others = newSolver(c.other, noise.NewReaderOn(c.other.table, s.costs[len(c.flips):]), stop)
+	return s
 }
 
 func (s *correlatedSolver) Solve(shots []noise.Shot) {
 	for i := range shots {
 		shot := &shots[i]
-		if s.guess.Solve(shots[i : i+1]); !shot.IsSolved {
-			continue
+		s.observing.reader.Read(shot.Events)
+		defects, moved := s.observing.absorb(shot.Errors[:0])
+		if shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved); shot.IsSolved {
+			s.reconsider(shot, defects, len(moved))
+			s.observing.reader.Verify(shot.Errors)
 		}
-		s.final.reader.Read(shot.Events)
-		for _, edge := range shot.Errors {
-			s.imply(edge)
-		}
-		s.final.answer(shot)
 	}
 }
 
-func (s *correlatedSolver) imply(edge int32) {
-	now := s.guess.reader.Costs[edge]
-	if now == 0 {
-		return // an erasure explains it
+// reconsider takes the first pass's answer, of which so many edges only moved defects, and may replace the others.
+func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved int) {
+	first := shot.Errors[moved:]
+	if !slices.ContainsFunc(first, func(edge int32) bool { return s.costs[edge] != 0 }) {
+		return // the erasures explain it
 	}
-	// The more of the edge's probability is a herald's, the less it says about the errors without one.
-	doubt := int64(s.first.table.Costs[edge] - now)
-	for at := s.implied.Start[edge]; at < s.implied.Start[edge+1]; at++ {
-		s.final.reader.Lower(s.implied.Index[at], noise.Cost(min(int64(s.costs[at])+doubt, int64(noise.Never))))
+	s.others.reader.Read(shot.Events)
+	s.note(first, 0)
+	var left []int32
+	left, s.beside = s.others.absorb(s.beside[:0])
+	if s.beside = s.beside[:0]; len(left) > 0 {
+		s.apply()
+		s.beside, _ = s.others.matcher.match(left, s.beside)
+		s.takeBack()
+		s.note(s.beside, int32(len(s.flips)))
+	}
+	if s.apply() {
+		s.again, _ = s.observing.matcher.match(defects, s.again[:0])
+	} else {
+		s.again = append(memory.Reserve(s.again[:0], len(first)), first...)
+	}
+	s.takeBack()
+	if s.discounts = s.discounts[:0]; s.flipsOf(first) != s.flipsOf(s.again) {
+		s.decide(shot, moved)
+	}
+}
+
+// note adds the discounts that follow from some edges.
+func (s *correlatedSolver) note(edges []int32, offset int32) {
+	usual := s.observed.table.Costs
+	if offset > 0 {
+		usual = s.other.table.Costs
+	}
+	for _, edge := range edges {
+		now := s.costs[offset+edge]
+		if now == 0 {
+			continue // an erasure explains it
+		}
+		// The more of the edge's probability is a herald's, the less it says about the errors without one.
+		doubt := int64(usual[edge] - now)
+		from, to := s.implied.Start[offset+edge], s.implied.Start[offset+edge+1]
+		s.discounts = memory.Reserve(s.discounts, int(to-from))
+		for i, part := range s.implied.Index[from:to] {
+			if cost := int64(s.impliedCosts[int(from)+i]) + doubt; cost < int64(s.costs[part]) {
+				s.discounts = append(s.discounts, discount{part, s.costs[part], noise.Cost(cost)})
+			}
+		}
+	}
+}
+
+// apply lowers the costs, and reports whether an observed edge's is among them.
+func (s *correlatedSolver) apply() (isObserved bool) {
+	for _, d := range s.discounts {
+		s.costs[d.edge] = min(s.costs[d.edge], d.cost)
+		isObserved = isObserved || s.isObserved(d.edge)
+	}
+	return isObserved
+}
+
+func (s *correlatedSolver) takeBack() {
+	for _, d := range s.discounts {
+		s.costs[d.edge] = d.before
 	}
 }

@@ -11,7 +11,7 @@ func (m *matcher) nextContact(at int32) (time int64, by arc) {
 	top := nodes[at].top
 	reach, speed := regions[top].base+nodes[at].offset, regions[top].speed
 	time = never
-	for _, a := range m.graph.arcs[m.graph.start[at]:m.graph.start[at+1]] {
+	for _, a := range m.graph.arcsOf(at) {
 		other, cost := &nodes[a.to], costs[a.edge]
 		owner := &regions[other.top]
 		closing := speed + owner.speed

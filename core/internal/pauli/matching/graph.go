@@ -15,6 +15,8 @@ type Graph struct {
 	ends     [][2]int32
 	start    []int32
 	arcs     []arc
+	// isOfCircuit allows shortcuts that choose otherwise among equally cheap answers. Saved runs of codes count on the choice.
+	isOfCircuit bool
 }
 
 // arc is an edge as one of its ends sees it.
@@ -42,3 +44,14 @@ func NewGraph(model *noise.Model) (*Graph, error) {
 	}
 	return g, nil
 }
+
+// NewCircuitGraph is NewGraph for shots that have been peeled, and whose defects mostly come in neighbouring pairs.
+func NewCircuitGraph(model *noise.Model) (*Graph, error) {
+	g, err := NewGraph(model)
+	if err == nil {
+		g.isOfCircuit = true
+	}
+	return g, err
+}
+
+func (g *Graph) arcsOf(node int32) []arc { return g.arcs[g.start[node]:g.start[node+1]] }

@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	none  = -1
-	never = math.MaxInt64
+	none      = -1
+	never     = math.MaxInt64
+	neverCost = int64(noise.Never)
 	// Two regions of no radius own the nodes that no other does, so that a look along an edge has one case.
 	vacant   = 0
 	outside  = 1
@@ -123,8 +124,13 @@ func (m *matcher) begin(defects []int32) {
 		})
 		m.nodes[defect] = node{top: r, below: none, source: r, trail: none, due: never}
 	}
-	for _, defect := range defects {
-		m.watchNode(defect)
+	if m.graph.isOfCircuit {
+		m.pairNeighbours(defects)
+	}
+	for i, defect := range defects {
+		if m.regions[outside+1+i].speed == outer {
+			m.watchNode(defect)
+		}
 	}
 }
 

@@ -2,12 +2,14 @@ package matching_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/sparse"
 	"qpeel/core/internal/testkit/testcode"
 )
 
@@ -63,9 +65,12 @@ func randomModel(rng *rand.Rand) *noise.Model {
 
 func TestTheCostIsTheLeast(t *testing.T) {
 	rng, solved := testcode.Rand(1), 0
-	for range 3000 {
-		model := randomModel(rng)
-		graph, err := matching.NewGraph(model)
+	for trial := range 6000 {
+		model, newGraph := randomModel(rng), matching.NewGraph
+		if trial%2 == 1 {
+			newGraph = matching.NewCircuitGraph
+		}
+		graph, err := newGraph(model)
 		require.NoError(t, err)
 		solver := graph.NewSolver(nil)
 		for range 8 {
@@ -95,4 +100,28 @@ func TestAWarmSolverAllocatesNothing(t *testing.T) {
 	shots, _ := testcode.NoisyShot(model, defects, testcode.Bits(rng, len(rates), 0.05))
 	require.Zero(t, testing.AllocsPerRun(5, func() { solver.Solve(shots) }))
 	require.True(t, shots[0].IsSolved)
+}
+
+func TestTheDistanceIsThatOfTheLightestLogical(t *testing.T) {
+	rng, seen := testcode.Rand(3), map[int]bool{}
+	for range 500 {
+		m, n := 1+rng.IntN(9), 1+rng.IntN(11)
+		model := testcode.ErasureModel(testcode.Random(rng, m, n, 1+rng.IntN(2)*min(1, m-1), min(2, m)), slices.Repeat([]float64{0.1}, n))
+		model.Observables = testcode.FromRows(n, [][]int32{testcode.Ones(testcode.Bits(rng, n, 0.2)), testcode.Ones(testcode.Bits(rng, n, 0.1))})
+		lightest, x := matching.NoLogical, make([]byte, n)
+		for set := range 1 << n {
+			for j := range x {
+				x[j] = byte(set >> j & 1)
+			}
+			if testcode.Ones(testcode.Times(model.Checks, x)) == nil && testcode.Ones(testcode.Times(model.Observables, x)) != nil {
+				lightest = min(lightest, len(testcode.Ones(x)))
+			}
+		}
+		none, _ := model.Restricted(make([]bool, m), nil)
+		correlated, err := matching.NewCorrelated(model, none, sparse.Lists{Start: make([]int32, n+1)}, model.Rates, nil)
+		require.NoError(t, err)
+		require.Equal(t, lightest, correlated.Distance())
+		seen[lightest] = true
+	}
+	require.Greater(t, len(seen), 4)
 }

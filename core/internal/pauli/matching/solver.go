@@ -12,24 +12,29 @@ type solver struct {
 }
 
 // NewSolver returns scratch space for g's shots.
-func (g *Graph) NewSolver(stop *interrupt.Line) noise.Solver { return newSolver(g, stop) }
+func (g *Graph) NewSolver(stop *interrupt.Line) noise.Solver {
+	return newSolver(g, noise.NewReader(g.table), stop)
+}
 
-func newSolver(graph *Graph, stop *interrupt.Line) *solver {
-	reader := noise.NewReader(graph.table)
+func newSolver(graph *Graph, reader *noise.Reader, stop *interrupt.Line) *solver {
 	return &solver{reader, newForest(graph), newMatcher(graph, reader.Costs, stop)}
 }
 
 func (s *solver) Solve(shots []noise.Shot) {
 	for i := range shots {
-		s.reader.Read(shots[i].Events)
-		s.answer(&shots[i])
+		shot := &shots[i]
+		s.reader.Read(shot.Events)
+		if shot.Errors, shot.IsSolved = s.matcher.match(s.absorb(shot.Errors[:0])); shot.IsSolved {
+			s.reader.Verify(shot.Errors)
+		}
 	}
 }
 
-// answer solves the shot that the reader holds.
-func (s *solver) answer(shot *noise.Shot) {
-	defects, errors := s.forest.absorb(s.reader.Free, s.reader.Defects, shot.Errors[:0])
-	if shot.Errors, shot.IsSolved = s.matcher.match(defects, errors); shot.IsSolved {
-		s.reader.Verify(shot.Errors)
+// absorb returns the defects that the free edges leave of the reader's shot, and errors with the edges that moved the others.
+func (s *solver) absorb(errors []int32) (left, moreErrors []int32) {
+	free, defects := s.reader.Free, s.reader.Defects
+	if s.matcher.graph.isOfCircuit && 8*len(defects) < len(free) {
+		return defects, errors // peeling has left so few that the regions cross the free edges faster
 	}
+	return s.forest.absorb(free, defects, errors)
 }

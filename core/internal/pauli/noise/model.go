@@ -1,8 +1,6 @@
 package noise
 
 import (
-	"encoding/binary"
-
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
 	"qpeel/core/tanner"
@@ -91,12 +89,7 @@ func (m *Model) mergeColumns(from *Model, checkOf []int32, checks int, parts *sp
 		if len(own.Index) == 0 || parts != nil && len(parts.Of(j)) > 1 {
 			continue
 		}
-		key = key[:0]
-		for _, list := range [][]int32{own.Index, {Dropped}, from.Observables.ChecksOf(j)} {
-			for _, number := range list {
-				key = binary.LittleEndian.AppendUint32(key, uint32(number))
-			}
-		}
+		key = AppendKey(AppendKey(AppendKey(key[:0], own.Index), []int32{Dropped}), from.Observables.ChecksOf(j))
 		column, isKnown := seen[string(key)]
 		if !isKnown {
 			column = int32(len(seen))

@@ -51,6 +51,35 @@ func NewTable(model *Model) *Table {
 	return t
 }
 
+// Counting returns the same table with one cost for every error that can happen, and none for one that is hinted at.
+func (t *Table) Counting() *Table {
+	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), start: t.start, effects: memory.Make[effect](len(t.effects))}
+	for j, cost := range t.Costs {
+		switch cost {
+		case 0:
+			counting.alwaysFree++
+		case Never:
+			counting.Costs[j] = Never
+		default:
+			counting.Costs[j] = Unit
+		}
+	}
+	for i, e := range t.effects {
+		counting.effects[i] = effect{e.target, min(e.cost, 0)}
+	}
+	return counting
+}
+
+// Heralds counts the events that hint at some error.
+func (t *Table) Heralds(events []int32) (count int) {
+	for _, event := range events {
+		if first, end := t.start[event], t.start[event+1]; first < end && t.effects[end-1].cost != flipsCheck {
+			count++
+		}
+	}
+	return count
+}
+
 // Reader holds what one shot's events say. Its work follows the number of events, not the size of the model.
 type Reader struct {
 	// Costs holds each error's in this shot.
@@ -65,7 +94,10 @@ type Reader struct {
 }
 
 // NewReader returns scratch space for the shots of table.
-func NewReader(table *Table) *Reader {
+func NewReader(table *Table) *Reader { return NewReaderOn(table, memory.Make[Cost](len(table.Costs))) }
+
+// NewReaderOn is NewReader with the place for its Costs.
+func NewReaderOn(table *Table, costs []Cost) *Reader {
 	n := len(table.Costs)
 	free := memory.Make[int32](n)[:0]
 	for j, cost := range table.Costs {
@@ -74,7 +106,7 @@ func NewReader(table *Table) *Reader {
 		}
 	}
 	return &Reader{
-		Costs:   append(memory.Make[Cost](n)[:0], table.Costs...),
+		Costs:   costs[:copy(costs, table.Costs)],
 		Lowered: memory.Make[int32](n)[:0],
 		Free:    free,
 		table:   table,

@@ -7,7 +7,7 @@ const Group = 16
 
 // Shot is a question to a Solver, and its answer.
 type Shot struct {
-	// Events names each at most once.
+	// Events names each that has hints at most once.
 	Events []int32
 	// Errors explain the events if IsSolved. One that is listed twice cancels.
 	Errors   []int32

@@ -22,6 +22,17 @@ func FirstLanes(count int) (m Mask) {
 // Has reports whether the lane's bit is set.
 func (m *Mask) Has(lane int) bool { return m[lane>>6]>>(lane&63)&1 != 0 }
 
+// Add sets the lane's bit.
+func (m *Mask) Add(lane int) { m[lane>>6] |= 1 << (lane & 63) }
+
+// Or returns the lanes that are in either mask.
+func (m Mask) Or(other Mask) Mask {
+	for w := range m {
+		m[w] |= other[w]
+	}
+	return m
+}
+
 // And returns the lanes that are in both masks.
 func (m Mask) And(other Mask) Mask { return m.AndNot(m.AndNot(other)) }
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..._checks.shots import Bytes
+from ..._decoders.elimination import InactivationDecoder
 from ..._decoders.results import Status
 from ..reading.error_columns import Noise
 from ..reading.independent_rates import strength_of_rate
@@ -26,6 +28,10 @@ class BpOsdFallback:
         self._strengths = noise.hints.T.tocsr()
         self._strengths.data = strength_of_rate(self._strengths.data).clip(max=100)
         self._idle: list[Any] = []  # ldpc's decoders hold a shot's state, so each thread takes its own
+
+    @functools.cached_property
+    def _exact(self) -> InactivationDecoder:
+        return InactivationDecoder(self._noise.checks, threads=1)
 
     def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[csr_matrix, Noise]]:
         return BpOsdFallback, (self._syndrome_map, self._noise)
@@ -49,7 +55,7 @@ class BpOsdFallback:
             decoder = self._idle.pop()
         except IndexError:
             decoder = _new_decoder(noise.checks)
-        priors = (1 - (1 - 2 * noise.rates) * np.exp(-(self._strengths @ events))) / 2
+        priors = noise.rates - (0.5 - noise.rates) * np.expm1(-(self._strengths @ events))
         # ldpc reads a list far faster than an array.
         decoder.update_channel_probs(priors.clip(_LEAST, 1 - _LEAST).tolist())
         errors = np.array(decoder.decode(syndrome), np.uint8)
@@ -57,6 +63,10 @@ class BpOsdFallback:
         # ldpc returns something even if there is no solution.
         if not np.array_equal(noise.checks @ errors & 1, syndrome):
             return None
+        if errors[priors == 0].any():  # it may also have taken errors that can't have happened
+            exact = self._exact.decode_batch([syndrome], [priors > 0])
+            if exact.status[0] != Status.SOLVED:
+                return None
         return np.asarray(noise.observables @ errors & 1, np.uint8)
 
 

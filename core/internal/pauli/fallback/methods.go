@@ -1,0 +1,100 @@
+package fallback
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"qpeel/core/internal/pauli/decompose"
+	"qpeel/core/internal/pauli/matching"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
+)
+
+// Method is decode.Method.
+type Method int
+
+// The methods.
+const (
+	Auto Method = iota
+	Matching
+	CorrelatedMatching
+	Search
+)
+
+// choose makes the solver's plan. It predicts from the sectors that can flip an observable.
+func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *interrupt.Line) error {
+	if method < Auto || method > Search {
+		return fmt.Errorf("the method must be from %d to %d, but is %d", Auto, Search, method)
+	}
+	sectors := decompose.FindSectors(model, stop)
+	if p.isObserved = sectors.Observed(); method == Search {
+		return p.useSearch(model, effort)
+	}
+	edges, atFault := sectors.Edges()
+	switch {
+	case edges == nil && method == Auto:
+		return p.useSearch(model, effort)
+	case edges == nil:
+		return fmt.Errorf("matching can't decode this circuit: its error %s is not a sum of errors that fire at most two "+
+			`detectors each, heralds aside. The fallback "search" can, and "auto" picks it`, p.describe(atFault))
+	case method == Matching:
+		observed, _ := model.Restricted(p.isObserved, &edges.Parts)
+		graph, err := matching.NewCircuitGraph(observed)
+		p.Method, p.solver, p.flips = Matching, graph, observed.Observables
+		return err
+	}
+	correlated, err := p.useCorrelated(model, edges, stop)
+	if err == nil && method == Auto {
+		p.searchIfMatchingLoses(model, edges, correlated.Distance(), effort, stop)
+	}
+	return err
+}
+
+func (p *Plan) useSearch(model *noise.Model, effort int) error {
+	// The other basis brings in every Y error as a column of its own, at four to six times the time. That gains nothing
+	// on the gross code, a third of the failures on bb_72, and loses as much there with imperfect heralds.
+	small, _ := model.Restricted(p.isObserved, nil)
+	plan, err := search.NewPlan(small, effort)
+	if err != nil {
+		return fmt.Errorf(`%w. Use fewer rounds, or another fallback`, err)
+	}
+	p.Method, p.solver, p.flips = Search, plan, small.Observables
+	return nil
+}
+
+func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *interrupt.Line) (*matching.Correlated, error) {
+	isOther := memory.Make[bool](len(p.isObserved))
+	for check, isObserved := range p.isObserved {
+		isOther[check] = !isObserved
+	}
+	observed, observedOf := model.Restricted(p.isObserved, &edges.Parts)
+	other, otherOf := model.Restricted(isOther, &edges.Parts)
+	parts := sparse.Lists{Start: edges.Parts.Start, Index: memory.Make[int32](len(edges.Parts.Index))}
+	for i, edge := range edges.Parts.Index {
+		if parts.Index[i] = observedOf[edge]; observedOf[edge] == noise.Dropped {
+			parts.Index[i] = int32(len(observed.Rates)) + otherOf[edge]
+		}
+	}
+	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, stop)
+	p.Method, p.solver, p.flips = CorrelatedMatching, correlated, observed.Observables
+	return correlated, err
+}
+
+// describe writes an error as stim does. A check's detector is the event in its row that is no herald.
+func (n *Noise) describe(j int32) string {
+	var words []string
+	for _, check := range n.Checks.ChecksOf(j) {
+		events := n.SyndromeMap.VariablesOf(check)
+		if i := slices.IndexFunc(events, func(event int32) bool { return len(n.Hints.VariablesOf(event)) == 0 }); i >= 0 {
+			words = append(words, fmt.Sprint("D", events[i]))
+		}
+	}
+	for _, observable := range n.Observables.ChecksOf(j) {
+		words = append(words, fmt.Sprint("L", observable))
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,60 @@
+// Package fallback decodes the shots of a circuit that their erasures don't explain. It chooses the solver, and feeds it
+// from a block's lanes.
+package fallback
+
+import (
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/possible"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/tanner"
+)
+
+// Noise is decode.Noise, once that has been checked.
+type Noise struct {
+	Checks, Observables, SyndromeMap, Hints *tanner.Graph
+	Rates, HintRates                        []float64
+}
+
+// Plan is a circuit's noise made ready for one method. Any number of goroutines may share one.
+//
+// Its models have an event for each check, and then one for each row of the hints.
+type Plan struct {
+	Noise
+	// Method is never Auto.
+	Method Method
+
+	solver noise.Plan
+	// flips has a column for each of the solver's errors, and a row for each observable.
+	flips *tanner.Graph
+	// isObserved marks the checks that predictions depend on.
+	isObserved []bool
+	possible   *possible.Plan
+	heralds    gf2.Vector
+	// likely lists the errors that are likelier than not. The model has the chance that they did not happen.
+	likely []int32
+}
+
+// NewPlan returns an error if the method can't decode that noise. effort is the search's.
+func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, error) {
+	model := &noise.Model{Checks: n.Checks, Observables: n.Observables, HintRates: n.HintRates}
+	p := &Plan{Noise: n, heralds: memory.Make[uint64](gf2.Words(n.Hints.Checks()))}
+	for check := range int32(n.Checks.Checks()) {
+		model.Flips.AddList([]int32{check})
+		model.Hints.End()
+	}
+	for event := range int32(n.Hints.Checks()) {
+		hints := n.Hints.VariablesOf(event)
+		model.Flips.End()
+		model.Hints.AddList(hints)
+		p.heralds.Add(int(event), uint8(gf2.Count(len(hints) > 0)))
+	}
+	p.likely = model.SetRates(n.Rates)
+	p.Rates, p.HintRates = nil, nil // the caller's
+	if err := p.choose(model, method, effort, stop); err != nil {
+		return nil, err
+	}
+	p.possible = possible.NewPlan(model, stop)
+	return p, nil
+}

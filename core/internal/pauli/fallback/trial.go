@@ -1,0 +1,70 @@
+package fallback
+
+import (
+	"slices"
+
+	"qpeel/core/internal/pauli/decompose"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+)
+
+// The trial takes this many pairs of errors, and shows the search this many of those that matching gets wrong.
+const (
+	mostPairs  = 1 << 15
+	mostMisses = 64
+)
+
+// searchIfMatchingLoses puts the plan's matching on trial. It counts an error that is several edges as several faults,
+// so one or two of those may be half of a logical to it. A circuit too long for the search stays with matching.
+func (p *Plan) searchIfMatchingLoses(model *noise.Model, edges *decompose.Edges, distance, effort int, stop *interrupt.Line) {
+	var singles, pairs [][]int32
+	splits := slices.DeleteFunc(edges.Splits, func(s decompose.Split) bool { return model.Rates[s.Error] == 0 })
+	for i, a := range splits {
+		if 2*int(a.Edges) >= distance {
+			singles = memory.Append(singles, []int32{a.Error})
+		}
+		// Errors come in the order of their first detectors, so these are of the same few rounds.
+		for _, b := range splits[max(0, i-256):i] {
+			if distance >= 5 && 2*int(a.Edges+b.Edges) >= distance && len(pairs) < mostPairs {
+				pairs = append(pairs, []int32{a.Error, b.Error})
+			}
+		}
+	}
+	searching := *p
+	if edges.IsMisleading || len(p.misses(model, singles, stop)) > 0 {
+		_ = p.useSearch(model, effort)
+	} else if missed := p.misses(model, pairs, stop); len(missed) > 0 && searching.useSearch(model, effort) == nil {
+		// If the search fails on them too, it is the circuit that lacks the distance.
+		if len(searching.misses(model, missed, stop)) == 0 {
+			*p = searching
+		}
+	}
+}
+
+// misses returns the first few of the sets of errors whose observables the plan's solver gets wrong.
+func (p *Plan) misses(model *noise.Model, trials [][]int32, stop *interrupt.Line) (missed [][]int32) {
+	if len(trials) == 0 {
+		return nil
+	}
+	solver, shots := p.solver.NewSolver(stop), make([]noise.Shot, 1)
+	for _, errors := range trials {
+		stop.Poll()
+		shot, left := &shots[0], uint64(0)
+		shot.Events = shot.Events[:0]
+		for _, j := range errors {
+			// A check that is listed twice cancels.
+			shot.Events, left = append(shot.Events, model.Checks.ChecksOf(j)...), left^noise.FlipLabel(model.Observables, j)
+		}
+		solver.Solve(shots)
+		for _, j := range shot.Errors {
+			left ^= noise.FlipLabel(p.flips, j)
+		}
+		if left != 0 {
+			if missed = append(missed, errors); len(missed) == mostMisses {
+				break
+			}
+		}
+	}
+	return missed
+}
