@@ -225,6 +225,7 @@ func (s *script) run() {
 			counts, countsSize := s.buffer(2, 8, 1)
 			isCSS := handle(s.next(2))
 			s.check(qpeel_simulate_noisy(ctx, d*isCSS, s.pick(0), d*(1-isCSS), seed, rate/2, rate, first, size(shots), (*handle)(counts), countsSize, status, statusSize))
+			s.check(qpeel_simulate_xyz(ctx, d, seed, rate/2, rate, first, size(shots), (*handle)(counts), countsSize, status, statusSize))
 		case 11:
 			s.made(func(out *handle) cInt32 {
 				return qpeel_light_logicals(ctx, s.pick(checks), s.pick(observables), 1+packed, seed, cInt32(shots-1), cInt32(s.next(9)), out)

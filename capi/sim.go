@@ -24,23 +24,36 @@ func qpeel_simulate_noisy(ctx *C.qpeel_context, xDecoder, zDecoder, xzDecoder C.
 ) C.int32_t {
 	return run(ctx, func(c *call) error {
 		study := sim.Study{
-			Decoders:  sim.Decoders{X: c.optionalDecoder(xDecoder), Z: c.optionalDecoder(zDecoder)},
-			XZ:        c.optionalDecoder(xzDecoder),
-			Shots:     shotRun(seed, rate, firstShot, shots),
-			PauliRate: float64(pauliRate),
-			Failed:    buffer[byte](c, "failed", failed, failedSize),
+			Decoders: sim.Decoders{X: c.optionalDecoder(xDecoder), Z: c.optionalDecoder(zDecoder)},
+			XZ:       c.optionalDecoder(xzDecoder),
+			Failed:   buffer[byte](c, "failed", failed, failedSize),
 		}
-		out := buffer[uint64](c, "counts", counts, countsSize)
-		if len(out) != 2 {
-			c.fail(fmt.Errorf("counts has size %d, but needs 2", len(out)))
-		}
-		if c.err != nil {
-			return c.err
-		}
-		found, err := study.Count(c.options())
-		out[0], out[1] = found.Errors, found.GaveUp
-		return err
+		return c.count(study, shotRun(seed, rate, firstShot, shots), pauliRate, buffer[uint64](c, "counts", counts, countsSize))
 	})
+}
+
+//export qpeel_simulate_xyz
+func qpeel_simulate_xyz(ctx *C.qpeel_context, decoder C.qpeel_decoder, seed C.uint64_t,
+	rate, pauliRate C.double, firstShot C.uint64_t, shots C.size_t, counts *C.uint64_t, countsSize C.size_t,
+	failed *C.uint8_t, failedSize C.size_t,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		study := sim.Study{XYZ: c.decoder(decoder), Failed: buffer[byte](c, "failed", failed, failedSize)}
+		return c.count(study, shotRun(seed, rate, firstShot, shots), pauliRate, buffer[uint64](c, "counts", counts, countsSize))
+	})
+}
+
+func (c *call) count(study sim.Study, shots sim.Shots, pauliRate C.double, out []uint64) error {
+	if len(out) != 2 {
+		c.fail(fmt.Errorf("counts has size %d, but needs 2", len(out)))
+	}
+	if c.err != nil {
+		return c.err
+	}
+	study.Shots, study.PauliRate = shots, float64(pauliRate)
+	found, err := study.Count(c.options())
+	out[0], out[1] = found.Errors, found.GaveUp
+	return err
 }
 
 //export qpeel_sample

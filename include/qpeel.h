@@ -181,7 +181,7 @@ typedef uint64_t qpeel_fallback;
 enum {
     QPEEL_AUTO = 0,                /* correlated matching if the errors decompose into edges, and else the search */
     QPEEL_MATCHING = 1,
-    QPEEL_CORRELATED_MATCHING = 2, /* two passes, so that a Y error's X part tells of its Z part */
+    QPEEL_CORRELATED_MATCHING = 2, /* matches again, so that a Y error's X part tells of its Z part */
     QPEEL_SEARCH = 3
 };
 
@@ -255,6 +255,13 @@ int32_t qpeel_simulate_noisy(qpeel_context *context,
                              uint64_t seed, double rate, double pauli_rate, uint64_t first_shot, size_t shots,
                              uint64_t *counts, size_t counts_size,
                              uint8_t *failed, size_t failed_size);
+
+/* qpeel_simulate_noisy for a decoder that counts a Y as one error. After the X and the Z parts it has a third column
+ * for each qubit, their sum, which is never erased. */
+int32_t qpeel_simulate_xyz(qpeel_context *context, qpeel_decoder decoder,
+                           uint64_t seed, double rate, double pauli_rate, uint64_t first_shot, size_t shots,
+                           uint64_t *counts, size_t counts_size,
+                           uint8_t *failed, size_t failed_size);
 
 /* qpeel_sample for those shots. */
 int32_t qpeel_sample_noisy(qpeel_context *context, size_t qubits, int32_t sector,

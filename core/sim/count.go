@@ -27,6 +27,9 @@ type Study struct {
 	Decoders
 	// XZ stands in place of those for a code that is not CSS. Its columns are the qubits' X parts and then their Z parts.
 	XZ *decode.Decoder
+	// XYZ stands in place of XZ. It has a third column for each qubit, the sum of the other two, so that it can count a Y as
+	// one error. Those come last, and are never erased.
+	XYZ *decode.Decoder
 
 	Shots Shots
 	// PauliRate is the chance that a qubit which is not erased has an X, a Y or a Z, which are equally likely.
@@ -80,23 +83,26 @@ func runOf(options decode.Options) pipeline.Run {
 type sector struct {
 	kind     Sector
 	pipeline *pipeline.Pipeline
+	// columns is how many a qubit has.
+	columns int
 }
 
 func (s Study) sectors() (sectors []sector, err error) {
-	for kind, decoder := range []*decode.Decoder{X: s.X, Z: s.Z, both: s.XZ} {
+	for kind, decoder := range []*decode.Decoder{X: s.X, Z: s.Z, both: s.XZ, both + 1: s.XYZ} {
 		if decoder == nil {
 			continue
 		}
 		if decoder.Problem().Observables == nil {
 			return nil, errors.New("a decoder needs observables to be simulated")
 		}
-		sectors = append(sectors, sector{Sector(kind), (*pipeline.Pipeline)(decoder)})
+		sectors = append(sectors, sector{min(Sector(kind), both), (*pipeline.Pipeline)(decoder), max(kind, 1)})
 	}
-	switch {
-	case len(sectors) == 0:
+	if len(sectors) == 0 {
 		return nil, errors.New("there must be a decoder for at least one sector")
-	case s.XZ != nil && (len(sectors) > 1 || s.XZ.Problem().Checks.Variables()%2 != 0):
-		return nil, errors.New("a decoder for both sectors must be the only one, and have two columns for each qubit")
+	}
+	switch last := sectors[len(sectors)-1]; {
+	case last.kind == both && (len(sectors) > 1 || last.pipeline.Config().Checks.Variables()%last.columns != 0):
+		return nil, fmt.Errorf("a decoder for both sectors must be the only one, and have %d columns for each qubit", last.columns)
 	case len(sectors) > 1 && s.X.Problem().Checks.Variables() != s.Z.Problem().Checks.Variables():
 		return nil, errors.New("the decoders of the two sectors differ in their number of qubits")
 	}
@@ -136,7 +142,7 @@ func (s sector) decode(w *pipeline.Workspace, study *Study, first int, lanes []o
 	}
 	for done := 0; done < len(lanes); done += s.pipeline.Lanes() {
 		parts := 1 + gf2.Count(s.kind == both)
-		b := block{study.Shots, study.PauliRate, first + done, config.Checks.Variables() / parts, config.Width}
+		b := block{study.Shots, study.PauliRate, first + done, config.Checks.Variables() / s.columns, config.Width}
 		b.eraseParts(planes.Erased, planes.Value, parts)
 		b.flipParts(s.kind, own.flipped, planes.Erased, planes.Value, &own.paulis)
 		pipeline.Multiply(planes.Syndrome, config.Checks, own.flipped)

@@ -22,6 +22,7 @@ class _Kind:
     needs_stabilizers: bool = False
     takes_rates: bool = False
     needs_rates: bool = False
+    needs_edges: bool = False
     number: str | None = None
     """The argument that is given by a number in place of the name's last letter."""
 
@@ -38,7 +39,7 @@ _KINDS = {
     "gaussian": _Kind(GaussianDecoder),
     "inactivation": _Kind(InactivationDecoder),
     "bpgd": _Kind(BpgdDecoder),
-    "matching": _Kind(MatchingDecoder, takes_rates=True, needs_rates=True),
+    "matching": _Kind(MatchingDecoder, takes_rates=True, needs_rates=True, needs_edges=True),
     "search": _Kind(SearchDecoder, takes_rates=True, needs_rates=True),
     "search-E": _Kind(SearchDecoder, takes_rates=True, needs_rates=True, number="effort"),
     "bposd": _Kind(BpOsdErasureDecoder, takes_rates=True),

@@ -14,6 +14,8 @@ from .base import NativeDecoder
 from .results import DecodingError, InconsistentSyndromeError
 
 MOST_EFFORT = 1_000_000
+_SEARCH_VERSION = 2
+"""Rises with each release in which the search answers otherwise, so that saved counts are not added to."""
 
 
 def effort_option(effort: object) -> int:
@@ -138,3 +140,6 @@ class SearchDecoder(_NoisyDecoder):
 
     def _settings(self) -> dict[str, Any]:
         return {**super()._settings(), "effort": self._effort}
+
+    def _tuning(self) -> dict[str, Any]:
+        return {"version": _SEARCH_VERSION if self._rates.any() else None}

@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 import pymatching
 import pytest
+import scipy.stats
 import sinter
 from matplotlib.figure import Figure
 
 import noisy_reference
 import qpeel
 import reference
+from qpeel._simulation.running.job import Job
 from simulating import Wrapped, counts, mixed_study, outcome, sample, small_code
 
 
@@ -120,3 +122,42 @@ def test_a_study_depends_on_neither_threads_nor_executor_nor_resuming(tmp_path):
     mixed_study(save=tmp_path / "run.csv", max_shots=100, keep_failures=0)
     for _ in range(2):
         assert outcome(mixed_study(save=tmp_path / "run.csv")) == want
+
+
+@pytest.mark.parametrize(("word", "corrects", "rate"), [("XZZXI", 1, 0.003), ("XIZZIXIIIIIII", 2, 0.01)])
+def test_a_y_on_a_stabilizer_code_is_one_error(word, corrects, rate):
+    """So it fails no more often than there are too many errors."""
+    code = qpeel.StabilizerCode([word[shift:] + word[:shift] for shift in range(len(word) - 1)])
+    too_many = scipy.stats.binom.sf(corrects, code.n, rate)
+    options = {"pauli_rate": rate, "max_shots": int(100 / too_many), "seed": 1}
+    search, matching = qpeel.simulate(code, 0, decoders=["search", "matching"], **options).points
+    assert 20 < search.errors < 130
+    assert matching.errors > 3 * search.errors
+
+
+def test_ldpcs_decoders_count_a_y_as_one_error_too():
+    code = qpeel.StabilizerCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
+    decoders = {"whole": "bposd", "parts": lambda h: qpeel.BpOsdErasureDecoder(h, error_rates=0.02)}
+    whole, parts = qpeel.simulate(
+        code, 0.01, pauli_rate=0.01, decoders=decoders, max_shots=20_000, seed=1
+    ).points
+    assert 0 < 2 * whole.errors < parts.errors
+
+
+@pytest.mark.parametrize(
+    "code", [qpeel.StabilizerCode(["XXXX", "ZZZZ"]), qpeel.codes.toric(3)], ids=["Y", "CSS"]
+)
+def test_counts_of_the_search_of_0_2_0_are_kept_and_not_added_to(code, tmp_path, monkeypatch):
+    def run(shots):
+        return qpeel.simulate(code, 0.1, decoders=["search"], pauli_rate=0.05, max_shots=shots, save=path)
+
+    path = tmp_path / "run.csv"
+    with monkeypatch.context() as patch:
+        prepare = Job.prepare
+        patch.setattr(Job, "prepare", lambda *arguments: prepare(*arguments) and "search")
+        run(500)
+    before = path.read_bytes()
+    with pytest.warns(UserWarning, match="starts afresh"):
+        run(700)
+    assert path.read_bytes().startswith(before)
+    assert sorted(row.shots for row in sinter.read_stats_from_csv_files(path)) == [500, 700]

@@ -12,12 +12,16 @@ import (
 // MostChecks bounds a problem, since the basis takes checks²/4 bytes: 256 MB at the limit.
 const MostChecks = 1 << 15
 
+// mostToUndercut bounds the answers that are held against those of one or two columns. Longer ones are of heavy shots.
+const mostToUndercut = 16
+
 // Plan is a model made ready for the search. Any number of goroutines may share one.
 type Plan struct {
 	table  *noise.Table
 	passes int
 	// cheapest is the least cost above 0 while no event hints at anything.
 	cheapest noise.Cost
+	lookup
 }
 
 // NewPlan returns an error if the model has more than MostChecks checks.
@@ -26,7 +30,8 @@ func NewPlan(model *noise.Model, passes int) (*Plan, error) {
 		return nil, fmt.Errorf("the search takes at most %d checks, as its memory grows with their square, but this problem has %d",
 			MostChecks, checks)
 	}
-	p := &Plan{noise.NewTable(model), passes, noise.Never}
+	table := noise.NewTable(model)
+	p := &Plan{table, passes, noise.Never, newLookup(table)}
 	for _, cost := range p.table.Costs {
 		if cost > 0 {
 			p.cheapest = min(p.cheapest, cost)
@@ -88,6 +93,11 @@ func (s *solver) Solve(shots []noise.Shot) {
 			if !isOver[lane] {
 				isOver[lane] = s.improve(&shots[lane], lane, &best[lane])
 			}
+		}
+	}
+	for lane := range shots {
+		if shot := &shots[lane]; shot.IsSolved && len(shot.Errors) > 1 && len(shot.Errors) <= mostToUndercut {
+			s.tryFew(shot, best[lane])
 		}
 	}
 }

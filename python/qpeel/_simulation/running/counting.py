@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from ... import _native
-from ..._checks.matrices import as_numbers
+from ..._checks.matrices import as_matrix, as_numbers
 from ..._checks.shots import Bytes, row_bytes
 from ..._decoders.base import NativeDecoder
 from ..._decoders.results import DecodingError, Status
 from .tally import GROUP, Tally
 
-X, Z, XZ = 0, 1, 2
-"""XZ is both types in one matrix, with a column for each qubit's X part and then for each Z part."""
+X, Z, XZ, XYZ = 0, 1, 2, 3
+"""XZ is both types in one matrix, with a column for each qubit's X part and then for each Z part. XYZ has one
+for each Y after those."""
 _BATCH_ENTRIES = 1 << 21
 
 
@@ -31,6 +33,16 @@ class Sector:
     checks: csr_matrix
     stabilizers: csr_matrix
     observables: csr_matrix
+
+    def with_y_columns(self) -> Sector:
+        """For an XZ sector."""
+        n = self.checks.shape[1] // 2
+        x, z = sparse.eye(2 * n, n, dtype=np.uint8), sparse.eye(2 * n, n, -n, dtype=np.uint8)
+        checks, observables = (
+            as_matrix("the matrix", (m @ sparse.hstack([x, z, x + z])).tocsr() == 1)
+            for m in (self.checks, self.observables)
+        )
+        return Sector(XYZ, checks, self.stabilizers, observables)
 
 
 @dataclass(frozen=True)
@@ -54,12 +66,14 @@ class Shots:
 
     def unpacked(self, sector: Sector) -> tuple[Bytes, Bytes]:
         """The erasures and errors, with a byte for each of the sector's columns."""
-        kinds = (X, Z) if sector.kind == XZ else (sector.kind,)
-        qubits = sector.checks.shape[1] // len(kinds)
+        kinds = (X, Z) if sector.kind >= XZ else (sector.kind,)
+        qubits = sector.checks.shape[1] // max(1, sector.kind)
         parts = [
             np.unpackbits(self.sample(qubits, kind), axis=2, count=qubits, bitorder="little")
             for kind in kinds
         ]
+        if sector.kind == XYZ:
+            parts.append(np.zeros_like(parts[0]))
         erasures, errors = np.concatenate(parts, axis=2)
         return erasures, errors
 
@@ -90,7 +104,8 @@ class NativeCounter:
     """Any number of threads may use it at once."""
 
     def __init__(self, handles: dict[int, _native.Handle | None]) -> None:
-        self._handles = handles.get(X), handles.get(Z), handles.get(XZ)
+        self._function = "qpeel_simulate_xyz" if XYZ in handles else "qpeel_simulate_noisy"
+        self._handles = [handles.get(kind) for kind in ([XYZ] if XYZ in handles else [X, Z, XZ])]
 
     def count(self, shots: Shots, threads: int, keep: int = 0) -> Tally:
         """With the numbers of up to `keep` failing shots, and no time."""
@@ -101,7 +116,7 @@ class NativeCounter:
             run = shots.seed, shots.rate, shots.pauli_rate, shots.first - skip, count
             if count:
                 _native.call(
-                    "qpeel_simulate_noisy",
+                    self._function,
                     *self._handles,
                     *run,
                     counts,

@@ -15,7 +15,7 @@ from ..._decoders.names import NamedDecoder
 from ...codes._css import CssCode
 from ...codes._given import Code
 from ..saving.fingerprint import fingerprint
-from .counting import XZ, CheckingCounter, NativeCounter, Sector, Shots, X, Z, native_handle, same_matrix
+from .counting import XYZ, XZ, CheckingCounter, NativeCounter, Sector, Shots, X, Z, native_handle, same_matrix
 from .tally import Tally
 
 Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
@@ -47,7 +47,7 @@ class Job:
         """Builds a decoder here and now, so that mistakes show at once. Returns what identifies it."""
         recipe, decoders = self._recipes[label], self._build(label)
         if isinstance(recipe, NamedDecoder):
-            settings = decoders[0]._tuning()
+            settings = decoders[0]._tuning() | {"y_errors": "whole" if self._counts_y(recipe) else None}
             return " ".join(
                 [recipe.name, *(f"{k}={v}" for k, v in sorted(settings.items()) if v is not None)]
             )
@@ -78,7 +78,8 @@ class Job:
 
     def _build(self, label: str) -> list[Any]:
         recipe = self._recipes[label]
-        pairs = [(sector, self._make(recipe, sector)) for sector in self._sectors]
+        sectors = [self._sectors[0].with_y_columns()] if self._counts_y(recipe) else self._sectors
+        pairs = [(sector, self._make(recipe, sector)) for sector in sectors]
         handles = {sector.kind: native_handle(decoder, sector) for sector, decoder in pairs}
         if all(handles.values()):
             self._native[label] = NativeCounter(handles)
@@ -86,14 +87,21 @@ class Job:
             vars(self._per_thread)[label] = CheckingCounter(label, pairs)
         return [decoder for _, decoder in pairs]
 
+    def _counts_y(self, recipe: Recipe) -> bool:
+        """Whether the decoder gets a column for each Y, which would otherwise cost as much as two errors."""
+        can = isinstance(recipe, NamedDecoder) and recipe.kind.takes_rates and not recipe.kind.needs_edges
+        return can and self.pauli_rate > 0 and self._sectors[0].kind == XZ
+
     def _make(self, recipe: Recipe, sector: Sector) -> Any:
         if not isinstance(recipe, NamedDecoder):
             return recipe(sector.checks.copy())
+        third = self.pauli_rate / 3
         return recipe.build(
             sector.checks,
             observables=sector.observables,
             stabilizers=sector.stabilizers,
-            error_rate=2 * self.pauli_rate / 3,
+            # With three columns, each has the odds of its Pauli against no error.
+            error_rate=min(third / (1 - 2 * third), 0.5) if sector.kind == XYZ else 2 * self.pauli_rate / 3,
             threads=self._threads,
         )
 
