@@ -16,8 +16,7 @@ from .._checks.shots import Bytes
 from .arguments import heralds_option
 from .decoding.decoder import CircuitDecoder
 from .decoding.fallbacks import fallback_option
-from .reading.error_model import model_of_circuit, read_model
-from .reading.heralds import heralds_of_circuit
+from .reading.circuit import read_circuit
 
 _BATCH_BITS = 1 << 28
 """The most detection events to sample at once. sinter lets a sampler take fewer shots than it suggests."""
@@ -61,8 +60,7 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
                 "Leave it out, and sinter makes it."
             )
         else:  # as with sinter's own decoders, the task's model is what the decoder believes
-            heralds = heralds_of_circuit(circuit, model_of_circuit(circuit), None)
-            self._decoder = CircuitDecoder._of(read_model(dem), heralds, fallback, None)
+            self._decoder = CircuitDecoder._of(*read_circuit(circuit, None, dem), fallback, None)
         self._sampler = circuit.compile_detector_sampler()
         self._detector_mask = task.postselection_mask
         self._observable_mask = task.postselected_observables_mask

@@ -16,10 +16,12 @@ from ..._checks.shots import Bytes, RowKind, row_bytes, slabs
 from ..._decoders.cluster import ClusterDecoder
 from ..._decoders.results import InconsistentSyndromeError, Status, count_statuses
 from ..arguments import heralds_option, require_stim
+from ..reading.circuit import read_circuit
 from ..reading.error_columns import Problem
-from ..reading.error_model import ErrorModel, doubt_decomposition, model_of_circuit, read_model
+from ..reading.error_model import ErrorModel, doubt_decomposition, read_model
+from ..reading.gauges import without_gauges
 from ..reading.herald_sets import find_signals, with_conjunctions
-from ..reading.heralds import Heralds, heralds_of_circuit, heralds_of_model
+from ..reading.heralds import Heralds, heralds_of_model
 from ..reading.sparse_rows import Indices
 from .bposd import BpOsdFallback
 from .fallbacks import NativeFallback, fallback_option
@@ -93,7 +95,8 @@ class CircuitDecoder:
 
         Args:
             circuit: Its heralds are the detectors that report a HERALDED_* instruction or a flag qubit and
-                nothing else, and those written `DETECTOR[herald]`.
+                nothing else, and those written `DETECTOR[herald]`. Detectors that are random even without
+                noise are taken for gauge detectors, with a warning.
             herald_detectors: The indices of more detectors that are heralds.
             fallback: What becomes of a shot that its erasures can't explain. "auto" is "correlated-matching"
                 if the errors decompose into edges, and else "search". There are also "matching", "search-E"
@@ -102,8 +105,7 @@ class CircuitDecoder:
         """
         require_stim("circuit", circuit, "Circuit")
         given, fallback = heralds_option(herald_detectors), fallback_option(fallback)
-        model = model_of_circuit(circuit)
-        return cls._of(model, heralds_of_circuit(circuit, model, given), fallback, threads)
+        return cls._of(*read_circuit(circuit, given), fallback, threads)
 
     @classmethod
     def from_detector_error_model(
@@ -138,8 +140,9 @@ class CircuitDecoder:
         self._fallback_name = fallback
         self._heralds, self._observables = tuple(heralds.detectors.tolist()), model.observables
         self._events = RowKind(model.detectors, "detectors", owner="the circuit")
+        model, sums = without_gauges(model)
         signals = find_signals(model, heralds)
-        problem, self._conjunctions = Problem(model, signals), signals.conjunctions
+        problem, self._conjunctions = Problem(model, signals, sums), signals.conjunctions
 
         weighs_heralds = fallback not in (None, "bposd")
         if not weighs_heralds:

@@ -39,7 +39,8 @@ class Noise:
 class Problem:
     """A shot's syndrome and erasure are read off its events: the detectors, and then the conjunctions."""
 
-    def __init__(self, model: ErrorModel, signals: Signals) -> None:
+    def __init__(self, model: ErrorModel, signals: Signals, sums: csr_matrix | None = None) -> None:
+        """Takes the sums that `without_gauges` made the model's detectors."""
         self._model, self._signals = model, signals
         detectors, offsets = model.detectors, signals.channels.offsets
         ordinary = np.setdiff1d(np.arange(detectors), signals.heralds)
@@ -66,6 +67,10 @@ class Problem:
             np.concatenate([ordinary, signals.events[self._pinned], signals.events[shifts.row]]),
             (checks, detectors + signals.conjunctions.shape[0]),
         )
+        if sums is not None:
+            conjunctions = sparse.identity(signals.conjunctions.shape[0], np.uint8)
+            events = sparse.block_diag([sums, conjunctions], "csr", np.uint8)
+            self.syndrome_map = mod2(self.syndrome_map @ events)
 
     @property
     def has_only_erasures(self) -> bool:

@@ -49,6 +49,12 @@ class ErrorModel:
     tagged: Indices
     """The detectors that are declared as `detector[herald]`."""
     is_decomposed: bool
+    gauges: csr_matrix | None = None
+    """A row for each set of detectors that the circuit flips at random even without noise, if it has any."""
+
+    @property
+    def random_detectors(self) -> Indices:
+        return np.zeros(0, np.int64) if self.gauges is None else np.unique(self.gauges.indices)
 
     @property
     def observables(self) -> int:
@@ -65,7 +71,16 @@ def model_of_circuit(circuit: stim.Circuit) -> ErrorModel:
     """Refuses a circuit that is too long before anything unrolls it."""
     require_size(circuit.num_measurements, "measurements")
     require_size(circuit.num_detectors, "detectors")
-    return read_model(circuit.detector_error_model(approximate_disjoint_errors=True))
+    try:
+        dem = circuit.detector_error_model(approximate_disjoint_errors=True)
+    except ValueError:
+        dem = None  # unless gauge detectors are the cause, stim refuses again below
+    if dem is not None:
+        return read_model(dem)
+    options = {"approximate_disjoint_errors": True, "allow_gauge_detectors": True}
+    model = read_model(circuit.detector_error_model(**options))
+    gauges = read_model(circuit.without_noise().detector_error_model(**options)).symptoms
+    return replace(model, gauges=gauges[:, : model.detectors])
 
 
 def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:

@@ -37,6 +37,12 @@ def named_heralds(model: ErrorModel, given: list[int] | None, known: Indices) ->
             f"herald_detectors has {given[-1]}, but the circuit has {model.detectors} detectors."
         )
     heralds = np.unique(np.concatenate([known, model.tagged, np.array(given or [], np.int64)]))
+    if (random := np.intersect1d(heralds, model.random_detectors)).size:
+        raise ValueError(
+            f"D{random[0]} can't be a herald, since it is random even without noise. If it reads a flag, "
+            "reset that in the basis of its readout. If not, leave it out of herald_detectors, and don't "
+            "tag it."
+        )
     for detector, partner in bystanders(model, heralds):
         if detector not in known:
             raise ValueError(

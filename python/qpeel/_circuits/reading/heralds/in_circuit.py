@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,10 +14,14 @@ from ..sparse_rows import Indices, entry_rows, from_entries, repeated, weights
 from .flags import Flags, find_flags, without_chains
 from .found import Heralds, bystanders, named_heralds
 from .in_model import plain_erasures
+from .outline import outline
+from .unreported import trace_unreported
 
 if TYPE_CHECKING:
     import stim
 
+# Only a tag's bracket follows a gate's name. The pattern starts with a literal, which keeps it fast.
+_TAG = re.compile(r"\[(?<=[A-Z0-9_]\[)[^\]\n]*\]")
 _HERALDED = ("HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1")
 _READOUTS = ("M", "MR", "MX", "MRX", "MY", "MRY")
 _IS_HERALD, _IS_OTHER = -1, -2
@@ -31,41 +36,54 @@ class _Records(NamedTuple):
     """With `detectors`, each use of a measurement."""
 
 
-def heralds_of_circuit(circuit: stim.Circuit, model: ErrorModel, given: list[int] | None) -> Heralds:
-    import stim
-
-    text = str(circuit.without_tags())
+def heralds_of_circuit(
+    circuit: stim.Circuit, text: str, model: ErrorModel, given: list[int] | None
+) -> Heralds:
+    """Takes `str(circuit)` too, which is slow to make."""
+    text = _TAG.sub("", text)
     has_flags = "ELSE_CORRELATED_ERROR" in text or "PAULI_CHANNEL_2" in text
-    records = _records(stim.Circuit(without_chains(text)) if has_flags else circuit)
+    records = _records(outline(without_chains(text)) if has_flags else circuit)
     if (records.measurements < 0).any():
         raise ValueError(
             f"D{records.detectors[records.measurements < 0][0]} looks back to before the first measurement."
         )
     uses = from_entries(records.detectors, records.measurements, (model.detectors, len(records.qubits)))
-    clean = _built_in(uses, np.flatnonzero(records.qubits == _IS_HERALD))
+    built_in = np.flatnonzero(records.qubits == _IS_HERALD)
+    clean, unreported = _own_detectors(uses, built_in)
     noisy = clean[:0]
     if has_flags:
         flags = find_flags(text)
         detectors, qubits = _flag_detectors(uses, records.qubits, flags, model)
         is_noisy = np.isin(qubits, list(flags.noisy))
         clean, noisy = np.union1d(clean, detectors[~is_noisy]), detectors[is_noisy]
-    return Heralds(named_heralds(model, given, np.union1d(clean, noisy)), clean, noisy)
+    heralds = named_heralds(model, given, np.union1d(clean, noisy))
+    if unreported.size:
+        traced = trace_unreported(text, unreported, np.union1d(model.tagged, np.array(given or [], np.int64)))
+        _require_reported(uses, built_in[traced.lost], len(built_in))
+        noisy = np.union1d(noisy, traced.noisy)
+        clean = np.setdiff1d(np.union1d(clean, traced.clean), noisy)
+    return Heralds(heralds, clean, noisy)
 
 
-def _built_in(uses: csr_matrix, heralds: Indices) -> Indices:
-    """For each measurement that is a herald, the first detector that reports it and nothing else."""
+def _own_detectors(uses: csr_matrix, heralds: Indices) -> tuple[Indices, Indices]:
+    """The first detector that reports each of the measurements alone, and the places of those with none."""
     single = np.flatnonzero(weights(uses) == 1)
     reported, first = np.unique(uses.indices[uses.indptr[single]], return_index=True)
-    if (hidden := np.setdiff1d(heralds, reported, assume_unique=True)).size:
-        mixing = entry_rows(uses)[uses.indices == hidden[0]]
-        fault = f"D{mixing[0]} mixes it with other measurements" if mixing.size else "no detector reports it"
-        raise ValueError(
-            f"measurement {hidden[0]} of the circuit is a herald, but {fault}, so a decoder can't tell "
-            f"whether it fired ({hidden.size:,} of {heralds.size:,} heralds lack a detector of their own). "
-            "Follow the heralded instruction with `DETECTOR rec[-k]` for each of its targets. An erasure "
-            "that is meant to go unnoticed is DEPOLARIZE1 with 3/4 of its probability."
-        )
-    return np.sort(single[first[np.isin(reported, heralds)]])
+    return np.sort(single[first[np.isin(reported, heralds)]]), np.flatnonzero(~np.isin(heralds, reported))
+
+
+def _require_reported(uses: csr_matrix, lost: Indices, heralds: int) -> None:
+    if not lost.size:
+        return
+    mixing = entry_rows(uses)[uses.indices == lost[0]]
+    fault = f"D{mixing[0]} mixes it with other measurements" if mixing.size else "no detector reports it"
+    raise ValueError(
+        f"measurement {lost[0]} of the circuit is a herald, but {fault}, so a decoder can't tell whether it "
+        f"fired ({lost.size:,} of {heralds:,} heralds matter and lack a detector of their own). Follow the "
+        "heralded instruction with `DETECTOR rec[-k]` for each of its targets. If a faulty check reads the "
+        "herald, write that check's detector as DETECTOR[herald] instead. An erasure that is meant to go "
+        "unnoticed is DEPOLARIZE1 with 3/4 of its probability."
+    )
 
 
 def _flag_detectors(
@@ -85,6 +103,7 @@ def _flag_detectors(
     is_alone = (
         np.minimum.reduceat(read, starts) == np.maximum.reduceat(read, starts) if len(starts) else qubit > 0
     )
+    is_alone &= ~np.isin(detectors, model.random_detectors)
     is_flag = is_alone & np.isin(qubit, list(flags.flags))
     is_flag &= ~np.isin(detectors, [detector for detector, _ in bystanders(model, detectors[is_flag])])
     # A qubit that has other work too shows itself by its errors.
