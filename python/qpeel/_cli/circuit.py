@@ -7,7 +7,6 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._checks.doubts import warn
 from .._circuits import add_erasure_noise, memory_circuit
 from .code_options import add_code_options, read_optional_code, refuse_options
 from .stim_files import blaming, read_text
@@ -78,8 +77,6 @@ def run(arguments: argparse.Namespace) -> int:
     noisy = add_erasure_noise(
         plain, arguments.probability, **{name: vars(arguments)[name] for name in options}
     )
-    if noisy == plain:
-        warn("the circuit has no two-qubit gate, so no noise was added.")
     if arguments.out == "-":
         print(noisy)
     else:

@@ -21,9 +21,10 @@ OPTIONS = [
     )
     for values in itertools.product((False, True), (1, 0.7, 0), (False, True), (0, 0.1), (0, 0.2))
 ]
-# The Bell pairs show which Pauli struck each qubit of the gate.
+# The Bell pairs show which Pauli struck each qubit of the gate. The Z4 keeps noise off the products.
 PAIRS = stim.Circuit(
-    "H 0 1\nCX sweep[0] 2\nMPP X0*X2 Z0*Z2 X1*X3 Z1*Z3\nSWAP 0 1\nMPP X1*X2 Z1*Z2 X0*X3 Z0*Z3\n"
+    "H 0 1\nCX sweep[0] 2\nMPP X0*X2*Z4 Z0*Z2*Z4 X1*X3*Z4 Z1*Z3*Z4\nSWAP 0 1\n"
+    "MPP X1*X2*Z4 Z1*Z2*Z4 X0*X3*Z4 Z0*Z3*Z4\n"
     + "".join(f"DETECTOR rec[{-k}] rec[{-k - 4}]\n" for k in range(1, 5))
 )
 
@@ -52,7 +53,8 @@ def histogram(circuit, seed):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=lambda options: "-".join(map(str, options.values())))
 def test_it_has_the_statistics_of_the_noise_written_out(options):
-    ours = pickle.loads(pickle.dumps(qpeel.add_erasure_noise(PAIRS, 0.3, **options)))
+    with pytest.warns(UserWarning, match="MPP on three or more qubits"):
+        ours = pickle.loads(pickle.dumps(qpeel.add_erasure_noise(PAIRS, 0.3, **options)))
     table = np.array([histogram(ours, 1), histogram(written_out(0.3, **options), 2)])
     assert stats.chi2_contingency(table[:, table.any(axis=0)]).pvalue > 1e-4
 

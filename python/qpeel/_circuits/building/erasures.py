@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ..._checks.doubts import warn
 from ..._checks.options import flag, probability_option
 from ..arguments import require_stim
+from .loops import longest_lookback, require_few_passes, require_reach
 from .site_noise import SiteNoise
+from .sites import layers, may_couple_qubits
 
 if TYPE_CHECKING:
     import stim
+
+_ELSE = "ELSE_CORRELATED_ERROR"
+_BROKEN_CHAIN = (
+    "a two-qubit gate comes between an ELSE_CORRELATED_ERROR and the E that starts its chain. This noise "
+    "puts a chain of its own after the gate, which would change when that error happens. Write each chain's "
+    "lines together, with no gate among them."
+)
 
 
 def add_erasure_noise(
@@ -27,7 +36,8 @@ def add_erasure_noise(
     """A copy of the circuit with faults after each two-qubit gate, and a detector for each herald.
 
     The circuit's own detectors get new indices, and flag qubits may be added after its own. Pair measurements
-    such as MZZ count as gates, and Paulis with a classical control don't.
+    such as MZZ count as gates, as do MPP and SPP on two qubits. Paulis with a classical control don't. Longer
+    products get no noise, with a warning.
 
     Args:
         circuit: It keeps any noise that it has.
@@ -57,18 +67,20 @@ def add_erasure_noise(
         probability_option("false_positive", false_positive),
         probability_option("false_negative", false_negative),
     )
-    return _Rewriter(noise, circuit.num_qubits, _longest_lookback(circuit)).block(circuit)
-
-
-def _longest_lookback(circuit: stim.Circuit) -> int:
-    longest = 0
-    for operation in circuit:
-        if operation.name == "REPEAT":
-            longest = max(longest, _longest_lookback(operation.body_copy()))
-        else:
-            targets = operation.targets_copy()
-            longest = max([longest, *(-t.value for t in targets if t.is_measurement_record_target)])
-    return longest
+    rewriter = _Rewriter(noise, circuit.num_qubits, longest_lookback(circuit))
+    noisy = rewriter.block(circuit)
+    if rewriter.long_products:
+        warn(
+            f"the circuit has {' and '.join(sorted(rewriter.long_products))} on three or more qubits, and "
+            "such products get no noise. Unless they are meant to be perfect, write them as two-qubit gates, "
+            "or add their noise yourself."
+        )
+    if not rewriter.added_noise:
+        warn(
+            "the circuit has no two-qubit gate, so no noise was added. For erasures elsewhere, write "
+            "HERALDED_ERASE with a detector for each target."
+        )
+    return noisy
 
 
 class _Rewriter:
@@ -79,25 +91,34 @@ class _Rewriter:
         self._lookback = lookback
         self._measured = 0
         self._places: deque[int] = deque(maxlen=lookback)  # the new indices of the latest old measurements
+        # stim has one flag for all chains of errors, which lasts until the next E.
+        self._latest_chain_is_ours = False
+        self.added_noise = False
+        self.long_products: set[str] = set()
 
     def block(self, circuit: stim.Circuit) -> stim.Circuit:
         import stim
 
         result = stim.Circuit()
         for operation in circuit:
-            if operation.name == "REPEAT":
+            name = operation.name
+            if name == "REPEAT":
                 for body, times in self._loop(operation.body_copy(), operation.repeat_count):
                     if times == 1 and operation.repeat_count > 1:
                         result += body
                     else:
                         result.append(stim.CircuitRepeatBlock(times, body, tag=operation.tag))
-                continue
-            gate = stim.gate_data(operation.name)
-            if gate.is_two_qubit_gate and (gate.is_unitary or gate.produces_measurements):
-                for targets, qubits in _layers(operation):
-                    result.append(self._copy(operation, targets))
-                    result += self._erasures(qubits)
+            elif may_couple_qubits(name):
+                for layer in layers(operation):
+                    result.append(self._copy(operation, layer.targets))
+                    result += self._erasures(layer.erased)
+                    if layer.has_long_product:
+                        self.long_products.add(name)
             else:
+                if name == "E":
+                    self._latest_chain_is_ours = False
+                elif name == _ELSE and self._latest_chain_is_ours:
+                    raise ValueError(_BROKEN_CHAIN)
                 result.append(self._copy(operation, operation.targets_copy()))
         return result
 
@@ -118,21 +139,31 @@ class _Rewriter:
     def _new_lookback(self, old: int) -> int:
         if not 0 < -old <= len(self._places):
             raise ValueError(f"the circuit has a rec[{old}] that refers to no measurement.")
-        return self._places[old] - self._measured
+        lookback = self._measured - self._places[old]
+        require_reach(lookback)
+        return -lookback
 
     def _erasures(self, qubits: list[int]) -> stim.Circuit:
         import stim
 
         lines, heralds = self._noise.lines(qubits, self._first_flag) if qubits else ([], 0)
         self._measured += heralds
+        self.added_noise |= heralds > 0
+        self._latest_chain_is_ours |= any(line.startswith("E(") for line in lines)
         return stim.Circuit("\n".join(lines))
 
     def _loop(self, body: stim.Circuit, times: int) -> list[tuple[stim.Circuit, int]]:
         """The new bodies and their counts. Passes that look back to before the loop may each differ."""
-        lookback, measurements = _longest_lookback(body), body.num_measurements
+        lookback, measurements = longest_lookback(body), body.num_measurements
+        require_few_passes(body, times, lookback)
         runs: list[tuple[stim.Circuit, int]] = []
         for done in range(times):
             new = self.block(body)
+            if done == 0 and times > 1:  # what the later passes would run into
+                if self._latest_chain_is_ours and _continues_a_chain(body):
+                    raise ValueError(_BROKEN_CHAIN)
+                if lookback and not measurements:
+                    require_reach(lookback + (times - 1) * new.num_measurements)
             count = runs.pop()[1] if runs and runs[-1][0] == new else 0
             if done * measurements >= lookback or not new.num_measurements:
                 self._skip(times - done - 1, measurements, new.num_measurements)
@@ -149,19 +180,11 @@ class _Rewriter:
         self._measured += passes * new
 
 
-def _layers(operation: stim.CircuitInstruction) -> Iterator[tuple[list[stim.GateTarget], list[int]]]:
-    """Splits an instruction where a gate meets the qubit of an earlier one, whose erasure must come between.
-
-    Yields each part's targets and the qubits to erase.
-    """
-    targets: list[stim.GateTarget] = []
-    erased: dict[int, None] = {}
-    for pair in operation.target_groups():
-        qubits = [target.value for target in pair if target.is_qubit_target]
-        if any(qubit in erased for qubit in qubits):
-            yield targets, list(erased)
-            targets, erased = [], {}
-        targets += pair
-        if len(qubits) == 2:
-            erased.update(dict.fromkeys(qubits))
-    yield targets, list(erased)
+def _continues_a_chain(circuit: stim.Circuit) -> bool | None:
+    """Whether an ELSE_CORRELATED_ERROR comes before any E. None if there is neither."""
+    for operation in circuit:
+        if operation.name in ("E", _ELSE):
+            return bool(operation.name == _ELSE)
+        if operation.name == "REPEAT" and (inner := _continues_a_chain(operation.body_copy())) is not None:
+            return inner
+    return None

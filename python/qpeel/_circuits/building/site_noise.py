@@ -38,7 +38,7 @@ class SiteNoise:
             depolarizing, fired = apart
             silent = {}
             lines += [f"DEPOLARIZE{self._size}({depolarizing!r}) {targets}"] if depolarizing else []
-        if not self.joint and not silent:
+        if not self.joint and not silent and _survives_saving(fired):
             return [
                 *lines,
                 f"HERALDED_PAULI_CHANNEL_1({', '.join(repr(fired[p]) for p in 'IXYZ')}) {targets}",
@@ -83,6 +83,15 @@ def _set_apart_depolarizing(
         return sum(errors) / total, fired
     rest = {pauli: mean + (chance - mean) / untouched for pauli, chance in fired.items()}
     return (sum(errors) / total, rest) if min(rest.values()) >= 0 else None
+
+
+def _survives_saving(chances: dict[str, float]) -> bool:
+    """stim saves and pickles six digits, and refuses a channel that then adds up to over 1.
+
+    A chain's probabilities are conditional, so rounding can't harm it.
+    """
+    exact = chances.values()
+    return max(exact) <= 1 and sum(float(f"{chance:.6g}") for chance in exact) < 1 + 1e-9
 
 
 def _chain(outcomes: list[tuple[str, float]]) -> str:
