@@ -32,7 +32,7 @@ def generated(name, distance, rounds, p, ratios):
 
 
 def xzzx(distance, rounds, p, ratios):
-    """The rotated memory with a Hadamard around each gate on every other data qubit, which makes its CX a CZ."""
+    """The rotated memory with Hadamards around the gates on every other data qubit."""
     plain = generated("surface_code:rotated_memory_z", distance, rounds, p, ratios).flattened()
     turned = [q for q, (x, y) in plain.get_final_qubit_coordinates().items() if x % 2 and (x + y) % 4]
     circuit = stim.Circuit()
@@ -170,7 +170,7 @@ def test_each_pair_of_faults_on_a_code_whose_two_bases_are_one_graph(ratios, era
 
 @pytest.mark.parametrize("fallback", ["auto", "matching", "correlated-matching", "search", "bposd"])
 def test_just_the_shots_that_no_errors_explain_are_inconsistent(fallback):
-    """Every pattern of events, on random models with a second sector and with errors that only a herald allows."""
+    """Every pattern of events, on models with a second sector and errors that only a herald allows."""
     rng, seen = np.random.default_rng(1), collections.Counter()
     for _ in range(30):
         edges = [{0}, {0, 1}, {1, 2}, {3, 4}, {4, 5}, {5}, {3}, {6}]
