@@ -8,6 +8,7 @@ from scipy import sparse
 import qpeel
 import reference
 from enumeration import FIVE_QUBITS, bacon_shor, css_failure_rate, failure_rate, symplectic
+from noisy_reference import every_row
 
 RATES = [0.001, 0.05, 0.3]
 
@@ -108,3 +109,56 @@ def test_it_shows_progress(capsys):
 def test_bad_arguments(options, message):
     with pytest.raises(ValueError, match=message):
         qpeel.estimate_rare(**{"code": qpeel.codes.toric(3), "erasure_rates": 0.1, **options})
+
+
+def holds(point, truth):
+    return point.interval[0] <= truth <= point.interval[1]
+
+
+@pytest.mark.parametrize(("rate", "most_kept"), [(0.99, 4), (1, 0)])
+def test_the_interval_holds_where_nearly_every_sample_is_alike(rate, most_kept):
+    code = qpeel.codes.toric(3)
+    erasures = every_row(code.n).astype(bool)
+    erasures = erasures[(~erasures).sum(axis=1) <= most_kept]
+    chances = np.where(erasures, rate, 1 - rate).prod(axis=1)
+    # The erasures that were left out fail from never to 3/4 of the time.
+    least = chances @ [1 - 0.5 ** reference.lost_logicals(code.hz, code.lz, erased) for erased in erasures]
+    most = least + 0.75 * (1 - chances.sum())
+    for seed in range(10):
+        (point,) = qpeel.estimate_rare(code, rate, samples=2048, seed=seed, threads=1).points
+        assert point.reliable
+        assert 0.745 < point.interval[0] <= least <= most <= point.interval[1] <= 0.75
+
+
+def test_runs_that_miss_a_light_logical_are_not_the_ones_relied_on():
+    """Small codes side by side, so the rate is exact. Few starts hold the chain, which is the lightest."""
+    rates, blocks = (
+        np.linspace(0.05, 0.4, 8),
+        [np.eye(n - 1, n) + np.eye(n - 1, n, 1) for n in (7, *[9] * 60)],
+    )
+    checks = sparse.block_diag(blocks)
+    code = qpeel.CssCode(np.zeros((0, checks.shape[1])), checks)
+    exact = 1 - (1 - rates**7 / 2) * (1 - rates**9 / 2) ** 60
+    runs = [qpeel.estimate_rare(code, rates, samples=2048, seed=seed, threads=1) for seed in range(20)]
+    quoted = [
+        holds(p, truth) for run in runs for p, truth in zip(run.points, exact, strict=True) if p.reliable
+    ]
+    assert len(quoted) >= 20
+    assert np.mean(quoted) >= 0.9
+
+
+def test_a_known_logical_that_no_start_holds_is_allowed_for():
+    """The chain of 8 fails p^8 / 2 of the time, about as often as the dense code beside it."""
+    dense, chain = np.random.default_rng(0).integers(2, size=(60, 200)), np.eye(7, 8) + np.eye(7, 8, 1)
+    code = qpeel.CssCode(np.zeros((0, 208)), sparse.block_diag([dense, chain]))
+    for seed in range(4):
+        low, high = qpeel.estimate_rare(code, [0.135, 0.25], samples=4000, seed=seed, threads=1).points
+        assert (low.reliable, high.reliable) == (False, True)
+        assert low.interval[1] > low.failure_rate + 0.135**8 / 2
+
+
+@pytest.mark.parametrize(("name", "distance", "count"), [("bb_72", 6, 84), ("toric_8", 8, 16)])
+def test_it_is_reliable_where_the_lightest_logicals_give_the_rate(name, distance, count):
+    (point,) = qpeel.estimate_rare(qpeel.codes.get(name), 0.01, samples=50_000, seed=1, threads=1).points
+    assert point.reliable
+    assert point.failure_rate == pytest.approx(count * 0.01**distance / 2, rel=0.05)

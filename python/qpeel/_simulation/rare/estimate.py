@@ -9,7 +9,6 @@ import time
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ... import _native
@@ -24,14 +23,13 @@ from ..running.progress import Progress
 from ..running.tally import GROUP
 from .bound import LowerBound
 from .results import RarePoint, RareResult
+from .verdict import Floats, Repeats, judge
 
 _LEAST_REPEATS = 32
 _STARTING_FAILURE_RATE = 0.35
-_LEAST_SURVIVORS = 30
 _MOST_SAMPLES = 10**10
 _LOGICALS_KEPT = 2000
-
-Floats = NDArray[np.float64]
+_LEAST_TRIES = 2000
 
 
 def estimate_rare(
@@ -81,29 +79,17 @@ def estimate_rare(
         estimates = splitter.estimate([rate for rate in rates if rate > 0], bar)
         bar.show(1, 0, "searching for light logicals")
         logicals = splitter.light_logicals()
-    bound, points, ceiling = LowerBound(logicals), [], 1.0
+    bound, points, ceiling = LowerBound(logicals), [], splitter.highest_failure_rate
     for rate in reversed(rates):
         if rate == 0:
             points.append(RarePoint(0.0, 0.0, (0.0, 0.0), True, 0.0, 0.0))
             continue
-        points.append(_point(rate, *estimates[rate], bound.at(rate), ceiling))
+        # The interval of a higher rate caps only an estimate of 0. Many caps in a row would cut too deep.
+        highest = splitter.highest_failure_rate if estimates[rate].failure_rates.any() else ceiling
+        points.append(judge(estimates[rate], len(logicals[0]), bound.at(rate), highest))
         ceiling = points[-1].interval[1]
     title = f"{code.name or ''} [[{code.n},{code.k}]], {describe_noise(sector, 0)}".strip()
     return RareResult(points[::-1], logicals[0], splitter.seed, title)
-
-
-def _point(rate: float, repeats: Floats, survivors: Floats, bound: float, ceiling: float) -> RarePoint:
-    from scipy.special import stdtrit
-
-    if not (mean := float(repeats.mean())):
-        return RarePoint(rate, 0.0, (0.0, ceiling), False, 0.0, bound)
-    shares = repeats / mean  # since the square of a tiny rate is 0
-    error = float(shares.std(ddof=1)) / math.sqrt(len(shares))
-    # On a log scale, since an estimate that rests on few starts is more often too low than too high.
-    factor = math.exp(stdtrit(len(shares) - 1, 0.975) * error)
-    total = float(len(shares) ** 2 / (shares**2 / survivors.clip(min=1)).sum())
-    is_reliable = total >= _LEAST_SURVIVORS and bound <= mean * (1 + 4 * error + 1e-9)
-    return RarePoint(rate, mean, (mean / factor, min(1.0, mean * factor)), is_reliable, total, bound)
 
 
 class _Splitter:
@@ -117,6 +103,7 @@ class _Splitter:
         )
         self._matrices = _native.matrix_handle(checks), _native.matrix_handle(observables)
         self._columns, self._parts = checks.shape[1], checks.shape[1] // code.n
+        self.highest_failure_rate: float = 1 - 0.5 ** observables.shape[0]
         self.seed, self._threads = seed, threads
         self._samples = samples or min(500_000, int(3e9 / self._columns**1.5))
         # A repeat's memory is about its starts times the square of the columns.
@@ -124,15 +111,14 @@ class _Splitter:
         self._starts = GROUP * max(1, most // GROUP)
         self._met: list[tuple[int, ...]] = []
 
-    def estimate(self, rates: list[float], bar: Progress) -> dict[float, tuple[Floats, Floats]]:
-        """For each rate, each repeat's failure rate and survivors."""
+    def estimate(self, rates: list[float], bar: Progress) -> dict[float, Repeats]:
         start = self._starting_rate()
         repeats = max(_LEAST_REPEATS, -(-self._samples // self._starts))
         # Where failures are common, sampling alone is as good with far fewer.
         runs = [([rate], max(_LEAST_REPEATS, repeats // 8)) for rate in rates if rate >= start]
         if lower := [rate for rate in reversed(rates) if rate < start]:
             runs.append(([start, *lower], repeats))
-        found: dict[float, tuple[Floats, Floats]] = {}
+        found: dict[float, Repeats] = {}
         done, total = 0, sum(count for _, count in runs)
         for falling, count in runs:
             results, first, step = np.empty((2, count, len(falling))), 0, self._threads
@@ -143,7 +129,9 @@ class _Splitter:
                 step *= 2 if time.monotonic() < began + 0.4 else 1
                 bar.show(done, total - done, f"{done}/{total} repeats")
             found |= {
-                rate: (results[0, :, i], results[1, :, i]) for i, rate in enumerate(falling) if rate in rates
+                rate: Repeats(rate, results[0, :, i], results[1, :, i], falling[0], count * self._starts)
+                for i, rate in enumerate(falling)
+                if rate in rates
             }
         return found
 
@@ -162,7 +150,8 @@ class _Splitter:
 
     def light_logicals(self) -> list[tuple[int, ...]]:
         """Distinct, and lightest first."""
-        tries = max(4, min(self._samples // 10, int(4e9 / self._columns**2)))
+        # The verdict rests on the lightest, so few samples must not mean a short search.
+        tries = max(4, min(max(_LEAST_TRIES, self._samples // 10), int(4e9 / self._columns**2)))
         found = self._logicals_from("qpeel_light_logicals", tries, _LOGICALS_KEPT)
         # Only the lightest that splitting met, as the others depend on how the repeats were shared out.
         return _by_weight({*found, *_by_weight(self._met)[:1]})

@@ -26,11 +26,14 @@ class RarePoint:
     failure_rate: float
     """That of a maximum-likelihood decoder, such as `ClusterDecoder`."""
     interval: tuple[float, float]
-    """The 95% interval, from the scatter of independent repeats."""
+    """The 95% interval, from the scatter of independent repeats and what they may all have missed."""
     reliable: bool
     """False if it may be too low: it has under 30 survivors, or lies clearly below `lower_bound`."""
     survivors: float
-    """The number of starting erasures that the estimate in effect rests on."""
+    """The number of starting erasures that the estimate in effect rests on.
+
+    It is no more than the estimate divided by what one start that held the lightest logical would add.
+    """
     lower_bound: float
     """The true rate is at least this, from the light logicals that a separate search found."""
 
