@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import numbers
 from collections import defaultdict
@@ -13,11 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks.doubts import warn
 from ..results.table import SimulationResult
+from .pooling import Place, is_ours, require_one_experiment
 
 Floats = NDArray[np.float64]
-_NOT_THE_EXPERIMENT = {"seed", "code"}
 
 
 @dataclass(frozen=True)
@@ -52,11 +50,11 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
             "data must be what simulate returns for several codes, or a list of sinter's TaskStats, as from "
             "sinter.collect or sinter.read_stats_from_csv_files."
         )
-    points: dict[tuple[float, float], list[Any]] = defaultdict(list)
+    points: dict[Place, list[Any]] = defaultdict(list)
     labels = {}
     for one in _of_decoder(stats, decoder):
         metadata = one.json_metadata
-        if isinstance(metadata, dict) and "qpeel_format" in metadata and size not in metadata:
+        if is_ours(one) and size not in metadata:
             length = math.sqrt(_number(metadata, "n", "size"))
             labels[length] = metadata["code"] or f"[[{metadata['n']},{metadata['k']}]]"
         elif (length := _number(metadata, size, "size")) > 0:
@@ -65,7 +63,7 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
             raise ValueError(f"a size must be above 0, but {size} is {length:g}.")
         if one.shots > one.discards:
             points[length, _number(metadata, rate, "rate")].append(one)
-    _require_one_experiment(points, rate, size)
+    require_one_experiment(points, rate, size)
     rows = [
         (*key, sum(one.shots - one.discards for one in same), sum(one.errors for one in same))
         for key, same in sorted(points.items())
@@ -75,8 +73,7 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
 
 def _of_decoder(stats: list[Any], decoder: str | None) -> list[Any]:
     def name(one: Any) -> str:
-        is_ours = isinstance(one.json_metadata, dict) and "qpeel_format" in one.json_metadata
-        return str(one.json_metadata["label"] if is_ours else one.decoder)
+        return str(one.json_metadata["label"] if is_ours(one) else one.decoder)
 
     names = list(dict.fromkeys(map(name, stats)))
     if decoder not in names and (decoder is not None or len(names) > 1):
@@ -92,20 +89,3 @@ def _number(metadata: Any, key: str, argument: str) -> float:
             f"Name another key with {argument}=."
         )
     return float(value)
-
-
-def _require_one_experiment(points: dict[tuple[float, float], list[Any]], rate: str, size: str) -> None:
-    keys = {key for same in points.values() for one in same for key in one.json_metadata}
-    for key in sorted(keys - {rate, size} - _NOT_THE_EXPERIMENT):
-        by_size: dict[float, list[str]] = defaultdict(list)
-        for (length, p), same in points.items():
-            values = {json.dumps(one.json_metadata.get(key), sort_keys=True) for one in same}
-            if len(values) > 1:
-                raise ValueError(
-                    f"the data mixes experiments: at size {length:g} and rate {p:g}, {key} is "
-                    f"{' or '.join(sorted(values))}. Fit one at a time, with codes of different sizes."
-                )
-            by_size[length] += values
-        # What follows the size, or the rate, is part of one experiment.
-        if any(1 < len(set(values)) < len(values) for values in by_size.values()):
-            warn(f"{key} differs between the points of one size, but they are fitted as one curve.")

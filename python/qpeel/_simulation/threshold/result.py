@@ -60,7 +60,8 @@ def fit_threshold(data: Any, *, decoder: str | None = None, rate: str = "p", siz
         size: The key that has its code's size, such as the distance.
 
     Raises:
-        ValueError: There is only one size, or the curves don't cross in the range.
+        ValueError: There is only one size, the data mixes experiments or repeats shots, or the curves don't
+            cross in the range. A fit that can't be trusted is refused or warned of, with rates to run.
 
     >>> import qpeel
     >>> codes = [qpeel.codes.toric(distance) for distance in (8, 12, 16)]

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._checks.doubts import warn
+from .crossing import Crossing, find_crossing
 from .data import Counts, Floats
 
 _LEAST_POINTS = 6
 _MOST_DEGREE = 5
-_CLEARLY = 3
-"""Standard errors."""
+_LEAST_RISING_RATES = 3
+_MOST_MISFIT = 9
+"""χ² for each degree of freedom. Up to here a wider error makes up for it."""
 
 
 @dataclass(frozen=True)
@@ -39,22 +42,15 @@ class Fit:
 
 def fit_scaling(counts: Counts) -> tuple[Fit, float]:
     """Returns the fit, and the standard error of its threshold."""
-    sizes = np.unique(counts.sizes)
-    if len(sizes) < 2:
-        raise ValueError(
-            "a threshold is where the curves of several sizes cross, but the data has only one size."
-        )
-    guess = _crossing(counts.only(counts.sizes == sizes[0]), counts.only(counts.sizes == sizes[-1]))
+    crossing = find_crossing(counts)
     if len(counts.rates) < _LEAST_POINTS:
         raise ValueError(
-            f"a fit needs {_LEAST_POINTS} points or more, but there are {len(counts.rates)}. Add rates."
+            f"a fit needs {_LEAST_POINTS} points or more, but there are {len(counts.rates)}. "
+            f"{crossing.advice()}"
         )
-    fit = _fit_near_crossing(counts, guess)
-    if not fit.lies_among(counts):
-        raise ValueError(
-            f"the curves don't cross at one rate, though two do near {guess:.4g}. Add rates around it."
-        )
-    variance, larger = fit.scaled_variance, fit.counts.only(fit.counts.sizes > sizes[0])
+    fit = _fit_near_crossing(counts, crossing.guess)
+    _check_fit(fit, counts, crossing)
+    variance, larger = fit.scaled_variance, fit.counts.only(fit.counts.sizes > counts.sizes.min())
     if len(np.unique(larger.sizes)) > 1 and len(larger.rates) >= _LEAST_POINTS:
         # The crossing drifts with the size. Count what the smallest does to it, beyond what noise would.
         without = _best_degree(larger, fit.rate)
@@ -62,32 +58,28 @@ def fit_scaling(counts: Counts) -> tuple[Fit, float]:
     return fit, math.sqrt(variance)
 
 
-def _crossing(small: Counts, large: Counts) -> float:
-    """Roughly where the largest size goes from clearly better than the smallest to clearly worse."""
-    large = large.only((small.rates[0] <= large.rates) & (large.rates <= small.rates[-1]))
-    angles, noise = (np.interp(large.rates, small.rates, values) for values in (small.angles, small.noise))
-    excess = (large.angles - angles) / np.hypot(large.noise, noise)
-    # Where no shot failed, the angles differ by the number of shots alone.
-    excess[(large.errors == 0) & (np.interp(large.rates, small.rates, small.errors) == 0)] = 0
-
-    def clearest(run: Floats) -> float:
-        return max(
-            (run[i:j].sum() / math.sqrt(j - i) for i in range(len(run)) for j in (i + 1, len(run))), default=0
-        )
-
-    split = int(np.argmin(np.cumsum([0, *excess])))
-    is_better, is_worse = clearest(-excess[:split]) > _CLEARLY, clearest(excess[split:][::-1]) > _CLEARLY
-    if is_better and is_worse:
-        return float(large.rates[split - 1] + large.rates[split]) / 2
-    if is_better or is_worse:
-        reason = f"the largest size is never clearly {'worse' if is_better else 'better'} than the smallest"
-        remedy = f"Add {'higher' if is_better else 'lower'} rates, or more shots."
+def _check_fit(fit: Fit, counts: Counts, crossing: Crossing) -> None:
+    is_poor = fit.chi_squared > _MOST_MISFIT * fit.freedom
+    is_outside = not crossing.low <= fit.rate <= crossing.high
+    if not fit.lies_among(counts) or (is_poor and is_outside):
+        raise ValueError(f"the curves don't cross at one rate that a fit can find. {crossing.advice()}")
+    if is_poor:
+        doubt = f"the fit is poor, with χ² = {fit.chi_squared:.1f} for {fit.freedom} degrees of freedom"
+    elif is_outside:
+        doubt = f"the fit gives {fit.rate:.4g}, which is not where the smallest and largest sizes cross"
+    elif _rates_on_the_rise(counts) < _LEAST_RISING_RATES:
+        doubt = "the rates are too far apart to show the shape of the curves"
     else:
-        reason, remedy = (
-            "no rate tells the largest size from the smallest",
-            "Give both the same rates, and more shots.",
-        )
-    raise ValueError(f"the curves don't cross in this range of rates: {reason}. {remedy}")
+        return
+    warn(f"{doubt}, so don't quote this threshold. {crossing.advice()}")
+
+
+def _rates_on_the_rise(counts: Counts) -> int:
+    """Of the largest size. Points at 0, or on the plateau, fit well wherever the threshold is."""
+    largest = counts.only(counts.sizes == counts.sizes.max())
+    failures = largest.errors / largest.shots
+    is_at_top = failures >= failures.max() - 0.05 * np.ptp(failures)
+    return int(((failures > 0) & ~is_at_top).sum() + (is_at_top.sum() == 1))
 
 
 def _fit_near_crossing(counts: Counts, guess: float) -> Fit:
