@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -57,12 +58,13 @@ def test_the_error_bar_covers_the_toric_codes_threshold_over_many_seeds():
     assert_honest([qpeel.fit_threshold(toric([6, 8, 12], max_shots=4096, seed=s)) for s in range(60)], 0.5)
 
 
-@pytest.mark.parametrize(
-    "scatter", [0, pytest.param(0.005, marks=pytest.mark.filterwarnings("ignore:the fit"))]
-)
+@pytest.mark.parametrize("scatter", [0, 0.005])
 def test_the_error_bar_allows_for_a_poor_fit(scatter):
     rng = np.random.default_rng(1)
-    assert_honest([qpeel.fit_threshold(made_up(rng, scatter)) for _ in range(80)], 0.03)
+    with warnings.catch_warnings():
+        if scatter:
+            warnings.filterwarnings("ignore", "the fit (is poor|gives)")
+        assert_honest([qpeel.fit_threshold(made_up(rng, scatter)) for _ in range(80)], 0.03)
 
 
 def test_a_saved_file_gives_the_same_fit_for_the_decoder_that_is_named(tmp_path):

@@ -78,7 +78,8 @@ def _rates_on_the_rise(counts: Counts) -> int:
     """Of the largest size. Points at 0, or on the plateau, fit well wherever the threshold is."""
     largest = counts.only(counts.sizes == counts.sizes.max())
     failures = largest.errors / largest.shots
-    is_at_top = failures >= failures.max() - 0.05 * np.ptp(failures)
+    noise = np.sqrt(failures * (1 - failures) / largest.shots)
+    is_at_top = failures + 2 * noise >= failures.max() - 0.05 * np.ptp(failures)
     return int(((failures > 0) & ~is_at_top).sum() + (is_at_top.sum() == 1))
 
 
