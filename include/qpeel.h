@@ -204,6 +204,92 @@ int32_t qpeel_fallback_decode(qpeel_context *context, qpeel_fallback fallback, i
                               uint8_t *predictions, size_t predictions_size,
                               uint8_t *status, size_t shots);
 
+/* ---- Circuit decoders ----
+ * These are qpeel_decode_events and a fallback in one, which is faster. A shot is a bit for each detector, and one for
+ * each report of a lost atom. Its events are the detectors, and then the conjunctions. */
+
+typedef uint64_t qpeel_circuit_decoder;
+
+/* checks and observables have a column for each thing that an erasure may do. conjunctions has a row for each further
+ * event, and two columns for each event and then for each report: a 1 in the first means that it must have happened, and
+ * in the second that it must not. A row may name only earlier events. fallback may be 0. It takes the shots that their
+ * erasures don't explain, or with skips_erasures every shot. */
+int32_t qpeel_circuit_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                  qpeel_matrix syndrome_map, qpeel_matrix erasure_map, qpeel_matrix conjunctions,
+                                  qpeel_fallback fallback, int32_t skips_erasures, qpeel_circuit_decoder *decoder);
+
+/* events has the detectors, and lost the reports. unexplained receives a 1 for each shot that its erasures don't explain. */
+int32_t qpeel_circuit_decode(qpeel_context *context, qpeel_circuit_decoder decoder, int32_t packed,
+                             const uint8_t *events, size_t events_size,
+                             const uint8_t *lost, size_t lost_size,
+                             uint8_t *predictions, size_t predictions_size,
+                             uint8_t *unexplained, size_t unexplained_size,
+                             uint8_t *status, size_t shots);
+
+/* ---- Sampling circuits ----
+ * A program is the number of qubits, the number of observables, and then instructions. Each is an operation, its
+ * argument a, the place n of its numbers, a count, and that many operands. A Pauli is 1 for X, 2 for Z and 3 for Y; a
+ * term is 4 q + a Pauli; a part is 2 q for the X part of qubit q's error, and 2 q + 1 for its Z part; a step counts
+ * results back from 1. A measurement's result flips with probability numbers[n]. Qubits start in |0>. */
+
+enum {
+    QPEEL_OP_REPEAT = 0,      /* runs what follows, up to its QPEEL_OP_END, a times */
+    QPEEL_OP_END = 1,
+    QPEEL_OP_LOCAL = 2,       /* qubits: X becomes the Pauli a & 3, negated if a & 4, and Z likewise by a >> 3 */
+    QPEEL_OP_CONTROLLED = 3,  /* pairs of qubits: the Pauli a & 3 of the first controls the Pauli a >> 2 on the second */
+    QPEEL_OP_SWAP = 4,        /* pairs of qubits */
+    QPEEL_OP_PAIR = 5,        /* pairs of qubits: bit 4 i + j of a says that their part i flips their part j */
+    QPEEL_OP_ROTATE = 6,      /* terms: a quarter turn about their product */
+    QPEEL_OP_RESET = 7,       /* qubits, in the basis a */
+    QPEEL_OP_MEASURE = 8,     /* 2 q, plus 1 to invert the result: in the basis a & 3, and then reset if a & 4 */
+    QPEEL_OP_PRODUCT = 9,     /* terms: measures their product, inverted if a is 1 */
+    QPEEL_OP_PAD = 10,        /* results that are given */
+    QPEEL_OP_FEEDBACK = 11,   /* a step, and the term that is applied if that result is 1 */
+    QPEEL_OP_NOISE = 12,      /* sites of a & 255 parts each, at most 30. From n on stand a count of outcomes, and for each
+                               * its probability and the bits of the parts that it flips. If a & 256, each site also has
+                               * a result, which the next bit sets. */
+    QPEEL_OP_CHAIN = 13,      /* terms: applied with probability numbers[n], but if a is 1 only where none has been since
+                               * the last with a = 0 */
+    QPEEL_OP_DETECTORS = 14,  /* for each detector, a count and that many steps */
+    QPEEL_OP_OBSERVABLE = 15, /* a count, that many steps, and then terms: added to observable a */
+    QPEEL_OP_LOSE = 16,       /* groups of a qubits, each lost with probability numbers[n] */
+    QPEEL_OP_LEAK = 17,       /* the same, for leakage */
+    QPEEL_OP_CHECK = 18,      /* qubits: each has a result of 0, which reports a loss as a measurement does */
+    QPEEL_OP_RELOAD = 19,     /* qubits: replaced if lost, by one in a random state */
+    QPEEL_OP_MISREAD = 20     /* qubits: the next report is false with probability numbers[n], and missed with the next */
+};
+
+typedef uint64_t qpeel_sampler;
+
+/* With its loops unrolled a program may have 2^26 results, as many detectors, and 2^32 operands. reference has the
+ * results of one run without noise, and may be empty unless there is loss. A program whose loss can't be sampled exactly
+ * is refused, with a message that starts "instruction i:", counted from 0. */
+int32_t qpeel_sampler_new(qpeel_context *context, const int32_t *program, size_t program_size,
+                          const double *numbers, size_t numbers_size,
+                          const uint8_t *reference, size_t reference_size, qpeel_sampler *sampler);
+
+/* Writes shots, into each buffer whose size is not 0. results has a 1 where a measurement differs from the reference
+ * run's, and lost where it reports a lost atom. A shot depends on the program, the seed and its own number alone. */
+int32_t qpeel_sampler_sample(qpeel_context *context, qpeel_sampler sampler,
+                             uint64_t seed, uint64_t first_shot, size_t shots, int32_t packed,
+                             uint8_t *events, size_t events_size, uint8_t *flips, size_t flips_size,
+                             uint8_t *results, size_t results_size, uint8_t *lost, size_t lost_size);
+
+enum {
+    QPEEL_IS_MATCHED = 1,       /* promises that the decoder has the program's own noise, and that without noise no
+                                 * detector or observable is random. That saves time. */
+    QPEEL_COUNT_UNEXPLAINED = 2 /* asks for the last of the counts, which takes time */
+};
+
+/* Samples those very shots, decodes and counts. One is discarded if a postselected detector fires, or if it is solved
+ * and a postselected observable is wrong. counts has size 4: the shots that failed, how many of those were left
+ * unsolved, the discarded ones, and those that their erasures didn't explain. failed is as in qpeel_simulate_noisy. */
+int32_t qpeel_simulate_circuit(qpeel_context *context, qpeel_sampler sampler, qpeel_circuit_decoder decoder,
+                               uint64_t seed, uint64_t first_shot, size_t shots, int32_t flags,
+                               const int32_t *postselected_detectors, size_t postselected_detectors_size,
+                               const int32_t *postselected_observables, size_t postselected_observables_size,
+                               uint64_t *counts, size_t counts_size, uint8_t *failed, size_t failed_size);
+
 /* ---- Stopping sets ----
  * These use plain peeling, whatever the kind of decoder. */
 

@@ -6,7 +6,6 @@ import (
 
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 
@@ -48,18 +47,10 @@ func (d *Decoder) DecodeEvents(batch EventBatch, options Options) error {
 			return err
 		}
 		pipeline.Multiply(lanes.Syndrome, batch.SyndromeMap, block.planes)
-		anyOf(lanes.Erased, batch.ErasureMap, block.planes)
+		pipeline.AnyOf(lanes.Erased, batch.ErasureMap, block.planes)
 		out.decodeLanes(w, first, count)
 		return nil
 	})
-}
-
-// anyOf sets plane r of dst to the OR of the planes of src that row r names.
-func anyOf(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
-	var rows simd.Sparse
-	rows.Start, rows.Index = matrix.Rows()
-	clear(dst.Data[matrix.Checks()*dst.Width:])
-	simd.OrRows(dst.Data, src.Data, dst.Width, rows)
 }
 
 func (b *EventBatch) checkMaps(checks *tanner.Graph) error {

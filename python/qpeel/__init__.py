@@ -3,7 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 from . import _circuits, codes
-from ._circuits import CircuitBatchResult, CircuitDecoder, add_erasure_noise, memory_circuit, sinter_decoders
+from ._circuits import (
+    CircuitBatchResult,
+    CircuitDecoder,
+    CircuitSampler,
+    CircuitSamples,
+    add_erasure_noise,
+    memory_circuit,
+    sinter_decoders,
+)
 from ._decoders import (
     Analysis,
     BatchResult,
@@ -29,6 +37,8 @@ from ._decoders import (
 from ._files import load_matrix, save_matrix
 from ._native import get_include
 from ._simulation import (
+    CircuitPoint,
+    CircuitResult,
     Point,
     RarePoint,
     RareResult,
@@ -37,6 +47,7 @@ from ._simulation import (
     estimate_rare,
     fit_threshold,
     simulate,
+    simulate_circuits,
 )
 from ._version import VERSION
 from .codes._css import CssCode
@@ -52,6 +63,10 @@ __all__ = [
     "BpgdDecoder",
     "CircuitBatchResult",
     "CircuitDecoder",
+    "CircuitPoint",
+    "CircuitResult",
+    "CircuitSampler",
+    "CircuitSamples",
     "Cluster",
     "ClusterDecoder",
     "CssCode",
@@ -84,6 +99,7 @@ __all__ = [
     "memory_circuit",
     "save_matrix",
     "simulate",
+    "simulate_circuits",
     "sinter_decoders",
 ]
 

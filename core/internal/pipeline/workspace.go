@@ -218,3 +218,11 @@ func Multiply(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
 	clear(dst.Data[matrix.Checks()*dst.Width:]) // the padding, which Store leaves dirty
 	simd.XorRows(dst.Data, src.Data, dst.Width, rows)
 }
+
+// AnyOf sets plane r of dst to the OR of the planes of src that row r names.
+func AnyOf(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
+	var rows simd.Sparse
+	rows.Start, rows.Index = matrix.Rows()
+	clear(dst.Data[matrix.Checks()*dst.Width:])
+	simd.OrRows(dst.Data, src.Data, dst.Width, rows)
+}

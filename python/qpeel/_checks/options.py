@@ -45,3 +45,19 @@ def thread_option(threads: object) -> int | None:
 def thread_count(threads: int | None) -> int:
     """The number of threads to use now."""
     return usable_cpus() if threads is None else threads
+
+
+def seed_option(seed: object) -> int | None:
+    if seed is None:
+        return None
+    if (number := whole_number("seed", seed)) >= 2**64:
+        raise ValueError(f"seed must be less than 2**64, but is {number}.")
+    return number
+
+
+def count_option(name: str, value: object, least: int = 1) -> int:
+    if isinstance(value, float) and value.is_integer():  # such as 1e9
+        value = int(value)
+    if (count := whole_number(name, value, least=least)) > 2**62:
+        raise ValueError(f"{name} must be 2**62 or less, but is {count}.")
+    return count

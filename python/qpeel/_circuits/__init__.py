@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 from .building.erasures import add_erasure_noise
 from .building.memory import memory_circuit
 from .decoding.decoder import CircuitBatchResult, CircuitDecoder
+from .sampler import CircuitSampler
+from .sampling.source import CircuitSamples
 
 if TYPE_CHECKING:
     import sinter
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 __all__ = [
     "CircuitBatchResult",
     "CircuitDecoder",
+    "CircuitSampler",
+    "CircuitSamples",
     "SinterDecoder",
     "add_erasure_noise",
     "memory_circuit",

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from .._checks.options import whole_number
+from .reading.loss_tags import spelling_hint
+
+if TYPE_CHECKING:
+    import stim
 
 
 def require_stim(name: str, value: object, kind: str) -> None:
@@ -19,6 +24,7 @@ def require_stim(name: str, value: object, kind: str) -> None:
         remedy = "Only CircuitDecoder.from_detector_error_model takes an error model."
     else:
         remedy = f"Make one with stim.{kind}(text) or stim.{kind}.from_file(path)."
+        remedy += spelling_hint(value) if isinstance(value, str) else ""
     raise TypeError(f"{name} must be a stim.{kind}, but is a {type(value).__name__}. {remedy}")
 
 
@@ -36,3 +42,12 @@ def heralds_option(herald_detectors: object) -> list[int] | None:
     if len(set(indices)) < len(indices):
         raise ValueError(f"herald_detectors must name each detector once, but repeats some. {mask_hint}")
     return indices
+
+
+def circuit_of_text(text: str) -> stim.Circuit:
+    import stim
+
+    try:
+        return stim.Circuit(text)
+    except ValueError as error:
+        raise ValueError(f"{error}{spelling_hint(text)}") from None

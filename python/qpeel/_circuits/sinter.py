@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import collections
-import contextlib
+import secrets
 import time
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import sinter
 import stim
 
@@ -16,10 +15,9 @@ from .._checks.shots import Bytes
 from .arguments import heralds_option
 from .decoding.decoder import CircuitDecoder
 from .decoding.fallbacks import fallback_option
-from .reading.circuit import read_circuit
+from .experiment import Experiment
 
-_BATCH_BITS = 1 << 28
-"""The most detection events to sample at once. sinter lets a sampler take fewer shots than it suggests."""
+_BLOCK = 512
 
 
 class SinterSampler(sinter.Sampler):  # type: ignore[misc]
@@ -39,51 +37,23 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
         return f"<SinterSampler: fallback={self._fallback!r}>"
 
 
-def _is_sinters_own(dem: stim.DetectorErrorModel, circuit: stim.Circuit) -> bool:
-    """sinter fills in a decomposed model, which may have lost observables, and doesn't say that it did."""
-    with contextlib.suppress(ValueError):
-        return bool(
-            dem == circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
-        )
-    return False  # then its model is not decomposed, and as good as the circuit
-
-
 class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
     def __init__(self, task: sinter.Task, fallback: str | None) -> None:
-        circuit = stim.Circuit.from_file(task.circuit_path) if task.circuit is None else task.circuit
-        dem = task.detector_error_model
-        if dem is None or _is_sinters_own(dem, circuit):
-            self._decoder = CircuitDecoder.from_circuit(circuit, fallback=fallback)
-        elif (dem.num_detectors, dem.num_observables) != (circuit.num_detectors, circuit.num_observables):
-            raise ValueError(
-                "the task's detector_error_model must have the detectors and observables of its circuit. "
-                "Leave it out, and sinter makes it."
-            )
-        else:  # as with sinter's own decoders, the task's model is what the decoder believes
-            self._decoder = CircuitDecoder._of(*read_circuit(circuit, None, dem), fallback, None)
-        self._sampler = circuit.compile_detector_sampler()
-        self._detector_mask = task.postselection_mask
-        self._observable_mask = task.postselected_observables_mask
+        self._experiment, self._fallback = Experiment(task, [fallback]), fallback
+        self._seed, self._next_shot = secrets.randbits(64), 0
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
-        start = time.monotonic()
-        shots = max(1, min(int(suggested_shots), _BATCH_BITS // max(1, self._decoder.num_detectors)))
-        events, flips = self._sampler.sample(shots, bit_packed=True, separate_observables=True)
-        if self._detector_mask is not None:
-            passed = ~(events & self._detector_mask).any(axis=1)
-            events, flips = events[passed], flips[passed]
-        result = self._decoder.decode_batch(events, bit_packed=True)
-        mistakes, unsolved = result.predictions ^ flips, result.status != 0
-        kept = np.ones(len(events), bool)
-        if self._observable_mask is not None:
-            kept = unsolved | ~(mistakes & self._observable_mask).any(axis=1)
-        counts = {"unsolved": int(unsolved.sum()), "used_fallback": int(result.used_fallback.sum())}
+        start, shots = time.monotonic(), max(1, int(suggested_shots))
+        counts = self._experiment.count(
+            self._fallback, self._seed, self._next_shot, shots, counts_fallbacks=True
+        )
+        self._next_shot += -(-shots // _BLOCK) * _BLOCK  # a block that two calls share is sampled twice
         return sinter.AnonTaskStats(
             shots=shots,
-            errors=int((kept & (unsolved | mistakes.any(axis=1))).sum()),
-            discards=shots - int(kept.sum()),
+            errors=counts.errors,
+            discards=counts.discards,
             seconds=time.monotonic() - start,
-            custom_counts=+collections.Counter(counts),
+            custom_counts=+collections.Counter(unsolved=counts.unsolved, used_fallback=counts.used_fallback),
         )
 
 

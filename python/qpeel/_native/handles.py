@@ -12,6 +12,7 @@ from .interrupts import run_slow
 from .library import Library, current_library, require_address_space
 
 _ERRORS: dict[int, type[Exception]] = {1: ValueError, 3: MemoryError}
+_SLOW_TO_MAKE = ("qpeel_fallback_new", "qpeel_sampler_new")
 _MEGABYTES_TO_WORK = 256
 """The address space that a call may need for its threads."""
 
@@ -47,7 +48,7 @@ class Handle:
         if owned is None or owned.library.is_inherited:
             owned = _Owned(current_library())
             require_address_space(_MEGABYTES_TO_WORK)
-            call(*self._recipe, owned.pointer, may_be_slow=self._recipe[0] == "qpeel_fallback_new")
+            call(*self._recipe, owned.pointer, may_be_slow=self._recipe[0] in _SLOW_TO_MAKE)
             self._owned = owned
         return owned
 

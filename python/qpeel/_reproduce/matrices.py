@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._files import load_matrix
-from .._simulation.running.job import matrices_id
+from .._simulation.of_codes.job import matrices_id
 from ..codes import get, hypergraph_product
 from ..codes._css import CssCode
 

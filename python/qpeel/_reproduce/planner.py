@@ -10,13 +10,13 @@ import time
 from collections.abc import Iterator
 
 from .._decoders.names import NamedDecoder
-from .._simulation.running.job import Job, Recipe, sectors_of
+from .._simulation.of_codes.job import CodeJob, Recipe, sectors_of
+from .._simulation.of_codes.series import make_series
 from .._simulation.running.loop import run
 from .._simulation.running.progress import Progress
 from .._simulation.running.tally import GROUP, Budget
 from .._simulation.running.workers import Workers
 from .._simulation.saving.file import SavedRun
-from .._simulation.saving.resume import make_series
 from .matrices import PaperCode
 from .notes import Notes
 from .published import failure_rates
@@ -67,7 +67,7 @@ def make_trials(codes: dict[str, PaperCode], file: SavedRun) -> list[Trial]:
     for size, source in codes.items():
         points = {(p.decoder, p.erasure_rate): p for p in failure_rates() if p.code == size}
         rates = {label: [rate for other, rate in points if other == label] for label, _ in points}
-        job = Job(sectors_of(source.code, "x"), {label: _recipe(label) for label in rates}, threads=1)
+        job = CodeJob(sectors_of(source.code, "x"), {label: _recipe(label) for label in rates}, threads=1)
         methods = {label: job.prepare(label) for label in rates}
         for series in make_series(job, source.code, methods, rates, "x", SEED, file):
             trials.append(Trial(points[series.work.label, series.work.p], series, source.is_stand_in))

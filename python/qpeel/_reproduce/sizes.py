@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .._decoders.cluster import ClusterDecoder
-from .._simulation.running.counting import Shots, X
-from .._simulation.running.job import matrices_id
+from .._simulation.of_codes.counting import X, sample
+from .._simulation.of_codes.job import matrices_id
 from .._simulation.running.tally import GROUP
+from .._simulation.running.tasks import Shots
 from .matrices import PaperCode
 from .notes import Notes
 from .planner import SEED, Clock
@@ -51,7 +52,7 @@ class ClusterSizes:
     def _count_more(self, rate: float) -> None:
         done = self.shots(rate)
         count = min(max(GROUP, done), _LARGEST_BATCH)
-        erasures, _ = Shots(SEED, rate, done, count).sample(self.source.code.n, X)
+        erasures, _ = sample(Shots(SEED, rate, done, count), self.source.code.n, X)
         found = self._decoder.analyze(erasures, bit_packed=True)
         hits = [found.stopping_set_size > 0, *(found.largest_cluster > limit for limit in SIZE_LIMITS)]
         more = [count, *(int(np.count_nonzero(hit)) for hit in hits)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from .._simulation.results.points import Point, point_of
 from .._simulation.running.series import Series
+from .._simulation.saving.works import CodeWork, strong_id
 from .published import Published
 
 RESOLVING_FAILURES = 25
@@ -17,12 +18,12 @@ AGREEING_ERRORS = 4
 @dataclass(frozen=True)
 class Trial:
     paper: Published
-    series: Series
+    series: Series[CodeWork]
     on_stand_in: bool
 
     @property
     def key(self) -> str:
-        return self.series.work.strong_id
+        return strong_id(self.series.work.metadata)
 
     @property
     def point(self) -> Point:

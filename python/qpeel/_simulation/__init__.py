@@ -1,12 +1,16 @@
-"""From a code to a failure-rate curve."""
+"""From a code or a circuit to a failure-rate curve."""
 
-from .api import simulate
+from .of_circuits.api import simulate_circuits
+from .of_codes.api import simulate
 from .rare import RarePoint, RareResult, estimate_rare
+from .results.circuits import CircuitPoint, CircuitResult
 from .results.points import Point
 from .results.table import SimulationResult
 from .threshold import Threshold, fit_threshold
 
 __all__ = [
+    "CircuitPoint",
+    "CircuitResult",
     "Point",
     "RarePoint",
     "RareResult",
@@ -15,4 +19,5 @@ __all__ = [
     "estimate_rare",
     "fit_threshold",
     "simulate",
+    "simulate_circuits",
 ]

@@ -128,7 +128,10 @@ def test_with_pauli_noise_it_gives_the_likeliest_answer(fallback):
         "DETECTOR rec[-2];OBSERVABLE_INCLUDE(0) rec[-1]"
     )
     events, flips = sample(circuit, 200_000)
-    decoders = gauge_decoder(circuit, fallback=fallback), in_sinter(circuit, model_of(circuit))._decoder
+    decoders = (
+        gauge_decoder(circuit, fallback=fallback),
+        in_sinter(circuit, model_of(circuit))._experiment.decoders["auto"],
+    )
     for shot in itertools.product((0, 1), repeat=4):
         likeliest = round(flips[(events == shot).all(axis=1)].mean())
         assert [decoder.decode(shot)[0] for decoder in decoders] == [likeliest] * 2

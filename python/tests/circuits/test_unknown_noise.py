@@ -7,7 +7,6 @@ import sinter
 import stim
 
 import qpeel
-from qpeel._circuits.reading import unknown_noise
 from qpeel._cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -41,9 +40,15 @@ def test_what_drops_no_noise_passes(noise):
     qpeel.CircuitDecoder.from_circuit(with_noise(noise))
 
 
-def test_a_modelled_tag_passes(monkeypatch):
-    monkeypatch.setattr(unknown_noise, "MODELLED_TAGS", frozenset({"known"}))
-    unknown_noise.doubt_unknown_noise(with_noise("I_ERROR[known](0.1) 0"))
+@pytest.mark.parametrize("noise", ["I_ERROR[loss](0.1) 0", "I_ERROR[correlated_loss:7](0.1) 0 1"])
+def test_a_modelled_tag_passes(noise):
+    qpeel.CircuitSampler(with_noise(noise))
+
+
+@pytest.mark.parametrize("noise", ["I_ERROR[LOSS](0.1) 0", "II_ERROR[correlated_loss](0.1) 0 1"])
+def test_a_tag_that_is_nearly_ours_is_shown_ours(noise):
+    with pytest.warns(UserWarning, match=r"Neither stim nor qpeel.*I_ERROR\[loss\]\(p\)"):
+        qpeel.CircuitSampler(with_noise(noise))
 
 
 @pytest.mark.parametrize("model", [None, stim.DetectorErrorModel("error(0.2) D0 L0")])

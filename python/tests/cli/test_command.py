@@ -174,7 +174,7 @@ def test_ctrl_c_does_not_wait_for_slow_shots():
     source = """
         import os, signal, sys, threading
         from qpeel._cli import main
-        from qpeel._simulation.running.job import Job
+        from qpeel._simulation.of_codes.job import CodeJob
 
         def endless(job, task, threads):
             if task.shots.first:
@@ -182,7 +182,7 @@ def test_ctrl_c_does_not_wait_for_slow_shots():
             threading.Event().wait()
 
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        Job.run = endless
+        CodeJob.run = endless
         print(main("simulate --code b1_882 --rates 0.3 --threads 2".split()))
     """
     assert run_python(source) == "130"

@@ -14,8 +14,8 @@ from distributed import Client, LocalCluster
 
 import qpeel
 from qpeel._cli import main
-from qpeel._simulation.running.counting import Shots
-from qpeel._simulation.running.job import Job, Task, sectors_of
+from qpeel._simulation.of_codes.job import CodeJob, sectors_of
+from qpeel._simulation.running.tasks import Shots, Task
 from qpeel._simulation.running.workers import DaskWorkers
 from simulating import Wrapped, counts, mixed_study, outcome, small_code
 
@@ -67,8 +67,8 @@ def test_a_process_pool_gets_few_tasks_at_once_and_the_matrices_seldom(method):
 
 @pytest.mark.parametrize("executor", [None, ThreadPoolExecutor])
 def test_two_workers_share_one_point_of_few_shots(executor, monkeypatch):
-    both, run = threading.Barrier(2), Job.run
-    monkeypatch.setattr(Job, "run", lambda *arguments: (both.wait(60), run(*arguments))[1])
+    both, run = threading.Barrier(2), CodeJob.run
+    monkeypatch.setattr(CodeJob, "run", lambda *arguments: (both.wait(60), run(*arguments))[1])
     result = qpeel.simulate(CODE, 0.3, max_shots=128, threads=2, executor=executor and executor(2))
     assert result.points[0].shots == 128
 
@@ -129,7 +129,7 @@ def test_dask_and_what_it_is_left_with(client):
 def test_dask_drops_the_queued_tasks_of_a_finished_point(client):
     workers, job = (
         DaskWorkers(client),
-        Job(sectors_of(CODE, "x"), {"a": functools.partial(Wrapped, pause=0.2)}, 1),
+        CodeJob(sectors_of(CODE, "x"), {"a": functools.partial(Wrapped, pause=0.2)}, 1),
     )
     for rate in (0.1, 0.1, 0.1, 0.2):
         workers.submit(job, Task("a", Shots(1, rate, 0, 64)))

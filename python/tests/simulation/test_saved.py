@@ -14,7 +14,7 @@ import pytest
 import sinter
 
 import qpeel
-from qpeel._simulation.running.job import Job
+from qpeel._simulation.of_codes.job import CodeJob
 from qpeel._simulation.running.tally import Tally
 from qpeel._simulation.saving.fingerprint import fingerprint
 from simulating import Wrapped, counts, small_code
@@ -51,9 +51,9 @@ def path(tmp_path):
 @pytest.fixture
 def decoded(monkeypatch):
     """The sizes of the slices that are decoded."""
-    sizes, run = [], Job.run
+    sizes, run = [], CodeJob.run
     monkeypatch.setattr(
-        Job, "run", lambda job, task, *a: sizes.append(task.shots.count) or run(job, task, *a)
+        CodeJob, "run", lambda job, task, *a: sizes.append(task.shots.count) or run(job, task, *a)
     )
     return sizes
 
@@ -148,7 +148,7 @@ def test_a_full_disk_loses_nothing_that_was_saved(path):
 def test_a_trillion_shots_take_few_rows_and_calls(path, monkeypatch):
     calls = []
     monkeypatch.setattr(
-        Job, "run", lambda _, task, *a: calls.append(1) or Tally(*[task.shots.count] * 2, 0, 1e-6)
+        CodeJob, "run", lambda _, task, *a: calls.append(1) or Tally(*[task.shots.count] * 2, 0, 1e-6)
     )
     for shots in (10**12, 10**12 + 1):
         assert counts(simulate(path, rates=[0.1], max_shots=shots)) == [("cluster-6", 0.1, shots, shots, 0)]
@@ -265,7 +265,7 @@ FOREIGN = sinter.TaskStats(strong_id="ab" * 32, decoder="pymatching", json_metad
         (lambda text: f"{sinter.CSV_HEADER}\n{FOREIGN.to_csv_line()}", "line 2: qpeel didn't write it"),
         (lambda text: text + FOREIGN.to_csv_line().replace(" ", ""), "qpeel didn't write it"),
         (lambda text: text + "a note of mine", "qpeel didn't write it"),
-        (lambda text: text.replace('format"":1', 'format"":3'), "format 3.*Upgrade qpeel"),
+        (lambda text: text.replace('format"":1', 'format"":4'), "format 4.*Upgrade qpeel"),
         (lambda text: text.replace('""seed"":5', '""seed"":6'), "has been changed"),
         (lambda text: rewritten(text, lambda rows: rows + rows[:1]), "repeats shots"),
         (lambda text: rewritten(text, lambda rows: rows[1:]), "no row has shots 0 to"),

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 import noisy_reference
 import qpeel
 import reference
-from qpeel._simulation.running.job import Job
+from qpeel._simulation.of_codes.job import CodeJob
 from simulating import Wrapped, counts, mixed_study, outcome, sample, small_code
 
 
@@ -153,8 +153,8 @@ def test_counts_of_the_search_of_0_2_0_are_kept_and_not_added_to(code, tmp_path,
 
     path = tmp_path / "run.csv"
     with monkeypatch.context() as patch:
-        prepare = Job.prepare
-        patch.setattr(Job, "prepare", lambda *arguments: prepare(*arguments) and "search")
+        prepare = CodeJob.prepare
+        patch.setattr(CodeJob, "prepare", lambda *arguments: prepare(*arguments) and "search")
         run(500)
     before = path.read_bytes()
     with pytest.warns(UserWarning, match="starts afresh"):

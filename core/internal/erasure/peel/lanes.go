@@ -60,6 +60,13 @@ func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
 	return visits + l.peel(l.everyCheck, stop)
 }
 
+// Sweep peels at each check in order, that many times over. What it does in one lane doesn't depend on the others.
+func (l *Lanes) Sweep(times int) {
+	for range times {
+		simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)
+	}
+}
+
 // PeelNear is Peel for lanes that were stuck until these variables changed.
 func (l *Lanes) PeelNear(variables []int32, stop *interrupt.Line) {
 	l.peel(l.checksOn(variables), stop)

@@ -22,6 +22,12 @@ func NewPlanes(length, width int) *Planes {
 	return &Planes{memory.Aligned[uint64](64 * words * width), width, words, memory.Make[uint64](words * width)}
 }
 
+// First returns a view of the first planes, for shots of that length. Loading it also clears the planes of its padding.
+func (p *Planes) First(length int) *Planes {
+	words := Words(length)
+	return &Planes{p.Data[:64*words*p.Width], p.Width, words, p.rows[:words*p.Width]}
+}
+
 // Plane returns the words of plane i.
 func (p *Planes) Plane(i int) []uint64 { return p.Data[i*p.Width : (i+1)*p.Width] }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,17 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _native
 from ..._checks.doubts import warn
-from ..._checks.options import flag, thread_option
+from ..._checks.options import flag, thread_count, thread_option
 from ..._checks.shots import Bytes, RowKind, row_bytes, slabs
 from ..._decoders.cluster import ClusterDecoder
-from ..._decoders.results import InconsistentSyndromeError, Status, count_statuses
+from ..._decoders.results import InconsistentSyndromeError, count_statuses
 from ..arguments import heralds_option, require_stim
-from ..reading.circuit import read_circuit
+from ..reading.circuit import Reading, read_circuit
 from ..reading.error_columns import Problem
-from ..reading.error_model import ErrorModel, doubt_decomposition, read_model
+from ..reading.error_model import doubt_decomposition, read_model
 from ..reading.gauges import without_gauges
-from ..reading.herald_sets import find_signals, with_conjunctions
-from ..reading.heralds import Heralds, heralds_of_model
+from ..reading.herald_sets import find_signals
+from ..reading.heralds import heralds_of_model
 from ..reading.sparse_rows import Indices
 from .bposd import BpOsdFallback
 from .fallbacks import NativeFallback, fallback_option
@@ -105,7 +106,7 @@ class CircuitDecoder:
         """
         require_stim("circuit", circuit, "Circuit")
         given, fallback = heralds_option(herald_detectors), fallback_option(fallback)
-        return cls._of(*read_circuit(circuit, given), fallback, threads)
+        return cls._of(read_circuit(circuit, given), fallback, threads)
 
     @classmethod
     def from_detector_error_model(
@@ -125,39 +126,47 @@ class CircuitDecoder:
         """
         require_stim("dem", dem, "DetectorErrorModel")
         given, fallback, model = heralds_option(herald_detectors), fallback_option(fallback), read_model(dem)
-        return cls._of(model, heralds_of_model(model, given), fallback, threads)
+        return cls._of(Reading(model, heralds_of_model(model, given)), fallback, threads)
 
     @classmethod
-    def _of(
-        cls, model: ErrorModel, heralds: Heralds, fallback: str | None, threads: int | None
-    ) -> CircuitDecoder:
+    def _of(cls, reading: Reading, fallback: str | None, threads: int | None) -> CircuitDecoder:
         decoder = cls.__new__(cls)
-        decoder._set_up(model, heralds, fallback, thread_option(threads))
+        decoder._set_up(reading, fallback, thread_option(threads))
         return decoder
 
-    def _set_up(self, model: ErrorModel, heralds: Heralds, fallback: str | None, threads: int | None) -> None:
+    def _set_up(self, reading: Reading, fallback: str | None, threads: int | None) -> None:
+        model, heralds = reading.model, reading.heralds
         doubt_decomposition(model, heralds.detectors)
         self._fallback_name = fallback
         self._heralds, self._observables = tuple(heralds.detectors.tolist()), model.observables
         self._events = RowKind(model.detectors, "detectors", owner="the circuit")
         model, sums = without_gauges(model)
         signals = find_signals(model, heralds)
-        problem, self._conjunctions = Problem(model, signals, sums), signals.conjunctions
+        problem = Problem(model, signals, sums)
 
         weighs_heralds = fallback not in (None, "bposd")
         if not weighs_heralds:
             _doubt_rough_decoding(problem, signals.events[~signals.channels.is_uniform])
         # The exact solver takes it that no other error happened, so that must be the likeliest thing.
-        self._skips_exact = weighs_heralds and problem.has_likely_errors
+        skips_exact = weighs_heralds and problem.has_likely_errors
         erasures = problem.erasures(with_uneven=not weighs_heralds)
         self._exact = ClusterDecoder(erasures.checks, observables=erasures.observables, threads=threads)
-        self._maps = _native.matrix_handle(problem.syndrome_map), _native.matrix_handle(erasures.erasure_map)
 
         self._fallback: BpOsdFallback | NativeFallback | None = None
         if fallback == "bposd":
-            self._fallback = BpOsdFallback(problem.syndrome_map, problem.noise())
-        elif fallback is not None and (self._skips_exact or not problem.has_only_erasures):
-            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise(), threads)
+            self._fallback = BpOsdFallback(problem.syndrome_map, problem.conjunctions, problem.noise())
+        elif fallback is not None and (skips_exact or not problem.has_only_erasures):
+            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise())
+        native = self._fallback if isinstance(self._fallback, NativeFallback) else None
+        self._is_native = native is self._fallback
+        matrices = erasures.checks, erasures.observables, problem.syndrome_map, erasures.erasure_map
+        handles = map(_native.matrix_handle, (*matrices, problem.conjunctions))
+        self._handle = _native.Handle(
+            "qpeel_circuit_decoder_new", *handles, native and native.handle, skips_exact
+        )
+        self._handle.build()
+        self._prompt_shots = min(self._exact._prompt_shots, native.prompt_shots if native else math.inf)
+        self._threads = threads
 
     @property
     def num_detectors(self) -> int:
@@ -190,7 +199,9 @@ class CircuitDecoder:
         self._require_solved(result)
         return result.predictions.reshape(-1)
 
-    def decode_batch(self, detection_events: ArrayLike, *, bit_packed: bool = False) -> CircuitBatchResult:
+    def decode_batch(
+        self, detection_events: ArrayLike, *, lost: ArrayLike | None = None, bit_packed: bool = False
+    ) -> CircuitBatchResult:
         """Decodes many shots. One that isn't solved raises nothing: see the result's `status`.
 
         Args:
@@ -202,17 +213,15 @@ class CircuitDecoder:
         events = self._events.many("detection_events", detection_events, packed)
         predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
         status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
-        has_conjunctions = self._conjunctions.shape[0] > 0
-        for run, (slab,) in slabs({"detection_events": events}, packed, check_values=has_conjunctions):
-            if has_conjunctions:
-                slab = with_conjunctions(slab, packed, self._conjunctions)
-            outputs = _native.NO_BUFFER, predictions[run], status[run]
-            self._exact._call("qpeel_decode_events", *self._maps, packed, slab, *outputs, shots=len(slab))
-            if self._skips_exact:
-                status[run] = Status.INCONSISTENT
-            if self._fallback is not None and status[run].any():
-                used_fallback[run] = status[run] != Status.SOLVED
-                self._fallback.finish(slab, packed, predictions[run], status[run])
+        for run, (slab,) in slabs({"detection_events": events}, packed):
+            arguments = packed, slab, _native.NO_BUFFER, predictions[run], used_fallback[run], status[run]
+            threads, may_be_slow = thread_count(self._threads), len(slab) > self._prompt_shots
+            _native.call(
+                "qpeel_circuit_decode", self._handle, *arguments, threads=threads, may_be_slow=may_be_slow
+            )
+            if isinstance(self._fallback, BpOsdFallback):
+                self._fallback.finish(slab, None, packed, predictions[run], status[run])
+        used_fallback &= self._fallback is not None
         return CircuitBatchResult(predictions, status, used_fallback)
 
     def _require_solved(self, result: CircuitBatchResult) -> None:

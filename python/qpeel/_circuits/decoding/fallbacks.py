@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ... import _native
-from ..._checks.options import thread_count
-from ..._checks.shots import Bytes
 from ..._decoders.base import PROMPT_SECONDS
 from ..._decoders.noisy import effort_option, worst_seconds
 from ..reading.error_columns import Noise
 
+VERSION = 1
+"""Rises with each release in which a fallback answers otherwise, so that saved counts are not added to."""
 _METHODS = {"auto": 0, "matching": 1, "correlated-matching": 2, "search": 3}
 """As in qpeel.h."""
 
@@ -37,20 +37,13 @@ def _parse(name: str) -> tuple[int, int] | None:
 
 
 class NativeFallback:
-    def __init__(self, name: str, syndrome_map: csr_matrix, noise: Noise, threads: int | None) -> None:
+    def __init__(self, name: str, syndrome_map: csr_matrix, noise: Noise) -> None:
         matrices = map(_native.matrix_handle, (noise.checks, noise.observables, syndrome_map, noise.hints))
         rates = (np.ascontiguousarray(part, np.float64) for part in (noise.rates, noise.hints.data))
         method, effort = _parse(name) or (0, 0)
-        self._handle = _native.Handle("qpeel_fallback_new", *matrices, *rates, method, effort)
-        self._threads = threads
-        chosen = _native.number_from("qpeel_fallback_method", self._handle)
+        self.handle = _native.Handle("qpeel_fallback_new", *matrices, *rates, method, effort)
+        chosen = _native.number_from("qpeel_fallback_method", self.handle)
         self.name = name if method else list(_METHODS)[chosen]
         """Never "auto"."""
         is_search = chosen == _METHODS["search"]
-        self._prompt_shots = PROMPT_SECONDS / worst_seconds(noise.checks, effort if is_search else None)
-
-    def finish(self, events: Bytes, packed: bool, predictions: Bytes, status: Bytes) -> None:
-        """Decodes the shots that aren't solved yet."""
-        arguments = self._handle, packed, events, predictions, status
-        threads, may_be_slow = thread_count(self._threads), len(status) > self._prompt_shots
-        _native.call("qpeel_fallback_decode", *arguments, threads=threads, may_be_slow=may_be_slow)
+        self.prompt_shots = PROMPT_SECONDS / worst_seconds(noise.checks, effort if is_search else None)

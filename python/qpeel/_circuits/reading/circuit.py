@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from .error_model import ErrorModel, model_of_circuit, read_model
 from .gauges import doubt_gauges
@@ -14,14 +14,22 @@ if TYPE_CHECKING:
     import stim
 
 
+class Reading(NamedTuple):
+    model: ErrorModel
+    heralds: Heralds
+
+
 def read_circuit(
-    circuit: stim.Circuit, given: list[int] | None, believed: stim.DetectorErrorModel | None = None
-) -> tuple[ErrorModel, Heralds]:
-    """The errors and the heralds. The errors of `believed` take the place of the circuit's own."""
-    model, text = model_of_circuit(circuit), str(circuit)
+    circuit: stim.Circuit,
+    given: list[int] | None,
+    believed: stim.DetectorErrorModel | None = None,
+    text: str | None = None,
+) -> Reading:
+    """The errors of `believed` take the place of the circuit's own. Pass `str(circuit)` if it is at hand."""
+    model, text = model_of_circuit(circuit), text or str(circuit)
     doubt_unknown_noise(text)
     heralds = heralds_of_circuit(circuit, text, model, given)
     if believed is not None:
         model = replace(read_model(believed), gauges=model.gauges)
     doubt_gauges(model, may_declare_them=believed is not None)
-    return model, heralds
+    return Reading(model, heralds)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 from .error_model import ErrorModel
 from .herald_sets import Signals
 from .independent_rates import Floats, rate_of_strength, rates_when_fired, strength_of_rate
-from .sparse_rows import Indices, distinct_rows, from_entries, mod2, weights
+from .sparse_rows import Indices, distinct_rows, entry_rows, from_entries, mod2, weights
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,9 @@ class Problem:
             conjunctions = sparse.identity(signals.conjunctions.shape[0], np.uint8)
             events = sparse.block_diag([sums, conjunctions], "csr", np.uint8)
             self.syndrome_map = mod2(self.syndrome_map @ events)
+        sets, width = signals.conjunctions, 2 * self.syndrome_map.shape[1]
+        self.conjunctions = from_entries(entry_rows(sets), 2 * sets.indices, (sets.shape[0], width))
+        """As `qpeel_circuit_decoder_new` takes them."""
 
     @property
     def has_only_erasures(self) -> bool:

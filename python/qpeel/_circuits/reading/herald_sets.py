@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csr_matrix
 
-from ..._checks.shots import Bytes
 from .error_model import ErrorModel
 from .herald_outcomes import MOST_RANK, Channels, Outcomes, find_channels, from_likeliest
 from .heralds import Heralds
@@ -72,15 +71,6 @@ def find_signals(model: ErrorModel, found: Heralds) -> Signals:
         _miss_rates(channels, heralds, sets, found, is_entangled),
         np.flatnonzero(counts == 0),
     )
-
-
-def with_conjunctions(detectors: Bytes, packed: bool, conjunctions: csr_matrix) -> Bytes:
-    """Rows of detection events, each with a bit more for each conjunction."""
-    if packed:
-        detectors = np.unpackbits(detectors, axis=1, count=conjunctions.shape[1], bitorder="little")
-    extra = np.minimum.reduceat(detectors[:, conjunctions.indices], conjunctions.indptr[:-1], axis=1)
-    events = np.ascontiguousarray(np.hstack([detectors, extra]))
-    return np.packbits(events, axis=1, bitorder="little") if packed else events
 
 
 def _informative(model: ErrorModel, heralds: Indices) -> Indices:

@@ -6,22 +6,26 @@ import re
 from typing import TYPE_CHECKING
 
 from ..._checks.doubts import warn
+from .loss_tags import SPELLING, is_modelled
 
 if TYPE_CHECKING:
     import stim
 
-MODELLED_TAGS: frozenset[str] = frozenset()
-"""The tags of I_ERROR and II_ERROR that qpeel gives a meaning, as a circuit's text spells them."""
-
 _MOST_NAMED = 5
 # It starts with a literal, which keeps the search fast.
-_TAGGED_NOISE = re.compile(r"I_ERROR\[([^\]\n]+)\]\(([^)]*)\) \d")
+_TAGGED_NOISE = re.compile(r"I_ERROR(?:(?<=(I)I_ERROR)|)\[([^\]\n]+)\]\(([^)]*)\) \d")
 
 
 def doubt_unknown_noise(circuit: stim.Circuit | str) -> None:
     """Takes the circuit, or `str(circuit)` from a caller that has it: making that is nearly all the cost."""
     found = set(_TAGGED_NOISE.findall(str(circuit)))
-    tags = sorted({tag for tag, chances in found if any(map(float, chances.split(",")))} - MODELLED_TAGS)
+    tags = sorted(
+        {
+            tag
+            for pair, tag, chances in found
+            if any(map(float, chances.split(","))) and not is_modelled(f"{pair}I_ERROR", tag)
+        }
+    )
     if not tags:
         return
     named = ", ".join(f"[{tag}]" for tag in tags[:_MOST_NAMED])
@@ -29,5 +33,5 @@ def doubt_unknown_noise(circuit: stim.Circuit | str) -> None:
     warn(
         f"the circuit has I_ERROR or II_ERROR tagged {named}{others}. Neither stim nor qpeel models that "
         "noise, so the circuit is treated as if it weren't there. Write it as Pauli noise or HERALDED_ERASE, "
-        "or remove it."
+        f"or remove it. For lost atoms, {SPELLING}"
     )

@@ -13,14 +13,15 @@ from scipy import sparse
 
 from ... import _native
 from ..._checks.matrices import as_matrix
-from ..._checks.options import flag, thread_count, thread_option
+from ..._checks.options import count_option, flag, seed_option, thread_count, thread_option
 from ...codes._given import Code, CodeLike, as_code
-from ..arguments import X_IF_CSS, count_option, rates_option, sector_of, seed_option
+from ..of_codes.arguments import X_IF_CSS, rates_option, sector_of
+from ..of_codes.counting import XZ, NativeCounter, X
+from ..of_codes.job import sectors_of
 from ..results.table import describe_noise
-from ..running.counting import XZ, NativeCounter, Shots, X
-from ..running.job import sectors_of
 from ..running.progress import Progress
 from ..running.tally import GROUP
+from ..running.tasks import Shots
 from .bound import LowerBound
 from .results import RarePoint, RareResult
 from .verdict import Floats, Repeats, judge

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -22,6 +22,23 @@ class Measured(Protocol):
     def failure_rate(self) -> float: ...
     @property
     def interval(self) -> tuple[float, float]: ...
+
+
+class Dot(NamedTuple):
+    """A point whose place along the axis need not be an erasure rate."""
+
+    erasure_rate: float
+    failure_rate: float
+    interval: tuple[float, float]
+
+
+def use_axis(ax: Axes, name: str) -> Axes:
+    """Names the x axis, and gives it a log scale if the points span decades."""
+    ax.set_xlabel(name, **_LITERAL)
+    low, high = ax.dataLim.intervalx
+    if 0 < 30 * low < high:
+        ax.set_xscale("log")
+    return ax
 
 
 def plot_curves(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..._checks.shots import Bytes
 from ..running.tally import Tally
-from ..saving.rows import Work
+from ..saving.works import CodeWork
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,17 @@ class Point:
     @property
     def interval(self) -> tuple[float, float]:
         """The 95% Clopper–Pearson interval of the failure rate. With no errors, 0 to about 3.7 / shots."""
-        from scipy.special import betaincinv
-
-        errors, successes = float(self.errors), float(self.shots - self.errors)
-        low = betaincinv(errors, successes + 1, 0.025) if errors else 0
-        high = betaincinv(errors + 1, successes, 0.975) if successes else 1
-        return float(low), float(high)
+        return binomial_interval(self.errors, self.shots)
 
 
-def point_of(work: Work, total: Tally) -> Point:
+def binomial_interval(errors: int, shots: int) -> tuple[float, float]:
+    from scipy.special import betaincinv
+
+    failures, successes = float(errors), float(shots - errors)
+    low = betaincinv(failures, successes + 1, 0.025) if failures else 0
+    high = betaincinv(failures + 1, successes, 0.975) if successes else 1
+    return float(low), float(high)
+
+
+def point_of(work: CodeWork, total: Tally) -> Point:
     return Point(work.label, work.p, total.shots, total.errors, total.gave_up, total.seconds)

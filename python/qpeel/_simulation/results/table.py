@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from ..._display.notebook import html_table
 from ..._display.tables import aligned, probability
 from ..running.tally import Tally
-from ..saving.rows import Row, Work
+from ..saving.rows import Row
+from ..saving.works import CodeWork, decoder_cell, strong_id
 from .points import Point, point_of
 
 if TYPE_CHECKING:
@@ -26,8 +27,10 @@ class SimulationResult:
     cluster           0.3  1,000       0        0             0  0 to 3.68e-03  ...
     """
 
-    def __init__(self, totals: Sequence[tuple[Work, Tally]], points: Sequence[Point] | None = None) -> None:
-        self._rows = [Row(work, 0, total) for work, total in totals]
+    def __init__(
+        self, totals: Sequence[tuple[CodeWork, Tally]], points: Sequence[Point] | None = None
+    ) -> None:
+        self._totals = list(totals)
         self.points: list[Point] = [*(points or (point_of(work, total) for work, total in totals))]
         """Code by code and decoder by decoder as they were given, each by rising rate."""
         self.seed: int = totals[0][0].seed
@@ -53,15 +56,15 @@ class SimulationResult:
 
         return [
             sinter.TaskStats(
-                strong_id=row.work.strong_id,
-                decoder=row.work.decoder_cell,
-                json_metadata=row.work.metadata,
-                shots=row.tally.shots,
-                errors=row.tally.errors,
-                seconds=row.tally.seconds,
-                custom_counts=+Counter(row.custom_counts),
+                strong_id=strong_id(work.metadata),
+                decoder=decoder_cell(work.label),
+                json_metadata=work.metadata,
+                shots=total.shots,
+                errors=total.errors,
+                seconds=total.seconds,
+                custom_counts=+Counter(Row(work, 0, total).custom_counts),
             )
-            for row in self._rows
+            for work, total in self._totals
         ]
 
     @property
@@ -69,8 +72,8 @@ class SimulationResult:
         return len({point.code for point in self.points}) > 1
 
     def _title(self) -> str:
-        noises = dict.fromkeys(describe_noise(row.work.sector, row.work.pauli_rate) for row in self._rows)
-        noise, work = " or ".join(noises), self._rows[0].work
+        noises = dict.fromkeys(describe_noise(work.sector, work.pauli_rate) for work, _ in self._totals)
+        noise, work = " or ".join(noises), self._totals[0][0]
         if self._has_several_codes:
             return noise
         return f"{work.code or ''} [[{work.n},{work.k}]], {noise}".strip()

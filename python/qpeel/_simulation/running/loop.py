@@ -5,15 +5,16 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Sequence
+from typing import Any
 
 from .progress import Progress
 from .series import Series
 from .workers import Workers
 
 
-def run(series: Sequence[Series], workers: Workers, progress: Progress) -> None:
+def run(series: Sequence[Series[Any]], workers: Workers, progress: Progress) -> None:
     """The series must have been started. What has been counted is saved, however this ends."""
-    unfinished = {(s.job, s.work.label, s.work.p): s for s in series if not s.is_done}
+    unfinished = {(s.job, s.work.label, s.work.shots(0, 0).rate): s for s in series if not s.is_done}
     turns = deque(unfinished.values())
     started = saved_at = time.monotonic()
     seconds_done = 0.0
@@ -41,7 +42,7 @@ def run(series: Sequence[Series], workers: Workers, progress: Progress) -> None:
         workers.abandon()
 
 
-def _hand_out(turns: deque[Series], workers: Workers) -> None:
+def _hand_out(turns: deque[Series[Any]], workers: Workers) -> None:
     declined = 0
     while declined < len(turns) and workers.has_room:
         turns.rotate(-1)
@@ -52,7 +53,7 @@ def _hand_out(turns: deque[Series], workers: Workers) -> None:
             declined += 1
 
 
-def _show(progress: Progress, series: Sequence[Series], seconds_done: float) -> None:
+def _show(progress: Progress, series: Sequence[Series[Any]], seconds_done: float) -> None:
     estimates = [left for point in series if (left := point.seconds_left()) is not None]
     seconds_left = sum(estimates) * len(series) / max(1, len(estimates))
     done, shots = sum(point.is_done for point in series), sum(point.total.shots for point in series)

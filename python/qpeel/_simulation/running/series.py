@@ -6,18 +6,20 @@ never cross the end of a chunk, which is where the budget is looked at. So their
 
 from __future__ import annotations
 
-from ..saving.file import SavedRun
-from ..saving.rows import Work
-from .job import Job, Task
+from typing import Generic, TypeVar
+
 from .tally import GROUP, Budget, Tally, is_chunk_end
+from .tasks import Job, Store, Task, Work
+
+W = TypeVar("W", bound=Work)
 
 _WIDEST_WORD = 512
 _MOST_WAITING = 10_000
 """Slices that may finish ahead of a stalled one."""
 
 
-class Series:
-    def __init__(self, job: Job, work: Work, file: SavedRun | None) -> None:
+class Series(Generic[W]):
+    def __init__(self, job: Job, work: W, file: Store | None) -> None:
         self.job, self.work, self._file = job, work, file
         self._latest: Tally | None = None
         saved = file.totals(work) if file else []

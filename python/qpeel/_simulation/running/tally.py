@@ -18,15 +18,22 @@ class Tally:
     seconds: float = 0.0
     failed: tuple[int, ...] = ()
     """The numbers of the first shots that failed, if a task asked for them. Sums don't keep them."""
+    discards: int = 0
 
     def __add__(self, b: Tally) -> Tally:
-        return Tally(
-            self.shots + b.shots, self.errors + b.errors, self.gave_up + b.gave_up, self.seconds + b.seconds
-        )
+        return self._plus(b, 1)
 
     def __sub__(self, b: Tally) -> Tally:
-        seconds = max(0.0, self.seconds - b.seconds)
-        return Tally(self.shots - b.shots, self.errors - b.errors, self.gave_up - b.gave_up, seconds)
+        return self._plus(b, -1)
+
+    def _plus(self, b: Tally, sign: int) -> Tally:
+        return Tally(
+            self.shots + sign * b.shots,
+            self.errors + sign * b.errors,
+            self.gave_up + sign * b.gave_up,
+            max(0.0, self.seconds + sign * b.seconds),
+            discards=self.discards + sign * b.discards,
+        )
 
 
 def chunk_end(shots: int) -> int:

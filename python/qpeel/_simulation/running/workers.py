@@ -16,8 +16,8 @@ from typing import Any
 
 from ..._checks.options import thread_count
 from ..._native.interrupts import Worker
-from .job import Job, Task
 from .tally import Tally
+from .tasks import Job, Task
 
 _MOST_QUEUED_SECONDS = 40
 """For each thread of a Dask cluster. It keeps the tasks in flight to 8,000."""
@@ -250,7 +250,7 @@ def _pickled(job: Job) -> bytes:
 
 _KEPT_RUNS = 4
 _jobs: dict[str, dict[str, Job]] = {}
-"""By run, with a job for each of its codes."""
+"""By run, with a job for each of its codes or circuits."""
 _jobs_lock = threading.Lock()
 
 

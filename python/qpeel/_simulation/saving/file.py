@@ -11,7 +11,8 @@ from collections import defaultdict
 
 from ..._checks.doubts import warn
 from ..running.tally import Tally
-from .rows import COLUMNS, HEADER, NewerFormatError, Row, Work, is_torn, split
+from .rows import COLUMNS, HEADER, Row, is_torn, split
+from .works import NewerFormatError, SavedWork
 
 _open_files: weakref.WeakSet[io.FileIO] = weakref.WeakSet()
 
@@ -25,7 +26,7 @@ class SavedRun:
             raise ValueError(f"results can only be saved to an ordinary file, and {self.path} isn't one.")
         self._file = io.FileIO(self.path, "a+")
         _open_files.add(self._file)
-        self._totals: dict[Work, list[Tally]] = {}
+        self._totals: dict[SavedWork, list[Tally]] = {}
         self._is_whole = True
         self._sound_bytes: int | None = None
         self._preamble = ""
@@ -39,14 +40,14 @@ class SavedRun:
     def close(self) -> None:
         self._file.close()
 
-    def works(self) -> list[Work]:
+    def works(self) -> list[SavedWork]:
         return list(self._totals)
 
-    def totals(self, work: Work) -> list[Tally]:
+    def totals(self, work: SavedWork) -> list[Tally]:
         """The running totals, from shot 0 to the end of each of the work's rows."""
         return list(self._totals.get(work, []))
 
-    def append(self, work: Work, total: Tally) -> None:
+    def append(self, work: SavedWork, total: Tally) -> None:
         """Saves what a running total has that the file doesn't have yet."""
         totals = self._totals.setdefault(work, [])
         saved = totals[-1] if totals else Tally()

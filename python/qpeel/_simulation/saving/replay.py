@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import itertools
 
-from ..running.job import Job, Task
 from ..running.tally import GROUP, Tally
-from .rows import Row, Work
+from ..running.tasks import Job, Task
+from .rows import Row
+from .works import SavedWork
 
 _LEAST_SECONDS, _MOST_SECONDS, _SHARE = 1.0, 30.0, 0.02
 """A replay takes this share of the time that the saved rows took, within those bounds."""
 _TOO_UNLIKELY = 1e-6
 
 
-def answers_as_saved(job: Job, saved: dict[Work, list[Tally]]) -> bool:
+def answers_as_saved(job: Job, saved: dict[SavedWork, list[Tally]]) -> bool:
     """Takes the running totals of each of one decoder's points."""
     seconds = min(
         max(_SHARE * sum(totals[-1].seconds for totals in saved.values()), _LEAST_SECONDS), _MOST_SECONDS

@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..results.circuits import CircuitResult
 from ..results.table import SimulationResult
+from ..saving.works import OUR_KEYS
 from .pooling import Place, is_ours, require_one_experiment
 
 Floats = NDArray[np.float64]
@@ -44,15 +46,17 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
     """Also returns a label for each size."""
     if isinstance(data, SimulationResult):
         data, rate, size = data.to_sinter(), "p", "d"
+    elif isinstance(data, CircuitResult):
+        data = data.stats
     stats = list(data) if isinstance(data, Iterable) else []
     if not stats or not all(hasattr(one, "json_metadata") and hasattr(one, "shots") for one in stats):
         raise TypeError(
-            "data must be what simulate returns for several codes, or a list of sinter's TaskStats, as from "
-            "sinter.collect or sinter.read_stats_from_csv_files."
+            "data must be what simulate or simulate_circuits returns, or a list of sinter's TaskStats, as "
+            "from sinter.collect or sinter.read_stats_from_csv_files."
         )
     points: dict[Place, list[Any]] = defaultdict(list)
     labels = {}
-    for one in _of_decoder(stats, decoder):
+    for one in _of_decoder([*map(_as_its_task, stats)], decoder):
         metadata = one.json_metadata
         if is_ours(one) and size not in metadata:
             length = math.sqrt(_number(metadata, "n", "size"))
@@ -69,6 +73,15 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
         for key, same in sorted(points.items())
     ]
     return Counts(*np.array(rows, float).reshape(-1, 4).T), labels
+
+
+def _as_its_task(stat: Any) -> Any:
+    """A saved row of a circuit gets its task's metadata back, with what says which rows may be pooled."""
+    if not is_ours(stat) or "qpeel" not in stat.json_metadata:
+        return stat
+    metadata = {key: value for key, value in stat.json_metadata.items() if key not in OUR_KEYS}
+    ours = stat.json_metadata["qpeel"]
+    return stat.with_edits(json_metadata={**metadata, "seed": ours["seed"], "qpeel's method": ours["method"]})
 
 
 def _of_decoder(stats: list[Any], decoder: str | None) -> list[Any]:

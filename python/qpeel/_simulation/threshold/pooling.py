@@ -111,7 +111,7 @@ def _require_distinct_shots(place: Place, same: list[Any]) -> None:
     is_repeated = any(count > 1 for count in copies.values())
     by_seed = defaultdict(list)
     for one in same:
-        if is_ours(one) and "shot_number_sum" in one.custom_counts:
+        if "shot_number_sum" in one.custom_counts:
             by_seed[one.json_metadata.get("seed")].append(one)
     for rows in by_seed.values():
         # Distinct shots have numbers that add up to at least 0 + 1 + 2 + ...

@@ -54,7 +54,8 @@ def fit_threshold(data: Any, *, decoder: str | None = None, rate: str = "p", siz
     """Finds the threshold by finite-size scaling.
 
     Args:
-        data: What `simulate` returns for several codes, whose size is √n, or a list of sinter's `TaskStats`.
+        data: What `simulate` returns for several codes, whose size is √n, what `simulate_circuits`
+            returns, or a list of sinter's `TaskStats`.
         decoder: Which decoder's counts to fit, if there are several.
         rate: The key in each task's `json_metadata` that has its error rate.
         size: The key that has its code's size, such as the distance.

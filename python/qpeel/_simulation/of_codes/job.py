@@ -6,7 +6,7 @@ import hashlib
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from ..._checks.doubts import warn
@@ -14,22 +14,15 @@ from ..._decoders.base import Decoder
 from ..._decoders.names import NamedDecoder
 from ...codes._css import CssCode
 from ...codes._given import Code
+from ..running.tally import Tally
+from ..running.tasks import Task
 from ..saving.fingerprint import fingerprint
-from .counting import XYZ, XZ, CheckingCounter, NativeCounter, Sector, Shots, X, Z, native_handle, same_matrix
-from .tally import Tally
+from .counting import XYZ, XZ, CheckingCounter, NativeCounter, Sector, X, Z, native_handle, same_matrix
 
 Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
 
 
-@dataclass(frozen=True)
-class Task:
-    label: str
-    shots: Shots
-    keep: int = 0
-    """How many failing shots to name."""
-
-
-class Job:
+class CodeJob:
     """Pickles without its decoders, which each process builds on first use."""
 
     def __init__(
@@ -41,7 +34,7 @@ class Job:
         self._per_thread = threading.local()  # other people's decoders need not be thread-safe
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Job, (self._sectors, self._recipes, self._threads, self.pauli_rate)
+        return CodeJob, (self._sectors, self._recipes, self._threads, self.pauli_rate)
 
     def prepare(self, label: str) -> str:
         """Builds a decoder here and now, so that mistakes show at once. Returns what identifies it."""

@@ -8,21 +8,23 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from .._checks.doubts import warn
-from .._checks.options import flag, probability_option, thread_count, thread_option
-from .._decoders.names import NamedDecoder
-from ..codes._given import Code, CodeLike, as_codes
-from .arguments import X_IF_CSS, count_option, rates_option, recipes_option, sector_of, seed_option
-from .results.points import point_of
-from .results.table import SimulationResult
-from .running.failures import first_failures
-from .running.job import Job, Recipe, matrices_id, sectors_of
-from .running.loop import run
-from .running.progress import Progress
-from .running.tally import Budget
-from .running.workers import workers_for
-from .saving.file import SavedRun
-from .saving.resume import make_series, seed_to_resume
+from ..._checks.doubts import warn
+from ..._checks.options import (
+    probability_option,
+)
+from ..._decoders.names import NamedDecoder
+from ...codes._given import Code, CodeLike, as_codes
+from ..results.points import point_of
+from ..results.table import SimulationResult
+from ..running.loop import run
+from ..running.options import run_options
+from ..running.progress import Progress
+from ..running.workers import workers_for
+from ..saving.file import SavedRun
+from .arguments import X_IF_CSS, rates_option, recipes_option, sector_of
+from .failures import first_failures
+from .job import CodeJob, Recipe, matrices_id, sectors_of
+from .series import make_series, seed_of_codes
 
 
 def simulate(
@@ -74,29 +76,22 @@ def simulate(
     """
     rates, recipes = rates_option(erasure_rates), recipes_option(decoders)
     pauli_rate = abs(probability_option("pauli_rate", pauli_rate))
-    budget = Budget(
-        count_option("max_shots", max_shots),
-        None if max_errors is None else count_option("max_errors", max_errors),
-    )
-    keep, seed = count_option("keep_failures", keep_failures, least=0), seed_option(seed)
-    if save is not None and not isinstance(save, str | os.PathLike):
-        raise TypeError(f"save must be a path, but is {save!r} ({type(save).__name__}).")
-    threads = thread_option(threads)
-    progress = None if progress is None else flag("progress", progress)
+    options = run_options(max_shots, max_errors, keep_failures, seed, threads, save, progress)
     codes = _by_name(as_codes(code))
     sectors = {name: sector_of(one, sector) for name, one in codes.items()}
     _doubt(recipes, pauli_rate, set(sectors.values()))
 
     with contextlib.ExitStack() as stack:
-        workers = stack.enter_context(contextlib.closing(workers_for(executor, threads)))
-        threads = thread_count(threads) if executor is None else threads or 1
+        workers = stack.enter_context(contextlib.closing(workers_for(executor, options.threads)))
+        threads = options.threads_of_a_task(executor)
         jobs = {
-            name: Job(sectors_of(codes[name], sectors[name]), recipes, threads, pauli_rate) for name in codes
+            name: CodeJob(sectors_of(codes[name], sectors[name]), recipes, threads, pauli_rate)
+            for name in codes
         }
         methods = {name: {label: job.prepare(label) for label in recipes} for name, job in jobs.items()}
         file = None if save is None else stack.enter_context(contextlib.closing(SavedRun(save)))
-        if seed is None:
-            seed = seed_to_resume(
+        if (seed := options.seed) is None:
+            seed = seed_of_codes(
                 {(matrices_id(codes[name]), sectors[name], pauli_rate) for name in codes}, file
             )
         series = {
@@ -107,11 +102,11 @@ def simulate(
             )
         }
         for point in series:
-            point.start(budget, keep)
-        run(list(series), workers, stack.enter_context(contextlib.closing(Progress(progress))))
+            point.start(options.budget, options.keep)
+        run(list(series), workers, stack.enter_context(contextlib.closing(Progress(options.progress))))
     points = [
         dataclasses.replace(
-            point_of(s.work, s.total), code=name, failures=first_failures(s) if keep else None
+            point_of(s.work, s.total), code=name, failures=first_failures(s) if options.keep else None
         )
         for s, name in series.items()
     ]

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks.options import whole_number
-from .._decoders.names import NamedDecoder
-from ..codes._css import CssCode
-from ..codes._given import Code
-from .running.job import Recipe
+from ..._decoders.names import NamedDecoder
+from ...codes._css import CssCode
+from ...codes._given import Code
+from ..running.options import distinct
+from .job import Recipe
 
 
 class _NotGiven(str):
@@ -35,22 +35,6 @@ def sector_of(code: Code, sector: object) -> str:
     return "both"
 
 
-def seed_option(seed: object) -> int | None:
-    if seed is None:
-        return None
-    if (number := whole_number("seed", seed)) >= 2**64:
-        raise ValueError(f"seed must be less than 2**64, but is {number}.")
-    return number
-
-
-def count_option(name: str, value: object, least: int = 1) -> int:
-    if isinstance(value, float) and value.is_integer():  # such as 1e9
-        value = int(value)
-    if (count := whole_number(name, value, least=least)) > 2**62:
-        raise ValueError(f"{name} must be 2**62 or less, but is {count}.")
-    return count
-
-
 def rates_option(given: Any) -> list[float]:
     given = given.tolist() if isinstance(given, np.ndarray) else given
     rates = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
@@ -59,7 +43,7 @@ def rates_option(given: Any) -> list[float]:
             raise TypeError(f"erasure_rates must be numbers, but one is {rate!r} ({type(rate).__name__}).")
         if not 0 <= float(rate) <= 1:
             raise ValueError(f"an erasure rate is a probability, from 0 to 1, but one is {rate}.")
-    return sorted(_distinct("erasure_rates", [abs(float(rate)) for rate in rates]))  # -0.0 has other shots
+    return sorted(distinct("erasure_rates", [abs(float(rate)) for rate in rates]))  # -0.0 has other shots
 
 
 def recipes_option(decoders: Any) -> dict[str, Recipe]:
@@ -71,8 +55,8 @@ def recipes_option(decoders: Any) -> dict[str, Recipe]:
                 f"decoders must be names, but is {decoders!r}. A decoder of your own needs a label and a "
                 'factory: decoders={"mine": lambda check_matrix: MyDecoder(check_matrix)}.'
             )
-        decoders = {name: name for name in _distinct("decoders", names)}
-    recipes = {label: _recipe(label, decoders[label]) for label in _distinct("decoders", list(decoders))}
+        decoders = {name: name for name in distinct("decoders", names)}
+    recipes = {label: _recipe(label, decoders[label]) for label in distinct("decoders", list(decoders))}
     for label in recipes:
         if not isinstance(label, str):
             raise TypeError(f"a decoder's label must be a string, but one is {label!r}.")
@@ -91,11 +75,3 @@ def _recipe(label: object, value: Any) -> Recipe:
         )
     factory: Callable[[Any], Any] = value
     return factory
-
-
-def _distinct(name: str, values: list[Any]) -> list[Any]:
-    if not values:
-        raise ValueError(f"{name} is empty, but needs at least one entry.")
-    if len(set(values)) < len(values):
-        raise ValueError(f"{name} has {max(values, key=values.count)!r} more than once.")
-    return values

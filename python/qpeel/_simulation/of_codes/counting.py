@@ -17,7 +17,8 @@ from ..._checks.matrices import as_matrix, as_numbers
 from ..._checks.shots import Bytes, row_bytes
 from ..._decoders.base import NativeDecoder
 from ..._decoders.results import DecodingError, Status
-from .tally import GROUP, Tally
+from ..running.tally import GROUP, Tally
+from ..running.tasks import Shots
 
 X, Z, XZ, XYZ = 0, 1, 2, 3
 """XZ is both types in one matrix, with a column for each qubit's X part and then for each Z part. XYZ has one
@@ -45,40 +46,27 @@ class Sector:
         return Sector(XYZ, checks, self.stabilizers, observables)
 
 
-@dataclass(frozen=True)
-class Shots:
-    """A run of numbered shots."""
+def sample(shots: Shots, qubits: int, sector: int) -> tuple[Bytes, Bytes]:
+    """The erasures and errors, packed."""
+    skip = shots.first % GROUP
+    count = skip + shots.count
+    erasures, errors = np.empty((2, count, row_bytes(qubits, True)), np.uint8)
+    run = shots.seed, shots.rate, shots.pauli_rate, shots.first - skip, count
+    _native.call("qpeel_sample_noisy", qubits, sector, *run, erasures, errors)
+    return erasures[skip:], errors[skip:]
 
-    seed: int
-    rate: float
-    first: int
-    count: int
-    pauli_rate: float = 0.0
 
-    def sample(self, qubits: int, sector: int) -> tuple[Bytes, Bytes]:
-        """The erasures and errors, packed."""
-        skip = self.first % GROUP
-        count = skip + self.count
-        erasures, errors = np.empty((2, count, row_bytes(qubits, True)), np.uint8)
-        run = self.seed, self.rate, self.pauli_rate, self.first - skip, count
-        _native.call("qpeel_sample_noisy", qubits, sector, *run, erasures, errors)
-        return erasures[skip:], errors[skip:]
-
-    def unpacked(self, sector: Sector) -> tuple[Bytes, Bytes]:
-        """The erasures and errors, with a byte for each of the sector's columns."""
-        kinds = (X, Z) if sector.kind >= XZ else (sector.kind,)
-        qubits = sector.checks.shape[1] // max(1, sector.kind)
-        parts = [
-            np.unpackbits(self.sample(qubits, kind), axis=2, count=qubits, bitorder="little")
-            for kind in kinds
-        ]
-        if sector.kind == XYZ:
-            parts.append(np.zeros_like(parts[0]))
-        erasures, errors = np.concatenate(parts, axis=2)
-        return erasures, errors
-
-    def numbers_of(self, failed: NDArray[Any], most: int) -> tuple[int, ...]:
-        return tuple((self.first + np.flatnonzero(failed)[:most]).tolist())
+def _unpacked(shots: Shots, sector: Sector) -> tuple[Bytes, Bytes]:
+    """The erasures and errors, with a byte for each of the sector's columns."""
+    kinds = (X, Z) if sector.kind >= XZ else (sector.kind,)
+    qubits = sector.checks.shape[1] // max(1, sector.kind)
+    parts = [
+        np.unpackbits(sample(shots, qubits, kind), axis=2, count=qubits, bitorder="little") for kind in kinds
+    ]
+    if sector.kind == XYZ:
+        parts.append(np.zeros_like(parts[0]))
+    erasures, errors = np.concatenate(parts, axis=2)
+    return erasures, errors
 
 
 def same_matrix(a: csr_matrix, b: csr_matrix) -> bool:
@@ -160,7 +148,7 @@ class CheckingCounter:
 
     def _judge(self, sector: Sector, decoder: Any, shots: Shots) -> list[Any]:
         """For each shot, whether it was left unsolved and whether a logical flipped."""
-        erasures, errors = shots.unpacked(sector)
+        erasures, errors = _unpacked(shots, sector)
         syndromes = np.ascontiguousarray((sector.checks @ errors.T).T & 1)
         decode = _decode_together if hasattr(decoder, "decode_batch") else _decode_singly
         corrections, status = decode(decoder, syndromes, erasures)

@@ -1,0 +1,103 @@
+package decode
+
+import (
+	"errors"
+	"fmt"
+
+	"qpeel/core/internal/circuit"
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/support/simd"
+	"qpeel/core/tanner"
+)
+
+// Circuit says how a circuit's shots are decoded. A shot is a bit for each detector, and one for each report of a loss. Its
+// events are the detectors, and then the conjunctions.
+type Circuit struct {
+	// Problem has a column for each thing that an erasure may do, and needs Observables.
+	Problem
+	// SyndromeMap and ErasureMap are those of EventBatch.
+	SyndromeMap, ErasureMap *tanner.Graph
+	// Conjunctions has a row for each further event, and two columns for each event and then for each report. A 1 in the
+	// first means that it must have happened, and in the second that it must not. A row may name only earlier events.
+	Conjunctions *tanner.Graph
+	// Fallback, unless nil, takes the shots that their erasures don't explain, or with SkipsErasures every shot.
+	Fallback      *Fallback
+	SkipsErasures bool
+}
+
+// CircuitDecoder is DecodeEvents and a Fallback in one. Only NewCircuitDecoder makes a usable one.
+type CircuitDecoder circuit.Decoder
+
+// NewCircuitDecoder returns an error if the parts don't fit each other.
+func NewCircuitDecoder(c Circuit) (*CircuitDecoder, error) {
+	exact, err := NewCluster(c.Problem, NoCap)
+	if err != nil {
+		return nil, err
+	}
+	if err := (&EventBatch{SyndromeMap: c.SyndromeMap, ErasureMap: c.ErasureMap}).checkMaps(c.Checks); err != nil {
+		return nil, err
+	}
+	if c.Observables == nil || c.Conjunctions == nil {
+		return nil, errors.New("the observables or the conjunctions are missing")
+	}
+	events := c.SyndromeMap.Variables()
+	d := &CircuitDecoder{
+		Exact: exact.pipeline(), SyndromeMap: c.SyndromeMap, ErasureMap: c.ErasureMap, Conjunctions: c.Conjunctions,
+		SkipsExact: c.SkipsErasures, Detectors: events - c.Conjunctions.Checks(), Reports: c.Conjunctions.Variables()/2 - events,
+	}
+	if d.Detectors < 0 || d.Reports < 0 || c.Conjunctions.Variables()%2 != 0 {
+		return nil, fmt.Errorf("the conjunctions are %d×%d, but need at most a row, and at least two columns, for each of %d events",
+			c.Conjunctions.Checks(), c.Conjunctions.Variables(), events)
+	}
+	for row := range c.Conjunctions.Checks() {
+		for _, literal := range c.Conjunctions.VariablesOf(int32(row)) {
+			if event := int(literal / 2); event >= d.Detectors+row && event < events {
+				return nil, fmt.Errorf("conjunction %d names event %d, which doesn't come before it", row, event)
+			}
+		}
+	}
+	if c.Fallback != nil {
+		if d.Fallback = c.Fallback.plan; d.Fallback.Hints.Checks() != events || d.Fallback.Checks.Checks() != c.Checks.Checks() ||
+			d.Fallback.Observables.Checks() != c.Observables.Checks() {
+			return nil, errors.New("the fallback must have the same events, checks and observables")
+		}
+	}
+	return d, nil
+}
+
+// CircuitBatch holds the buffers of one call. It has len(Status) shots.
+type CircuitBatch struct {
+	Packed          bool
+	Detectors, Lost []byte
+	// A shot that is not solved gets zeros.
+	Predictions []byte
+	Status      []Status
+	// Unexplained receives a 1 for each shot that its erasures don't explain, and a 0 for each other.
+	Unexplained []byte
+}
+
+// Decode decodes many shots. After an error the output buffers hold nothing of use.
+func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
+	shots, observables := len(batch.Status), d.Exact.Config().Observables.Checks()
+	detectors := gf2.Rows{Name: "detection events", Data: batch.Detectors, Bits: d.Detectors, Packed: batch.Packed}
+	lost := gf2.Rows{Name: "lost", Data: batch.Lost, Bits: d.Reports, Packed: batch.Packed}
+	out := results{predictions: gf2.Rows{Name: "predictions", Data: batch.Predictions, Bits: observables, Packed: batch.Packed}, status: batch.Status}
+	marks := gf2.Rows{Name: "unexplained", Data: batch.Unexplained, Bits: 1}
+	if err := errors.Join(detectors.CheckSize(shots), lost.CheckSize(shots), out.predictions.CheckSize(shots), marks.CheckSize(shots)); err != nil {
+		return err
+	}
+	return d.Exact.EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
+		block := (*circuit.Decoder)(d).Block(w)
+		if err := errors.Join(block.Events.First(d.Detectors).Load(detectors, first, count), block.Lost.Load(lost, first, count)); err != nil {
+			return err
+		}
+		unexplained, unsolved := block.Decode(simd.FirstLanes(count), circuit.Wanted{Unexplained: true})
+		for lane := range count {
+			batch.Unexplained[first+lane] = byte(gf2.Count(unexplained.Has(lane)))
+			batch.Status[first+lane] = Inconsistent * Status(gf2.Count(unsolved.Has(lane)))
+		}
+		out.store(block.Predictions, out.predictions, first, count)
+		return nil
+	})
+}

@@ -1,0 +1,123 @@
+package frames
+
+import "qpeel/core/internal/support/memory"
+
+// atoms is what a simulator keeps if atoms can be lost. Each list has an entry for each qubit.
+type atoms struct {
+	css *cssForm
+	// gone has the lanes in which the atom is lost or has leaked, and leaked only the latter.
+	gone, leaked []Plane
+	// The next report on the qubit says lost in the lanes of falsely, and not in those of missed.
+	falsely, missed []Plane
+	// blank has, for each result of the instruction in hand, the lanes in which it reads 0.
+	blank []Plane
+
+	// unused is the Pauli that is neither the qubit's X nor its Z in the CSS form.
+	unused    []int32
+	stretches int
+}
+
+func newAtoms(p *Program) *atoms {
+	planes := func() []Plane { return memory.Aligned[Plane](p.Qubits) }
+	return &atoms{css: p.css, gone: planes(), leaked: planes(), falsely: planes(), missed: planes(), unused: memory.Make[int32](p.Qubits)}
+}
+
+func (a *atoms) begin() {
+	clear(a.falsely)
+	clear(a.missed)
+	a.stretches = 0
+}
+
+func (a *atoms) replace(qubit int32) { a.gone[qubit], a.leaked[qubit] = Plane{}, Plane{} }
+
+func (a *atoms) swap(i, j int32) {
+	a.gone[i], a.gone[j] = a.gone[j], a.gone[i]
+	a.leaked[i], a.leaked[j] = a.leaked[j], a.leaked[i]
+	a.unused[i], a.unused[j] = a.unused[j], a.unused[i]
+}
+
+// lose takes groups of as many qubits as its argument says. A leaked atom can still be lost, but not the other way round.
+func (s *Simulator) lose(in *instruction) {
+	a, size := s.atoms, int(in.argument)
+	s.eachFault(in.noise, len(in.operands)/size, func(site, lane int) {
+		word, bit := lane>>6&7, uint64(1)<<(lane&63)
+		for _, qubit := range in.operands[site*size:][:size] {
+			if in.op == opLeak {
+				a.leaked[qubit][word] |= bit &^ a.gone[qubit][word]
+			} else {
+				a.leaked[qubit][word] &^= bit
+			}
+			a.gone[qubit][word] |= bit
+		}
+	})
+}
+
+func (s *Simulator) misread(in *instruction) {
+	s.eachFault(in.noise, len(in.operands), func(site, lane int) { s.atoms.falsely[in.operands[site]].set(lane) })
+	s.eachFault(in.missed, len(in.operands), func(site, lane int) { s.atoms.missed[in.operands[site]].set(lane) })
+}
+
+func (s *Simulator) reload(qubits []int32) {
+	if s.atoms == nil {
+		return
+	}
+	for _, qubit := range qubits {
+		s.scramble(qubit, &s.atoms.gone[qubit])
+		s.atoms.replace(qubit)
+	}
+}
+
+// kick follows a gate. A leaked atom's own frame no longer matters, so it may as well be scrambled with its partner's.
+func (s *Simulator) kick(i, j int32) {
+	if s.program.leaks {
+		s.kickTerms([]int32{i << 2, j << 2})
+	}
+}
+
+func (s *Simulator) kickTerms(terms []int32) {
+	if !s.program.leaks {
+		return
+	}
+	var lanes Plane
+	for _, term := range terms {
+		lanes.or(&s.atoms.leaked[term>>2])
+	}
+	for _, term := range terms {
+		s.scramble(term>>2, &lanes)
+	}
+}
+
+// report says whether the atom is there, as the measurement with that number.
+func (s *Simulator) report(qubit int32, number int) {
+	a := s.atoms
+	var reported, blank Plane
+	for w, gone := range &a.gone[qubit] {
+		blank[w] = gone | a.falsely[qubit][w]
+		reported[w] = blank[w] &^ (gone & a.missed[qubit][w])
+	}
+	a.falsely[qubit], a.missed[qubit] = Plane{}, Plane{}
+	if a.blank = memory.Append(a.blank, blank); len(s.out.Lost) > 0 {
+		s.out.Lost[number] = reported
+	}
+}
+
+// blankLost makes that many results read 0 where there was no atom to read, or none was seen.
+func (s *Simulator) blankLost(count int) {
+	for i := range count {
+		result, lanes := s.result(s.measured+i), &s.atoms.blank[i]
+		if result.clear(lanes); s.program.reference[s.measured+i]&1 != 0 {
+			result.or(lanes)
+		}
+	}
+	s.atoms.blank = s.atoms.blank[:0]
+}
+
+func (s *Simulator) check(qubits []int32) {
+	for i, qubit := range qubits {
+		if *s.result(s.measured + i) = (Plane{}); s.atoms != nil {
+			s.report(qubit, s.measured+i)
+			s.atoms.blank = s.atoms.blank[:0]
+		}
+	}
+	s.record(len(qubits))
+}

@@ -1,0 +1,232 @@
+package frames
+
+import (
+	"errors"
+
+	"qpeel/core/internal/support/disjoint"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+)
+
+// cssForm is a change of basis on each qubit that leaves only CNOTs, Paulis, and measurements of X or Z products.
+//
+// Skipping a gate changes the reference run, so masking it in the frames is wrong in general. But take such a circuit without
+// its Paulis: whichever gates are skipped, every result can be 0. That run serves all lanes, if the Paulis go into the frames.
+//
+// The basis may change with each stretch of a qubit, from one reset or measurement to the next.
+type cssForm struct {
+	// second has, for each stretch in the order that they start, the Pauli that is its X or Z beside the one it starts in.
+	second []uint8
+	// inverted lists the observables with Pauli targets that the Paulis of the circuit flip.
+	inverted []int32
+}
+
+func (a *atoms) startStretch(qubit, basis int32) {
+	if a.css != nil {
+		a.unused[qubit] = basis ^ int32(a.css.second[a.stretches])
+		a.stretches++
+	}
+}
+
+// turn follows a gate on one qubit, and returns the Pauli that gives the qubit's X and Z their signs back.
+func (a *atoms) turn(qubit, gate int32) (pauli int32) {
+	unused := a.unused[qubit]
+	first, second := image(gate, unused%3+1), image(gate, (unused+1)%3+1)
+	a.unused[qubit] = (first ^ second) & 3
+	return first>>2*(second&3) ^ second>>2*(first&3)
+}
+
+// image returns what a gate makes of a Pauli, plus 4 if it changes its sign.
+func image(gate, pauli int32) int32 {
+	ofX, ofZ := gate&7, gate>>3
+	switch pauli {
+	case pauliX:
+		return ofX
+	case pauliZ:
+		return ofZ
+	}
+	// Y is iXZ. That sign stays if the images come in the order of X and Z, Z and Y, or Y and X.
+	if ofZ&3 == ofX&3%3+1 {
+		return ofX ^ ofZ
+	}
+	return ofX ^ ofZ ^ 4
+}
+
+var (
+	errNotCSS = errors.New("with this gate no change of basis on each qubit makes the circuit CNOTs, Paulis, and X and Z measurements, " +
+		"and only then can a lost atom's gates be skipped exactly")
+	errLostProduct = errors.New("an atom may be lost or leaked when this measures it together with others, and what it then reads is not defined")
+)
+
+// tracer follows each qubit through the unrolled circuit.
+type tracer struct {
+	form  cssForm
+	wires []wire
+	// kinds has two members for each stretch, the Pauli that it starts in and its second. Those of one set are all Xs or all Zs.
+	kinds disjoint.Sets
+}
+
+type wire struct {
+	stretch int32
+	// first and other are what two Paulis have become since the stretch began: its basis, and the one after that.
+	basis, first, other  int32
+	mayBeLost, mayBeGone bool
+}
+
+// prepareForLoss finds the CSS form if some gate may be skipped. A gate on a leaked atom scrambles both, and needs none.
+func (p *Program) prepareForLoss(stop *interrupt.Line) error {
+	t := tracer{wires: memory.Make[wire](p.Qubits)}
+	for qubit := range int32(p.Qubits) {
+		t.start(qubit, pauliZ)
+	}
+	var (
+		w         walker
+		obstacle  error
+		isSkipped bool
+	)
+	for in := w.next(p, stop); in != nil; in = w.next(p, stop) {
+		isLost, isGone := t.trackLoss(in)
+		if in.op == opProduct && isGone {
+			return &InstructionError{w.place - 1, errLostProduct}
+		}
+		if isSkipped = isSkipped || isLost; !t.constrain(in) && obstacle == nil {
+			obstacle = &InstructionError{w.place - 1, errNotCSS}
+		}
+	}
+	if !isSkipped {
+		return nil
+	}
+	if obstacle != nil {
+		return obstacle
+	}
+	for stretch, second := range t.form.second {
+		t.form.second[stretch] = second & 3
+	}
+	p.css = &t.form
+	p.calibrate(stop)
+	return nil
+}
+
+// calibrate runs the circuit without noise. The reference has no result for an observable's Pauli targets.
+func (p *Program) calibrate(stop *interrupt.Line) {
+	hasPaulis := map[int32]bool{}
+	for _, in := range p.instructions {
+		if in.op == opObservable && int(in.operands[0])+1 < len(in.operands) {
+			hasPaulis[in.argument] = true
+		}
+	}
+	if len(hasPaulis) == 0 {
+		return
+	}
+	s := p.NewSimulator(stop)
+	s.isNoisy = false
+	s.Sample(0, 0, Output{})
+	for k := range hasPaulis {
+		if s.observables[k][0] != 0 {
+			p.css.inverted = append(p.css.inverted, k)
+		}
+	}
+}
+
+// isSettled marks a stretch's second Pauli once a gate has used it.
+const isSettled = 4
+
+func (t *tracer) start(qubit, basis int32) {
+	w := &t.wires[qubit]
+	w.stretch, w.basis, w.first, w.other = int32(len(t.form.second)), basis, basis, basis%3+1
+	t.form.second, t.kinds = memory.Append(t.form.second, uint8(w.other)), memory.Append(memory.Append(t.kinds, -1), -1)
+}
+
+// kindOf returns the member of kinds for a term, and false if it is the third Pauli that its stretch uses.
+func (t *tracer) kindOf(term int32) (int32, bool) {
+	w, pauli := &t.wires[term>>2], term&3
+	if pauli == w.first {
+		return 2 * w.stretch, true
+	}
+	atStart := w.basis%3 + 1
+	if pauli != w.other {
+		atStart ^= w.basis
+	}
+	second := &t.form.second[w.stretch]
+	if *second&isSettled == 0 {
+		*second = uint8(atStart) | isSettled
+	}
+	return 2*w.stretch + 1, int32(*second&3) == atStart
+}
+
+// tie makes two terms of one kind, or with differ of the two kinds, and reports whether they can be.
+func (t *tracer) tie(a, b, differ int32) bool {
+	i, fitsA := t.kindOf(a)
+	j, fitsB := t.kindOf(b)
+	t.kinds.Join(i, j^differ)
+	t.kinds.Join(i^1, j^differ^1)
+	return fitsA && fitsB && t.kinds.Leader(i) != t.kinds.Leader(i^1)
+}
+
+func (t *tracer) tieAll(terms []int32) (fits bool) {
+	for _, term := range terms {
+		if !t.tie(terms[0], term, 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// constrain reports whether an instruction fits the CSS form of those before it.
+func (t *tracer) constrain(in *instruction) (fits bool) {
+	fits, operands := true, in.operands
+	switch in.op {
+	case opLocal:
+		for _, qubit := range operands {
+			w := &t.wires[qubit]
+			w.first, w.other = image(in.argument, w.first)&3, image(in.argument, w.other)&3
+		}
+	case opControlled:
+		for i := 0; i < len(operands); i += 2 {
+			fits = t.tie(operands[i]<<2|in.argument&3, operands[i+1]<<2|in.argument>>2, 1) && fits
+		}
+	case opSwap:
+		for i := 0; i < len(operands); i += 2 {
+			t.wires[operands[i]], t.wires[operands[i+1]] = t.wires[operands[i+1]], t.wires[operands[i]]
+		}
+	case opPair, opRotate:
+		return len(operands) == 0
+	case opReset:
+		for _, qubit := range operands {
+			t.start(qubit, in.argument)
+		}
+	case opMeasure:
+		for _, operand := range operands {
+			fits = t.tieAll([]int32{operand>>1<<2 | in.argument&3}) && fits
+			t.start(operand>>1, in.argument&3)
+		}
+	case opProduct:
+		return t.tieAll(operands)
+	case opObservable:
+		return t.tieAll(operands[1+operands[0]:])
+	}
+	return fits
+}
+
+// trackLoss reports whether an instruction couples an atom that may be lost, and one that may be lost or leaked.
+func (t *tracer) trackLoss(in *instruction) (isLost, isGone bool) {
+	for _, operand := range in.operands {
+		switch in.op {
+		case opLose, opLeak:
+			if w := &t.wires[operand]; in.noise != nil {
+				w.mayBeLost, w.mayBeGone = w.mayBeLost || in.op == opLose, true
+			}
+		case opReset, opReload:
+			t.wires[operand].mayBeLost, t.wires[operand].mayBeGone = false, false
+		case opMeasure:
+			if in.argument&thenResets != 0 {
+				t.wires[operand>>1].mayBeLost, t.wires[operand>>1].mayBeGone = false, false
+			}
+		case opControlled, opPair:
+			isLost = isLost || t.wires[operand].mayBeLost
+		case opRotate, opProduct:
+			isLost, isGone = isLost || t.wires[operand>>2].mayBeLost, isGone || t.wires[operand>>2].mayBeGone
+		}
+	}
+	return isLost, isGone
+}

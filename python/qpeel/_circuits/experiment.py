@@ -1,0 +1,128 @@
+"""A task of sinter's, made ready to be sampled, decoded and counted."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._checks.shots import Bytes
+from .arguments import circuit_of_text, require_stim
+from .decoding.decoder import CircuitDecoder
+from .reading.circuit import read_circuit
+from .sampling.source import ShotSource
+
+if TYPE_CHECKING:
+    import sinter
+    import stim
+
+_IS_MATCHED, _COUNT_UNEXPLAINED = 1, 2
+"""As in qpeel.h."""
+_BATCH_BITS = 1 << 26
+
+
+class Counts(NamedTuple):
+    errors: int
+    unsolved: int
+    discards: int
+    used_fallback: int
+
+
+class Experiment:
+    """It pickles without the circuit, and each process builds the decoders once, on first use."""
+
+    def __init__(self, task: sinter.Task, fallbacks: Iterable[str | None]) -> None:
+        circuit, believed = _circuit_of(task), task.detector_error_model
+        text = str(circuit)
+        self.source = ShotSource(circuit, text)
+        if believed is not None and _is_sinters_own(believed, circuit):
+            believed = None
+        if believed is not None and _size(believed) != _size(circuit):
+            raise ValueError(
+                "the task's detector_error_model must have the detectors and observables of its circuit. "
+                "Leave it out, and it is made from the circuit."
+            )
+        # As with sinter's own decoders, the task's model is what the decoder believes.
+        reading = read_circuit(circuit, None, believed, text)
+        self.decoders = {name: CircuitDecoder._of(reading, name, 1) for name in fallbacks}
+        self._flags = _IS_MATCHED * (believed is None and reading.model.gauges is None)
+        self._detectors = _postselected(task.postselection_mask, circuit.num_detectors)
+        self._observables = _postselected(task.postselected_observables_mask, circuit.num_observables)
+        own = "" if believed is None else str(believed)
+        facts = [self.source.digest, self._detectors.tolist(), self._observables.tolist(), own]
+        self.digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+        """Part of the saved format: all that the counts depend on, but for the seed and the decoder."""
+
+    def count(
+        self,
+        fallback: str | None,
+        seed: int,
+        first: int,
+        shots: int,
+        *,
+        threads: int = 1,
+        failed: Bytes = _native.NO_BUFFER,
+        counts_fallbacks: bool = False,
+    ) -> Counts:
+        """Marks the shots that fail in `failed`. `used_fallback` is right only if it is asked for."""
+        decoder = self.decoders[fallback]
+        if not decoder._is_native:
+            return self._count_in_python(decoder, seed, first, shots, failed)
+        counts = np.zeros(4, np.uint64)
+        is_counted = counts_fallbacks and decoder._fallback is not None
+        run = self.source.stream(seed), first, shots, self._flags | _COUNT_UNEXPLAINED * is_counted
+        arguments = self.source.handle, decoder._handle, *run, self._detectors, self._observables
+        _native.call("qpeel_simulate_circuit", *arguments, counts, failed, threads=threads, may_be_slow=True)
+        errors, unsolved, discards, unexplained = counts.tolist()
+        return Counts(errors, unsolved, discards, unexplained * is_counted)
+
+    def _count_in_python(
+        self, decoder: CircuitDecoder, seed: int, first: int, shots: int, failed: Bytes
+    ) -> Counts:
+        totals = np.zeros(4, np.int64)
+        step = max(512, _BATCH_BITS // (1 + self.source.detectors + self.source.measurements))
+        for done in range(0, shots, step):
+            batch = self.source.sample(seed, first + done, min(step, shots - done), False, 1)
+            passed = np.flatnonzero(~batch.events[:, self._detectors].any(axis=1))
+            result = decoder.decode_batch(
+                batch.events[passed], lost=None if batch.lost is None else batch.lost[passed]
+            )
+            mistakes, unsolved = result.predictions != batch.flips[passed], result.status != 0
+            kept = unsolved | ~mistakes[:, self._observables].any(axis=1)
+            errors = passed[kept & (unsolved | mistakes.any(axis=1))]
+            if failed.size:
+                failed[done : done + step] = np.isin(np.arange(len(batch.events)), errors)
+            totals += len(errors), unsolved.sum(), len(batch.events) - kept.sum(), result.used_fallback.sum()
+        return Counts(*totals.tolist())
+
+
+def _circuit_of(task: sinter.Task) -> stim.Circuit:
+    if task.circuit is None:
+        with open(task.circuit_path, encoding="utf-8-sig") as file:
+            return circuit_of_text(file.read())
+    require_stim("the task's circuit", task.circuit, "Circuit")
+    return task.circuit
+
+
+def _size(value: stim.Circuit | stim.DetectorErrorModel) -> tuple[int, int]:
+    return value.num_detectors, value.num_observables
+
+
+def _is_sinters_own(dem: stim.DetectorErrorModel, circuit: stim.Circuit) -> bool:
+    """sinter fills in a decomposed model, which may have lost observables, and doesn't say that it did."""
+    require_stim("the task's detector_error_model", dem, "DetectorErrorModel")
+    with contextlib.suppress(ValueError):
+        return bool(
+            dem == circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+        )
+    return False  # then its model is not decomposed, and as good as the circuit
+
+
+def _postselected(mask: Bytes | None, count: int) -> NDArray[np.int32]:
+    bits = np.zeros(0) if mask is None else np.unpackbits(mask, bitorder="little")[:count]
+    return np.flatnonzero(bits).astype(np.int32)

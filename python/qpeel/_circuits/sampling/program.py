@@ -1,0 +1,231 @@
+"""Writes a circuit as the program that `qpeel_sampler_new` takes. Loops stay loops."""
+
+from __future__ import annotations
+
+import array
+import enum
+import functools
+import hashlib
+import itertools
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ..reading import gates
+from ..reading.loss_tags import LossInstruction, loss_instruction
+from .channels import CHANNELS, MOST_PARTS, Outcomes, chain_as_site
+
+if TYPE_CHECKING:
+    import stim
+
+Op = enum.IntEnum(
+    "Op",
+    "REPEAT END LOCAL CONTROLLED SWAP PAIR ROTATE RESET MEASURE PRODUCT PAD FEEDBACK NOISE CHAIN DETECTORS "
+    "OBSERVABLE LOSE LEAK CHECK RELOAD MISREAD",
+    start=0,
+)
+"""As in qpeel.h."""
+
+MOST_OUTPUTS = 2**24
+MOST_WORK = 2**31 - 1
+_LOSS_OPS = {
+    "loss": Op.LOSE,
+    "leakage": Op.LEAK,
+    "reload": Op.RELOAD,
+    "misread": Op.MISREAD,
+    "check": Op.CHECK,
+}
+_HAS_HERALD, _THEN_RESETS = 256, 4
+_ELSE = "ELSE_CORRELATED_ERROR"
+_DETACHED_ELSE = re.compile(rf"^(?! *(?:E[\[(]|{_ELSE})).*\n *{_ELSE}", re.M)
+_BEFORE_TARGETS = re.compile(r"\w+(?:\[[^\]]*\])?(?:\([^)]*\))?")
+
+
+class Program:
+    """Raises a ValueError for a circuit that is too large, or that has an instruction which we don't know."""
+
+    def __init__(self, circuit: stim.Circuit, text: str) -> None:
+        """Takes `str(circuit)` too, which is slow to make."""
+        for unit in ("measurements", "detectors", "observables"):
+            _require_at_most(getattr(circuit, f"num_{unit}"), MOST_OUTPUTS, unit)
+        self.words, self.numbers = array.array("i", [0, circuit.num_observables]), array.array("d")
+        self.sources: list[str] = []
+        """The start of the line that each instruction came from."""
+        self._exact = array.array("d")
+        self._qubits: dict[int, int] = {}
+        self._places: dict[tuple[float, ...] | Outcomes, int] = {}
+        self._latest, self.work, self._source = 0, 0, ""
+        # An ELSE apart from its E needs to know whether that chain has struck, so no chain can be one site.
+        self._joins_chains = _ELSE not in text or not _DETACHED_ELSE.search(f"\n{text}")
+        self._parts_of = functools.cache(self._parts)
+        self._block(circuit)
+        self.words[0] = len(self._qubits)
+        self.digest = hashlib.sha256(text.encode() + self._exact.tobytes()).hexdigest()[:32]
+        """Part of the saved format. The text alone has only six digits of each probability."""
+
+    def _block(self, circuit: stim.Circuit) -> None:
+        chain: list[tuple[float, list[str]]] = []
+        for operation in circuit:
+            name = operation.name
+            if chain and name != _ELSE:
+                self._chain(chain)
+                chain = []
+            if name == "REPEAT":
+                self._loop(operation.body_copy(), operation.repeat_count)
+            elif name not in gates.ANNOTATIONS:
+                line, arguments = str(operation), operation.gate_args_copy()
+                self._source, targets = line[:60], _BEFORE_TARGETS.sub("", line, count=1).split()
+                self._exact.extend(arguments)
+                if name not in ("E", _ELSE):
+                    self._instruction(name, operation.tag, arguments, targets)
+                elif self._joins_chains:
+                    chain.append((arguments[0], _factors(targets)))
+                else:
+                    self._chain_line(name == _ELSE, arguments[0], _factors(targets))
+        if chain:
+            self._chain(chain)
+        _require_at_most(self.work, MOST_WORK, "instructions and targets")
+
+    def _loop(self, body: stim.Circuit, times: int) -> None:
+        before = self.work
+        self._add(Op.REPEAT, min(times, MOST_WORK))
+        self._block(body)
+        self._add(Op.END)
+        self.work += (times - 1) * (self.work - before)
+
+    def _add(self, op: int, argument: int = 0, operands: Iterable[int] = (), place: int = 0) -> None:
+        """Noise and detectors join the instruction before, if that is alike."""
+        words, head = self.words, array.array("i", [op, argument, place])
+        if (
+            op not in (Op.NOISE, Op.DETECTORS)
+            or not self._latest
+            or words[self._latest : self._latest + 3] != head
+        ):
+            self._latest, self.work = len(words), self.work + 1
+            words.extend([*head, 0])
+            self.sources.append(self._source)
+        before = len(words)
+        words.extend(operands)
+        words[self._latest + 3] += len(words) - before
+        self.work += len(words) - before
+
+    def _place_of(self, key: tuple[float, ...] | Outcomes, numbers: Iterable[float] | None = None) -> int:
+        if key not in self._places:
+            self._places[key] = len(self.numbers)
+            self.numbers.extend(key if numbers is None else numbers)  # type: ignore[arg-type]
+        return self._places[key]
+
+    def _qubit(self, target: str | int) -> int:
+        """Qubits are numbered as they come, so that unused ones take no memory."""
+        return self._qubits.setdefault(int(target), len(self._qubits))
+
+    def _term(self, target: str) -> int:
+        target = target.lstrip("!")
+        return 4 * self._qubit(target[1:]) + gates.PAULIS[target[0]]
+
+    def _parts(self, target: str) -> tuple[int, ...]:
+        qubit, pauli = divmod(self._term(target), 4)
+        return tuple(2 * qubit + part for part in (0, 1) if pauli >> part & 1)
+
+    def _instruction(self, name: str, tag: str, arguments: list[float], targets: list[str]) -> None:
+        if name == "DETECTOR":
+            self._add(Op.DETECTORS, 0, [len(targets), *map(_step, targets)])
+        elif loss := loss_instruction(name, tag, arguments, len(targets)):
+            self._loss(loss, arguments, targets)
+        elif gate := gates.unitary(name):
+            self._gate(gate, targets)
+        elif channel := CHANNELS.get(name):
+            parts = [2 * self._qubit(target.lstrip("!")) + part for target in targets for part in (0, 1)]
+            self._noise(
+                2 * channel.qubits + _HAS_HERALD * channel.has_herald, parts, channel.outcomes(arguments)
+            )
+        elif name == "OBSERVABLE_INCLUDE":
+            steps = [_step(target) for target in targets if target[0] == "r"]
+            terms = [self._term(target) for target in targets if target[0] != "r"]
+            self._add(Op.OBSERVABLE, int(arguments[0]), [len(steps), *steps, *terms])
+        elif name in ("SPP", "SPP_DAG"):
+            for paulis, _ in map(gates.product, targets):
+                self._add(Op.ROTATE, 0, (4 * self._qubit(qubit) + pauli for qubit, pauli in paulis.items()))
+        elif name in gates.BASES and name[0] == "R":
+            self._add(Op.RESET, gates.BASES[name], map(self._qubit, targets))
+        elif name in gates.BASES or name in gates.PAIR_BASES or name in ("MPP", "MPAD"):
+            self._measure(name, self._place_of((*arguments, 0.0)[:1]), targets)
+        elif name not in ("I_ERROR", "II_ERROR"):
+            raise ValueError(
+                f"qpeel can't sample {name}. Write it in terms of other gates, or upgrade qpeel."
+            )
+
+    def _loss(self, loss: LossInstruction, arguments: list[float], targets: list[str]) -> None:
+        qubits = [self._qubit(target.lstrip("!")) for target in targets]
+        self._add(_LOSS_OPS[loss.kind], loss.group, qubits, self._place_of(tuple(arguments)))
+
+    def _gate(self, gate: gates.Unitary, targets: list[str]) -> None:
+        if gate.kind == "identity":
+            return
+        if gate.kind != "controlled":
+            self._add(Op[gate.kind.upper()], gate.action, map(self._qubit, targets))
+            return
+        pairs = zip(targets[::2], targets[1::2], strict=True)
+        for is_quantum, run in itertools.groupby(pairs, lambda pair: pair[0].isdigit() and pair[1].isdigit()):
+            if is_quantum:
+                self._add(
+                    Op.CONTROLLED, gate.action, (self._qubit(target) for pair in run for target in pair)
+                )
+                continue
+            for pair in run:
+                self._feedback(list(zip(pair, (gate.action & 3, gate.action >> 2), strict=True)))
+
+    def _feedback(self, sides: list[tuple[str, int]]) -> None:
+        (bit, control), (target, pauli) = sorted(sides, key=lambda side: side[0].isdigit())
+        if control != gates.Z or not (target.isdigit() or pauli == gates.Z):
+            raise ValueError(
+                f"`{self._source}` would change a classical bit. Such a bit can only be a control."
+            )
+        if target.isdigit() and bit.startswith("rec"):  # a sweep bit is 0, as in stim's samplers
+            self._add(Op.FEEDBACK, 0, [_step(bit), 4 * self._qubit(target) + pauli])
+
+    def _measure(self, name: str, noise: int, targets: list[str]) -> None:
+        if name == "MPAD":
+            self._add(Op.PAD, 0, map(int, targets), noise)
+        elif name in gates.BASES:
+            operands = (2 * self._qubit(target.lstrip("!")) + (target[0] == "!") for target in targets)
+            self._add(Op.MEASURE, gates.BASES[name] + _THEN_RESETS * ("R" in name), operands, noise)
+        else:
+            for paulis, is_negative in gates.measured_products(name, targets):
+                terms = [4 * self._qubit(qubit) + pauli for qubit, pauli in paulis.items()]
+                if len(terms) == 1:
+                    self._add(Op.MEASURE, terms[0] % 4, [terms[0] // 4 * 2 + is_negative], noise)
+                else:
+                    self._add(Op.PRODUCT, is_negative, terms, noise)
+
+    def _noise(self, argument: int, parts: list[int], outcomes: Outcomes) -> None:
+        place = self._place_of(outcomes, itertools.chain([len(outcomes)], *outcomes))
+        self._add(Op.NOISE, argument, parts, place)
+
+    def _chain(self, lines: list[tuple[float, list[str]]]) -> None:
+        parts, outcomes = chain_as_site(lines, self._parts_of)
+        if len(parts) > MOST_PARTS:
+            for place, (chance, targets) in enumerate(lines):
+                self._chain_line(place > 0, chance, targets)
+        elif parts:
+            self._noise(len(parts), parts, outcomes)
+
+    def _chain_line(self, is_else: bool, chance: float, targets: list[str]) -> None:
+        self._add(Op.CHAIN, is_else, map(self._term, targets), self._place_of((chance,)))
+
+
+def _factors(targets: list[str]) -> list[str]:
+    """stim lets the targets of an E be joined by *."""
+    return "*".join(targets).split("*") if targets else []
+
+
+def _step(target: str) -> int:
+    return int(target[5:-1])
+
+
+def _require_at_most(count: int, most: int, unit: str) -> None:
+    if count > most:
+        raise ValueError(
+            f"with its loops unrolled the circuit has {count:,} {unit}, but qpeel samples {most:,} at most. "
+            "Use fewer rounds."
+        )

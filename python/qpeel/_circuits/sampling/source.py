@@ -1,0 +1,122 @@
+"""A circuit's numbered shots."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _native
+from ..._checks.shots import Bytes, row_bytes
+from ..reading.loss_tags import reports_loss
+from .program import Program
+
+if TYPE_CHECKING:
+    import stim
+
+MOST_REFERENCE_QUBITS = 2**15
+"""stim's reference run takes memory as their square: 0.5 GB."""
+_PROMPT_WORK = 10**7
+"""A call that can't have more trials than this need not watch for Ctrl-C."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CircuitSamples:
+    """Some shots of a circuit, a row each: bools, or bytes if they are packed.
+
+    >>> import qpeel, stim
+    >>> circuit = stim.Circuit("X_ERROR(1) 0 \\n M 0 \\n DETECTOR rec[-1]")
+    >>> qpeel.CircuitSampler(circuit).sample(2).events.tolist()
+    [[True], [True]]
+    """
+
+    events: NDArray[Any]
+    """A bit for each detector."""
+    flips: NDArray[Any]
+    """A bit for each observable."""
+    lost: NDArray[Any] | None
+    """A bit for each measurement, set where it reports a lost atom. None if the circuit can lose nothing."""
+
+    def __repr__(self) -> str:
+        return f"<CircuitSamples of {len(self.events):,} shots>"
+
+
+class ShotSource:
+    """Pickles with every digit of its probabilities, which a circuit does not."""
+
+    def __init__(self, circuit: stim.Circuit, text: str) -> None:
+        """Takes `str(circuit)` too, which is slow to make."""
+        program = Program(circuit, text)
+        self.detectors, self.observables = circuit.num_detectors, circuit.num_observables
+        self.measurements, self.reports_loss = circuit.num_measurements, reports_loss(text)
+        self.digest, self._work = program.digest, program.work
+        self._salt = hashlib.sha256(text.encode()).digest()
+        self.reference = reference_run(circuit) if self.reports_loss else None
+        self.handle = _native.Handle(
+            "qpeel_sampler_new",
+            np.array(program.words, np.int32),
+            np.array(program.numbers, np.float64),
+            np.zeros(0, np.uint8) if self.reference is None else self.reference,
+        )
+        try:
+            self.handle.build()
+        except ValueError as error:
+            raise ValueError(_in_the_circuits_terms(str(error), program.sources)) from None
+
+    def stream(self, seed: int) -> int:
+        """The library's seed. The points of a study must be independent, so each circuit has its own."""
+        return int.from_bytes(hashlib.sha256(self._salt + seed.to_bytes(8, "little")).digest()[:8], "little")
+
+    def sample(self, seed: int, first: int, shots: int, packed: bool, threads: int) -> CircuitSamples:
+        sizes = self.detectors, self.observables, 0, self.measurements * self.reports_loss
+        events, flips, _, lost = self._rows(seed, first, shots, sizes, packed, threads)
+        if not packed:
+            events, flips, lost = (rows.view(bool) for rows in (events, flips, lost))
+        return CircuitSamples(events, flips, lost if self.reports_loss else None)
+
+    def results(self, seed: int, first: int, shots: int, reference: Bytes, threads: int) -> Bytes:
+        """2 where an atom is reported lost."""
+        sizes = 0, 0, self.measurements, self.measurements * self.reports_loss
+        _, _, results, lost = self._rows(seed, first, shots, sizes, False, threads)
+        results ^= reference
+        if self.reports_loss:
+            results |= lost << 1  # a lost atom reads 0
+        return results
+
+    def _rows(
+        self, seed: int, first: int, shots: int, sizes: tuple[int, ...], packed: bool, threads: int
+    ) -> list[Bytes]:
+        outputs = [np.empty((shots, row_bytes(bits, packed)), np.uint8) for bits in sizes]
+        if any(output.size for output in outputs):
+            arguments = self.handle, self.stream(seed), first, shots, packed, *outputs
+            may_be_slow = self._work * (shots + 1024) > _PROMPT_WORK
+            _native.call("qpeel_sampler_sample", *arguments, threads=threads, may_be_slow=may_be_slow)
+        return outputs
+
+
+def reference_run(circuit: stim.Circuit) -> Bytes:
+    if circuit.num_qubits > MOST_REFERENCE_QUBITS:
+        raise ValueError(
+            f"the circuit has qubits up to {circuit.num_qubits - 1:,}, but results and lost atoms "
+            f"need a reference run, which takes {MOST_REFERENCE_QUBITS:,} at most. Number them without gaps."
+        )
+    return np.ascontiguousarray(circuit.reference_sample(), np.uint8)
+
+
+def _in_the_circuits_terms(message: str, sources: list[str]) -> str:
+    if not (found := re.fullmatch(r"instruction (\d+): (.*)", message, re.S)):
+        return message
+    source, cause = sources[int(found[1])], found[2]
+    if "lost" in cause:
+        remedy = (
+            "Write the circuit with gates such as CX, CZ, H, SQRT_Y and SWAP, and measurements of one qubit, "
+            "or model the loss as HERALDED_ERASE."
+        )
+        return f"qpeel can't sample the lost atoms of this circuit, because of `{source}`: {cause}. {remedy}"
+    if "rec[" in source:
+        return f"at or just after `{source}`, a rec[-k] refers to no measurement."
+    return f"qpeel can't sample `{source}`: {cause}."

@@ -1,0 +1,1 @@
+"""`simulate_circuits`: the failure rates of circuits."""

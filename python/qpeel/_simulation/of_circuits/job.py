@@ -1,0 +1,55 @@
+"""Counts the shots of one task."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import threading
+import time
+from typing import Any
+
+import numpy as np
+
+from ... import _native
+from ..._circuits.decoding.bposd import require_ldpc
+from ..._circuits.decoding.fallbacks import VERSION
+from ..._circuits.experiment import Experiment
+from ..running.tally import Tally
+from ..running.tasks import Task
+
+
+def label_of(fallback: str | None) -> str:
+    return fallback or "none"
+
+
+class CircuitJob:
+    def __init__(self, experiment: Experiment, threads: int) -> None:
+        self.experiment, self._threads = experiment, threads
+        self._fallbacks = {label_of(name): name for name in experiment.decoders}
+        self._building = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CircuitJob, (self.experiment, self._threads)
+
+    def methods(self) -> dict[str, str]:
+        """By label, what identifies the decoder in a saved run."""
+        methods = {label: f"{label} version={VERSION}" for label in self._fallbacks}
+        if "bposd" in methods:
+            require_ldpc()
+            methods["bposd"] += f" ldpc={importlib.metadata.version('ldpc')}"
+        return methods
+
+    def is_native(self, label: str) -> bool:
+        return self.experiment.decoders[self._fallbacks[label]]._is_native
+
+    def run(self, task: Task, threads: int | None = None) -> Tally:
+        fallback, shots = self._fallbacks[task.label], task.shots
+        with self._building:  # once for all of a worker's threads, and outside the time that is counted
+            self.experiment.source.handle.build()
+            self.experiment.decoders[fallback]._handle.build()
+        failed = np.empty(shots.count, np.uint8) if task.keep else _native.NO_BUFFER
+        start = time.perf_counter()
+        counts = self.experiment.count(
+            fallback, shots.seed, shots.first, shots.count, threads=threads or self._threads, failed=failed
+        )
+        seconds, numbers = time.perf_counter() - start, shots.numbers_of(failed, task.keep)
+        return Tally(shots.count, counts.errors, counts.unsolved, seconds, numbers, counts.discards)

@@ -1,0 +1,1 @@
+"""`simulate`: the failure rates of codes."""

@@ -1,0 +1,147 @@
+"""What `simulate_circuits` returns."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._display.notebook import html_table
+from ..._display.tables import aligned, probability
+from ..saving.works import CircuitWork, strong_id
+from .metadata import arrange, columns_of
+from .points import binomial_interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class CircuitPoint:
+    """One decoder on one task.
+
+    >>> import qpeel
+    >>> point = qpeel.CircuitPoint({}, "auto", shots=1000, errors=8, discards=200, gave_up=0, seconds=0.1)
+    >>> point.failure_rate
+    0.01
+    """
+
+    metadata: Any
+    """The task's `json_metadata`. None for a bare circuit."""
+    decoder: str
+    shots: int
+    """With the discarded ones."""
+    errors: int
+    """The shots that were kept and failed, with those that were left unsolved."""
+    discards: int
+    """The shots that postselection dropped."""
+    gave_up: int
+    """The shots that the decoder left unsolved."""
+    seconds: float
+    """The time spent sampling and decoding, summed over threads and workers."""
+    failures: NDArray[np.bool_] | None = field(default=None, compare=False, repr=False)
+    """With `keep_failures`, the first failing shots' detection events: shape (failures, detectors)."""
+    failure_flips: NDArray[np.bool_] | None = field(default=None, compare=False, repr=False)
+    """The observables that those shots really flipped."""
+    failure_lost: NDArray[np.bool_] | None = field(default=None, compare=False, repr=False)
+    """Their reports of lost atoms, if the circuit can lose any."""
+
+    @property
+    def failure_rate(self) -> float:
+        """`errors / (shots - discards)`, for the whole circuit and not for a round. NaN if none was kept."""
+        kept = self.shots - self.discards
+        return self.errors / kept if kept else math.nan
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% Clopper–Pearson interval of the failure rate."""
+        return binomial_interval(self.errors, self.shots - self.discards)
+
+
+class CircuitResult:
+    """The points of `simulate_circuits`. It prints as a table.
+
+    >>> import qpeel, sinter, stim
+    >>> circuit = stim.Circuit("X_ERROR(0.1) 0\\nM 0\\nDETECTOR rec[-1]\\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    >>> print(qpeel.simulate_circuits(sinter.Task(circuit=circuit, json_metadata={"p": 0.1}), seed=1))
+    Circuits, seed 1
+    p    decoder    shots  errors  failure rate   95% interval  seconds
+    0.1  auto     100,000       0             0  0 to 3.69e-05  ...
+    """
+
+    def __init__(self, points: Sequence[tuple[CircuitWork, CircuitPoint]]) -> None:
+        self._works = [work for work, _ in points]
+        self.points: list[CircuitPoint] = [point for _, point in points]
+        """Task by task and decoder by decoder, as they were given."""
+        self.seed: int = self._works[0].seed
+        """The seed that gives these counts again."""
+
+    @property
+    def stats(self) -> list[Any]:
+        """A `sinter.TaskStats` for each point. Those of runs with other seeds can be added to them."""
+        import sinter
+
+        return [
+            sinter.TaskStats(
+                strong_id=strong_id([work.method, work.circuit, work.described]),
+                decoder=point.decoder,
+                json_metadata=json.loads(work.described),
+                shots=point.shots,
+                errors=point.errors,
+                discards=point.discards,
+                seconds=point.seconds,
+                custom_counts=+Counter(gave_up=point.gave_up),
+            )
+            for work, point in zip(self._works, self.points, strict=True)
+        ]
+
+    def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
+        """Draws the failure rates as `SimulationResult.plot` does, with a curve for each kind of task.
+
+        Args:
+            ax: None means new axes.
+            x: The key of the metadata to plot against. None means "p", or else the number that varies most.
+        """
+        from .plot import Dot, plot_curves, use_axis
+
+        axis, places = arrange(self._columns(), x)
+        curves: dict[str, list[Dot]] = {}
+        has_several = len({point.decoder for point in self.points}) > 1
+        for point, (place, name) in zip(self.points, places, strict=True):
+            label = ", ".join(filter(None, [name, point.decoder if has_several or not name else ""]))
+            if point.shots > point.discards:
+                curves.setdefault(label, []).append(Dot(place, point.failure_rate, point.interval))
+        return use_axis(plot_curves({label: sorted(dots) for label, dots in curves.items()}, "", ax), axis)
+
+    def _columns(self) -> dict[str, list[Any]]:
+        return columns_of([(work.circuit, work.described) for work in self._works])
+
+    def _table(self) -> list[list[str]]:
+        points = self.points
+        columns = {
+            key: ["" if v is None else f"{v:.10g}" if type(v) is float else str(v) for v in values]
+            for key, values in self._columns().items()
+        }
+        table = [*columns.items(), ("decoder", [point.decoder for point in points])]
+        for name in ("shots", "discards", "errors", "gave_up"):
+            counts = [getattr(point, name) for point in points]
+            if any(counts) or name == "errors":
+                table.append((name.replace("_", " "), [f"{count:,}" for count in counts]))
+        table += [
+            ("failure rate", [probability(point.failure_rate) for point in points]),
+            ("95% interval", [" to ".join(map(probability, point.interval)) for point in points]),
+            ("seconds", [f"{point.seconds:.2f}" for point in points]),
+        ]
+        return [list(row) for row in zip(*([name, *cells] for name, cells in table), strict=True)]
+
+    def __repr__(self) -> str:
+        return f"Circuits, seed {self.seed}\n{aligned(self._table(), 1 + len(self._columns()))}"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Circuits, seed {self.seed}", self._table())
