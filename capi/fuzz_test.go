@@ -145,9 +145,8 @@ func (s *script) decoder(checks, observables, stabilizers handle, n int) handle 
 	return s.made(constructors[s.next(len(constructors))])
 }
 
-// fallback has n events.
-func (s *script) fallback(checks, observables handle, m, n int) handle {
-	syndromeMap, hints := s.matrix(m, n), s.matrix(n, n)
+func (s *script) fallback(checks, observables handle, m, n, events int) handle {
+	syndromeMap, hints := s.matrix(m, events), s.matrix(events, n)
 	var rows, columns, ones size
 	s.check(qpeel_matrix_shape(&s.ctx, hints, &rows, &columns, &ones))
 	rates, ratesSize := s.rates(n)
@@ -238,7 +237,7 @@ func (s *script) run() {
 				return qpeel_split(ctx, s.pick(checks), s.pick(observables), 1+packed, seed, rates, ratesSize, cInt32(first), seed, (*cDouble)(a), aSize, (*cDouble)(b), bSize, out)
 			})
 		case 13:
-			fallback := s.fallback(checks, observables, m, n)
+			fallback := s.fallback(checks, observables, m, n, n)
 			s.check(qpeel_fallback_method(ctx, s.pick(fallback), new(cInt32)))
 			s.check(qpeel_fallback_decode(ctx, s.pick(fallback), packed, erasures, erasuresSize, flips, flipsSize, status, statusSize))
 		}
@@ -253,14 +252,16 @@ func FuzzEntryPoints(f *testing.F) {
 		_, _ = rng.Read(seed)
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, bytes []byte) {
-		s := script{t: t, bytes: bytes, handles: []handle{0, 1 << 60}}
-		s.run()
-		for _, guard := range s.guards {
-			require.Equal(t, "unharmed", string(guard))
-		}
-		for _, h := range s.handles {
-			s.check(qpeel_free(&s.ctx, h))
-		}
-	})
+	f.Fuzz(func(t *testing.T, bytes []byte) { play(t, bytes, (*script).run) })
+}
+
+func play(t *testing.T, bytes []byte, calls func(*script)) {
+	s := script{t: t, bytes: bytes, handles: []handle{0, 1 << 60}}
+	calls(&s)
+	for _, guard := range s.guards {
+		require.Equal(t, "unharmed", string(guard))
+	}
+	for _, h := range s.handles {
+		s.check(qpeel_free(&s.ctx, h))
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"qpeel/core/internal/circuit"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
@@ -30,7 +31,8 @@ type Circuit struct {
 type CircuitDecoder circuit.Decoder
 
 // NewCircuitDecoder returns an error if the parts don't fit each other.
-func NewCircuitDecoder(c Circuit) (*CircuitDecoder, error) {
+func NewCircuitDecoder(c Circuit) (_ *CircuitDecoder, err error) {
+	defer interrupt.Catch(&err)
 	exact, err := NewCluster(c.Problem, NoCap)
 	if err != nil {
 		return nil, err
@@ -42,28 +44,27 @@ func NewCircuitDecoder(c Circuit) (*CircuitDecoder, error) {
 		return nil, errors.New("the observables or the conjunctions are missing")
 	}
 	events := c.SyndromeMap.Variables()
-	d := &CircuitDecoder{
-		Exact: exact.pipeline(), SyndromeMap: c.SyndromeMap, ErasureMap: c.ErasureMap, Conjunctions: c.Conjunctions,
-		SkipsExact: c.SkipsErasures, Detectors: events - c.Conjunctions.Checks(), Reports: c.Conjunctions.Variables()/2 - events,
-	}
-	if d.Detectors < 0 || d.Reports < 0 || c.Conjunctions.Variables()%2 != 0 {
+	detectors := events - c.Conjunctions.Checks()
+	if detectors < 0 || c.Conjunctions.Variables() < 2*events || c.Conjunctions.Variables()%2 != 0 {
 		return nil, fmt.Errorf("the conjunctions are %d×%d, but need at most a row, and at least two columns, for each of %d events",
 			c.Conjunctions.Checks(), c.Conjunctions.Variables(), events)
 	}
 	for row := range c.Conjunctions.Checks() {
 		for _, literal := range c.Conjunctions.VariablesOf(int32(row)) {
-			if event := int(literal / 2); event >= d.Detectors+row && event < events {
+			if event := int(literal / 2); event >= detectors+row && event < events {
 				return nil, fmt.Errorf("conjunction %d names event %d, which doesn't come before it", row, event)
 			}
 		}
 	}
+	config := circuit.Config{Exact: exact.pipeline(), SyndromeMap: c.SyndromeMap, ErasureMap: c.ErasureMap, Conjunctions: c.Conjunctions}
 	if c.Fallback != nil {
-		if d.Fallback = c.Fallback.plan; d.Fallback.Hints.Checks() != events || d.Fallback.Checks.Checks() != c.Checks.Checks() ||
-			d.Fallback.Observables.Checks() != c.Observables.Checks() {
+		plan := c.Fallback.plan
+		if plan.Hints.Checks() != events || plan.Checks.Checks() != c.Checks.Checks() || plan.Observables.Checks() != c.Observables.Checks() {
 			return nil, errors.New("the fallback must have the same events, checks and observables")
 		}
+		config.Fallback, config.SkipsExact = plan, c.SkipsErasures
 	}
-	return d, nil
+	return (*CircuitDecoder)(circuit.New(config)), nil
 }
 
 // CircuitBatch holds the buffers of one call. It has len(Status) shots.
@@ -79,7 +80,7 @@ type CircuitBatch struct {
 
 // Decode decodes many shots. After an error the output buffers hold nothing of use.
 func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
-	shots, observables := len(batch.Status), d.Exact.Config().Observables.Checks()
+	shots, observables := len(batch.Status), d.Observables
 	detectors := gf2.Rows{Name: "detection events", Data: batch.Detectors, Bits: d.Detectors, Packed: batch.Packed}
 	lost := gf2.Rows{Name: "lost", Data: batch.Lost, Bits: d.Reports, Packed: batch.Packed}
 	out := results{predictions: gf2.Rows{Name: "predictions", Data: batch.Predictions, Bits: observables, Packed: batch.Packed}, status: batch.Status}
@@ -87,7 +88,7 @@ func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
 	if err := errors.Join(detectors.CheckSize(shots), lost.CheckSize(shots), out.predictions.CheckSize(shots), marks.CheckSize(shots)); err != nil {
 		return err
 	}
-	return d.Exact.EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
+	return (*circuit.Decoder)(d).Pool().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
 		block := (*circuit.Decoder)(d).Block(w)
 		if err := errors.Join(block.Events.First(d.Detectors).Load(detectors, first, count), block.Lost.Load(lost, first, count)); err != nil {
 			return err

@@ -52,7 +52,7 @@ func (s CircuitStudy) Count(options decode.Options) (CircuitCounts, error) {
 		return CircuitCounts{}, err
 	}
 	var totals [4]atomic.Uint64
-	err := s.Shots.eachBlock(s.Decoder.Exact, options, func(w *pipeline.Workspace, block uint64, lanes simd.Mask, place int) {
+	err := s.Shots.eachBlock((*circuit.Decoder)(s.Decoder).Pool(), options, func(w *pipeline.Workspace, block uint64, lanes simd.Mask, place int) {
 		outcomes := s.run(w, block, lanes)
 		for i, outcome := range outcomes {
 			totals[i].Add(uint64(outcome.Count()))
@@ -71,7 +71,7 @@ func (s CircuitStudy) check() error {
 		return errors.New("the sampler or the decoder is missing")
 	}
 	p, d := s.Sampler.program, s.Decoder
-	if d.Detectors != p.Detectors || d.Exact.Config().Observables.Checks() != p.Observables || d.Reports != 0 && d.Reports != p.Measurements {
+	if d.Detectors != p.Detectors || d.Observables != p.Observables || d.Reports != 0 && d.Reports != p.Measurements {
 		return errors.New("the decoder must have the sampler's detectors and observables, and its measurements as reports, or none")
 	}
 	if len(s.Failed) > 0 && len(s.Failed) != s.Shots.Count {

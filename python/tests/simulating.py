@@ -3,6 +3,8 @@
 import time
 
 import numpy as np
+import sinter
+import stim
 
 import qpeel
 
@@ -43,3 +45,30 @@ def mixed_study(**options):
 
 def outcome(result):
     return counts(result), [point.failures.tolist() for point in result.points]
+
+
+def memory_task(distance, rate, share=0.9, **options):
+    plain = stim.Circuit.generated("surface_code:rotated_memory_z", distance=distance, rounds=distance)
+    circuit = qpeel.add_erasure_noise(plain, rate, joint=True, erasure_fraction=share)
+    return sinter.Task(circuit=circuit, json_metadata={"d": distance, "p": rate}, **options)
+
+
+def circuit_study(**options):
+    """Several tasks, one of them postselected, with two decoders and kept failures."""
+    tasks = [memory_task(d, p) for d in (3, 5) for p in (0.02, 0.04)]
+    mask = np.packbits(np.arange(tasks[0].circuit.num_detectors) < 3, bitorder="little")
+    tasks[0] = memory_task(3, 0.02, postselection_mask=mask)
+    defaults = {
+        "decoders": ["auto", "search"],
+        "max_shots": 6001,
+        "max_errors": 200,
+        "keep_failures": 5,
+        "seed": 3,
+    }
+    return qpeel.simulate_circuits(tasks, **defaults | options)
+
+
+def circuit_counts(result):
+    return [
+        (p.metadata, p.decoder, p.shots, p.errors, p.discards, p.failures.tolist()) for p in result.points
+    ]

@@ -16,39 +16,64 @@ import (
 // unexplained shot end up depends on it, and a shot's answer must not depend on the shots beside it.
 const sweeps = 2
 
-// Decoder is decode.CircuitDecoder. Any number of goroutines may share one.
-type Decoder struct {
+// Config is decode.Circuit, once that has been checked.
+type Config struct {
 	Exact                                 *pipeline.Pipeline
 	SyndromeMap, ErasureMap, Conjunctions *tanner.Graph
 	// Fallback may be nil.
 	Fallback   *fallback.Plan
 	SkipsExact bool
-	// Detectors and Reports are the bits of a shot's two inputs.
-	Detectors, Reports int
 }
+
+// Decoder is decode.CircuitDecoder. Any number of goroutines may share one.
+type Decoder struct {
+	// Detectors and Reports are the bits of a shot's two inputs.
+	Detectors, Reports, Observables int
+
+	events       int
+	conjunctions *tanner.Graph
+	fallback     *fallback.Plan
+	skipsExact   bool
+	main, side   part
+}
+
+// New returns a decoder. It allocates no planes until it is used.
+func New(c Config) *Decoder {
+	events := c.SyndromeMap.Variables()
+	d := &Decoder{
+		Detectors: events - c.Conjunctions.Checks(), Reports: c.Conjunctions.Variables()/2 - events, Observables: c.Exact.Config().Observables.Checks(),
+		events: events, conjunctions: c.Conjunctions, fallback: c.Fallback, skipsExact: c.SkipsExact,
+	}
+	d.main, d.side = split(c)
+	return d
+}
+
+// Pool has the work spaces that Block takes.
+func (d *Decoder) Pool() *pipeline.Pipeline { return d.main.exact }
 
 // Block is one work space's shots. The caller fills the first planes of Events with the detectors, and Lost.
 type Block struct {
 	Events, Lost, Predictions *gf2.Planes
 
-	decoder  *Decoder
-	w        *pipeline.Workspace
+	decoder    *Decoder
+	main, side *pipeline.Workspace
+	// syndrome is what peeling leaves for the fallback.
 	syndrome *gf2.Planes
 	solver   *fallback.Solver
 	status   []peel.Status
 }
 
-// Block returns that of a work space of d.Exact.
+// Block returns that of a work space.
 func (d *Decoder) Block(w *pipeline.Workspace) *Block {
 	b := pipeline.Extra[Block](w)
-	if config := d.Exact.Config(); b.decoder == nil {
-		planes := func(count int) *gf2.Planes { return gf2.NewPlanes(count, config.Width) }
+	if b.decoder == nil {
+		planes := func(count int) *gf2.Planes { return gf2.NewPlanes(count, d.Pool().Config().Width) }
 		*b = Block{
-			Events: planes(d.SyndromeMap.Variables()), Lost: planes(d.Reports), Predictions: planes(config.Observables.Checks()),
-			decoder: d, w: w, syndrome: planes(config.Checks.Checks()), status: memory.Make[peel.Status](d.Exact.Lanes()),
+			Events: planes(d.events), Lost: planes(d.Reports), Predictions: planes(d.Observables),
+			decoder: d, main: w, side: d.side.exact.Beside(w), status: memory.Make[peel.Status](d.Pool().Lanes()),
 		}
-		if d.Fallback != nil {
-			b.solver = d.Fallback.NewSolver(w.Stop())
+		if d.fallback != nil {
+			b.solver, b.syndrome = d.fallback.NewSolver(w.Stop()), planes(d.fallback.Checks.Checks())
 		}
 	}
 	return b
@@ -65,43 +90,75 @@ type Wanted struct {
 // Decode writes the predictions of the chosen lanes. It returns those that their erasures don't explain, and those that
 // the fallback doesn't either. It uses up the events.
 func (b *Block) Decode(chosen simd.Mask, wanted Wanted) (unexplained, unsolved simd.Mask) {
-	d, lanes := b.decoder, b.w.Lanes()
+	d := b.decoder
 	b.conjoin()
 	clear(b.Predictions.Data)
-	if d.SkipsExact {
-		pipeline.Multiply(b.syndrome, d.SyndromeMap, b.Events)
-		unexplained = chosen
-	} else {
-		pipeline.Multiply(lanes.Syndrome, d.SyndromeMap, b.Events)
-		pipeline.AnyOf(lanes.Erased, d.ErasureMap, b.Events)
-		if b.solver != nil {
-			lanes.Begin()
-			lanes.Sweep(sweeps)
-			lanes.Settle()
-			copy(b.syndrome.Data, lanes.Syndrome.Data)
-			copy(b.Predictions.Data, b.w.PredictLanes().Data)
-		}
-		b.w.DecodeLanes(b.status)
-		for lane, status := range b.status {
-			unexplained[lane>>6] |= uint64(gf2.Count(status != peel.Solved)) << (lane & 63)
-		}
-		rest := b.w.PredictLanes()
-		rest.Clear(unexplained)
-		simd.Xor(b.Predictions.Data, b.Predictions.Data, rest.Data)
-		unexplained = unexplained.And(chosen)
+	if b.solver != nil {
+		clear(b.syndrome.Data)
+	}
+	b.prepare(&d.main, b.main)
+	open := b.finish(&d.main, b.main).And(chosen)
+	unexplained = open
+	if wanted.Unexplained || !wanted.IsPossible {
+		b.prepare(&d.side, b.side)
+		unexplained = open.Or(b.finish(&d.side, b.side).And(chosen))
+	} else if open != (simd.Mask{}) && b.solver != nil && d.fallback.ReadsEveryCheck() {
+		b.prepare(&d.side, b.side)
 	}
 	if b.solver == nil || unexplained == (simd.Mask{}) {
 		return unexplained, unexplained
 	}
-	return unexplained, b.solver.Solve(fallback.Block{Events: b.Events, Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible}, unexplained)
+	block := fallback.Block{Events: b.Events, Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible}
+	return unexplained, b.solver.Solve(block, unexplained)
+}
+
+// prepare reads a part's shots off the events, and gives the fallback its share.
+func (b *Block) prepare(p *part, w *pipeline.Workspace) {
+	lanes := w.Lanes()
+	pipeline.Multiply(lanes.Syndrome, p.syndromeMap, b.Events)
+	pipeline.AnyOf(lanes.Erased, p.erasureMap, b.Events)
+	if b.solver == nil {
+		return
+	}
+	if !b.decoder.skipsExact {
+		lanes.Begin()
+		lanes.Sweep(sweeps)
+		lanes.Settle()
+		simd.Xor(b.Predictions.Data, b.Predictions.Data, w.PredictLanes().Data)
+	}
+	for own, check := range p.checks {
+		copy(b.syndrome.Plane(int(check)), lanes.Syndrome.Plane(own))
+	}
+}
+
+// finish solves a part by its erasures alone, and returns the lanes where that fails.
+func (b *Block) finish(p *part, w *pipeline.Workspace) (unexplained simd.Mask) {
+	if b.decoder.skipsExact {
+		return simd.FirstLanes(len(b.status))
+	}
+	w.DecodeLanes(b.status)
+	for lane, status := range b.status {
+		unexplained[lane>>6] |= uint64(gf2.Count(status != peel.Solved)) << (lane & 63)
+	}
+	rest := w.PredictLanes()
+	rest.Clear(unexplained)
+	simd.Xor(b.Predictions.Data, b.Predictions.Data, rest.Data)
+	if b.solver != nil && p == &b.decoder.main {
+		for _, check := range p.checks {
+			for i, plane := 0, b.syndrome.Plane(int(check)); i < len(plane); i++ {
+				plane[i] &= unexplained[i&(simd.Wide-1)]
+			}
+		}
+	}
+	return unexplained
 }
 
 // conjoin works out the events after the detectors.
 func (b *Block) conjoin() {
-	d, events := b.decoder, b.decoder.SyndromeMap.Variables()
-	for row := range d.Conjunctions.Checks() {
+	d, events := b.decoder, b.decoder.events
+	for row := range d.conjunctions.Checks() {
 		all := simd.FirstLanes(64 * b.Events.Width)
-		for _, literal := range d.Conjunctions.VariablesOf(int32(row)) {
+		for _, literal := range d.conjunctions.VariablesOf(int32(row)) {
 			from, i := b.Events, int(literal>>1)
 			if i >= events {
 				from, i = b.Lost, i-events

@@ -87,19 +87,22 @@ func (c *channel) outcome(random uint64) uint32 {
 // farthest is more trials than an instruction has.
 const farthest = 1 << 50
 
-// gap turns a random number into the number of trials that pass before the next fault.
-func (c *channel) gap(random uint64) int {
-	// The logarithm of a uniform number, from a table and a series. It is good to 1e-13.
+// gap turns a wait into the number of trials that pass before the next fault.
+func (c *channel) gap(wait float64) int {
+	if trials := wait * c.spacing; trials < farthest {
+		return max(0, int(trials))
+	}
+	return farthest
+}
+
+// exponential is minus the logarithm of a uniform number, from a table and a series. It is good to 1e-13.
+func exponential(random uint64) float64 {
 	u := math.Float64bits(float64(int64(random>>1 | 1)))
 	entry := &logTable[u>>44&255]
 	r := float64(math.Float64frombits(u&(1<<52-1)|1023<<52)*entry.inverse) - 1
 	square := float64(r * r)
 	series := r + float64(square*(float64(r*(1.0/3))-0.5-float64(square*0.25)))
-	trials := float64((float64(float64(1023+63-int64(u>>52))*math.Ln2) - entry.log - series) * c.spacing)
-	if trials < farthest {
-		return max(0, int(trials))
-	}
-	return farthest
+	return float64(float64(1023+63-int64(u>>52))*math.Ln2) - entry.log - series
 }
 
 // logTable has the middles of 256 steps from 1 to 2.

@@ -4,19 +4,39 @@ import "qpeel/core/internal/support/simd"
 
 // A trial is a site in one lane. Noise jumps from one trial with a fault to the next, so its time follows the faults.
 
-// eachFault calls hit for each fault of a channel with one outcome, on that many sites.
-func (s *Simulator) eachFault(c *channel, sites int, hit func(site, lane int)) {
+// hit is a trial with a fault, and the outcome that it has.
+type hit struct {
+	trial int
+	flips uint32
+}
+
+// eachBatch calls apply with the faults of a channel on that many sites, some at a time.
+func (s *Simulator) eachBatch(c *channel, sites int, apply func(hits []hit)) {
 	if c == nil || !s.isNoisy {
 		return
 	}
-	for trial := -1; ; {
-		var random uint64
-		s.faults, random = s.faults.Next()
-		if trial += 1 + c.gap(random); trial >= sites*Lanes {
-			return
+	for trial, end := -1, sites*Lanes; trial < end; {
+		draws, count := s.faults.rest(), 0
+		hits := s.hits[:len(draws)]
+		for ; count < len(draws); count++ {
+			if trial += 1 + c.gap(draws[count].wait); trial >= end {
+				s.faults.used++
+				break
+			}
+			hits[count] = hit{trial, c.outcome(draws[count].choice)}
 		}
-		hit(trial/Lanes, trial%Lanes)
+		s.faults.used += count
+		apply(hits[:count])
 	}
+}
+
+// eachFault is eachBatch for a channel with one outcome.
+func (s *Simulator) eachFault(c *channel, sites int, apply func(site, lane int)) {
+	s.eachBatch(c, sites, func(hits []hit) {
+		for _, h := range hits {
+			apply(h.trial/Lanes, h.trial%Lanes)
+		}
+	})
 }
 
 func (s *Simulator) flipResults(c *channel, count int) {
@@ -32,29 +52,42 @@ func (s *Simulator) strike(in *instruction) {
 			*s.result(s.measured + site) = Plane{}
 		}
 	}
-	if c := in.noise; c != nil && s.isNoisy {
-		generator, frame := s.faults, s.frame
-		for trial := -1; ; {
-			var random uint64
-			generator, random = generator.Next()
-			if trial += 1 + c.gap(random); trial >= sites*Lanes {
-				break
-			}
-			generator, random = generator.Next()
-			flips, site := uint64(c.outcome(random)), int(uint(trial)/Lanes)
-			word, bit := trial>>6&(simd.Wide-1), trial&63
-			for _, part := range in.operands[site*parts:][:parts] {
-				frame[part][word] ^= flips & 1 << bit
-				flips >>= 1
-			}
-			if hasHeralds {
-				s.result(s.measured + site)[word] ^= flips << bit
+	s.eachBatch(in.noise, sites, func(hits []hit) {
+		flipParts(s.frame, in.operands, parts, hits)
+		if hasHeralds {
+			for _, h := range hits {
+				s.result(s.measured + h.trial/Lanes)[h.trial>>6&(simd.Wide-1)] ^= uint64(h.flips>>parts) << (h.trial & 63)
 			}
 		}
-		s.faults = generator
-	}
+	})
 	if hasHeralds {
 		s.record(sites)
+	}
+}
+
+// flipParts reads all of a site's places before it writes to any, since a load may have to wait until the
+// addresses of all earlier stores are known.
+func flipParts(frame []Plane, places []int32, parts int, hits []hit) {
+	for _, h := range hits {
+		own, flips := places[int(uint(h.trial)/Lanes)*parts:][:parts], uint64(h.flips)
+		word, bit := h.trial>>6&(simd.Wide-1), h.trial&63
+		if len(own) == 5 { // a pair and its flag
+			a, b, c, d, e := &frame[own[0]][word], &frame[own[1]][word], &frame[own[2]][word], &frame[own[3]][word], &frame[own[4]][word]
+			*a ^= flips & 1 << bit
+			*b ^= flips >> 1 & 1 << bit
+			*c ^= flips >> 2 & 1 << bit
+			*d ^= flips >> 3 & 1 << bit
+			*e ^= flips >> 4 & 1 << bit
+			continue
+		}
+		for ; len(own) > 1; own, flips = own[2:], flips>>2 {
+			a, b := &frame[own[0]][word], &frame[own[1]][word]
+			*a ^= flips & 1 << bit
+			*b ^= flips >> 1 & 1 << bit
+		}
+		if len(own) > 0 {
+			frame[own[0]][word] ^= flips & 1 << bit
+		}
 	}
 }
 
@@ -63,9 +96,9 @@ func (s *Simulator) chain(in *instruction) {
 	if in.argument == 0 {
 		s.struck = Plane{}
 	}
-	var hit Plane
-	s.eachFault(in.noise, 1, func(_, lane int) { hit.set(lane) })
-	hit.clear(&s.struck)
-	s.struck.or(&hit)
-	s.multiply(in.operands, &hit)
+	var lanes Plane
+	s.eachFault(in.noise, 1, func(_, lane int) { lanes.set(lane) })
+	lanes.clear(&s.struck)
+	s.struck.or(&lanes)
+	s.multiply(in.operands, &lanes)
 }

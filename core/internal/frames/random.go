@@ -14,39 +14,80 @@ func generator(seed, block, purpose uint64) simd.Xoshiro {
 	for i, part := range [...]uint64{seed, block, purpose} {
 		binary.LittleEndian.PutUint64(key[8*i:], part)
 	}
-	state, read := sha256.Sum256(key[:]), binary.LittleEndian.Uint64
-	return simd.Xoshiro{A: read(state[:]), B: read(state[8:]), C: read(state[16:]), D: read(state[24:])}
+	state, order := sha256.Sum256(key[:]), binary.LittleEndian
+	return simd.Xoshiro{A: order.Uint64(state[:]), B: order.Uint64(state[8:]), C: order.Uint64(state[16:]), D: order.Uint64(state[24:])}
 }
+
+// Each purpose has generators of its own, so that leaving out the coins changes no fault.
+const (
+	forFaults = iota
+	forCoins
+)
 
 const poolPlanes = 32
 
-// coins hands out planes of fair bits. They have generators of their own, so that leaving them out changes no fault.
-type coins struct {
+// bitPool hands out planes of fair bits.
+type bitPool struct {
 	generators    simd.Generators
 	pool, scratch []uint64
 	used          int
 }
 
-func (c *coins) seed(seed, block uint64) {
-	if c.pool == nil {
-		c.pool, c.scratch = memory.Aligned[uint64](poolPlanes*simd.Wide), memory.Aligned[uint64](poolPlanes*simd.Wide)
+func (b *bitPool) seed(seed, block, purpose uint64) {
+	if b.pool == nil {
+		b.pool, b.scratch = memory.Aligned[uint64](poolPlanes*simd.Wide), memory.Aligned[uint64](poolPlanes*simd.Wide)
 	}
 	for w := range simd.Wide {
-		x, g := generator(seed, block, uint64(1+w)), &c.generators
+		x, g := generator(seed, block, purpose*simd.Wide+uint64(w)), &b.generators
 		g[0][w], g[1][w], g[2][w], g[3][w] = x.A, x.B, x.C, x.D
 	}
-	c.used = poolPlanes
+	b.used = poolPlanes
+}
+
+func (b *bitPool) refill() {
+	for i := range poolPlanes {
+		Planes(b.scratch)[i] = ones
+	}
+	simd.Compare(b.pool, b.scratch, simd.Wide, &b.generators, 1<<63, 1)
+	b.used = 0
 }
 
 // next returns a plane that lasts until the next call.
-func (c *coins) next() *Plane {
-	if c.used == poolPlanes {
-		for i := range poolPlanes {
-			Planes(c.scratch)[i] = ones
-		}
-		simd.Compare(c.pool, c.scratch, simd.Wide, &c.generators, 1<<63, 1)
-		c.used = 0
+func (b *bitPool) next() *Plane {
+	if b.used == poolPlanes {
+		b.refill()
 	}
-	c.used++
-	return &Planes(c.pool)[c.used-1]
+	b.used++
+	return &Planes(b.pool)[b.used-1]
+}
+
+// draw is what one fault needs.
+type draw struct {
+	wait   float64
+	choice uint64
+}
+
+// draws makes them many at a time, so that the CPU can overlap their logarithms.
+type draws struct {
+	bits  bitPool
+	ready [poolPlanes * simd.Wide / 2]draw
+	used  int
+}
+
+func (d *draws) seed(seed, block uint64) {
+	d.bits.seed(seed, block, forFaults)
+	d.used = len(d.ready)
+}
+
+// rest returns some that are unused. The caller adds to d.used.
+func (d *draws) rest() []draw {
+	if d.used == len(d.ready) {
+		d.bits.refill()
+		words := (*[poolPlanes * simd.Wide]uint64)(d.bits.pool)
+		for i := range d.ready {
+			d.ready[i] = draw{exponential(words[2*i]), words[2*i+1]}
+		}
+		d.used = 0
+	}
+	return d.ready[d.used:]
 }

@@ -3,7 +3,6 @@ package frames
 import (
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/internal/support/simd"
 )
 
 // Output receives a block. Each list has a plane for every one of its kind, and is written unless it is empty.
@@ -31,15 +30,16 @@ type Simulator struct {
 	struck Plane
 	atoms  *atoms
 
-	faults             simd.Xoshiro
-	coins              coins
+	faults             draws
+	hits               []hit
+	coins              bitPool
 	isNoisy, hasSpread bool
 }
 
 // NewSimulator returns scratch space for p's shots.
 func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 	s := &Simulator{
-		program: p, stop: stop, isNoisy: true,
+		program: p, stop: stop, isNoisy: true, hits: make([]hit, len(draws{}.ready)),
 		frame: memory.Aligned[Plane](2 * p.Qubits), recent: memory.Aligned[Plane](p.reach), observables: memory.Aligned[Plane](p.Observables),
 	}
 	if p.ReportsLoss {
@@ -52,9 +52,10 @@ func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 func (s *Simulator) Sample(seed, block uint64, out Output) {
 	p := s.program
 	s.out, s.measured, s.detected, s.struck = out, 0, 0, Plane{}
-	s.faults, s.hasSpread = generator(seed, block, 0), s.isNoisy && (p.ReportsLoss || !out.IsDeterministic)
+	s.faults.seed(seed, block)
+	s.hasSpread = s.isNoisy && (p.ReportsLoss || !out.IsDeterministic)
 	if s.hasSpread {
-		s.coins.seed(seed, block)
+		s.coins.seed(seed, block, forCoins)
 	}
 	clear(s.observables)
 	clear(out.Lost)

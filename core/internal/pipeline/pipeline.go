@@ -95,11 +95,16 @@ func (p *Pipeline) With(cancelled func() bool, work func(*Workspace) error) (err
 	return err
 }
 
+// Beside returns a work space of p's for whoever holds that one. It is cancelled with it, and goes into no pool.
+func (p *Pipeline) Beside(w *Workspace) *Workspace {
+	return &Workspace{config: &p.config, stop: w.stop}
+}
+
 func (p *Pipeline) borrow() *Workspace {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if len(p.idle) == 0 {
-		return &Workspace{config: &p.config}
+		return &Workspace{config: &p.config, stop: new(interrupt.Line)}
 	}
 	w := p.idle[len(p.idle)-1]
 	p.idle[len(p.idle)-1] = nil

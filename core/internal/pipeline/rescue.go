@@ -29,7 +29,7 @@ type rescuer struct {
 func (w *Workspace) rescuer() *rescuer {
 	r := Extra[rescuer](w)
 	if r.solver == nil {
-		r.solver = w.config.Rescue.NewSolver(&w.stop)
+		r.solver = w.config.Rescue.NewSolver(w.stop)
 	}
 	return r
 }

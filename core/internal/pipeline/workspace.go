@@ -15,7 +15,7 @@ import (
 // Workspace is one goroutine's scratch space. Each part is made on first use and kept.
 type Workspace struct {
 	config *Config
-	stop   interrupt.Line
+	stop   *interrupt.Line
 
 	lanes       *peel.Lanes
 	lockstep    *lockstep.Solver
@@ -45,7 +45,7 @@ func Extra[T any](w *Workspace) *T {
 }
 
 // Stop is the line to poll.
-func (w *Workspace) Stop() *interrupt.Line { return &w.stop }
+func (w *Workspace) Stop() *interrupt.Line { return w.stop }
 
 // Lanes returns the block of shots that DecodeLanes works on.
 func (w *Workspace) Lanes() *peel.Lanes {
@@ -58,7 +58,7 @@ func (w *Workspace) Lanes() *peel.Lanes {
 // Lockstep returns the solver that works on Lanes.
 func (w *Workspace) Lockstep() *lockstep.Solver {
 	if w.lockstep == nil {
-		w.lockstep = lockstep.NewSolver(w.config.Checks, w.Lanes(), &w.stop)
+		w.lockstep = lockstep.NewSolver(w.config.Checks, w.Lanes(), w.stop)
 	}
 	return w.lockstep
 }
@@ -93,7 +93,7 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	lanes := w.Lanes()
 	lanes.Begin()
 	if !w.config.SkipPeeling {
-		lanes.Peel(&w.stop)
+		lanes.Peel(w.stop)
 	}
 	unsatisfied, violated := lanes.Settle()
 	for lane := range status {
@@ -159,7 +159,7 @@ func afterPeeling(unsatisfied, violated bool) peel.Status {
 func (w *Workspace) finish() peel.Status {
 	w.stop.Poll()
 	if w.finisher == nil {
-		w.finisher = w.config.NewFinisher(&w.stop)
+		w.finisher = w.config.NewFinisher(w.stop)
 	}
 	w.correction = memory.Zeroed(w.correction, len(w.stuck.Variables))
 	w.ones = memory.Resize(w.ones, len(w.correction))[:0]

@@ -50,7 +50,7 @@ class Experiment:
         # As with sinter's own decoders, the task's model is what the decoder believes.
         reading = read_circuit(circuit, None, believed, text)
         self.decoders = {name: CircuitDecoder._of(reading, name, 1) for name in fallbacks}
-        self._flags = _IS_MATCHED * (believed is None and reading.model.gauges is None)
+        self._is_matched = believed is None and reading.model.gauges is None
         self._detectors = _postselected(task.postselection_mask, circuit.num_detectors)
         self._observables = _postselected(task.postselected_observables_mask, circuit.num_observables)
         own = "" if believed is None else str(believed)
@@ -75,7 +75,8 @@ class Experiment:
             return self._count_in_python(decoder, seed, first, shots, failed)
         counts = np.zeros(4, np.uint64)
         is_counted = counts_fallbacks and decoder._fallback is not None
-        run = self.source.stream(seed), first, shots, self._flags | _COUNT_UNEXPLAINED * is_counted
+        flags = _IS_MATCHED * (self._is_matched and fallback is not None) + _COUNT_UNEXPLAINED * is_counted
+        run = self.source.stream(seed), first, shots, flags
         arguments = self.source.handle, decoder._handle, *run, self._detectors, self._observables
         _native.call("qpeel_simulate_circuit", *arguments, counts, failed, threads=threads, may_be_slow=True)
         errors, unsolved, discards, unexplained = counts.tolist()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._circuits import add_erasure_noise, memory_circuit
 from .code_options import add_code_options, read_optional_code, refuse_options
-from .stim_files import blaming, read_text
+from .stim_files import read_circuit_file
 
 if TYPE_CHECKING:
     import stim
@@ -85,17 +85,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _plain_circuit(arguments: argparse.Namespace) -> stim.Circuit:
-    import stim
-
     if arguments.input is not None:
         refuse_options(
             arguments, ("code", "hx", "hz", "rounds", "basis", "schedule"), "doesn't go with --in."
         )
-        text = read_text(arguments.input)
-        with blaming(arguments.input):
-            if not (circuit := stim.Circuit(text)):
-                raise ValueError("it holds no circuit.")
-        return circuit
+        return read_circuit_file(arguments.input)
     if (code := read_optional_code(arguments)) is None:
         raise ValueError("say what to add noise to: give --code, --hx and --hz, or --in.")
     if arguments.rounds is None:

@@ -1,4 +1,4 @@
-"""`qpeel simulate`: `qpeel.simulate` from a shell."""
+"""`qpeel simulate`: `qpeel.simulate` and `qpeel.simulate_circuits` from a shell."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ import argparse
 import contextlib
 import decimal
 import os
-from collections.abc import Iterator
-from concurrent.futures import CancelledError
 from decimal import Decimal
 from typing import Any
 
 from .._decoders.names import NAMES
 from .._simulation import estimate_rare, fit_threshold, simulate
 from ..codes._css import CssCode
+from .cluster import client_at
 from .code_options import add_code_options, read_codes, refuse_options
+from .simulate_circuits import sample_circuits
 
 _EXAMPLES = """examples:
   qpeel simulate --code hgp_2025 --rates 0.2:0.5:0.02 --decoders cluster,cluster-20 \\
@@ -22,6 +22,7 @@ _EXAMPLES = """examples:
   qpeel simulate --hx hx.alist --hz hz.alist --rates 0.3,0.35 --max-shots 1e6 --seed 1
   qpeel simulate --code toric_8 --code toric_12 --rates 0.46:0.54:0.01 --threshold
   qpeel simulate --code bb_144 --rates 0.05:0.3:0.05 --rare
+  qpeel simulate --circuit d=*,p=*.stim --max-errors 1000 --save run.csv --threshold
 
 Run the same command again to resume from --save, with a larger budget if you like."""
 
@@ -30,16 +31,27 @@ _RARE_RATES = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3)
 
 
 def add_parser(subparsers: Any) -> None:
-    summary = "measure failure rates on the erasure channel"
+    summary = "measure the failure rates of codes on the erasure channel, or of circuits"
     parser = subparsers.add_parser("simulate", help=summary, description=summary, epilog=_EXAMPLES)
     add_code_options(parser, several=True)
     add = parser.add_argument
+    add(
+        "--circuit",
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="stim circuits in place of codes; a name such as d=5,p=0.01.stim gives the metadata",
+    )
     add(
         "--rates",
         type=_rates,
         help="a list, 0.3,0.35, or FIRST:LAST:STEP with both ends; optional with --threshold or --rare",
     )
-    add("--decoders", metavar="NAMES", help=f"with commas, of {', '.join(NAMES)} (default: cluster)")
+    add(
+        "--decoders",
+        metavar="NAMES",
+        help=f"with commas, of {', '.join(NAMES)} (default: cluster); for circuits, fallbacks (default: auto)",
+    )
     add(
         "--pauli-rate",
         type=float,
@@ -48,7 +60,7 @@ def add_parser(subparsers: Any) -> None:
     )
     add("--max-shots", type=_count, metavar="N", help="for each point (default: 100000)")
     add("--max-errors", type=_count, metavar="N", help="stop a point once it has this many errors")
-    add("--sector", choices=["x", "z", "both"], default="x", help="the type of error (default: x)")
+    add("--sector", choices=["x", "z", "both"], help="the type of error (default: x)")
     add("--seed", type=int, metavar="N", help="default: the saved one, or else a random one")
     add("--threads", type=_count, metavar="N", help="default: every CPU, or 1 for each task of --scheduler")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
@@ -61,13 +73,17 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.rates is None and not (arguments.threshold or arguments.rare):
+    if arguments.rates is None and not (arguments.threshold or arguments.rare or arguments.circuit):
         arguments.usage_error("the following arguments are required: --rates")
-    codes = read_codes(arguments)
+    codes = [] if arguments.circuit else read_codes(arguments)
     figure = None if arguments.plot is None else _figure_for(arguments.plot, arguments.save)
     to_draw: list[Any] = []
     try:
-        (_estimate if arguments.rare else _sample)(arguments, codes, to_draw)
+        if arguments.circuit:
+            _report(arguments, sample_circuits(arguments), to_draw)
+        else:
+            arguments.sector = arguments.sector or "x"
+            (_estimate if arguments.rare else _sample)(arguments, codes, to_draw)
     finally:  # neither a closed pipe nor a fit that fails should cost the plot
         if figure is not None and to_draw:
             axes = figure.add_subplot()
@@ -90,7 +106,7 @@ def _sample(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list[A
         "threads": arguments.threads,
     }
     rates = arguments.rates or _rates_near_threshold(codes, decoders, options)
-    with _client(arguments.scheduler) as executor:
+    with client_at(arguments.scheduler) as executor:
         result = simulate(
             codes,
             rates,
@@ -102,8 +118,13 @@ def _sample(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list[A
             save=arguments.save,
             **options,
         )
+    _report(arguments, result, to_draw)
+
+
+def _report(arguments: argparse.Namespace, result: Any, to_draw: list[Any]) -> None:
     to_draw.append(result)
     print(result, flush=True)
+    decoders = list(dict.fromkeys(point.decoder for point in result.points))
     for decoder in decoders if arguments.threshold else ():
         threshold = fit_threshold(result, decoder=decoder)
         if len(decoders) == 1:
@@ -158,28 +179,6 @@ def _figure_for(path: str, save: str | None) -> Any:
     if os.path.isdir(path) or not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise ValueError(f"can't write {path}: choose another place for --plot.")
     return figure
-
-
-@contextlib.contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    if not address.strip():
-        raise ValueError("--scheduler is empty, but needs an address such as tcp://HOST:8786.")
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise ImportError('--scheduler needs Dask: pip install "dask[distributed]".') from None
-    try:
-        client = Client(address, set_as_default=False)
-    except (OSError, RuntimeError, ValueError) as error:
-        raise OSError(f"can't reach a Dask scheduler at {address}: {error}") from None
-    try:
-        with client:
-            yield client
-    except (CancelledError, KilledWorker) as error:
-        raise OSError(f"the Dask cluster at {address} dropped the run: {error}") from None
 
 
 def _number(text: str) -> Decimal:

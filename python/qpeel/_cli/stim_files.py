@@ -6,9 +6,13 @@ import contextlib
 import io
 import sys
 from collections.abc import Iterator
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
+from .._circuits.arguments import circuit_of_text
 from .shot_streams import text_chunks
+
+if TYPE_CHECKING:
+    import stim
 
 
 def read_text(path: str) -> str:
@@ -27,3 +31,11 @@ def blaming(path: str) -> Iterator[None]:
     except (ValueError, IndexError) as error:
         name = "the standard input" if path == "-" else path
         raise ValueError(f"{name}: " + str(error).split("\n\n")[0]) from None
+
+
+def read_circuit_file(path: str) -> stim.Circuit:
+    text = read_text(path)
+    with blaming(path):
+        if not (circuit := circuit_of_text(text)):
+            raise ValueError("it holds no circuit.")
+    return circuit

@@ -1,4 +1,6 @@
+import contextlib
 import functools
+import itertools
 import multiprocessing
 import os
 import signal
@@ -14,10 +16,20 @@ from distributed import Client, LocalCluster
 
 import qpeel
 from qpeel._cli import main
+from qpeel._simulation.of_circuits.job import CircuitJob
 from qpeel._simulation.of_codes.job import CodeJob, sectors_of
 from qpeel._simulation.running.tasks import Shots, Task
 from qpeel._simulation.running.workers import DaskWorkers
-from simulating import Wrapped, counts, mixed_study, outcome, small_code
+from simulating import (
+    Wrapped,
+    circuit_counts,
+    circuit_study,
+    counts,
+    memory_task,
+    mixed_study,
+    outcome,
+    small_code,
+)
 
 CODE = small_code()
 
@@ -99,6 +111,53 @@ def client(tmp_path_factory):
 def test_a_study_of_every_kind_runs_and_resumes_on_dask(client, tmp_path):
     mixed_study(executor=client, save=tmp_path / "run.csv", max_shots=100)
     assert outcome(mixed_study(executor=client, save=tmp_path / "run.csv")) == outcome(mixed_study())
+
+
+def test_circuits_run_and_resume_on_dask_and_in_a_process_pool(client, tmp_path):
+    expected = circuit_counts(circuit_study(threads=1))
+    circuit_study(executor=client, save=tmp_path / "run.csv", max_shots=100)
+    assert circuit_counts(circuit_study(executor=client, save=tmp_path / "run.csv")) == expected
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert circuit_counts(circuit_study(executor=pool)) == expected
+
+
+def test_a_worker_builds_each_circuits_decoder_once(client):
+    def watch():
+        call, made = qpeel._native.handles.call, []
+        qpeel._native.handles.call = lambda name, *rest, **more: (
+            made.append(name),
+            call(name, *rest, **more),
+        )[1]
+        qpeel._native.handles.watched = call, made
+
+    def stop_watching():
+        qpeel._native.handles.call, made = qpeel._native.handles.watched
+        return [made.count(f"qpeel_{kind}_new") for kind in ("sampler", "fallback", "circuit_decoder")]
+
+    client.run(watch)
+    tasks = [memory_task(3, 0.02), memory_task(3, 0.03)]
+    qpeel.simulate_circuits(tasks, decoders=["auto", "search"], max_shots=200_000, executor=client)
+    assert list(client.run(stop_watching).values()) == [[2, 4, 4]] * 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
+def test_circuits_with_a_worker_killed_in_the_middle_of_a_task(client, tmp_path):
+    def doom(death):
+        run, calls = CircuitJob.run, itertools.count()
+
+        def run_or_die(*arguments):
+            if next(calls) == 8:
+                with contextlib.suppress(FileExistsError):
+                    death.touch(exist_ok=False)
+                    os.kill(os.getpid(), signal.SIGKILL)
+            return run(*arguments)
+
+        CircuitJob.run = run_or_die
+
+    client.run(doom, tmp_path / "death")
+    assert circuit_counts(circuit_study(executor=client)) == circuit_counts(circuit_study(threads=1))
+    assert (tmp_path / "death").exists()
+    client.wait_for_workers(2)
 
 
 def test_an_adaptive_cluster_grows(tmp_path):

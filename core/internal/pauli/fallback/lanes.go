@@ -49,7 +49,7 @@ func (s *Solver) Solve(b Block, chosen simd.Mask) (impossible simd.Mask) {
 	if mustCheck && s.checker == nil {
 		s.checker = p.possible.NewChecker(s.stop)
 	}
-	observed := b.Syndrome.AnyOf(p.isObserved)
+	observed := b.Syndrome.AnyOf(p.IsObserved)
 	if !mustCheck {
 		chosen = chosen.And(observed)
 	}

@@ -31,7 +31,7 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 		return fmt.Errorf("the method must be from %d to %d, but is %d", Auto, Search, method)
 	}
 	sectors := decompose.FindSectors(model, stop)
-	if p.isObserved = sectors.Observed(); method == Search {
+	if p.IsObserved = sectors.Observed(); method == Search {
 		return p.useSearch(model, effort)
 	}
 	edges, atFault := sectors.Edges()
@@ -42,7 +42,7 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 		return fmt.Errorf("matching can't decode this circuit: its error %s is not a sum of errors that fire at most two "+
 			`detectors each, heralds aside. The fallback "search" can, and "auto" picks it`, p.describe(atFault))
 	case method == Matching:
-		observed, _ := model.Restricted(p.isObserved, &edges.Parts)
+		observed, _ := model.Restricted(p.IsObserved, &edges.Parts)
 		graph, err := matching.NewCircuitGraph(observed)
 		p.Method, p.solver, p.flips = Matching, graph, observed.Observables
 		return err
@@ -57,7 +57,7 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 func (p *Plan) useSearch(model *noise.Model, effort int) error {
 	// The other basis brings in every Y error as a column of its own, at four to six times the time. That gains nothing
 	// on the gross code, a third of the failures on bb_72, and loses as much there with imperfect heralds.
-	small, _ := model.Restricted(p.isObserved, nil)
+	small, _ := model.Restricted(p.IsObserved, nil)
 	plan, err := search.NewPlan(small, effort)
 	if err != nil {
 		return fmt.Errorf(`%w. Use fewer rounds, or another fallback`, err)
@@ -67,11 +67,11 @@ func (p *Plan) useSearch(model *noise.Model, effort int) error {
 }
 
 func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *interrupt.Line) (*matching.Correlated, error) {
-	isOther := memory.Make[bool](len(p.isObserved))
-	for check, isObserved := range p.isObserved {
+	isOther := memory.Make[bool](len(p.IsObserved))
+	for check, isObserved := range p.IsObserved {
 		isOther[check] = !isObserved
 	}
-	observed, observedOf := model.Restricted(p.isObserved, &edges.Parts)
+	observed, observedOf := model.Restricted(p.IsObserved, &edges.Parts)
 	other, otherOf := model.Restricted(isOther, &edges.Parts)
 	parts := sparse.Lists{Start: edges.Parts.Start, Index: memory.Make[int32](len(edges.Parts.Index))}
 	for i, edge := range edges.Parts.Index {

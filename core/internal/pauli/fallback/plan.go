@@ -28,8 +28,8 @@ type Plan struct {
 	solver noise.Plan
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph
-	// isObserved marks the checks that predictions depend on.
-	isObserved []bool
+	// IsObserved marks the checks that predictions depend on.
+	IsObserved []bool
 	possible   *possible.Plan
 	heralds    gf2.Vector
 	// likely lists the errors that are likelier than not. The model has the chance that they did not happen.
@@ -58,3 +58,6 @@ func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, e
 	p.possible = possible.NewPlan(model, stop)
 	return p, nil
 }
+
+// ReadsEveryCheck reports whether the checks that aren't observed can change a prediction.
+func (p *Plan) ReadsEveryCheck() bool { return p.Method == CorrelatedMatching }

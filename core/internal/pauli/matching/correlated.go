@@ -106,7 +106,7 @@ func (c *Correlated) NewSolver(stop *interrupt.Line) noise.Solver {
 func (s *correlatedSolver) Solve(shots []noise.Shot) {
 	for i := range shots {
 		shot := &shots[i]
-		s.observing.reader.Read(shot.Events)
+		s.observing.reader.ReadCosts(shot.Events)
 		defects, moved := s.observing.absorb(shot.Errors[:0])
 		if shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved); shot.IsSolved {
 			s.reconsider(shot, defects, len(moved))
@@ -121,7 +121,7 @@ func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved i
 	if !slices.ContainsFunc(first, func(edge int32) bool { return s.costs[edge] != 0 }) {
 		return // the erasures explain it
 	}
-	s.others.reader.Read(shot.Events)
+	s.others.reader.ReadCosts(shot.Events)
 	s.note(first, 0)
 	var left []int32
 	left, s.beside = s.others.absorb(s.beside[:0])

@@ -80,7 +80,7 @@ func newCounter(graph *Graph, stop *interrupt.Line) *counter {
 // explains reports whether that many edges in each sector are enough. A fault is one edge in each, so it takes at
 // least as many faults.
 func (c *counter) explains(events []int32, most int) (isEnough bool) {
-	c.reader.Read(events)
+	c.reader.ReadCosts(events)
 	defects, moved := c.absorb(c.edges[:0])
 	c.edges, isEnough = c.matcher.match(defects, moved)
 	countOf := func(edge int32) *int32 { return &c.counts[c.sectors.Leader(c.matcher.graph.ends[edge][0])] }

@@ -23,7 +23,7 @@ func newSolver(graph *Graph, reader *noise.Reader, stop *interrupt.Line) *solver
 func (s *solver) Solve(shots []noise.Shot) {
 	for i := range shots {
 		shot := &shots[i]
-		s.reader.Read(shot.Events)
+		s.reader.ReadCosts(shot.Events)
 		if shot.Errors, shot.IsSolved = s.matcher.match(s.absorb(shot.Errors[:0])); shot.IsSolved {
 			s.reader.Verify(shot.Errors)
 		}
@@ -32,9 +32,10 @@ func (s *solver) Solve(shots []noise.Shot) {
 
 // absorb returns the defects that the free edges leave of the reader's shot, and errors with the edges that moved the others.
 func (s *solver) absorb(errors []int32) (left, moreErrors []int32) {
-	free, defects := s.reader.Free, s.reader.Defects
-	if s.matcher.graph.isOfCircuit && 8*len(defects) < len(free) {
+	defects := s.reader.Defects
+	if len(defects) == 0 || s.matcher.graph.isOfCircuit && 8*len(defects) < s.reader.RoughlyFree() {
 		return defects, errors // peeling has left so few that the regions cross the free edges faster
 	}
-	return s.forest.absorb(free, defects, errors)
+	s.reader.FinishLists()
+	return s.forest.absorb(s.reader.Free, defects, errors)
 }

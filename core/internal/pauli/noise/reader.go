@@ -1,84 +1,9 @@
 package noise
 
 import (
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/tanner"
 )
-
-// Table is a Model made ready for shots. Any number of goroutines may share one.
-type Table struct {
-	Checks *tanner.Graph
-	// Costs holds each error's while no event hints at it.
-	Costs []Cost
-
-	alwaysFree int
-	start      []int32
-	effects    []effect
-}
-
-// effect is a hint at an error, or the flip of a check. An event's lie together, so it misses the cache once.
-type effect struct {
-	target int32
-	cost   Cost
-}
-
-const flipsCheck Cost = -1
-
-// NewTable works out a model's costs.
-func NewTable(model *Model) *Table {
-	t := &Table{
-		Checks:  model.Checks,
-		Costs:   memory.Make[Cost](len(model.Rates)),
-		start:   memory.Make[int32](model.Flips.Len() + 1),
-		effects: memory.Make[effect](len(model.Flips.Index) + len(model.Hints.Index))[:0],
-	}
-	for j, rate := range model.Rates {
-		if t.Costs[j] = CostOf(rate); t.Costs[j] == 0 {
-			t.alwaysFree++
-		}
-	}
-	for event := range int32(model.Flips.Len()) {
-		for _, check := range model.Flips.Of(event) {
-			t.effects = append(t.effects, effect{check, flipsCheck})
-		}
-		for i, j := range model.Hints.Of(event) {
-			if rate := model.HintRates[int(model.Hints.Start[event])+i]; rate > 0 {
-				t.effects = append(t.effects, effect{j, CostOf(rate)})
-			}
-		}
-		t.start[event+1] = int32(len(t.effects))
-	}
-	return t
-}
-
-// Counting returns the same table with one cost for every error that can happen, and none for one that is hinted at.
-func (t *Table) Counting() *Table {
-	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), start: t.start, effects: memory.Make[effect](len(t.effects))}
-	for j, cost := range t.Costs {
-		switch cost {
-		case 0:
-			counting.alwaysFree++
-		case Never:
-			counting.Costs[j] = Never
-		default:
-			counting.Costs[j] = Unit
-		}
-	}
-	for i, e := range t.effects {
-		counting.effects[i] = effect{e.target, min(e.cost, 0)}
-	}
-	return counting
-}
-
-// Heralds counts the events that hint at some error.
-func (t *Table) Heralds(events []int32) (count int) {
-	for _, event := range events {
-		if first, end := t.start[event], t.start[event+1]; first < end && t.effects[end-1].cost != flipsCheck {
-			count++
-		}
-	}
-	return count
-}
 
 // Reader holds what one shot's events say. Its work follows the number of events, not the size of the model.
 type Reader struct {
@@ -86,11 +11,15 @@ type Reader struct {
 	Costs []Cost
 	// Defects lists the checks that are flipped.
 	Defects []int32
-	// Lowered lists the errors that cost less than usual, and Free those that cost nothing.
+	// Lowered lists the errors that cost less than usual, and Free those that cost nothing. ReadCosts leaves both unfinished.
 	Lowered, Free []int32
 
 	table *Table
-	isOdd []uint8
+	// erased has the errors of each erasure that the lists don't have yet.
+	erased   [][4]int32
+	isListed []bool
+	others   []int32
+	isOdd    []uint8
 }
 
 // NewReader returns scratch space for the shots of table.
@@ -99,39 +28,61 @@ func NewReader(table *Table) *Reader { return NewReaderOn(table, memory.Make[Cos
 // NewReaderOn is NewReader with the place for its Costs.
 func NewReaderOn(table *Table, costs []Cost) *Reader {
 	n := len(table.Costs)
-	free := memory.Make[int32](n)[:0]
+	r := &Reader{
+		Costs:    costs[:copy(costs, table.Costs)],
+		Lowered:  memory.Make[int32](n)[:0],
+		Free:     memory.Make[int32](n + 1)[:0],
+		table:    table,
+		isListed: memory.Make[bool](n),
+		isOdd:    memory.Make[uint8](table.Checks.Checks()),
+	}
 	for j, cost := range table.Costs {
-		if cost == 0 {
-			free = append(free, int32(j))
+		if r.isListed[j] = cost == 0; cost == 0 {
+			r.Free = append(r.Free, int32(j))
 		}
 	}
-	return &Reader{
-		Costs:   costs[:copy(costs, table.Costs)],
-		Lowered: memory.Make[int32](n)[:0],
-		Free:    free,
-		table:   table,
-		isOdd:   memory.Make[uint8](table.Checks.Checks()),
-	}
+	return r
 }
 
 // Read forgets the shot before, and takes in this one.
 func (r *Reader) Read(events []int32) {
+	r.ReadCosts(events)
+	r.FinishLists()
+}
+
+// ReadCosts is Read for a solver that may not need the lists.
+func (r *Reader) ReadCosts(events []int32) {
 	t := r.table
-	for _, j := range r.Lowered {
-		r.Costs[j] = t.Costs[j]
+	r.forget()
+	r.erased, r.others = memory.Resize(r.erased, len(events)), memory.Resize(r.others, len(events))
+	// A loop of its own, so that these loads, which miss the cache, needn't wait for any store's address.
+	for i, event := range events {
+		r.erased[i] = t.erasures[event]
 	}
-	r.Lowered, r.Free = r.Lowered[:0], r.Free[:t.alwaysFree]
+	erasures, others := 0, 0
+	for i, own := range r.erased {
+		if own[0] == Dropped {
+			r.others[others] = events[i]
+			others++
+			continue
+		}
+		r.Costs[own[0]], r.Costs[own[1]], r.Costs[own[2]], r.Costs[own[3]] = 0, 0, 0, 0
+		r.erased[erasures] = own
+		erasures++
+	}
+	r.erased = r.erased[:erasures]
+
 	flipped := r.Defects[:0]
-	for _, event := range events {
+	for _, event := range r.others[:others] {
 		for _, e := range t.effects[t.start[event]:t.start[event+1]] {
 			switch e.cost {
 			case flipsCheck:
 				r.isOdd[e.target] ^= 1
 				flipped = memory.Append(flipped, e.target)
 			case 0:
-				r.Lower(e.target, 0)
+				r.lower(e.target, 0)
 			default:
-				r.Lower(e.target, costOfOne(r.Costs[e.target], e.cost))
+				r.lower(e.target, costOfOne(r.Costs[e.target], e.cost))
 			}
 		}
 	}
@@ -144,8 +95,44 @@ func (r *Reader) Read(events []int32) {
 	r.Defects = flipped[:count]
 }
 
-// Lower makes error j cost no more than that, until the next shot.
-func (r *Reader) Lower(j int32, cost Cost) {
+func (r *Reader) forget() {
+	costs, usual := r.Costs, r.table.Costs
+	if 32*(len(r.Lowered)+4*len(r.erased)) > len(costs) {
+		copy(costs, usual)
+	} else {
+		for _, j := range r.Lowered {
+			costs[j] = usual[j]
+		}
+		for _, own := range r.erased {
+			costs[own[0]], costs[own[1]], costs[own[2]], costs[own[3]] = usual[own[0]], usual[own[1]], usual[own[2]], usual[own[3]]
+		}
+	}
+	r.Lowered, r.Free = r.Lowered[:0], r.Free[:r.table.alwaysFree]
+}
+
+// RoughlyFree is about the length of Free, before FinishLists.
+func (r *Reader) RoughlyFree() int { return len(r.Free) + 2*len(r.erased) }
+
+// FinishLists completes Lowered and Free.
+func (r *Reader) FinishLists() {
+	// Erasures are taken in first, so no other event has listed their errors.
+	free, before := r.Free[:cap(r.Free)], len(r.Free)
+	count := before
+	for i := range r.erased {
+		for _, j := range &r.erased[i] {
+			free[count] = j
+			count += gf2.Count(!r.isListed[j])
+			r.isListed[j] = true
+		}
+	}
+	for _, j := range free[before:count] {
+		r.isListed[j] = false
+	}
+	r.Lowered, r.Free, r.erased = append(r.Lowered, free[before:count]...), free[:count], r.erased[:0]
+}
+
+// lower makes error j cost no more than that, until the next shot.
+func (r *Reader) lower(j int32, cost Cost) {
 	before := r.Costs[j]
 	if cost >= before {
 		return

@@ -1,0 +1,155 @@
+package main
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+	"unsafe"
+
+	"github.com/stretchr/testify/require"
+)
+
+// program is a sampler's input, with the sizes that it has if nothing slipped.
+type program struct {
+	words                                        []int32
+	qubits, observables, measurements, detectors int
+}
+
+// numbers has probabilities at 0 to 3, and from 4 on a channel that fits any site.
+var numbers = []float64{0, 0.2, 1, 1e-9, 1, 0.3, 1}
+
+func (s *script) instruction(p *program) {
+	qubit := func() int32 { return int32(s.next(p.qubits)) }
+	pauli := func() int32 { return int32(1 + s.next(3)) }
+	term := func() int32 { return 4*qubit() + pauli() }
+	step := func() int32 { return int32(1 + s.next(p.measurements)) }
+	code, argument, number, first := int32(2+s.next(19)), int32(0), int32(s.next(3)), qubit()
+	operands := []int32{first, (first + 1) % int32(p.qubits)}
+	switch code {
+	case 2:
+		argument = []int32{0o12, 0o23, 0o31, 0o61, 0o16}[s.next(5)]
+	case 3:
+		argument = pauli() + 4*pauli()
+	case 5:
+		argument = int32(s.next(256) * 251)
+	case 6, 9, 13:
+		argument, operands = int32(s.next(2)), []int32{term(), term()}
+	case 7:
+		argument = pauli()
+	case 8:
+		argument = pauli() + int32(4*s.next(2))
+	case 11:
+		operands = []int32{step(), term()}
+	case 12:
+		argument, number = int32(1+s.next(2)), 4
+		if s.next(2) == 0 {
+			argument, p.measurements = 256+2, p.measurements+1
+		}
+	case 14:
+		operands, p.detectors = []int32{2, step(), step(), 0}, p.detectors+2
+	case 15:
+		argument, operands = int32(s.next(p.observables)), []int32{1, step(), term()}[:2+s.next(2)]
+	case 16, 17:
+		argument = int32(1 + s.next(2))
+	}
+	p.measurements += map[int32]int{8: 2, 9: 1, 10: 2, 18: 2}[code]
+	p.words = append(append(p.words, code, argument, number, int32(len(operands))), operands...)
+}
+
+func (s *script) sampler() (handle, program) {
+	p := program{qubits: 2 + s.next(4), observables: 1 + s.next(2), measurements: 1}
+	p.words = []int32{int32(p.qubits), int32(p.observables), 10, 0, 0, 1, 0}
+	for range s.next(10) {
+		if s.next(5) > 0 {
+			s.instruction(&p)
+			continue
+		}
+		before, times := p, 1+s.next(3)
+		p.words = append(p.words, 0, int32(times), 0, 0)
+		s.instruction(&p)
+		p.words = append(p.words, 1, 0, 0, 0)
+		p.measurements += (times - 1) * (p.measurements - before.measurements)
+		p.detectors += (times - 1) * (p.detectors - before.detectors)
+	}
+	chances := append([]float64{}, numbers...)
+	for s.next(6) == 5 {
+		p.words[s.next(len(p.words))] = []int32{int32(int8(s.next(256))), math.MinInt32, 1<<16 - 1}[max(0, s.next(8)-5)]
+	}
+	if s.slips() {
+		chances[s.next(len(chances))] = []float64{-1, 2, math.NaN(), math.Inf(1), 1e300, 5e-324}[s.next(6)]
+	}
+	reference, referenceSize := s.rows(1, p.measurements, 0)
+	return s.made(func(out *handle) cInt32 {
+		return qpeel_sampler_new(&s.ctx, ints(p.words), size(len(p.words)-s.next(40)/39), (*constDouble)(unsafe.Pointer(&chances[0])),
+			size(len(chances)), reference, referenceSize, out)
+	}), p
+}
+
+// circuitDecoder has an event for each detector, and two conjunctions.
+func (s *script) circuitDecoder(p program, reports int) handle {
+	m, n, events := s.next(6), s.next(12), p.detectors+2
+	checks, observables := s.matrix(m, n), s.matrix(p.observables, n)
+	literals := []int32{int32(2*events + s.next(2*reports+1)), int32(2*p.detectors + s.next(2))}
+	conjunctions, fallback := s.matrixOf(2*(events+reports), []int32{0, int32(min(reports, 1)), int32(min(reports, 1) + 1)}, literals[1-min(reports, 1):]), handle(0)
+	if s.next(4) > 0 {
+		fallback = s.fallback(checks, observables, m, n, events)
+	}
+	syndromeMap, erasureMap := s.matrix(m, events), s.matrix(n, events)
+	return s.made(func(out *handle) cInt32 {
+		return qpeel_circuit_decoder_new(&s.ctx, s.pick(checks), s.pick(observables), syndromeMap, erasureMap, s.pick(conjunctions),
+			s.pick(fallback), cInt32(s.next(2)), out)
+	})
+}
+
+func (s *script) runCircuit() (isCounted bool) {
+	ctx := &s.ctx
+	sampler, p := s.sampler()
+	reports := p.measurements * s.next(2)
+	decoder := s.circuitDecoder(p, reports)
+	ctx.threads = cInt32(s.next(4))
+	shots, packed, first := 5*s.next(256), cInt32(s.next(2)), handle(7*s.next(256))
+	events, eventsSize := s.rows(shots, p.detectors, packed)
+	flips, flipsSize := s.rows(shots, p.observables, packed)
+	results, resultsSize := s.rows(shots, p.measurements, packed)
+	lost, lostSize := s.rows(shots, reports, packed)
+	marks, marksSize := s.rows(shots, 1, 0)
+	status, statusSize := s.rows(shots, 1, 0)
+	s.check(qpeel_sampler_sample(ctx, s.pick(sampler), 1, first, size(shots), packed, events, eventsSize, flips, flipsSize, results, resultsSize, lost, lostSize))
+	s.check(qpeel_circuit_decode(ctx, s.pick(decoder), packed, events, eventsSize, lost, lostSize, flips, flipsSize, marks, marksSize, status, statusSize))
+	counts, countsSize := s.buffer(4, 8, 1)
+	chosen := []int32{int32(s.next(40)/38*s.next(9) - s.next(40)/39)}
+	code := qpeel_simulate_circuit(ctx, s.pick(sampler), s.pick(decoder), 1, first, size(shots), cInt32(s.next(4)+s.next(40)/39*4),
+		ints(chosen), size(min(p.detectors, s.next(2))), ints(chosen), size(s.next(2)), (*handle)(counts), countsSize, marks, marksSize)
+	s.check(code)
+	return code == ok
+}
+
+func circuitSeeds() (seeds [][]byte) {
+	rng := rand.NewChaCha8([32]byte{1})
+	for range 1500 {
+		seed := make([]byte, 700)
+		_, _ = rng.Read(seed)
+		seeds = append(seeds, seed)
+	}
+	return seeds
+}
+
+// FuzzCircuits is FuzzEntryPoints for the sampler's programs, and for the decoders of circuits.
+func FuzzCircuits(f *testing.F) {
+	for _, seed := range circuitSeeds() {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, bytes []byte) { play(t, bytes, func(s *script) { s.runCircuit() }) })
+}
+
+func TestManyOfThoseSeedsGetAsFarAsCounting(t *testing.T) {
+	counted := 0
+	for _, seed := range circuitSeeds() {
+		play(t, seed, func(s *script) {
+			if s.runCircuit() {
+				counted++
+			}
+		})
+	}
+	require.Greater(t, counted, 100)
+}

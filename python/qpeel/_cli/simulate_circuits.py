@@ -1,0 +1,58 @@
+"""`qpeel simulate --circuit`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from typing import Any
+
+from .._simulation import CircuitResult, simulate_circuits
+from .cluster import client_at
+from .code_options import refuse_options
+from .stim_files import read_circuit_file
+
+
+def sample_circuits(arguments: argparse.Namespace) -> CircuitResult:
+    import sinter
+
+    of_codes = "code", "hx", "hz", "rates", "pauli_rate", "sector", "samples"
+    refuse_options(arguments, of_codes, "doesn't go with --circuit, which holds its own code and noise.")
+    if arguments.rare:
+        raise ValueError("--rare is for codes, and doesn't go with --circuit.")
+    for name in ("save", "plot"):
+        output = getattr(arguments, name)
+        if output and os.path.realpath(output) in map(os.path.realpath, arguments.circuit):
+            raise ValueError(f"--{name} names {output}, which is one of the circuits. Name another file.")
+    tasks = [
+        sinter.Task(circuit=read_circuit_file(path), json_metadata=_metadata(path))
+        for path in arguments.circuit
+    ]
+    for path, task in zip(arguments.circuit, tasks, strict=True):
+        if arguments.threshold and not {"d", "p"} <= task.json_metadata.keys():
+            raise ValueError(
+                f"--threshold needs each file's size and rate, as in d=5,p=0.01.stim, but one is {path}."
+            )
+    with client_at(arguments.scheduler) as executor:
+        return simulate_circuits(
+            tasks,
+            decoders=[
+                name.strip()
+                for name in ("auto" if arguments.decoders is None else arguments.decoders).split(",")
+            ],
+            max_shots=arguments.max_shots or 100_000,
+            max_errors=arguments.max_errors,
+            seed=arguments.seed,
+            threads=arguments.threads,
+            executor=executor,
+            save=arguments.save,
+        )
+
+
+def _metadata(path: str) -> dict[str, Any]:
+    """As `sinter collect --metadata_func auto`. It leaves out the folder, so that a run resumes from any."""
+    import sinter
+
+    try:
+        return dict(sinter.comma_separated_key_values(path))
+    except ValueError:
+        return {"file": os.path.basename(path)}
