@@ -10,6 +10,16 @@ func qpeel_fallback_new(ctx *C.qpeel_context, checks, observables, syndromeMap, 
 	rates *C.const_double, ratesSize C.size_t, hintRates *C.const_double, hintRatesSize C.size_t,
 	method, effort C.int32_t, fallback *C.qpeel_fallback,
 ) C.int32_t {
+	return qpeel_fallback_with_causes_new(ctx, checks, observables, syndromeMap, hints, rates, ratesSize, hintRates, hintRatesSize,
+		0, nil, 0, nil, 0, method, effort, fallback)
+}
+
+//export qpeel_fallback_with_causes_new
+func qpeel_fallback_with_causes_new(ctx *C.qpeel_context, checks, observables, syndromeMap, hints C.qpeel_matrix,
+	rates *C.const_double, ratesSize C.size_t, hintRates *C.const_double, hintRatesSize C.size_t,
+	causes C.qpeel_matrix, causeEvents *C.const_int32, causeEventsSize C.size_t, causeRates *C.const_double, causeRatesSize C.size_t,
+	method, effort C.int32_t, fallback *C.qpeel_fallback,
+) C.int32_t {
 	return run(ctx, func(c *call) error {
 		noise := decode.Noise{
 			Problem:     decode.Problem{Checks: c.matrix("checks", checks), Observables: c.matrix("observables", observables)},
@@ -17,6 +27,9 @@ func qpeel_fallback_new(ctx *C.qpeel_context, checks, observables, syndromeMap, 
 			SyndromeMap: c.matrix("syndrome_map", syndromeMap),
 			Hints:       c.matrix("hints", hints),
 			HintRates:   buffer[float64](c, "hint_rates", hintRates, hintRatesSize),
+			Causes:      c.optionalMatrix("causes", causes),
+			CauseEvents: buffer[int32](c, "cause_events", causeEvents, causeEventsSize),
+			CauseRates:  buffer[float64](c, "cause_rates", causeRates, causeRatesSize),
 		}
 		if required(c, "fallback", fallback); c.err != nil {
 			return c.err

@@ -151,6 +151,14 @@ func (s *script) fallback(checks, observables handle, m, n, events int) handle {
 	s.check(qpeel_matrix_shape(&s.ctx, hints, &rows, &columns, &ones))
 	rates, ratesSize := s.rates(n)
 	hintRates, hintRatesSize := s.rates(int(ones))
+	if events > 0 && s.next(2) == 0 {
+		causes, owners := s.matrix(3, n), []int32{int32(s.next(events)), int32(s.next(events)), int32(s.next(events + 1))}
+		chances, chancesSize := s.rates(3)
+		return s.made(func(out *handle) cInt32 {
+			return qpeel_fallback_with_causes_new(&s.ctx, checks, observables, syndromeMap, hints, rates, ratesSize, hintRates, hintRatesSize,
+				s.pick(causes), ints(owners), 3, chances, chancesSize, cInt32(2*s.next(2)), 1, out)
+		})
+	}
 	return s.made(func(out *handle) cInt32 {
 		return qpeel_fallback_new(&s.ctx, s.pick(checks), s.pick(observables), syndromeMap, hints, rates, ratesSize,
 			hintRates, hintRatesSize, cInt32(s.next(5)), cInt32(s.next(4)), out)

@@ -195,6 +195,17 @@ int32_t qpeel_fallback_new(qpeel_context *context, qpeel_matrix checks, qpeel_ma
                            const double *hint_rates, size_t hint_rates_size,
                            int32_t method, int32_t effort, qpeel_fallback *fallback);
 
+/* qpeel_fallback_new where an event may have come about in one of several ways, as the report of an atom that was lost
+ * at an unknown time has. causes has a row for each way, with the errors that are then as likely as not. cause_events has
+ * its event, and cause_rates its chance given that. The event's hints should be their mean. */
+int32_t qpeel_fallback_with_causes_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
+                                       qpeel_matrix syndrome_map, qpeel_matrix hints,
+                                       const double *rates, size_t rates_size,
+                                       const double *hint_rates, size_t hint_rates_size,
+                                       qpeel_matrix causes, const int32_t *cause_events, size_t cause_events_size,
+                                       const double *cause_rates, size_t cause_rates_size,
+                                       int32_t method, int32_t effort, qpeel_fallback *fallback);
+
 /* The method in use, which is never QPEEL_AUTO. */
 int32_t qpeel_fallback_method(qpeel_context *context, qpeel_fallback fallback, int32_t *method);
 

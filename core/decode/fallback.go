@@ -3,6 +3,7 @@ package decode
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/fallback"
@@ -25,6 +26,12 @@ type Noise struct {
 	// that chance for each 1, row by row and in rising order of the columns. An erasure's is 1/2, and none is more.
 	Hints     *tanner.Graph
 	HintRates []float64
+	// Causes may be nil. It has a row for each way in which an event may have come about, with the errors that are then as
+	// likely as not. CauseEvents has that event, and CauseRates the cause's chance given it. An event's causes exclude each
+	// other, and its hints should be their mean.
+	Causes      *tanner.Graph
+	CauseEvents []int32
+	CauseRates  []float64
 }
 
 // Method is how a Fallback decodes. The values are part of the C interface.
@@ -56,6 +63,7 @@ func NewFallback(n Noise, method Method, effort int, options Options) (_ *Fallba
 	}
 	checked := fallback.Noise{
 		Checks: n.Checks, Observables: n.Observables, SyndromeMap: n.SyndromeMap, Hints: n.Hints, Rates: n.Rates, HintRates: n.HintRates,
+		Causes: n.Causes, CauseEvents: n.CauseEvents, CauseRates: n.CauseRates,
 	}
 	plan, err := fallback.NewPlan(checked, fallback.Method(method), effort, &interrupt.Line{Cancelled: options.Cancelled})
 	if err != nil {
@@ -72,7 +80,15 @@ func (n *Noise) check() error {
 		return fmt.Errorf("the syndrome map is %d×%d, but needs a row for each of %d checks and a column for each of the hints' %d rows",
 			n.SyndromeMap.Checks(), n.SyndromeMap.Variables(), n.Checks.Checks(), n.Hints.Checks())
 	}
+	causes := 0
+	if n.Causes != nil {
+		causes = n.Causes.Checks()
+	}
+	if len(n.CauseEvents) != causes || slices.ContainsFunc(n.CauseEvents, func(e int32) bool { return e < 0 || int(e) >= n.Hints.Checks() }) {
+		return fmt.Errorf("each of the %d causes needs an event below %d", causes, n.Hints.Checks())
+	}
 	return errors.Join(
+		n.checkColumns("causes", n.Causes), noise.CheckRates("the causes' rates", n.CauseRates, causes, 1),
 		n.checkColumns("observables", n.Observables), n.checkColumns("hints", n.Hints),
 		noise.CheckRates("the error rates", n.Rates, n.Checks.Variables(), 1),
 		noise.CheckRates("the hints' rates", n.HintRates, n.Hints.Edges(), 0.5),

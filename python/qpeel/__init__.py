@@ -9,6 +9,7 @@ from ._circuits import (
     CircuitSampler,
     CircuitSamples,
     add_erasure_noise,
+    add_loss_noise,
     memory_circuit,
     sinter_decoders,
 )
@@ -91,6 +92,7 @@ __all__ = [
     "Threshold",
     "VHDecoder",
     "add_erasure_noise",
+    "add_loss_noise",
     "codes",
     "estimate_rare",
     "fit_threshold",

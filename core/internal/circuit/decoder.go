@@ -14,7 +14,7 @@ import (
 
 // sweeps of peeling come before a shot is handed to the fallback. Their number is fixed, since where the defects of an
 // unexplained shot end up depends on it, and a shot's answer must not depend on the shots beside it.
-const sweeps = 2
+const sweeps = 4
 
 // Config is decode.Circuit, once that has been checked.
 type Config struct {

@@ -1,10 +1,11 @@
-"""Circuits with heralded erasures: making them, decoding them, and running them in sinter."""
+"""Circuits with erasures and lost atoms: making, sampling and decoding them, and running them in sinter."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
 from .building.erasures import add_erasure_noise
+from .building.loss import add_loss_noise
 from .building.memory import memory_circuit
 from .decoding.decoder import CircuitBatchResult, CircuitDecoder
 from .sampler import CircuitSampler
@@ -22,6 +23,7 @@ __all__ = [
     "CircuitSamples",
     "SinterDecoder",
     "add_erasure_noise",
+    "add_loss_noise",
     "memory_circuit",
     "sinter_decoders",
 ]

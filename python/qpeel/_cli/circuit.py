@@ -1,4 +1,4 @@
-"""`qpeel circuit`: writes a stim circuit with erasures."""
+"""`qpeel circuit`: writes a stim circuit with erasures or lost atoms."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._circuits import add_erasure_noise, memory_circuit
+from .._circuits import add_erasure_noise, add_loss_noise, memory_circuit
+from .._circuits.building.schedules import NAMES
 from .code_options import add_code_options, read_optional_code, refuse_options
 from .stim_files import read_circuit_file
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _EXAMPLES = """examples:
   qpeel circuit --code bb_72 --rounds 6 --schedule bicycle --probability 0.02 --joint --out bb.stim
+  qpeel circuit --code rotated_surface_5 --rounds 5 --schedule mid-swap --loss -p 0.02 --out atoms.stim
   stim gen --code surface_code --task rotated_memory_z --distance 5 --rounds 5 |
       qpeel circuit --in - --probability 0.03 --joint --erasure-fraction 0.98 --out surface.stim
   sinter collect --circuits bb.stim surface.stim --max_shots 100000 --processes auto \\
@@ -23,25 +25,28 @@ _EXAMPLES = """examples:
 
 
 def add_parser(subparsers: Any) -> None:
-    summary = "write a code's memory experiment with erasures, or add erasures to a stim circuit"
+    summary = "write a code's memory experiment with erasures or lost atoms, or add them to a stim circuit"
     parser = subparsers.add_parser("circuit", help=summary, description=summary, epilog=_EXAMPLES)
     add_code_options(parser)
     add = parser.add_argument_group("a code's memory").add_argument
     add("--rounds", type=int, metavar="N", help="how often to measure the checks")
     add("--basis", choices=("x", "z"), help="of the preparation and the readout (default: z)")
-    add("--schedule", choices=("bicycle",), help="the order of the gates (default: X checks, then Z checks)")
+    add("--schedule", choices=NAMES, help="the order of the gates (default: X checks, then Z checks)")
     add = parser.add_argument_group("the noise after each two-qubit gate").add_argument
     add(
         "--probability", "-p", type=float, required=True, metavar="P", help="of a fault on each of its qubits"
     )
     add("--joint", action="store_true", help="a fault strikes both qubits together")
+    add("--loss-fraction", type=float, metavar="R", help="--erasure-fraction, for --loss or --leakage")
     add(
         "--erasure-fraction",
         type=float,
-        default=1.0,
         metavar="R",
         help="the rest are Pauli errors (default: 1)",
     )
+    add("--loss", action="store_true", help="atoms are lost in place of erased, and found out when measured")
+    add("--leakage", action="store_true", help="as --loss, but each later partner gets a random Pauli")
+    add("--check-every", type=int, metavar="K", help="check and reload an atom after that many of its gates")
     add("--biased", action="store_true", help="an erasure applies only I and Z")
     add(
         "--false-positive",
@@ -72,16 +77,27 @@ def run(arguments: argparse.Namespace) -> int:
             and os.path.samefile(path, arguments.out)
         ):
             raise ValueError(f"--out would overwrite {path}, which this command also uses. Name another.")
-    plain = _plain_circuit(arguments)
-    options = ("joint", "erasure_fraction", "biased", "false_positive", "false_negative")
-    noisy = add_erasure_noise(
-        plain, arguments.probability, **{name: vars(arguments)[name] for name in options}
-    )
+    noisy = _with_noise(_plain_circuit(arguments), arguments)
     if arguments.out == "-":
         print(noisy)
     else:
         Path(arguments.out).write_text(f"{noisy}\n", encoding="utf-8")
     return 0
+
+
+def _with_noise(plain: stim.Circuit, arguments: argparse.Namespace) -> stim.Circuit:
+    options = {name: vars(arguments)[name] for name in ("joint", "false_positive", "false_negative")}
+    is_loss = arguments.loss or arguments.leakage
+    rate, share = arguments.probability, arguments.loss_fraction if is_loss else arguments.erasure_fraction
+    share = 1.0 if share is None else share
+    if not is_loss:
+        refuse_options(arguments, ("check_every", "loss_fraction"), "goes with --loss or --leakage.")
+        return add_erasure_noise(plain, rate, erasure_fraction=share, biased=arguments.biased, **options)
+    refuse_options(arguments, ("erasure_fraction",), "is for erasures. For lost atoms use --loss-fraction.")
+    if arguments.biased:
+        raise ValueError("--biased is for erasures, and doesn't go with --loss or --leakage.")
+    options |= {"leakage": arguments.leakage, "check_every": arguments.check_every}
+    return add_loss_noise(plain, rate, loss_fraction=share, **options)
 
 
 def _plain_circuit(arguments: argparse.Namespace) -> stim.Circuit:

@@ -45,7 +45,8 @@ def add_parser(subparsers: Any) -> None:
     add("--observables", metavar="FILE", help="write the flips of this matrix's rows, not corrections")
     add = parser.add_argument_group("decoding a circuit").add_argument
     add("--circuit", metavar="FILE", help="a stim circuit with heralded erasures: predict its observables")
-    add("--dem", metavar="FILE", help="a detector error model in place of the circuit")
+    add("--lost", metavar="FILE", help="a bit for each measurement, 1 where it reports a lost atom")
+    add("--dem", metavar="FILE", help="a detector error model in place of the circuit; it holds no loss")
     add(
         "--heralds",
         "--herald-detectors",
@@ -113,6 +114,7 @@ def _refuse_overwriting(arguments: argparse.Namespace) -> None:
         "input",
         "syndromes",
         "erasures",
+        "lost",
         "circuit",
         "dem",
         "heralds",

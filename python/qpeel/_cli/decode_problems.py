@@ -12,6 +12,7 @@ import numpy as np
 
 from .._checks.shots import Bytes
 from .._circuits import CircuitDecoder
+from .._circuits.arguments import circuit_of_text
 from .._circuits.decoding.fallbacks import fallback_option
 from .._circuits.reading.error_model import require_size
 from .._decoders.names import NamedDecoder
@@ -54,11 +55,31 @@ def circuit_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator
     decoder = _circuit_decoder(arguments)
     hint = " If stim detect ran with --append_observables, use its --obs_out instead."
     reader = open_shots(arguments.input, decoder.num_detectors, f"{decoder.num_detectors} detectors", hint)
-    results = (decoder.decode_batch(events, bit_packed=True) for events in reader)
+    results = (
+        decoder.decode_batch(events, lost=lost, bit_packed=True)
+        for events, lost in _with_lost(arguments, decoder, reader, open_shots)
+    )
     return (
         Answers(result.predictions, decoder.num_observables, result.status, int(result.used_fallback.sum()))
         for result in results
     )
+
+
+def _with_lost(
+    arguments: argparse.Namespace, decoder: CircuitDecoder, events: ShotReader, open_shots: Open
+) -> Iterator[tuple[Bytes, Bytes | None]]:
+    if decoder._lost is None:
+        reason = (
+            "needs a --circuit with I_ERROR[loss](p) where atoms may go. An error model alone holds no loss."
+        )
+        refuse_options(arguments, ("lost",), reason)
+        return ((rows, None) for rows in events)
+    if arguments.lost is None:
+        raise ValueError("the circuit can lose atoms, so give --lost FILE, with a bit for each measurement.")
+    if arguments.lost == "-" and (arguments.input in (None, "-") or arguments.circuit == "-"):
+        raise ValueError("the standard input can't hold --lost and something else. Name a file.")
+    bits = decoder._lost.bits
+    return in_step(events, open_shots(arguments.lost, bits, f"{bits} measurements", ""))
 
 
 def _circuit_decoder(arguments: argparse.Namespace) -> CircuitDecoder:
@@ -81,7 +102,7 @@ def _circuit_decoder(arguments: argparse.Namespace) -> CircuitDecoder:
         if arguments.circuit is None or path.lower().endswith(".dem"):
             decoder = CircuitDecoder.from_detector_error_model(stim.DetectorErrorModel(text), **options)
         else:
-            decoder = CircuitDecoder.from_circuit(stim.Circuit(text), **options)
+            decoder = CircuitDecoder.from_circuit(circuit_of_text(text), **options)
     if not decoder.num_observables:
         raise ValueError(f"{path} has no observable (OBSERVABLE_INCLUDE), so there is nothing to predict.")
     return decoder
@@ -107,7 +128,7 @@ def _heralds(option: str | None) -> list[int] | None:
 
 def code_answers(arguments: argparse.Namespace, open_shots: Open) -> Iterator[Answers]:
     """Sets everything up at once, and decodes as the result is read."""
-    refuse_options(arguments, ("fallback", "heralds"), "goes only with --circuit or --dem.")
+    refuse_options(arguments, ("fallback", "heralds", "lost"), "goes only with --circuit or --dem.")
     named = NamedDecoder.parse(arguments.decoder or "cluster")
     checks, observables, stabilizers = _matrices(arguments)
     if named.kind.needs_rates if arguments.error_rate is None else not named.kind.takes_rates:

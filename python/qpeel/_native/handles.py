@@ -12,7 +12,7 @@ from .interrupts import run_slow
 from .library import Library, current_library, require_address_space
 
 _ERRORS: dict[int, type[Exception]] = {1: ValueError, 3: MemoryError}
-_SLOW_TO_MAKE = ("qpeel_fallback_new", "qpeel_sampler_new")
+_SLOW_TO_MAKE = ("qpeel_fallback_with_causes_new", "qpeel_sampler_new")
 _MEGABYTES_TO_WORK = 256
 """The address space that a call may need for its threads."""
 

@@ -3,6 +3,7 @@
 from ._classical import regular_ldpc
 from ._named import get, names
 from ._products import bivariate_bicycle, hypergraph_product, lifted_product, surface, toric
+from ._rotated import rotated_surface
 
 __all__ = [
     "bivariate_bicycle",
@@ -11,6 +12,7 @@ __all__ = [
     "lifted_product",
     "names",
     "regular_ldpc",
+    "rotated_surface",
     "surface",
     "toric",
 ]

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from ._classical import regular_ldpc
 from ._css import CssCode
 from ._products import bivariate_bicycle, hypergraph_product, lifted_product, surface, toric
+from ._rotated import rotated_surface
 
 
 def _b1() -> CssCode:
@@ -30,11 +31,11 @@ _CODES: dict[str, Callable[[], CssCode]] = {
     "hgp_2025": lambda: hypergraph_product(regular_ldpc(36, seed=165)),
     "hgp_10000": lambda: hypergraph_product(regular_ldpc(80, seed=56)),
 }
-_FAMILIES = {"toric": toric, "surface": surface}
+_FAMILIES = {"toric": toric, "surface": surface, "rotated_surface": rotated_surface}
 
 
 def names() -> list[str]:
-    """The names that `get` knows, beside `toric_D` and `surface_D` for any distance D.
+    """The names that `get` knows, beside `toric_D`, `surface_D` and `rotated_surface_D` for a distance D.
 
     >>> import qpeel
     >>> "bb_144" in qpeel.codes.names()
@@ -44,7 +45,7 @@ def names() -> list[str]:
 
 
 def get(name: str) -> CssCode:
-    """Builds a named code: one of `names()`, or `toric_D` or `surface_D` for a distance D.
+    """Builds a named code: one of `names()`, or `toric_D`, `surface_D` or `rotated_surface_D`.
 
     The `hgp` codes are products of `regular_ldpc` matrices with themselves: of 32, 36 and 80 bits, with the
     seeds 298, 165 and 56. The `bb` codes have the polynomials of Bravyi et al. (arXiv:2308.07915).
@@ -57,14 +58,14 @@ def get(name: str) -> CssCode:
     """
     if not isinstance(name, str):
         raise TypeError(f"name must be a text such as 'bb_144', but is a {type(name).__name__}.")
-    family, _, distance = name.partition("_")
+    family, _, distance = name.rpartition("_")
     if family in _FAMILIES and re.fullmatch("[0-9]{1,100}", distance):
         return _FAMILIES[family](int(distance))
     if name not in _CODES:
         near = _near(name)
         raise ValueError(
             f"there is no code named {name!r}.{f' Did you mean {near}?' if near else ''} The names are "
-            f"{', '.join(_CODES)}, and toric_D and surface_D for a distance D."
+            f"{', '.join(_CODES)}, and rotated_surface_D, toric_D and surface_D for a distance D."
         )
     code = _CODES[name]()
     code.name = name

@@ -132,7 +132,9 @@ def test_a_worker_builds_each_circuits_decoder_once(client):
 
     def stop_watching():
         qpeel._native.handles.call, made = qpeel._native.handles.watched
-        return [made.count(f"qpeel_{kind}_new") for kind in ("sampler", "fallback", "circuit_decoder")]
+        return [
+            made.count(f"qpeel_{kind}_new") for kind in ("sampler", "fallback_with_causes", "circuit_decoder")
+        ]
 
     client.run(watch)
     tasks = [memory_task(3, 0.02), memory_task(3, 0.03)]

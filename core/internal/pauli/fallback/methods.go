@@ -80,8 +80,27 @@ func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *i
 		}
 	}
 	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, stop)
+	if err == nil && len(p.CauseRates) > 0 {
+		correlated.SetCauses(p.causesAsEdges(parts))
+	}
 	p.Method, p.solver, p.flips = CorrelatedMatching, correlated, observed.Observables
 	return correlated, err
+}
+
+// causesAsEdges takes the edges of each error.
+func (p *Plan) causesAsEdges(parts sparse.Lists) matching.Causes {
+	causes, events := matching.Causes{Rates: p.CauseRates}, sparse.Lists{Index: memory.Make[int32](len(p.CauseEvents))}
+	var edges []int32
+	for cause, event := range p.CauseEvents {
+		events.Index[cause], edges = int32(p.Checks.Checks())+event, edges[:0]
+		for _, j := range p.Causes.VariablesOf(int32(cause)) {
+			edges = append(edges, parts.Of(j)...)
+		}
+		slices.Sort(edges)
+		causes.Edges.AddList(slices.Compact(edges))
+	}
+	causes.OfEvent.Transpose(events, p.Checks.Checks()+p.Hints.Checks())
+	return causes
 }
 
 // describe writes an error as stim does. A check's detector is the event in its row that is no herald.

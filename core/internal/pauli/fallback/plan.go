@@ -15,6 +15,9 @@ import (
 type Noise struct {
 	Checks, Observables, SyndromeMap, Hints *tanner.Graph
 	Rates, HintRates                        []float64
+	Causes                                  *tanner.Graph
+	CauseEvents                             []int32
+	CauseRates                              []float64
 }
 
 // Plan is a circuit's noise made ready for one method. Any number of goroutines may share one.
@@ -51,10 +54,10 @@ func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, e
 		p.heralds.Add(int(event), uint8(gf2.Count(len(hints) > 0)))
 	}
 	p.likely = model.SetRates(n.Rates)
-	p.Rates, p.HintRates = nil, nil // the caller's
 	if err := p.choose(model, method, effort, stop); err != nil {
 		return nil, err
 	}
+	p.Rates, p.HintRates, p.CauseEvents, p.CauseRates = nil, nil, nil, nil // the caller's
 	p.possible = possible.NewPlan(model, stop)
 	return p, nil
 }

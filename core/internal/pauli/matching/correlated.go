@@ -24,6 +24,9 @@ type Correlated struct {
 	implied      sparse.Lists
 	impliedCosts []noise.Cost
 	errors       wholeErrors
+	rates        []float64
+	// causes may be nil.
+	causes *causeTable
 	// distance is the fewest observed edges that flip an observable and no check.
 	distance int
 }
@@ -37,31 +40,29 @@ func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []flo
 	if c.other, err = NewCircuitGraph(other); err != nil {
 		return nil, err
 	}
-	c.errors = newWholeErrors(len(observed.Rates)+len(other.Rates), parts, rates)
+	c.rates = append(append(memory.Make[float64](len(observed.Rates) + len(other.Rates))[:0], observed.Rates...), other.Rates...)
+	c.errors = newWholeErrors(len(c.rates), parts, rates)
 	c.distance = c.observed.distance(c.flips, stop)
 
 	together, partners := memory.Make[float64](len(c.errors.alone)), []int32(nil)
-	edge := int32(0)
-	for _, model := range []*noise.Model{observed, other} {
-		for _, rate := range model.Rates {
-			for _, j := range c.errors.sumsWith.Of(edge) {
-				for _, part := range c.errors.parts.Of(j) {
-					if part == edge || !c.isObserved(edge) && !c.isObserved(part) {
-						continue
-					}
-					if together[part] == 0 {
-						partners = memory.Append(partners, part)
-					}
-					together[part] = noise.OneOf(together[part], c.errors.rates[j])
+	for edge := range int32(len(c.rates)) {
+		for _, j := range c.errors.sumsWith.Of(edge) {
+			for _, part := range c.errors.parts.Of(j) {
+				if part == edge || !c.isObserved(edge) && !c.isObserved(part) {
+					continue
 				}
+				if together[part] == 0 {
+					partners = memory.Append(partners, part)
+				}
+				together[part] = noise.OneOf(together[part], c.errors.rates[j])
 			}
-			for _, part := range partners {
-				c.implied.Add(part)
-				c.impliedCosts, together[part] = memory.Append(c.impliedCosts, noise.CostOf(min(together[part]/rate, 0.5))), 0
-			}
-			c.implied.End()
-			edge, partners = edge+1, partners[:0]
 		}
+		for _, part := range partners {
+			c.implied.Add(part)
+			c.impliedCosts, together[part] = memory.Append(c.impliedCosts, noise.CostOf(min(together[part]/c.rates[edge], 0.5))), 0
+		}
+		c.implied.End()
+		partners = partners[:0]
 	}
 	return c, nil
 }
@@ -87,6 +88,7 @@ type correlatedSolver struct {
 	discounts     []discount
 	beside, again []int32
 	referee       referee
+	weigher       weigher
 }
 
 type discount struct {
@@ -106,12 +108,42 @@ func (c *Correlated) NewSolver(stop *interrupt.Line) noise.Solver {
 func (s *correlatedSolver) Solve(shots []noise.Shot) {
 	for i := range shots {
 		shot := &shots[i]
+		// With losses all over the shot, those and not the distance decide whether it fails.
+		if s.sortEvents(shot.Events); s.weigher.uncertain >= max(s.distance, int(s.observed.boundary)/32) {
+			s.solveWithoutFirstPass(shot)
+			continue
+		}
 		s.observing.reader.ReadCosts(shot.Events)
 		defects, moved := s.observing.absorb(shot.Errors[:0])
 		if shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved); shot.IsSolved {
 			s.reconsider(shot, defects, len(moved))
 			s.observing.reader.Verify(shot.Errors)
 		}
+	}
+}
+
+func (s *correlatedSolver) solveWithoutFirstPass(shot *noise.Shot) {
+	s.others.reader.ReadCosts(shot.Events)
+	s.matchOthers()
+	s.weighCauses()
+	defects, moved := s.observing.absorb(shot.Errors[:0])
+	s.note(s.beside, int32(len(s.flips)))
+	s.apply()
+	shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved)
+	s.takeBack()
+	if s.discounts = s.discounts[:0]; shot.IsSolved {
+		s.observing.reader.Verify(shot.Errors)
+	}
+}
+
+// matchOthers leaves in beside the edges of the other graph, but for those that only moved defects.
+func (s *correlatedSolver) matchOthers() {
+	var left []int32
+	left, s.beside = s.others.absorb(s.beside[:0])
+	if s.beside = s.beside[:0]; len(left) > 0 {
+		s.apply()
+		s.beside, _ = s.others.matcher.match(left, s.beside)
+		s.takeBack()
 	}
 }
 
@@ -123,21 +155,20 @@ func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved i
 	}
 	s.others.reader.ReadCosts(shot.Events)
 	s.note(first, 0)
-	var left []int32
-	left, s.beside = s.others.absorb(s.beside[:0])
-	if s.beside = s.beside[:0]; len(left) > 0 {
-		s.apply()
-		s.beside, _ = s.others.matcher.match(left, s.beside)
-		s.takeBack()
-		s.note(s.beside, int32(len(s.flips)))
+	s.matchOthers()
+	isWeighed := len(s.weigher.caused) > 0
+	if isWeighed {
+		s.weighCauses()
+		s.discounts = s.discounts[:0]
+		s.note(first, 0)
 	}
-	if s.apply() {
-		s.again, _ = s.observing.matcher.match(defects, s.again[:0])
-	} else {
-		s.again = append(memory.Reserve(s.again[:0], len(first)), first...)
+	s.note(s.beside, int32(len(s.flips)))
+	isSolved := false
+	if s.apply() || isWeighed {
+		s.again, isSolved = s.observing.matcher.match(defects, s.again[:0])
 	}
 	s.takeBack()
-	if s.discounts = s.discounts[:0]; s.flipsOf(first) != s.flipsOf(s.again) {
+	if s.discounts = s.discounts[:0]; isSolved && s.flipsOf(first) != s.flipsOf(s.again) {
 		s.decide(shot, moved)
 	}
 }

@@ -33,7 +33,7 @@ func (s *solver) Solve(shots []noise.Shot) {
 // absorb returns the defects that the free edges leave of the reader's shot, and errors with the edges that moved the others.
 func (s *solver) absorb(errors []int32) (left, moreErrors []int32) {
 	defects := s.reader.Defects
-	if len(defects) == 0 || s.matcher.graph.isOfCircuit && 8*len(defects) < s.reader.RoughlyFree() {
+	if len(defects) == 0 || s.matcher.graph.isOfCircuit && 5*len(defects) < s.reader.RoughlyFree() {
 		return defects, errors // peeling has left so few that the regions cross the free edges faster
 	}
 	s.reader.FinishLists()

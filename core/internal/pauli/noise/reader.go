@@ -82,7 +82,7 @@ func (r *Reader) ReadCosts(events []int32) {
 			case 0:
 				r.lower(e.target, 0)
 			default:
-				r.lower(e.target, costOfOne(r.Costs[e.target], e.cost))
+				r.Hint(e.target, e.cost)
 			}
 		}
 	}
@@ -130,6 +130,9 @@ func (r *Reader) FinishLists() {
 	}
 	r.Lowered, r.Free, r.erased = append(r.Lowered, free[before:count]...), free[:count], r.erased[:0]
 }
+
+// Hint gives error j another chance to happen, of that cost.
+func (r *Reader) Hint(j int32, cost Cost) { r.lower(j, costOfOne(r.Costs[j], cost)) }
 
 // lower makes error j cost no more than that, until the next shot.
 func (r *Reader) lower(j int32, cost Cost) {

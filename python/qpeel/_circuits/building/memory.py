@@ -29,8 +29,10 @@ def memory_circuit(
         basis: "z" or "x": that of the preparation, the readout and the k observables.
         schedule: The order of a round's CX gates. None measures the X checks and then the Z checks, each in
             the fewest layers; a fault may then spread, so that the circuit's distance is below the code's.
-            "bicycle" is the seven layers of Bravyi et al. for a bivariate bicycle code. Your own is a list of
-            layers, each a list of (control, target) qubits.
+            "bicycle" is the seven layers of Bravyi et al. for a bivariate bicycle code. "surface" is the usual
+            four for `codes.rotated_surface`. With "mid-swap" the atoms of each gate also trade places after a
+            round's first layer, and every other round runs backwards, so that each atom is soon measured. Your
+            own is a list of layers, each a list of (control, target) qubits.
 
     >>> import qpeel
     >>> hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
@@ -52,17 +54,26 @@ def memory_circuit(
         return f"DETECTOR({ancilla}, 0, 0)" if ancilla < x_checks else f"DETECTOR({ancilla - x_checks}, 1, 0)"
 
     x_ancillas, z_ancillas = range(n, n + x_checks), range(n + x_checks, n + ancillas)
-    extraction = [*_gate("RX", x_ancillas), *_gate("R", z_ancillas), "TICK"]
-    for layer in layers_of(css, schedule):
-        extraction += [*_gate("CX", (qubit for gate in layer for qubit in gate)), "TICK"]
-    extraction += [*_gate("MX", x_ancillas), *_gate("M", z_ancillas), "TICK"]
+    layers, swaps = layers_of(css, schedule), isinstance(schedule, str) and schedule == "mid-swap"
 
-    lines = [*_gate(f"R{suffix}", range(n)), *extraction]
+    def extraction(number: int) -> list[str]:
+        lines = [*_gate("RX", x_ancillas), *_gate("R", z_ancillas), "TICK"]
+        for place, layer in enumerate(layers[::-1] if swaps and number % 2 else layers):
+            qubits = [qubit for gate in layer for qubit in gate]
+            # After a fresh check's first gate the two qubits hold the same, so a SWAP changes only the atoms.
+            lines += [*_gate("CX", qubits), *_gate("SWAP", qubits if swaps and not place else []), "TICK"]
+        return [*lines, *_gate("MX", x_ancillas), *_gate("M", z_ancillas), "TICK"]
+
+    def later_round(number: int) -> list[str]:
+        compared = (f"{detector(a)} rec[{a - ancillas}] rec[{a - 2 * ancillas}]" for a in range(ancillas))
+        return [*extraction(number), _NEXT_ROUND, *compared]
+
+    lines = [*_gate(f"R{suffix}", range(n)), *extraction(0)]
     lines += (f"{detector(a)} rec[{a - ancillas}]" for a in range(first, first + checks.shape[0]))
-    if rounds > 1:
-        lines += [f"REPEAT {rounds - 1} {{", *extraction, _NEXT_ROUND]
-        lines += (f"{detector(a)} rec[{a - ancillas}] rec[{a - 2 * ancillas}]" for a in range(ancillas))
-        lines.append("}")
+    passes, rest = divmod(rounds - 1, 1 + swaps)
+    if passes:
+        lines += [f"REPEAT {passes} {{", *later_round(1), *(later_round(2) if swaps else []), "}"]
+    lines += later_round(1) if rest else []
     lines += [*_gate(f"M{suffix}", range(n)), _NEXT_ROUND]
     for a, qubits in enumerate(checks.tolil().rows, first):
         lines.append(f"{detector(a)} rec[{a - ancillas - n}]{_readouts(qubits, n)}")

@@ -5,6 +5,7 @@ The qubits are the code's, then one for each X check, then one for each Z check.
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -16,6 +17,7 @@ from scipy.sparse import csr_matrix
 
 from ...codes._css import CssCode
 from ...codes._polynomials import Monomials, circulant
+from ...codes._rotated import check_matrix, plaquettes
 
 Layers: TypeAlias = list[list[tuple[int, int]]]
 """Each gate is a control and a target."""
@@ -24,7 +26,10 @@ Schedule: TypeAlias = str | Iterable[Iterable[Sequence[int]]] | None
 _BICYCLE_X = (None, "A2", "B2", "B1", "B3", "A1", "A3")
 _BICYCLE_Z = ("A1", "A3", "B1", "B2", "B3", "A2", None)
 """The term that each kind of check follows in each layer (Bravyi et al., arXiv:2308.07915)."""
-_FORM = '"bicycle", or a list of layers, each a list of the (control, target) qubits of its CX gates'
+_SURFACE_X, _SURFACE_Z = (0, 1, 2, 3), (0, 2, 1, 3)
+"""The order of each kind's corners. A fault on a check then spreads to two qubits across a logical."""
+NAMES = ("bicycle", "surface", "mid-swap")
+_FORM = '"bicycle", "surface", "mid-swap", or a list of layers, each a list of the (control, target) qubits of its CX gates'
 _MOST_LISTED = 5
 
 
@@ -32,9 +37,9 @@ def layers_of(code: CssCode, schedule: Schedule) -> Layers:
     if schedule is None:
         return _one_basis_at_a_time(code)
     if isinstance(schedule, str):
-        if schedule != "bicycle":
+        if schedule not in NAMES:
             raise ValueError(f"schedule must be {_FORM}, but is {schedule!r}.")
-        return _bicycle(code)
+        return _bicycle(code) if schedule == "bicycle" else _surface(code, schedule)
     layers = _read_layers(schedule)
     _check_layers(code, layers)
     return layers
@@ -45,6 +50,23 @@ def _one_basis_at_a_time(code: CssCode) -> Layers:
     return [
         *([(first_x + check, qubit) for check, qubit in layer] for layer in _edge_colouring(code.hx)),
         *([(qubit, first_z + check) for check, qubit in layer] for layer in _edge_colouring(code.hz)),
+    ]
+
+
+def _surface(code: CssCode, name: str) -> Layers:
+    d = math.isqrt(code.n)
+    x_checks, z_checks = plaquettes(d)
+    for given, checks in ((code.hx, x_checks), (code.hz, z_checks)):
+        if given.shape != (len(checks), d * d) or (given != check_matrix(checks, d)).nnz:
+            raise ValueError(
+                f'schedule="{name}" needs qpeel.codes.rotated_surface(d). For this code leave schedule out, or '
+                "give layers of your own."
+            )
+    first_z = code.n + len(x_checks)
+    return [
+        [(check, q) for check, corners in enumerate(x_checks, code.n) if (q := corners[x]) is not None]
+        + [(q, check) for check, corners in enumerate(z_checks, first_z) if (q := corners[z]) is not None]
+        for x, z in zip(_SURFACE_X, _SURFACE_Z, strict=True)
     ]
 
 

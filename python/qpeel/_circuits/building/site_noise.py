@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 
+from .sites import may_couple_qubits
+
 
 @dataclass(frozen=True)
 class SiteNoise:
@@ -20,6 +22,12 @@ class SiteNoise:
     @property
     def _size(self) -> int:
         return 2 if self.joint else 1
+
+    def is_gate(self, name: str) -> bool:
+        return may_couple_qubits(name)
+
+    def before(self, operation: object, targets: object) -> list[str]:
+        return []
 
     def lines(self, qubits: list[int], first_flag: int) -> tuple[list[str], int]:
         """The noise after a layer of gates on those qubits, and how many heralds it measures."""

@@ -37,28 +37,23 @@ class BpOsdFallback:
     def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[csr_matrix, csr_matrix, Noise]]:
         return BpOsdFallback, (self._syndrome_map, self._conjunctions, self._noise)
 
-    def finish(
-        self, detectors: Bytes, lost: Bytes | None, packed: bool, predictions: Bytes, status: Bytes
-    ) -> None:
+    def finish(self, detectors: Bytes, lost: Bytes, packed: bool, predictions: Bytes, status: Bytes) -> None:
         """Decodes the shots that aren't solved yet."""
         unsolved = np.flatnonzero(status)
         for shots in np.array_split(unsolved, 1 + len(unsolved) // _SHOTS_AT_ONCE):
-            rows = self._events(detectors[shots], None if lost is None else lost[shots], packed)
+            rows = self._events(detectors[shots], lost[shots], packed)
             for shot, row in zip(shots, rows, strict=True):
                 if (flips := self._predict(row)) is not None:
                     predictions[shot] = np.packbits(flips, bitorder="little") if packed else flips
                     status[shot] = Status.SOLVED
 
-    def _events(self, detectors: Bytes, lost: Bytes | None, packed: bool) -> Bytes:
+    def _events(self, detectors: Bytes, lost: Bytes, packed: bool) -> Bytes:
         """Unpacked, with the conjunctions after the detectors."""
         conjunctions, events = self._conjunctions, self._syndrome_map.shape[1]
         first = events - conjunctions.shape[0]
         bits = np.zeros((len(detectors), conjunctions.shape[1] // 2), np.uint8)
         for part, rows in ((bits[:, :first], detectors), (bits[:, events:], lost)):
-            if rows is not None:
-                part[:] = (
-                    np.unpackbits(rows, axis=1, count=part.shape[1], bitorder="little") if packed else rows
-                )
+            part[:] = np.unpackbits(rows, axis=1, count=part.shape[1], bitorder="little") if packed else rows
         for event, literals in enumerate(np.split(conjunctions.indices, conjunctions.indptr[1:])[:-1], first):
             bits[:, event] = (bits[:, literals // 2] != literals % 2).all(axis=1)
         return bits[:, :events]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,6 +23,7 @@ from ..reading.error_model import doubt_decomposition, read_model
 from ..reading.gauges import without_gauges
 from ..reading.herald_sets import find_signals
 from ..reading.heralds import heralds_of_model
+from ..reading.lost_atoms import no_lost_atoms
 from ..reading.sparse_rows import Indices
 from .bposd import BpOsdFallback
 from .fallbacks import NativeFallback, fallback_option
@@ -120,7 +121,8 @@ class CircuitDecoder:
         """Makes the decoder for an error model. The other arguments are as in `from_circuit`.
 
         Args:
-            dem: Best not decomposed. The errors that fire one herald are taken to exclude each other.
+            dem: Best not decomposed. The errors that fire one herald are taken to exclude each other. It holds
+                no loss: for lost atoms use `from_circuit`.
             herald_detectors: The indices of the heralds, beside any that are tagged. None infers them, and
                 raises a ValueError if the model leaves a doubt.
         """
@@ -140,16 +142,21 @@ class CircuitDecoder:
         self._fallback_name = fallback
         self._heralds, self._observables = tuple(heralds.detectors.tolist()), model.observables
         self._events = RowKind(model.detectors, "detectors", owner="the circuit")
+        lost = reading.lost_atoms or no_lost_atoms(model.symptoms.shape[1])
+        self._lost = (
+            RowKind(lost.measurements, "measurements", owner="the circuit") if reading.lost_atoms else None
+        )
+        lost = replace(lost, errors=without_gauges(replace(model, symptoms=lost.errors))[0].symptoms)
         model, sums = without_gauges(model)
         signals = find_signals(model, heralds)
-        problem = Problem(model, signals, sums)
+        problem = Problem(model, signals, lost, sums)
 
         weighs_heralds = fallback not in (None, "bposd")
         if not weighs_heralds:
-            _doubt_rough_decoding(problem, signals.events[~signals.channels.is_uniform])
+            _doubt_rough_decoding(problem, signals.events[~signals.channels.is_uniform], fallback)
         # The exact solver takes it that no other error happened, so that must be the likeliest thing.
         skips_exact = weighs_heralds and problem.has_likely_errors
-        erasures = problem.erasures(with_uneven=not weighs_heralds)
+        erasures = problem.erasures(with_uneven=not weighs_heralds, with_all_times=fallback is None)
         self._exact = ClusterDecoder(erasures.checks, observables=erasures.observables, threads=threads)
 
         self._fallback: BpOsdFallback | NativeFallback | None = None
@@ -183,11 +190,12 @@ class CircuitDecoder:
         """The indices of the detectors that are read as heralds."""
         return self._heralds
 
-    def decode(self, detection_events: ArrayLike) -> Bytes:
+    def decode(self, detection_events: ArrayLike, *, lost: ArrayLike | None = None) -> Bytes:
         """Predicts the observables of one shot.
 
         Args:
             detection_events: Shape (detectors,).
+            lost: Shape (measurements,), as in `decode_batch`.
 
         Returns:
             Shape (observables,), uint8.
@@ -195,7 +203,10 @@ class CircuitDecoder:
         Raises:
             InconsistentSyndromeError: Neither the erasures nor the fallback explain the shot.
         """
-        result = self.decode_batch(self._events.one("detection_events", detection_events)[np.newaxis])
+        events = self._events.one("detection_events", detection_events)[np.newaxis]
+        if lost is not None and self._lost:
+            lost = self._lost.one("lost", lost)[np.newaxis]
+        result = self.decode_batch(events, lost=lost)
         self._require_solved(result)
         return result.predictions.reshape(-1)
 
@@ -206,23 +217,46 @@ class CircuitDecoder:
 
         Args:
             detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
-            bit_packed: Events and predictions have eight bits to a byte, lowest first, as in stim. Padding
-                bits are ignored.
+            lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that can
+                lose atoms needs it. Whatever results were filled in for those, the answer is as good.
+            bit_packed: Events, lost and predictions have eight bits to a byte, lowest first, as in stim.
+                Padding bits are ignored.
         """
         packed = flag("bit_packed", bit_packed)
         events = self._events.many("detection_events", detection_events, packed)
         predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
         status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
-        for run, (slab,) in slabs({"detection_events": events}, packed):
-            arguments = packed, slab, _native.NO_BUFFER, predictions[run], used_fallback[run], status[run]
+        inputs = {"detection_events": events, "lost": self._reports(lost, len(events), packed)}
+        for run, (slab, reports) in slabs(inputs, packed):
+            arguments = packed, slab, reports, predictions[run], used_fallback[run], status[run]
             threads, may_be_slow = thread_count(self._threads), len(slab) > self._prompt_shots
             _native.call(
                 "qpeel_circuit_decode", self._handle, *arguments, threads=threads, may_be_slow=may_be_slow
             )
             if isinstance(self._fallback, BpOsdFallback):
-                self._fallback.finish(slab, None, packed, predictions[run], status[run])
+                self._fallback.finish(slab, reports, packed, predictions[run], status[run])
         used_fallback &= self._fallback is not None
         return CircuitBatchResult(predictions, status, used_fallback)
+
+    def _reports(self, lost: ArrayLike | None, shots: int, packed: bool) -> Bytes:
+        if self._lost is None:
+            if lost is not None and np.any(lost):
+                raise ValueError(
+                    "lost reports lost atoms, but this decoder knows of no loss. Make it with from_circuit, from "
+                    "a circuit with I_ERROR[loss](p) where atoms may go: an error model alone holds no loss."
+                )
+            return np.zeros((shots, 0), np.uint8)
+        if lost is None:
+            raise ValueError(
+                "the circuit can lose atoms, so the decoder needs lost=, with a bit for each measurement: that "
+                "of CircuitSampler.sample, or measurements == 2. stim's own samplers ignore loss."
+            )
+        reports = self._lost.many("lost", lost, packed)
+        if len(reports) != shots:
+            raise ValueError(
+                f"detection_events has {shots} rows and lost has {len(reports)}, but each needs one for every shot."
+            )
+        return reports
 
     def _require_solved(self, result: CircuitBatchResult) -> None:
         if not result.status.any():
@@ -247,7 +281,7 @@ class CircuitDecoder:
         )
 
 
-def _doubt_rough_decoding(problem: Problem, uneven: Indices) -> None:
+def _doubt_rough_decoding(problem: Problem, uneven: Indices, fallback: str | None) -> None:
     remedy = 'So the predictions are not maximum-likelihood. fallback="auto" uses the real probabilities.'
     if uneven.size:
         warn(
@@ -256,3 +290,5 @@ def _doubt_rough_decoding(problem: Problem, uneven: Indices) -> None:
         )
     if problem.has_likely_errors:
         warn(f"some errors without a herald are more likely than not, but are assumed rare. {remedy}")
+    if fallback is None and problem.has_uncertain_losses:
+        warn(f"a lost atom is decoded as if it had been erased at every time when it may have gone. {remedy}")

@@ -40,8 +40,15 @@ class NativeFallback:
     def __init__(self, name: str, syndrome_map: csr_matrix, noise: Noise) -> None:
         matrices = map(_native.matrix_handle, (noise.checks, noise.observables, syndrome_map, noise.hints))
         rates = (np.ascontiguousarray(part, np.float64) for part in (noise.rates, noise.hints.data))
+        causes = (
+            _native.matrix_handle(noise.causes.errors),
+            np.ascontiguousarray(noise.causes.events, np.int32),
+            np.ascontiguousarray(noise.causes.rates, np.float64),
+        )
         method, effort = _parse(name) or (0, 0)
-        self.handle = _native.Handle("qpeel_fallback_new", *matrices, *rates, method, effort)
+        self.handle = _native.Handle(
+            "qpeel_fallback_with_causes_new", *matrices, *rates, *causes, method, effort
+        )
         chosen = _native.number_from("qpeel_fallback_method", self.handle)
         self.name = name if method else list(_METHODS)[chosen]
         """Never "auto"."""

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from .error_model import ErrorModel, model_of_circuit, read_model
 from .gauges import doubt_gauges
 from .heralds import Heralds, heralds_of_circuit
+from .loss_tags import reports_loss
+from .lost_atoms import LostAtoms, read_lost_atoms
 from .unknown_noise import doubt_unknown_noise
 
 if TYPE_CHECKING:
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 class Reading(NamedTuple):
     model: ErrorModel
     heralds: Heralds
+    lost_atoms: LostAtoms | None = None
 
 
 def read_circuit(
@@ -32,4 +35,4 @@ def read_circuit(
     if believed is not None:
         model = replace(read_model(believed), gauges=model.gauges)
     doubt_gauges(model, may_declare_them=believed is not None)
-    return Reading(model, heralds)
+    return Reading(model, heralds, read_lost_atoms(circuit) if reports_loss(text) else None)

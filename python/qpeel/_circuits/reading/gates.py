@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import re
 from typing import Literal, NamedTuple
 
 X, Z, Y = 1, 2, 3
@@ -19,6 +20,17 @@ BASES = {
 """Of the resets and measurements of one qubit."""
 PAIR_BASES = {"MXX": X, "MYY": Y, "MZZ": Z}
 ANNOTATIONS = frozenset({"TICK", "QUBIT_COORDS", "SHIFT_COORDS"})
+_BEFORE_TARGETS = re.compile(r"\w+(?:\[[^\]]*\])?(?:\([^)]*\))?")
+
+
+def targets_of(line: str) -> list[str]:
+    """Takes an instruction's text, since stim's objects for its targets cost far more."""
+    return _BEFORE_TARGETS.sub("", line, count=1).split()
+
+
+def step_of(record: str) -> int:
+    """The k of rec[-k]."""
+    return int(record[5:-1])
 
 
 class Unitary(NamedTuple):
@@ -51,6 +63,15 @@ def unitary(name: str) -> Unitary | None:
     return Unitary("pair", sum(part << 4 * i for i, part in enumerate(parts)))
 
 
+@functools.cache
+def fixed_axis(name: str, pauli: int) -> int:
+    """What a gate on one qubit makes of a Pauli, or 0 if it changes its sign."""
+    import stim
+
+    image = stim.gate_data(name).tableau(stim.PauliString("IXZY"[pauli]))
+    return _FROM_STIM[image[0]] if image.sign == 1 else 0
+
+
 class Product(NamedTuple):
     paulis: dict[int, int]
     """By qubit."""
@@ -73,7 +94,7 @@ def product(text: str) -> Product:
 
 
 def measured_products(name: str, targets: list[str]) -> list[Product]:
-    """For MPP, and for a measurement of pairs such as MZZ."""
+    """For MPP and SPP, and for a measurement of pairs such as MZZ."""
     if name in PAIR_BASES:
         factors = [f"{'!' * target.count('!')}{name[1]}{target.lstrip('!')}" for target in targets]
         targets = [f"{a}*{b}" for a, b in zip(factors[::2], factors[1::2], strict=True)]

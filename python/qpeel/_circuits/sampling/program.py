@@ -38,7 +38,6 @@ _LOSS_OPS = {
 _HAS_HERALD, _THEN_RESETS = 256, 4
 _ELSE = "ELSE_CORRELATED_ERROR"
 _DETACHED_ELSE = re.compile(rf"^(?! *(?:E[\[(]|{_ELSE})).*\n *{_ELSE}", re.M)
-_BEFORE_TARGETS = re.compile(r"\w+(?:\[[^\]]*\])?(?:\([^)]*\))?")
 
 
 class Program:
@@ -74,7 +73,7 @@ class Program:
                 self._loop(operation.body_copy(), operation.repeat_count)
             elif name not in gates.ANNOTATIONS:
                 line, arguments = str(operation), operation.gate_args_copy()
-                self._source, targets = line[:60], _BEFORE_TARGETS.sub("", line, count=1).split()
+                self._source, targets = line[:60], gates.targets_of(line)
                 self._exact.extend(arguments)
                 if name not in ("E", _ELSE):
                     self._instruction(name, operation.tag, arguments, targets)
@@ -129,7 +128,7 @@ class Program:
 
     def _instruction(self, name: str, tag: str, arguments: list[float], targets: list[str]) -> None:
         if name == "DETECTOR":
-            self._add(Op.DETECTORS, 0, [len(targets), *map(_step, targets)])
+            self._add(Op.DETECTORS, 0, [len(targets), *map(gates.step_of, targets)])
         elif loss := loss_instruction(name, tag, arguments, len(targets)):
             self._loss(loss, arguments, targets)
         elif gate := gates.unitary(name):
@@ -140,7 +139,7 @@ class Program:
                 2 * channel.qubits + _HAS_HERALD * channel.has_herald, parts, channel.outcomes(arguments)
             )
         elif name == "OBSERVABLE_INCLUDE":
-            steps = [_step(target) for target in targets if target[0] == "r"]
+            steps = [gates.step_of(target) for target in targets if target[0] == "r"]
             terms = [self._term(target) for target in targets if target[0] != "r"]
             self._add(Op.OBSERVABLE, int(arguments[0]), [len(steps), *steps, *terms])
         elif name in ("SPP", "SPP_DAG"):
@@ -182,7 +181,7 @@ class Program:
                 f"`{self._source}` would change a classical bit. Such a bit can only be a control."
             )
         if target.isdigit() and bit.startswith("rec"):  # a sweep bit is 0, as in stim's samplers
-            self._add(Op.FEEDBACK, 0, [_step(bit), 4 * self._qubit(target) + pauli])
+            self._add(Op.FEEDBACK, 0, [gates.step_of(bit), 4 * self._qubit(target) + pauli])
 
     def _measure(self, name: str, noise: int, targets: list[str]) -> None:
         if name == "MPAD":
@@ -217,10 +216,6 @@ class Program:
 def _factors(targets: list[str]) -> list[str]:
     """stim lets the targets of an E be joined by *."""
     return "*".join(targets).split("*") if targets else []
-
-
-def _step(target: str) -> int:
-    return int(target[5:-1])
 
 
 def _require_at_most(count: int, most: int, unit: str) -> None:

@@ -1,0 +1,107 @@
+"""Lost atoms on one thread: decoding beside PyMatching rebuilt for each shot, and sampling beside qec-loss."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+import qec_loss
+import stim
+
+import qpeel
+from loss_reference import AveragedEnvelopes, first_basis
+from timing import Table, best_time, duration, verdict
+from workloads import SHARED
+
+DECODING_TARGET, SAMPLING_TARGET = 50, 200
+SHOTS = 10_240
+
+
+def mid_swap(distance: int, rate: float) -> stim.Circuit:
+    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), distance, schedule="mid-swap")
+    return qpeel.add_loss_noise(qpeel.add_loss_noise(plain, 0.001, joint=True, loss_fraction=0), rate)
+
+
+def circuits() -> dict[str, stim.Circuit]:
+    found = {}
+    for distance, rate in ((5, 0.02), (7, 0.015), (11, 0.015)):
+        path = SHARED / "circuits" / f"surface_d{distance}_loss.stim"
+        circuit = stim.Circuit.from_file(path) if path.exists() else mid_swap(distance, rate)
+        found[f"d = {distance}, loss {rate}"] = stim.Circuit("\n".join(_without_idle_lines(circuit)))
+    return found
+
+
+def _without_idle_lines(circuit: stim.Circuit) -> list[str]:
+    return [line for line in str(circuit).splitlines() if "[loss](0)" not in line]
+
+
+def run() -> None:
+    cases = circuits()
+    table = Table(
+        "Decoding lost atoms: mid-swap memories with Pauli noise of 0.001",
+        ["Circuit", "Decoder", "Time", f"Failures of {SHOTS:,}", "Ratio", "Target"],
+    )
+    for name, circuit in cases.items():
+        shots = qpeel.CircuitSampler(circuit, seed=1).sample(SHOTS)
+        peer = AveragedEnvelopes(circuit, first_basis(circuit))
+        start = time.perf_counter()
+        failures = np.count_nonzero(peer.rebuilt(shots.events, shots.lost) != shots.flips)
+        theirs = (time.perf_counter() - start) / SHOTS
+        table.row(name, "PyMatching, rebuilt", duration(theirs), failures, "", "")
+        for fallback in ("matching", "auto"):
+            ours, errors = _decode(circuit, fallback, failures)
+            goal = f"{DECODING_TARGET}× {verdict(theirs / ours >= DECODING_TARGET)}"
+            table.row("", f'"{fallback}"', duration(ours), errors, f"{theirs / ours:.0f}×", goal)
+    table = Table("Sampling them", ["Circuit", "qpeel", "qec-loss", "Ratio", "Target"])
+    for name, circuit in cases.items():
+        ours, theirs = _sample(circuit)
+        goal = f"{SAMPLING_TARGET}× {verdict(theirs / ours >= SAMPLING_TARGET)}"
+        table.row(name, duration(ours), duration(theirs), f"{theirs / ours:.0f}×", goal)
+    _growth()
+
+
+def _decode(circuit: stim.Circuit, fallback: str, peers_failures: int) -> tuple[float, int]:
+    shots = qpeel.CircuitSampler(circuit, seed=1).sample(SHOTS, bit_packed=True)
+    decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
+
+    def check(predictions: np.ndarray) -> None:
+        if np.count_nonzero(predictions != shots.flips) > 1.2 * peers_failures + 10:
+            raise AssertionError("a decoder that fails more often than the peer was timed")
+
+    seconds, predictions = best_time(
+        lambda: decoder.decode_batch(shots.events, lost=shots.lost, bit_packed=True).predictions, check
+    )
+    return seconds / SHOTS, np.count_nonzero(predictions != shots.flips)
+
+
+def _sample(circuit: stim.Circuit, peers_shots: int = 500) -> tuple[float, float]:
+    sampler = qpeel.CircuitSampler(circuit, seed=1, threads=1)
+    ours, shots = best_time(
+        lambda: sampler.sample(10 * SHOTS, bit_packed=True), lambda _: None, lambda *_: True
+    )
+    peer = qec_loss.ForwardSampler(
+        qec_loss.LossyCircuit(str(circuit.flattened()).replace("I_ERROR[loss]", "LOSS")), seed=1
+    )
+    lost = np.unpackbits(shots.lost).sum() / (10 * SHOTS)
+
+    def check(batch: qec_loss.SampleBatch) -> None:
+        # Its SWAP leaves a hole where it is, so only the number of losses is about the same.
+        if not 0.8 * lost < np.count_nonzero(batch.measurements == 2) / peers_shots < 1.2 * lost:
+            raise AssertionError("samplers that lose unlike numbers of atoms were timed")
+
+    theirs, _ = best_time(lambda: peer.sample(peers_shots), check, lambda *_: True)
+    return ours / (10 * SHOTS), theirs / peers_shots
+
+
+def _growth() -> None:
+    table = Table("simulate_circuits at a loss of 0.01, by volume", ["d", "A shot", "For each of d³"])
+    for distance in (5, 11, 17, 23):
+        options = {"max_shots": 512 * (1 + 60_000 // distance**3), "seed": 1, "threads": 1, "progress": False}
+        (point,) = qpeel.simulate_circuits(mid_swap(distance, 0.01), **options).points
+        if point.failure_rate > 0.01:
+            raise AssertionError(f"{point} was timed")
+        table.row(
+            distance,
+            duration(point.seconds / point.shots),
+            duration(point.seconds / point.shots / distance**3),
+        )

@@ -1,0 +1,48 @@
+"""The rotated surface code, and where its checks lie."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from .._checks.limits import too_large
+from .._checks.options import whole_number
+from ._css import CssCode
+
+Corners = list[int | None]
+"""A check's qubits: top left, top right, bottom left and bottom right. One at a side lacks two."""
+
+
+def rotated_surface(distance: int) -> CssCode:
+    """The [[d², 1, d]] surface code. Its qubits are numbered row by row, with X checks at the top and bottom.
+
+    >>> import qpeel
+    >>> qpeel.codes.rotated_surface(3)
+    <CssCode rotated_surface_3: [[9,1]], 4 X checks, 4 Z checks>
+    """
+    d = whole_number("distance", distance, least=1)
+    if excess := too_large(d * d, d * d, 4 * d * d):
+        raise ValueError(f"the code would have {excess}. Use a smaller distance.")
+    return CssCode(*(check_matrix(checks, d) for checks in plaquettes(d)), name=f"rotated_surface_{d}")
+
+
+def plaquettes(d: int) -> tuple[list[Corners], list[Corners]]:
+    """The X checks and the Z checks."""
+    x_checks, z_checks = [], []
+    for row, column in itertools.product(range(d + 1), repeat=2):
+        places = itertools.product((row - 1, row), (column - 1, column))
+        corners = [r * d + c if 0 <= r < d and 0 <= c < d else None for r, c in places]
+        if (row + column) % 2 == 0 and 0 < column < d:
+            x_checks.append(corners)
+        elif (row + column) % 2 == 1 and 0 < row < d:
+            z_checks.append(corners)
+    return x_checks, z_checks
+
+
+def check_matrix(checks: list[Corners], d: int) -> csr_matrix:
+    ones = [(row, qubit) for row, corners in enumerate(checks) for qubit in corners if qubit is not None]
+    return csr_matrix(
+        (np.ones(len(ones), np.uint8), np.array(ones, np.int64).reshape(-1, 2).T), (len(checks), d * d)
+    )
