@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 
 import sinter
 from matplotlib import pyplot
@@ -19,20 +18,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture")
     parser.add_argument("--shots", type=int, default=100_000)
-    parser.add_argument("--workers", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
-    stats = sinter.collect(
-        num_workers=arguments.workers,
-        tasks=[
-            sinter.Task(circuit=joint(bicycle(name, rounds), p, 0.98), json_metadata={"code": name, "p": p})
-            for name, rounds in ROUNDS.items()
-            for p in RATES
-        ],
-        decoders=["qpeel"],
-        custom_decoders=qpeel.sinter_decoders(),
-        max_shots=arguments.shots,
-        max_errors=200,
+    tasks = (
+        sinter.Task(circuit=joint(bicycle(name, rounds), p, 0.98), json_metadata={"code": name, "p": p})
+        for name, rounds in ROUNDS.items()
+        for p in RATES
     )
+    stats = qpeel.simulate_circuits(tasks, max_shots=arguments.shots, max_errors=200, seed=1).stats
     figure, ax = pyplot.subplots(figsize=(6, 4), layout="constrained")
     sinter.plot_error_rate(
         ax=ax,

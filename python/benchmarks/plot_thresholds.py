@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 
 import numpy as np
 import sinter
@@ -28,20 +27,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture")
     parser.add_argument("--shots", type=int, default=20_000)
-    parser.add_argument("--workers", type=int, default=os.cpu_count())
-    parser.add_argument("--save", help="sinter's file to resume from")
+    parser.add_argument("--save", help="a file to resume from")
     arguments = parser.parse_args()
     figure, panels = pyplot.subplots(2, 3, figsize=(11, 6.4), layout="constrained")
     for ax, (share, (low, high, theirs)) in zip(panels.flat, SWEEPS.items(), strict=False):
-        stats = sinter.collect(
-            num_workers=arguments.workers,
-            tasks=[task(share, d, float(p)) for d in DISTANCES for p in np.linspace(low, high, 6).round(6)],
-            decoders=["qpeel"],
-            custom_decoders=qpeel.sinter_decoders(),
-            max_shots=arguments.shots,
-            save_resume_filepath=arguments.save,
+        tasks = (task(share, d, float(p)) for d in DISTANCES for p in np.linspace(low, high, 6).round(6))
+        threshold = qpeel.fit_threshold(
+            qpeel.simulate_circuits(tasks, max_shots=arguments.shots, save=arguments.save, seed=1)
         )
-        threshold = qpeel.fit_threshold([one for one in stats if one.json_metadata["R"] == share])
         print(f"R = {share}: {threshold}", flush=True)
         threshold.plot(ax).set(title=f"R = {share}", xlabel="Fault rate p of a gate", yscale="linear")
         summary = panels.flat[-1]
