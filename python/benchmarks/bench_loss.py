@@ -27,12 +27,8 @@ def circuits() -> dict[str, stim.Circuit]:
     for distance, rate in ((5, 0.02), (7, 0.015), (11, 0.015)):
         path = SHARED / "circuits" / f"surface_d{distance}_loss.stim"
         circuit = stim.Circuit.from_file(path) if path.exists() else mid_swap(distance, rate)
-        found[f"d = {distance}, loss {rate}"] = stim.Circuit("\n".join(_without_idle_lines(circuit)))
+        found[f"d = {distance}, loss {rate}"] = circuit
     return found
-
-
-def _without_idle_lines(circuit: stim.Circuit) -> list[str]:
-    return [line for line in str(circuit).splitlines() if "[loss](0)" not in line]
 
 
 def run() -> None:

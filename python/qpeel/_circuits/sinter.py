@@ -18,6 +18,8 @@ from .decoding.fallbacks import fallback_option
 from .experiment import Experiment
 
 _BLOCK = 512
+_CALL_EVENTS = 1 << 28
+"""Bounds one call, so that sinter can report, and stop at max_errors."""
 
 
 class SinterSampler(sinter.Sampler):  # type: ignore[misc]
@@ -43,7 +45,8 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
         self._seed, self._next_shot = secrets.randbits(64), 0
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
-        start, shots = time.monotonic(), max(1, int(suggested_shots))
+        most = max(_BLOCK, _CALL_EVENTS // (1 + self._experiment.source.detectors))
+        start, shots = time.monotonic(), min(max(1, int(suggested_shots)), most)
         counts = self._experiment.count(
             self._fallback, self._seed, self._next_shot, shots, counts_fallbacks=True
         )

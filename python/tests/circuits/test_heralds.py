@@ -115,8 +115,8 @@ class Replaying(sinter.Sampler):
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             compiled = qpeel.sinter_decoders()["qpeel"].compiled_sampler_for_task(task)
-        path = task.json_metadata
-        np.save(f"{path}.out.npy", compiled._decoder.decode_batch(np.load(f"{path}.npy")).predictions)
+        path, (decoder,) = task.json_metadata, compiled._experiment.decoders.values()
+        np.save(f"{path}.out.npy", decoder.decode_batch(np.load(f"{path}.npy")).predictions)
         return compiled
 
 

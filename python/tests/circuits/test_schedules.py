@@ -92,7 +92,7 @@ def test_layers_are_taken_just_when_stim_finds_the_detectors_deterministic(seed)
 @pytest.mark.parametrize(
     ("schedule", "error", "message"),
     [
-        ("surface", ValueError, 'must be "bicycle"'),
+        ("spiral", ValueError, 'must be .*"bicycle"'),
         ("bicycle", ValueError, "needs a bivariate bicycle code"),
         ([(4, 0)], TypeError, "list of layers"),
         ([[(4, 0.5)]], TypeError, "whole numbers"),

@@ -48,9 +48,10 @@ def test_pauli_errors_on_the_five_qubit_code_come_as_x_y_and_z():
     code, q = qpeel.StabilizerCode(FIVE_QUBITS), 0.1
     errors = noisy_reference.every_row(10)
     touched = (errors[:, :5] | errors[:, 5:]).sum(axis=1)
-    decoder = qpeel.SearchDecoder(code.check_matrix, error_rates=2 * q / 3, observables=code.observables)
-    guesses = decoder.decode_batch(reference.times(code.check_matrix, errors), 0 * errors).predictions
-    fails = (guesses != reference.times(code.observables, errors)).any(axis=1)
+    # The code is perfect: each syndrome has one error on at most one qubit, and that is the likeliest.
+    syndromes, flips = (reference.times(matrix, errors) for matrix in (code.check_matrix, code.observables))
+    guess = {bytes(s): bytes(f) for s, f in zip(syndromes[touched <= 1], flips[touched <= 1], strict=True)}
+    fails = np.array([guess[bytes(s)] != bytes(f) for s, f in zip(syndromes, flips, strict=True)])
     (point,) = qpeel.simulate(code, 0, decoders=["search"], pauli_rate=q, seed=1).points
     assert_near(point, fails @ ((q / 3) ** touched * (1 - q) ** (5 - touched)))
 
