@@ -1,4 +1,4 @@
-"""Lost atoms on one thread: decoding beside PyMatching rebuilt for each shot, and sampling beside qec-loss."""
+"""Lost atoms: decoding beside PyMatching rebuilt for each shot, and sampling beside qec-loss."""
 
 from __future__ import annotations
 

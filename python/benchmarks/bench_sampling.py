@@ -98,9 +98,11 @@ def _set_up() -> None:
     source = """if True:
         import re, time, qpeel, sinter, stim
         plain = stim.Circuit.generated("surface_code:rotated_memory_z", distance=25, rounds=25)
-        circuit, start = qpeel.add_erasure_noise(plain, 0.005, joint=True, erasure_fraction=0.98), time.perf_counter()
+        circuit = qpeel.add_erasure_noise(plain, 0.005, joint=True, erasure_fraction=0.98)
+        start = time.perf_counter()
         assert not qpeel.simulate_circuits(circuit, max_shots=512, threads=1).points[0].errors
-        print(time.perf_counter() - start, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])"""
+        peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+        print(time.perf_counter() - start, peak)"""
     if not Path("/proc/self/status").exists():
         return
     seconds, kilobytes = map(float, subprocess.check_output([sys.executable, "-c", source]).split())

@@ -15,7 +15,8 @@ def line(rng, name, qubits, measured):
         return f"rec[{-rng.integers(1, min(measured, 6) + 1)}]"
 
     def pauli(qubit):
-        return f"{'!' * rng.integers(2) * (name not in ('E', 'ELSE_CORRELATED_ERROR'))}{rng.choice(list('XYZ'))}{qubit}"
+        sign = "!" * rng.integers(2) * (name not in ("E", "ELSE_CORRELATED_ERROR"))
+        return f"{sign}{rng.choice(list('XYZ'))}{qubit}"
 
     def some(most=3):
         return rng.choice(qubits, rng.integers(1, most + 1), replace=False).tolist()
@@ -54,7 +55,8 @@ def line(rng, name, qubits, measured):
         targets = [f"{invert * rng.integers(2)}{qubit}" for qubit in rng.integers(qubits, size=count)]
     else:
         arguments, targets = [1] * ("COORDS" in name), [0] * (name == "QUBIT_COORDS")
-    return f"{name}{f'({str(list(map(float, arguments)))[1:-1]})' * bool(arguments)} {' '.join(map(str, targets))}"
+    brackets = f"({str(list(map(float, arguments)))[1:-1]})" * bool(arguments)
+    return f"{name}{brackets} {' '.join(map(str, targets))}"
 
 
 def block(rng, names, qubits, measured=0, depth=2):
@@ -96,7 +98,7 @@ def around(rng, name, qubits=3):
 
 
 def furthest_apart(ours, theirs, rng):
-    """In standard errors, over the means of all bits, of all pairs' parities, and of random larger parities."""
+    """In standard errors, over the means of all bits, all pairs' parities, and random larger parities."""
     bits = ours.shape[1]
     subsets = np.hstack([rng.random((bits, 60)) < 0.5, rng.random((bits, 60)) < 3 / max(bits, 3)]).astype(
         np.float32

@@ -132,7 +132,8 @@ func NewProgram(words []int32, numbers []float64, reference []byte, stop *interr
 	if len(reference) != p.Measurements {
 		return nil, fmt.Errorf("the reference has %d results, but a program that loses atoms needs one for each of its %d measurements", len(reference), p.Measurements)
 	}
-	p.reference = append(memory.Make[byte](len(reference))[:0], reference...)
+	p.reference = memory.Make[byte](len(reference))
+	copy(p.reference, reference)
 	return p.Program, p.prepareForLoss(stop)
 }
 

@@ -50,7 +50,8 @@ def add_parser(subparsers: Any) -> None:
     add(
         "--decoders",
         metavar="NAMES",
-        help=f"with commas, of {', '.join(NAMES)} (default: cluster); for circuits, fallbacks (default: auto)",
+        help=f"with commas, of {', '.join(NAMES)} (default: cluster); "
+        "for circuits, fallbacks (default: auto)",
     )
     add(
         "--pauli-rate",

@@ -158,7 +158,8 @@ def test_two_circuits_have_unrelated_shots():
 
 def test_memory_follows_the_width_and_the_output():
     """Unrolled this has 10^8 instructions, and a plane for each qubit up to the last would take 2 GB."""
-    text = "REPEAT 10000 {\nREPEAT 5000 {\nH 16000000\nX_ERROR(1e-30) 0\n}\n}\nX_ERROR(1) 0\nM 0\nDETECTOR rec[-1]"
+    text = "REPEAT 10000 {\nREPEAT 5000 {\nH 16000000\nX_ERROR(1e-30) 0\n}\n}\n"
+    text += "X_ERROR(1) 0\nM 0\nDETECTOR rec[-1]"
     source = f"import qpeel, stim; print(qpeel.CircuitSampler(stim.Circuit({text!r})).sample(5).events.sum())"
     assert run_python(source, QPEEL_MEMORY_LIMIT_MB="1") == "5"
 

@@ -98,7 +98,7 @@ def test_the_shares_of_losses_and_pauli_errors(joint):
 def test_bad_arguments():
     with pytest.raises(ValueError, match="check_every"):
         qpeel.add_loss_noise(memory(3, 1), 0.1, check_every=0)
-    with pytest.raises(ValueError, match="needs qpeel.codes.rotated_surface"):
+    with pytest.raises(ValueError, match=r"needs qpeel\.codes\.rotated_surface"):
         qpeel.memory_circuit(qpeel.codes.surface(3), 2, schedule="mid-swap")
     with pytest.raises(ValueError, match="smaller distance"):
         qpeel.codes.rotated_surface(10**6)

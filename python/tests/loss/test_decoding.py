@@ -108,7 +108,7 @@ def test_one_lost_atom_and_one_pauli_error_are_corrected():
 
 
 def two_blocks():
-    """Two surface codes with a transversal CNOT between them, and no loss during the second block's rounds."""
+    """Two surface codes joined by a transversal CNOT, and no loss during the second block's rounds."""
     code = qpeel.codes.rotated_surface(3)
     checks = [(basis, row) for basis, h in (("X", code.hx), ("Z", code.hz)) for row in h.tolil().rows]
 

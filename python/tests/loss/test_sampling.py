@@ -27,15 +27,15 @@ NOISE = [
 
 
 def disguised_css(rng, qubits=4, length=40):
-    """CNOTs and X and Z measurements, with any gates on one qubit between them, and every loss instruction."""
-    axes, lines = [dict(X="X", Z="Z") for _ in range(qubits)], ["MPAD 1"]
+    """CNOTs and X and Z measurements, with any one-qubit gates between them, and every loss instruction."""
+    axes, lines = [{"X": "X", "Z": "Z"} for _ in range(qubits)], ["MPAD 1"]
 
     def measure(qubit, resets):
         suffix = axes[qubit][rng.choice(list("XZ"))].replace("Z", "")
         lines.extend([f"I_ERROR[loss_misread](0.1, 0.3) {qubit}"] * (rng.random() < 0.3))
-        lines.append(
-            f"{resets}{suffix}{'(0.1)' * (rng.random() < 0.2) * (resets != 'R')} {'!' * rng.integers(2) * (resets != 'R')}{qubit}"
-        )
+        noise = "(0.1)" * (rng.random() < 0.2) * (resets != "R")
+        sign = "!" * rng.integers(2) * (resets != "R")
+        lines.append(f"{resets}{suffix}{noise} {sign}{qubit}")
 
     for _ in range(length):
         a, b, c = rng.choice(qubits, 3, replace=False)
@@ -125,7 +125,8 @@ def test_beside_qec_loss():
 
 
 def test_an_observable_with_pauli_targets():
-    text = "X 0\nOBSERVABLE_INCLUDE(0) Z1\nI_ERROR[loss](0.3) 0\nCX 0 1\nOBSERVABLE_INCLUDE(0) Z1\nM 0\nOBSERVABLE_INCLUDE(1) Z0"
+    text = "X 0\nOBSERVABLE_INCLUDE(0) Z1\nI_ERROR[loss](0.3) 0\nCX 0 1\n"
+    text += "OBSERVABLE_INCLUDE(0) Z1\nM 0\nOBSERVABLE_INCLUDE(1) Z0"
     shots = qpeel.CircuitSampler(stim.Circuit(text), seed=1).sample(4000)
     assert np.array_equal(shots.flips[:, 0], shots.lost[:, 0])
     assert not shots.flips[~shots.lost[:, 0], 1].any()

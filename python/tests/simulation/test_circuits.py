@@ -11,7 +11,10 @@ from circuit_reference import lost_logicals, sample, surface
 from simulating import circuit_counts, circuit_study, memory_task
 from subprocesses import run_python
 
-REPETITION = "X_ERROR(0.2) 0 1 2\nM 0 1 2\nDETECTOR rec[-3] rec[-2]\nDETECTOR rec[-2] rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]"
+REPETITION = (
+    "X_ERROR(0.2) 0 1 2\nM 0 1 2\n"
+    "DETECTOR rec[-3] rec[-2]\nDETECTOR rec[-2] rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]"
+)
 
 
 def assert_near(count, shots, rate, spread=0):
@@ -144,7 +147,7 @@ def test_the_table_the_plot_and_the_statistics():
     curve = next(line for line in axes.lines if line.get_gid() == "qpeel")
     assert curve.get_xydata().tolist() == [[p.metadata["p"], p.failure_rate] for p in result.points[0:4:2]]
     assert result.plot(Figure().add_subplot(), x="d").get_xlabel() == "d"
-    with pytest.raises(ValueError, match="one of.*'p'"):
+    with pytest.raises(ValueError, match=r"one of.*'p'"):
         result.plot(x="q")
     for stat, point in zip(result.stats, result.points, strict=True):
         assert (stat.json_metadata, stat.decoder, stat.shots, stat.errors, stat.discards) == (

@@ -1,6 +1,6 @@
 package peel
 
-//go:generate go tool mockgen -source finisher.go -destination ../pipeline/mock_finisher_test.go -package pipeline_test
+//go:generate go tool mockgen -source finisher.go -destination ../../pipeline/mock_finisher_test.go -package pipeline_test
 
 // Status says how a shot ended. The values are part of the C interface.
 type Status uint8

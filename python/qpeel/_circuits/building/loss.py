@@ -41,8 +41,8 @@ def add_loss_noise(
         loss_fraction: The share of faults that are losses. The rest are a uniformly random Pauli other than
             the identity.
         leakage: The atom leaks instead, and then gives each later partner a uniformly random Pauli.
-        check_every: An atom is checked, and reloaded, after that many of its two-qubit gates. The count starts
-            again at a reset.
+        check_every: An atom is checked, and reloaded, after that many of its two-qubit gates. The count
+            starts again at a reset.
         false_positive: The chance that a check or a measurement reports an atom that is there.
         false_negative: The chance that it misses a lost one.
 
@@ -120,8 +120,9 @@ class _Counts:
         while len(passes) < times and (start := frozenset(self.gates.items())) not in starts:
             if len(passes) == _MOST_PASSES:
                 raise ValueError(
-                    f"with check_every={self.every}, the checks of a loop don't repeat within {_MOST_PASSES:,} "
-                    "passes. Choose a number that divides the gates of a round, or use fewer rounds."
+                    f"with check_every={self.every}, the checks of a loop don't repeat within "
+                    f"{_MOST_PASSES:,} passes. Choose a number that divides the gates of a round, or use "
+                    "fewer rounds."
                 )
             starts[start] = len(passes)
             passes.append(self.with_even_loops(body))

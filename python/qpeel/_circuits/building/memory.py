@@ -29,10 +29,10 @@ def memory_circuit(
         basis: "z" or "x": that of the preparation, the readout and the k observables.
         schedule: The order of a round's CX gates. None measures the X checks and then the Z checks, each in
             the fewest layers; a fault may then spread, so that the circuit's distance is below the code's.
-            "bicycle" is the seven layers of Bravyi et al. for a bivariate bicycle code. "surface" is the usual
-            four for `codes.rotated_surface`. With "mid-swap" the atoms of each gate also trade places after a
-            round's first layer, and every other round runs backwards, so that each atom is soon measured. Your
-            own is a list of layers, each a list of (control, target) qubits.
+            "bicycle" is the seven layers of Bravyi et al. for a bivariate bicycle code. "surface" is the
+            usual four for `codes.rotated_surface`. With "mid-swap" the atoms of each gate also trade places
+            after a round's first layer, and every other round runs backwards, so that each atom is soon
+            measured. Your own is a list of layers, each a list of (control, target) qubits.
 
     >>> import qpeel
     >>> hamming = [[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]

@@ -29,7 +29,10 @@ _BICYCLE_Z = ("A1", "A3", "B1", "B2", "B3", "A2", None)
 _SURFACE_X, _SURFACE_Z = (0, 1, 2, 3), (0, 2, 1, 3)
 """The order of each kind's corners. A fault on a check then spreads to two qubits across a logical."""
 NAMES = ("bicycle", "surface", "mid-swap")
-_FORM = '"bicycle", "surface", "mid-swap", or a list of layers, each a list of the (control, target) qubits of its CX gates'
+_FORM = (
+    '"bicycle", "surface", "mid-swap", or a list of layers, each a list of the (control, target) qubits of '
+    "its CX gates"
+)
 _MOST_LISTED = 5
 
 
@@ -59,8 +62,8 @@ def _surface(code: CssCode, name: str) -> Layers:
     for given, checks in ((code.hx, x_checks), (code.hz, z_checks)):
         if given.shape != (len(checks), d * d) or (given != check_matrix(checks, d)).nnz:
             raise ValueError(
-                f'schedule="{name}" needs qpeel.codes.rotated_surface(d). For this code leave schedule out, or '
-                "give layers of your own."
+                f'schedule="{name}" needs qpeel.codes.rotated_surface(d). For this code leave schedule out, '
+                "or give layers of your own."
             )
     first_z = code.n + len(x_checks)
     return [

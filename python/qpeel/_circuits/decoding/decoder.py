@@ -121,8 +121,8 @@ class CircuitDecoder:
         """Makes the decoder for an error model. The other arguments are as in `from_circuit`.
 
         Args:
-            dem: Best not decomposed. The errors that fire one herald are taken to exclude each other. It holds
-                no loss: for lost atoms use `from_circuit`.
+            dem: Best not decomposed. The errors that fire one herald are taken to exclude each other. It
+                holds no loss: for lost atoms use `from_circuit`.
             herald_detectors: The indices of the heralds, beside any that are tagged. None infers them, and
                 raises a ValueError if the model leaves a doubt.
         """
@@ -217,8 +217,8 @@ class CircuitDecoder:
 
         Args:
             detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
-            lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that can
-                lose atoms needs it. Whatever results were filled in for those, the answer is as good.
+            lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that
+                can lose atoms needs it. Whatever results were filled in for those, the answer is as good.
             bit_packed: Events, lost and predictions have eight bits to a byte, lowest first, as in stim.
                 Padding bits are ignored.
         """
@@ -242,19 +242,21 @@ class CircuitDecoder:
         if self._lost is None:
             if lost is not None and np.any(lost):
                 raise ValueError(
-                    "lost reports lost atoms, but this decoder knows of no loss. Make it with from_circuit, from "
-                    "a circuit with I_ERROR[loss](p) where atoms may go: an error model alone holds no loss."
+                    "lost reports lost atoms, but this decoder knows of no loss. Make it with from_circuit, "
+                    "from a circuit with I_ERROR[loss](p) where atoms may go: an error model alone holds no "
+                    "loss."
                 )
             return np.zeros((shots, 0), np.uint8)
         if lost is None:
             raise ValueError(
-                "the circuit can lose atoms, so the decoder needs lost=, with a bit for each measurement: that "
-                "of CircuitSampler.sample, or measurements == 2. stim's own samplers ignore loss."
+                "the circuit can lose atoms, so the decoder needs lost=, with a bit for each measurement: "
+                "that of CircuitSampler.sample, or measurements == 2. stim's own samplers ignore loss."
             )
         reports = self._lost.many("lost", lost, packed)
         if len(reports) != shots:
             raise ValueError(
-                f"detection_events has {shots} rows and lost has {len(reports)}, but each needs one for every shot."
+                f"detection_events has {shots} rows and lost has {len(reports)}, but each needs one for "
+                "every shot."
             )
         return reports
 

@@ -105,7 +105,7 @@ class Problem:
         return bool((self._model.probabilities[self._signals.unheralded] > 0.5).any())
 
     def erasures(self, *, with_uneven: bool, with_all_times: bool) -> Erasures:
-        """with_uneven takes an uneven channel for an erasure of all that it spans, and with_all_times a loss."""
+        """with_uneven erases all that an uneven channel spans, and with_all_times all that a loss does."""
         rows, events = self._free_columns(with_uneven)
         hints = self._lost_hints
         is_free = (hints.data == 0.5) | with_all_times
@@ -166,7 +166,7 @@ class Problem:
         return Noise(*self._split(errors[visible]), rates[visible], hints, causes)
 
     def _true_alarms(self, members: Indices, labels: Indices, count: int) -> Causes:
-        """For each herald that is either an erasure or a false alarm. Takes uneven members, and their errors."""
+        """For each herald that is an erasure or a false alarm. Takes uneven members, and their errors."""
         channels = self._signals.channels
         alarms, owners = false_alarms(channels), channels.members.owners[members]
         is_chosen = alarms[owners] > 0

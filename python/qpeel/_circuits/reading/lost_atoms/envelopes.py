@@ -77,7 +77,7 @@ def _require_short_lives(lives: Lives) -> None:
     lengths = [len(life.steps) for life in lives.lives]
     if sum(length**2 for length in lengths) > _MOST_ENTRIES:
         raise ValueError(
-            f"an atom of this circuit takes part in {max(lengths):,} gates without being replaced. The squares "
-            f"of such counts may add up to {_MOST_ENTRIES:,} at most. Use fewer rounds, or replace lost atoms "
-            'more often, with I_ERROR[reload] or the schedule "mid-swap".'
+            f"an atom of this circuit takes part in {max(lengths):,} gates without being replaced. The "
+            f"squares of such counts may add up to {_MOST_ENTRIES:,} at most. Use fewer rounds, or replace "
+            'lost atoms more often, with I_ERROR[reload] or the schedule "mid-swap".'
         )

@@ -168,7 +168,8 @@ class _Reader:
 def _fates(place: Place, has_company: bool) -> Iterator[tuple[int | None, float]]:
     """The measurement that is first to report an atom lost there, or None, and the chance of that."""
     reports = place.life.reports
-    # After an earlier report this one is taken for more of the same. That hides it, and leaves its company alone.
+    # After an earlier report this one is taken for more of the same.
+    # That hides it, and leaves its company alone.
     hidden = 0.0
     if place.report:
         hidden = 1 - (1 - reports[place.report - 1].false_positive) * (place.survival if has_company else 1)
