@@ -28,6 +28,9 @@ type CircuitStudy struct {
 	CountsUnexplained bool
 	// Failed, unless empty, receives a 1 for each shot that fails and a 0 for each other.
 	Failed []byte
+
+	// given, unless nil, has the faults of the next block.
+	given *frames.Given
 }
 
 // CircuitCounts is the outcome of a run of shots. A discarded shot is no error.
@@ -136,7 +139,7 @@ func (s *CircuitStudy) sample(w *pipeline.Workspace, block *circuit.Block, numbe
 			Detectors: planes(block.Events, p.Detectors), Lost: planes(block.Lost, s.Decoder.Reports), Observables: memory.Aligned[frames.Plane](p.Observables),
 		}}
 	}
-	own.out.IsDeterministic = s.IsMatched
+	own.out.IsDeterministic, own.simulator.Given = s.IsMatched, s.given
 	own.simulator.Sample(s.Shots.Seed, number, own.out)
 	return own.out
 }

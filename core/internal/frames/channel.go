@@ -18,6 +18,8 @@ type channel struct {
 	spacing float64
 	// slots is Walker's alias table of the outcomes.
 	slots []slot
+	// chances has that of each slot's own outcome.
+	chances []float64
 }
 
 type slot struct {
@@ -39,7 +41,7 @@ func readChannel(numbers []float64, at, parts int) (*channel, error) {
 		}
 		if chance > 0 && flips >= 1 {
 			c.slots, shares = memory.Append(c.slots, slot{math.MaxUint64, uint32(flips), uint32(flips)}), memory.Append(shares, chance)
-			total += chance
+			c.chances, total = memory.Append(c.chances, chance), total+chance
 		}
 	}
 	if total > 1+1e-6 { // stim allows a little for rounding too

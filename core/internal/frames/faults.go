@@ -15,6 +15,10 @@ func (s *Simulator) eachBatch(c *channel, sites int, apply func(hits []hit)) {
 	if c == nil || !s.isNoisy {
 		return
 	}
+	if s.Given != nil {
+		s.Given.replay(c, sites, apply)
+		return
+	}
 	for trial, end := -1, sites*Lanes; trial < end; {
 		draws, count := s.faults.rest(), 0
 		hits := s.hits[:len(draws)]

@@ -16,6 +16,9 @@ type Output struct {
 
 // Simulator is one goroutine's scratch space.
 type Simulator struct {
+	// Given, unless nil, has the faults of the next block.
+	Given *Given
+
 	program *Program
 	stop    *interrupt.Line
 	out     Output
