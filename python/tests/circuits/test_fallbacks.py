@@ -34,7 +34,7 @@ def colour(distance):
 
 @pytest.mark.parametrize("heralds", [{}, IMPERFECT], ids=["perfect", "imperfect"])
 @pytest.mark.parametrize(
-    ("distance", "shots", "slow_shots"), [(3, 6000, 6000), (5, 3000, 800), (7, 2500, 100)]
+    ("distance", "shots", "slow_shots"), [(3, 24_000, 6000), (5, 3000, 800), (7, 2500, 100)]
 )
 def test_auto_fails_no_more_often_than_pymatching_rebuilt_or_bposd(distance, shots, slow_shots, heralds):
     circuit = joint(surface(distance), 0.03, **heralds)
