@@ -1,6 +1,7 @@
 package matching
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -13,7 +14,7 @@ import (
 // Causes says that an event has just one of several causes, or none: an atom was lost at one time only, and a herald is
 // either true or false. A cause makes some edges free. An event's hints are only the mean over its causes.
 type Causes struct {
-	// Edges and Rates have an entry for each cause, and OfEvent lists each event's.
+	// Edges and Rates have an entry for each cause, and OfEvent lists each event's. Edges come in rising order.
 	Edges, OfEvent sparse.Lists
 	Rates          []float64
 }
@@ -24,21 +25,27 @@ const (
 	// doubt is the rate at which a pass uses an edge by mistake, and keep the share of a cause's chance that no pass can take away.
 	doubt = 0.01
 	keep  = 0.1
+	// Chances past these count as 1 and 0.
+	certain, negligible = 1 - 1e-9, 1e-30
 )
 
-// causeTable is Causes made ready for shots.
+// causeTable is Causes made ready for shots. Those of an event that have the same clues are one suspect. Each list holds
+// the events' one after another.
 type causeTable struct {
+	// events has one more at the end.
 	events []causedEvent
-	// For each cause, observed lists its observed edges, and other its others as places among its event's clues.
-	observed, other sparse.Lists
-	rates           []float32
-	// unions lists each event's observed edges.
-	unions sparse.Lists
 	clues  []clue
+	// priors has each suspect's chance, marks the clues that it leaves, and claims the observed edges that it makes free.
+	priors []float64
+	marks  []mark
+	claims []claim
+	hints  []hint
 }
 
+// causedEvent has where its entries start in each list.
 type causedEvent struct {
-	firstCause, endCause, firstClue, endClue int32
+	clues, priors, marks, claims, hints int32
+	causes                              int32
 	// none is the chance of a false alarm.
 	none float32
 }
@@ -50,42 +57,83 @@ type clue struct {
 	usual, hint float32
 }
 
+// mark and claim count suspects, clues and hints from their event's first.
+type mark struct{ suspect, clue int32 }
+
+type claim struct {
+	suspect, hint int32
+	// share is that of the suspect's causes that have the edge.
+	share float32
+}
+
+// hint is an observed edge, and the rate that it keeps whatever the clues are.
+type hint struct {
+	edge  int32
+	floor float32
+}
+
 // SetCauses lets the last pass weigh them by what the other checks show. The first pass is no evidence: it would only
 // confirm itself.
 func (c *Correlated) SetCauses(causes Causes) {
-	t, offset := &causeTable{events: memory.Make[causedEvent](causes.OfEvent.Len())}, int32(len(c.flips))
-	var union []int32
-	for event := range t.events {
-		own, none := causes.OfEvent.Of(int32(event)), 1.0
-		union = union[:0]
-		for _, cause := range own {
-			union = append(memory.Reserve(union, len(causes.Edges.Of(cause))), causes.Edges.Of(cause)...)
-		}
-		slices.Sort(union)
-		union = slices.Compact(union)
-		observed, _ := slices.BinarySearch(union, offset)
-		t.unions.AddList(union[:observed])
-		e := causedEvent{firstCause: int32(len(t.rates)), firstClue: int32(len(t.clues))}
-		for _, edge := range union[observed:] {
-			t.clues = memory.Append(t.clues, clue{edge: edge - offset, usual: float32(c.rates[edge]) + doubt})
-		}
-		for _, cause := range own {
-			for _, edge := range causes.Edges.Of(cause) {
-				if place, isClue := slices.BinarySearch(union[observed:], edge); isClue {
-					t.other.Add(int32(place))
-					t.clues[int(e.firstClue)+place].hint += float32(causes.Rates[cause] / 2)
-				} else {
-					t.observed.Add(edge)
-				}
-			}
-			t.observed.End()
-			t.other.End()
-			t.rates, none = memory.Append(t.rates, float32(causes.Rates[cause])), none-causes.Rates[cause]
-		}
-		e.endCause, e.endClue, e.none = int32(len(t.rates)), int32(len(t.clues)), float32(max(0, none))
-		t.events[event] = e
+	t := &causeTable{}
+	for event := range int32(causes.OfEvent.Len()) {
+		t.add(c, &causes, causes.OfEvent.Of(event))
 	}
+	t.add(c, &causes, nil)
 	c.causes = t
+}
+
+// add takes one event's causes.
+func (t *causeTable) add(c *Correlated, causes *Causes, own []int32) {
+	e := causedEvent{int32(len(t.clues)), int32(len(t.priors)), int32(len(t.marks)), int32(len(t.claims)), int32(len(t.hints)), int32(len(own)), 0}
+	offset, none := int32(len(c.flips)), 1.0
+	rates := map[int32]float64{}
+	for _, cause := range own {
+		none -= causes.Rates[cause]
+		for _, edge := range causes.Edges.Of(cause) {
+			rates[edge] += causes.Rates[cause]
+		}
+	}
+	e.none = float32(max(0, none))
+	t.events = memory.Append(t.events, e)
+	placeOf := map[int32]int32{}
+	for _, edge := range slices.Sorted(maps.Keys(rates)) {
+		if edge < offset {
+			placeOf[edge], t.hints = int32(len(t.hints))-e.hints, memory.Append(t.hints, hint{edge, float32(rates[edge] * (keep / 2))})
+		} else if rates[edge] < certain { // or else it is free, and tells nothing
+			placeOf[edge] = int32(len(t.clues)) - e.clues
+			t.clues = memory.Append(t.clues, clue{edge - offset, float32(c.rates[edge]) + doubt, float32(rates[edge] / 2)})
+		}
+	}
+	suspectOf, claimOf := map[string]int32{}, map[[2]int32]int{}
+	for _, cause := range own {
+		rate, edges := causes.Rates[cause], causes.Edges.Of(cause)
+		if rate < negligible {
+			continue
+		}
+		observed, _ := slices.BinarySearch(edges, offset)
+		clues := slices.DeleteFunc(slices.Clone(edges[observed:]), func(edge int32) bool { return rates[edge] >= certain })
+		key := string(noise.AppendKey(nil, clues))
+		suspect, isKnown := suspectOf[key]
+		if !isKnown {
+			suspect = int32(len(suspectOf))
+			suspectOf[key], t.priors = suspect, memory.Append(t.priors, 0)
+			for _, edge := range clues {
+				t.marks = memory.Append(t.marks, mark{suspect, placeOf[edge]})
+			}
+		}
+		t.priors[e.priors+suspect] += rate
+		for _, edge := range edges[:observed] {
+			pair := [2]int32{suspect, edge}
+			if _, isClaimed := claimOf[pair]; !isClaimed {
+				claimOf[pair], t.claims = len(t.claims), memory.Append(t.claims, claim{suspect, placeOf[edge], 0})
+			}
+			t.claims[claimOf[pair]].share += float32(rate)
+		}
+	}
+	for i := e.claims; int(i) < len(t.claims); i++ {
+		t.claims[i].share /= float32(t.priors[e.priors+t.claims[i].suspect])
+	}
 }
 
 // weigher is the scratch space for causes.
@@ -93,89 +141,117 @@ type weigher struct {
 	// A shot's events are those with causes, and the plain ones. So many of the former have several.
 	caused, plain []int32
 	uncertain     int
-	// hinted has what the events add to the rate of each other edge, and weighed of each observed one.
-	hinted, weighed []float32
-	isUsed          []uint8
-	factors, shares []float32
+	// hinted has what the events add to the rate of each other edge.
+	hinted []float32
+	isUsed []uint8
+	// factors has one for each of the shot's clues.
+	clues           []clue
+	factors, shares []float64
+	// rates has that of each of hints.
+	rates []float32
+	hints []noise.Effect
 }
 
 func (s *correlatedSolver) sortEvents(events []int32) {
 	w := &s.weigher
-	w.caused, w.plain, w.uncertain = w.caused[:0], w.plain[:0], 0
 	if s.causes == nil {
 		return
 	}
-	for _, event := range events {
-		if e := &s.causes.events[event]; e.firstCause == e.endCause {
-			w.plain = memory.Append(w.plain, event)
-		} else {
-			w.caused, w.uncertain = memory.Append(w.caused, event), w.uncertain+gf2.Count(e.endCause > e.firstCause+1)
-		}
+	w.caused, w.plain = memory.Resize(w.caused, len(events)), memory.Resize(w.plain, len(events))
+	caused, uncertain := 0, 0
+	for i, event := range events {
+		causes := s.causes.events[event].causes
+		w.caused[caused], w.plain[i-caused] = event, event
+		caused += gf2.Count(causes > 0)
+		uncertain += gf2.Count(causes > 1)
 	}
+	w.caused, w.plain, w.uncertain = w.caused[:caused], w.plain[:len(events)-caused], uncertain
 }
 
 // weighCauses reads the observed graph anew, with each event's causes weighed by the edges that the other graph has used.
 func (s *correlatedSolver) weighCauses() {
-	t, w, reader := s.causes, &s.weigher, s.observing.reader
-	if others := len(s.costs) - len(s.flips); w.weighed == nil {
-		w.weighed, w.hinted, w.isUsed = memory.Make[float32](len(s.flips)), memory.Make[float32](others), memory.Make[uint8](others)
+	t, w := s.causes, &s.weigher
+	if others := len(s.costs) - len(s.flips); w.hinted == nil {
+		w.hinted, w.isUsed = memory.Make[float32](others), memory.Make[uint8](others)
 	}
 	for _, edge := range s.beside {
 		w.isUsed[edge] ^= 1
 	}
+	clues, hints := w.clues[:0], 0
 	for _, event := range w.caused {
-		for _, c := range t.clues[t.events[event].firstClue:t.events[event].endClue] {
-			w.hinted[c.edge] += c.hint
+		from, to := &t.events[event], &t.events[event+1]
+		if int(to.clues-from.clues) > cap(clues)-len(clues) {
+			clues = memory.Reserve(clues, int(to.clues-from.clues))
 		}
+		clues, hints = append(clues, t.clues[from.clues:to.clues]...), hints+int(to.hints-from.hints)
 	}
-	for _, event := range w.caused {
-		s.weighEvent(&t.events[event])
-	}
+	w.clues, w.factors = clues, memory.Resize(w.factors, len(clues))
+	w.weighClues(s.others.reader.Costs)
 	for _, edge := range s.beside {
 		w.isUsed[edge] = 0
 	}
-	reader.ReadCosts(w.plain)
+	w.rates, w.hints = memory.Zeroed(w.rates, hints), memory.Resize(w.hints, hints)
+	firstClue, firstHint := int32(0), int32(0)
 	for _, event := range w.caused {
-		for _, c := range t.clues[t.events[event].firstClue:t.events[event].endClue] {
-			w.hinted[c.edge] = 0
+		from, to := &t.events[event], &t.events[event+1]
+		w.weighEvent(t, from, to, firstClue, firstHint)
+		firstClue, firstHint = firstClue+to.clues-from.clues, firstHint+to.hints-from.hints
+	}
+	for i, rate := range w.rates {
+		w.hints[i].Cost = costOfRate(rate)
+	}
+	s.observing.reader.ReadCosts(w.plain)
+	s.observing.reader.Hint(w.hints)
+}
+
+// weighClues finds how much likelier each is to be as it was found if it is free, than if its event had not happened.
+func (w *weigher) weighClues(costs []noise.Cost) {
+	hinted, isUsed, factors := w.hinted, w.isUsed, w.factors[:len(w.clues)]
+	for _, c := range w.clues {
+		hinted[c.edge] += c.hint
+	}
+	for i, c := range w.clues {
+		// The bits of positive numbers are in their order, and choosing among those takes no branch.
+		rate := min(math.Float32bits(hinted[c.edge]-c.hint+c.usual), math.Float32bits(0.5))
+		if costs[c.edge] == 0 {
+			rate = math.Float32bits(0.5)
 		}
-		for _, edge := range t.unions.Of(event) {
-			if rate := w.weighed[edge]; rate != 0 {
-				reader.Hint(edge, costOfRate(rate))
-				w.weighed[edge] = 0
-			}
+		chance := math.Float32bits(1 - math.Float32frombits(rate))
+		if isUsed[c.edge] != 0 {
+			chance = rate
 		}
+		factors[i] = float64(0.5 / math.Float32frombits(chance))
+	}
+	for _, c := range w.clues {
+		hinted[c.edge] = 0
 	}
 }
 
-func (s *correlatedSolver) weighEvent(event *causedEvent) {
-	t, w, costs := s.causes, &s.weigher, s.others.reader.Costs
-	clues := t.clues[event.firstClue:event.endClue]
-	w.factors, w.shares = memory.Resize(w.factors, len(clues)), memory.Resize(w.shares, int(event.endCause-event.firstCause))
-	factors, rates := w.factors, t.rates[event.firstCause:event.endCause]
-	// How much likelier an edge is to be as it was found if it is free, than if this event had not happened.
-	for i, c := range clues {
-		rate := w.hinted[c.edge] - c.hint + c.usual
-		if rate > 0.5 || costs[c.edge] == 0 {
-			rate = 0.5
-		}
-		factors[i] = 0.5 / [2]float32{1 - rate, rate}[w.isUsed[c.edge]&1]
+// weighEvent takes an event and the next, and where its clues and its hints are among the shot's.
+func (w *weigher) weighEvent(t *causeTable, from, to *causedEvent, firstClue, firstHint int32) {
+	priors := t.priors[from.priors:to.priors]
+	w.shares = memory.Resize(w.shares, len(priors))
+	copy(w.shares, priors)
+	shares, factors, rates := memory.Trust(w.shares), memory.Trust(w.factors[firstClue:]), memory.Trust(w.rates[firstHint:])
+	for _, m := range t.marks[from.marks:to.marks] {
+		*shares.At(m.suspect) *= *factors.At(m.clue)
 	}
-	total := float64(event.none)
-	for i, rate := range rates {
-		share := float64(rate)
-		for _, place := range t.other.Of(event.firstCause + int32(i)) {
-			share *= float64(factors[place])
-		}
-		w.shares[i] = float32(min(max(share, 1e-30), 1e30))
-		total += float64(w.shares[i])
-	}
-	scale := float32((1 - keep) / 2 / total)
+	total := float64(from.none)
 	for i, share := range w.shares {
-		rate := float32(share*scale) + float32(rates[i]*(keep/2))
-		for _, edge := range t.observed.Of(event.firstCause + int32(i)) {
-			w.weighed[edge] += rate
+		if share > 1/negligible {
+			w.shares[i] = 1 / negligible
+		} else if share < negligible {
+			w.shares[i] = negligible
 		}
+		total += w.shares[i]
+	}
+	for _, c := range t.claims[from.claims:to.claims] {
+		*rates.At(c.hint) += float32(float32(*shares.At(c.suspect)) * c.share)
+	}
+	scale, hints := float32((1-keep)/2/(total+negligible)), memory.Trust(w.hints[firstHint:])
+	for i, h := range t.hints[from.hints:to.hints] {
+		rate := rates.At(int32(i))
+		*rate, hints.At(int32(i)).Target = float32(*rate*scale)+h.floor, h.edge
 	}
 }
 

@@ -187,12 +187,14 @@ func (s *correlatedSolver) note(edges []int32, offset int32) {
 		// The more of the edge's probability is a herald's, the less it says about the errors without one.
 		doubt := int64(usual[edge] - now)
 		from, to := s.implied.Start[offset+edge], s.implied.Start[offset+edge+1]
-		s.discounts = memory.Reserve(s.discounts, int(to-from))
+		all := memory.Reserve(s.discounts, int(to-from))
+		next, count, costs, implied := memory.Trust(all), int32(len(all)), s.costs, s.impliedCosts[from:to]
 		for i, part := range s.implied.Index[from:to] {
-			if cost := int64(s.impliedCosts[int(from)+i]) + doubt; cost < int64(s.costs[part]) {
-				s.discounts = append(s.discounts, discount{part, s.costs[part], noise.Cost(cost)})
-			}
+			cost, d := int64(implied[i])+doubt, next.At(count)
+			d.edge, d.before, d.cost = part, costs[part], noise.Cost(cost)
+			count += int32(uint64(cost-int64(d.before)) >> 63)
 		}
+		s.discounts = all[:count]
 	}
 }
 

@@ -5,25 +5,30 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
-// nextContact returns the earliest time at which one of a node's edges is covered from end to end, and that edge.
-func (m *matcher) nextContact(at int32) (time int64, by arc) {
-	nodes, regions, costs := m.nodes, m.regions, m.costs
-	top := nodes[at].top
-	reach, speed := regions[top].base+nodes[at].offset, regions[top].speed
+// nextContact returns the earliest time at which one of a node's edges is covered from end to end, and the place of that arc.
+func (m *matcher) nextContact(at int32) (time int64, by int) {
+	own := &m.regions[m.nodes[at].top]
+	speed := own.speed
+	own.speed = inner // so that it doesn't meet itself
+	first, by := earliest(m.graph.arcsOf(at), memory.Trust(m.nodes), memory.Trust(m.regions), memory.Trust(m.costs), own.base+m.nodes[at].offset, speed-1)
+	own.speed = speed
+	return int64(first), by
+}
+
+// earliest is nearly half of all the work, and which arc wins can't be foreseen. So it has no branch: a contact that never
+// comes gets the top bit. Inlined, it would lose its registers.
+//
+//go:noinline
+func earliest(arcs []arc, nodes memory.Unchecked[node], regions memory.Unchecked[region], costs memory.Unchecked[noise.Cost], reach, lag int64) (time uint64, by int) {
 	time = never
-	for _, a := range m.graph.arcsOf(at) {
-		other, cost := &nodes[a.to], costs[a.edge]
-		owner := &regions[other.top]
-		closing := speed + owner.speed
-		meeting := (int64(cost) - reach - owner.base - other.offset) >> (closing >> 1 & 1)
-		if other.top == top {
-			meeting = never
-		}
-		if closing <= 0 {
-			meeting = never
-		}
-		if meeting < time && cost != noise.Never {
-			time, by = meeting, a
+	for i := len(arcs) - 1; i >= 0; i-- {
+		other, cost := nodes.At(arcs[i].to), int64(*costs.At(arcs[i].edge))
+		owner := regions.At(other.top)
+		// It is 1 if both sides grow, 0 if one does, and less if they don't close in. Only noise.Never is odd.
+		halves := (lag + owner.speed) | cost<<63
+		meeting := uint64((cost-reach-owner.base-other.offset)>>(halves&63) | halves>>63)
+		if meeting <= time {
+			time, by = meeting, i
 		}
 	}
 	return time, by
@@ -46,9 +51,10 @@ func (m *matcher) lookAtNode(at int32) {
 	if m.nodes[at].due != m.now {
 		return
 	}
-	time, by := m.nextContact(at)
-	for ; time == m.now && m.trees > 0; time, by = m.nextContact(at) {
+	time, place := m.nextContact(at)
+	for ; time == m.now && m.trees > 0; time, place = m.nextContact(at) {
 		m.step()
+		by := m.graph.arcsOf(at)[place]
 		switch here, there := &m.nodes[at], &m.nodes[by.to]; {
 		case there.top == vacant:
 			m.spread(at, by.to, by.edge)
@@ -66,7 +72,8 @@ func (m *matcher) lookAtNode(at int32) {
 func (m *matcher) spread(from, to, edge int32) {
 	old, reached := &m.nodes[from], &m.nodes[to]
 	owner := &m.regions[old.top]
-	*reached = node{old.top, owner.shell, -m.radius(owner), old.source, m.newPath(edge, old.trail, none), reached.due}
+	reached.top, reached.below, reached.offset = old.top, owner.shell, -m.radius(owner)
+	reached.source, reached.trail = old.source, m.newPath(edge, old.trail, none)
 	owner.shell = to
 	m.watchNode(to)
 }

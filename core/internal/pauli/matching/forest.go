@@ -1,6 +1,9 @@
 package matching
 
-import "qpeel/core/internal/support/memory"
+import (
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/support/memory"
+)
 
 // forest moves defects along the edges that cost nothing. Each tree of those is left with one defect or none, and
 // the one at the boundary with none, so most defects never reach the blossom algorithm.
@@ -81,11 +84,14 @@ func (f *forest) gather(root int32, errors []int32) []int32 {
 			}
 		}
 	}
+	if len(errors)+len(visits) > cap(errors) {
+		errors = memory.Reserve(errors, len(visits))
+	}
 	for i := len(visits) - 1; i > 0; i-- {
-		if v := visits[i]; nodes[v.node].isOdd {
-			nodes[v.parent].isOdd = !nodes[v.parent].isOdd
-			errors = memory.Append(errors, v.edge)
-		}
+		v := &visits[i]
+		isOdd := nodes[v.node].isOdd
+		nodes[v.parent].isOdd = nodes[v.parent].isOdd != isOdd
+		errors = append(errors, v.edge)[:len(errors)+gf2.Count(isOdd)]
 	}
 	return errors
 }

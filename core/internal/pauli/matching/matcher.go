@@ -3,15 +3,15 @@ package matching
 import (
 	"math"
 
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 )
 
 const (
-	none      = -1
-	never     = math.MaxInt64
-	neverCost = int64(noise.Never)
+	none  = -1
+	never = math.MaxInt64
 	// Two regions of no radius own the nodes that no other does, so that a look along an edge has one case.
 	vacant   = 0
 	outside  = 1
@@ -78,6 +78,8 @@ type matcher struct {
 	regions []region
 	paths   []path
 	queue   queue
+	// neighbours is nil unless the graph is a circuit's.
+	neighbours []neighbour
 
 	spare, stack, area []int32
 	cycle              []step
@@ -87,7 +89,12 @@ type matcher struct {
 func newMatcher(graph *Graph, costs []noise.Cost, stop *interrupt.Line) matcher {
 	nodes := memory.Filled(nil, int(graph.boundary)+1, node{due: never})
 	nodes[graph.boundary] = node{top: outside, source: outside, trail: none}
-	return matcher{graph: graph, stop: stop, costs: costs, nodes: nodes, area: memory.Make[int32](len(nodes))}
+	m := matcher{graph: graph, stop: stop, costs: costs[:len(graph.ends)], nodes: nodes, area: memory.Make[int32](len(nodes))}
+	if graph.isOfCircuit {
+		m.neighbours = memory.Filled(nil, len(nodes), neighbour{0, outOfReach})
+		m.neighbours[graph.boundary].remoteness = theBoundary
+	}
+	return m
 }
 
 // match appends to errors the cheapest edges that end at just the defects, if there are any.
@@ -114,15 +121,16 @@ func (m *matcher) match(defects, errors []int32) (moreErrors []int32, isSolved b
 
 func (m *matcher) begin(defects []int32) {
 	// A blossom has three children or more, so this is room for all that can exist at once.
-	m.regions = memory.Resize(m.regions, outside+2+len(defects)*3/2)[:outside+1]
+	m.regions = memory.Resize(m.regions, outside+2+len(defects)*3/2)[:outside+1+len(defects)]
 	m.regions[vacant], m.regions[outside] = region{shell: none}, region{shell: none, home: m.graph.boundary}
 	m.now, m.trees, m.paths, m.spare = 0, len(defects), m.paths[:0], m.spare[:0]
-	for _, defect := range defects {
-		r := int32(len(m.regions))
-		m.regions = append(m.regions, region{
-			speed: outer, due: never, shell: defect, home: defect, match: noLink, tree: r, before: r, after: r, blossom: none,
-		})
-		m.nodes[defect] = node{top: r, below: none, source: r, trail: none, due: never}
+	for i, defect := range defects {
+		// Field by field, as a copy of the whole would wait for the stores that make it. The others are written before use.
+		number := int32(outside + 1 + i)
+		r, n := &m.regions[number], &m.nodes[defect]
+		r.base, r.speed, r.due, r.shell, r.home, r.match = 0, outer, never, defect, defect, link{none, none, none}
+		r.tree, r.before, r.after, r.blossom = number, number, number, none
+		n.top, n.below, n.source, n.trail = number, none, number, none
 	}
 	if m.graph.isOfCircuit {
 		m.pairNeighbours(defects)
@@ -161,7 +169,10 @@ func (m *matcher) vacate() {
 func (m *matcher) topOf(r int32) int32 { return m.nodes[m.regions[r].home].top }
 
 func (m *matcher) newPath(edge, first, second int32) int32 {
-	m.paths = memory.Append(m.paths, path{edge, first, second})
+	if len(m.paths) == cap(m.paths) {
+		m.paths = memory.Reserve(m.paths, 1)
+	}
+	m.paths = append(m.paths, path{edge, first, second})
 	return int32(len(m.paths) - 1)
 }
 
@@ -171,13 +182,19 @@ type entry struct{ region, defect int32 }
 // collect appends the edges of every match. Inside a blossom, all children but the entered one pair up.
 func (m *matcher) collect(errors []int32) []int32 {
 	regions, entries := m.regions, m.entries[:0]
+	paths, count := memory.Resize(m.area, len(regions)), 0
 	for r := int32(outside + 1); int(r) < len(regions); r++ {
-		if match := regions[r].match; regions[r].blossom == none && match != noLink {
-			entries = memory.Append(entries, entry{r, match.from})
-			if match.from > match.to {
-				errors = m.appendEdges(errors, match.path)
+		if match := &regions[r].match; regions[r].blossom == none && match.path != none {
+			if match.from != r {
+				entries = memory.Append(entries, entry{r, match.from})
 			}
+			paths[count] = match.path
+			count += gf2.Count(match.from > match.to)
 		}
+	}
+	m.area = paths
+	for _, path := range paths[:count] {
+		errors = m.appendEdges(errors, path)
 	}
 	for len(entries) > 0 {
 		entered := entries[len(entries)-1]
@@ -194,19 +211,19 @@ func (m *matcher) collect(errors []int32) []int32 {
 	return errors
 }
 
-func (m *matcher) appendEdges(errors []int32, whole int32) []int32 {
-	stack := memory.Append(m.stack[:0], whole)
-	for len(stack) > 0 {
-		at := stack[len(stack)-1]
-		for stack = stack[:len(stack)-1]; at != none; at = m.paths[at].first {
-			if edge := m.paths[at].edge; edge != none {
-				errors = memory.Append(errors, edge)
+func (m *matcher) appendEdges(errors []int32, at int32) []int32 {
+	for stack := m.stack[:0]; ; at, stack = stack[len(stack)-1], stack[:len(stack)-1] {
+		for ; at != none; at = m.paths[at].first {
+			if len(errors) == cap(errors) || len(stack) == cap(stack) {
+				errors, stack = memory.Reserve(errors, 1), memory.Reserve(stack, 1)
+				m.stack = stack
 			}
-			if second := m.paths[at].second; second != none {
-				stack = memory.Append(stack, second)
-			}
+			p := &m.paths[at]
+			errors = append(errors, p.edge)[:len(errors)+gf2.Count(p.edge != none)]
+			stack = append(stack, p.second)[:len(stack)+gf2.Count(p.second != none)]
+		}
+		if len(stack) == 0 {
+			return errors
 		}
 	}
-	m.stack = stack
-	return errors
 }

@@ -1,52 +1,91 @@
 package matching
 
+import (
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/memory"
+)
+
+// neighbour is a node as pairNeighbours sees it. Between shots all are out of reach, but the boundary.
+type neighbour struct {
+	radius noise.Cost
+	// remoteness multiplies the cost of an edge to it.
+	remoteness uint32
+}
+
+const (
+	// A defect grows from its side too, so it is met twice as soon as the boundary.
+	unmatchedDefect = 1
+	theBoundary     = 2
+	outOfReach      = 1 << 31
+)
+
 // pairNeighbours matches defects along single edges before any region grows, which settles most of them at two looks a
 // pair. It gives them radii that add up to the edge and overlap nothing, so the blossom algorithm can carry on from
 // there, and undo any pair that was a mistake.
 func (m *matcher) pairNeighbours(defects []int32) {
-	regions := m.regions
+	regions, neighbours, costs := m.regions, m.neighbours, memory.Trust(m.costs)
+	for _, defect := range defects {
+		neighbours[defect].remoteness = unmatchedDefect
+	}
 	for i, defect := range defects {
-		a := int32(outside + 1 + i)
-		if regions[a].speed != outer {
+		if neighbours[defect].remoteness != unmatchedDefect {
 			continue
 		}
-		room, nearest, cost := m.lookAround(defect)
-		if cost == never {
+		arcs := m.graph.arcsOf(defect)
+		room, place := lookAround(arcs, memory.Trust(neighbours), costs)
+		if place == none {
 			continue
 		}
-		b, radius := m.nodes[nearest.to].top, cost
+		nearest := arcs[place]
+		cost := m.costs[nearest.edge]
+		a, b, radius := int32(outside+1+i), m.nodes[nearest.to].top, cost
 		if b != outside {
-			otherRoom, _, _ := m.lookAround(nearest.to)
-			radius = max(min(cost/2, room), cost-otherRoom)
+			radius = max(min(cost/2, room), cost-roomAround(m.graph.arcsOf(nearest.to), memory.Trust(neighbours), costs))
 		}
 		if radius > room {
 			continue
 		}
-		l := link{a, b, m.newPath(nearest.edge, none, none)}
-		regions[a].base, regions[a].speed, regions[a].match = radius, frozen, l
+		path := m.newPath(nearest.edge, none, none)
+		regions[a].freeze(radius, link{a, b, path})
+		neighbours[defect] = neighbour{radius, outOfReach}
 		if m.trees--; b != outside {
-			regions[b].base, regions[b].speed, regions[b].match = cost-radius, frozen, l.reversed()
+			regions[b].freeze(cost-radius, link{b, a, path})
+			neighbours[nearest.to] = neighbour{cost - radius, outOfReach}
 			m.trees--
 		}
 	}
+	for _, defect := range defects {
+		neighbours[defect] = neighbour{0, outOfReach}
+	}
 }
 
-// lookAround returns the radius that a defect can take without passing a node or a region, and the edge to the nearest
-// unmatched defect, or else to the boundary, with its cost.
-func (m *matcher) lookAround(at int32) (room int64, nearest arc, cost int64) {
-	nodes, regions, costs := m.nodes, m.regions, m.costs
-	room, cost = never, never
-	least := int64(never)
-	for _, a := range m.graph.arcsOf(at) {
-		length, top := int64(costs[a.edge]), nodes[a.to].top
-		room = min(room, length-regions[top].base)
-		if top == vacant || length == neverCost {
-			continue
-		}
-		// A defect grows from its side too, so it is met halfway.
-		if meeting := length << (1 - regions[top].speed); meeting < least && (top == outside || regions[top].speed == outer) {
-			least, nearest, cost = meeting, a, length
+func (r *region) freeze(radius noise.Cost, match link) {
+	r.base, r.speed, r.match = int64(radius), frozen, match
+}
+
+// lookAround returns roomAround, and the place of the arc to the nearest unmatched defect or the boundary, or none.
+//
+//go:noinline
+func lookAround(arcs []arc, neighbours memory.Unchecked[neighbour], costs memory.Unchecked[noise.Cost]) (room noise.Cost, place int) {
+	room, place = noise.Never, none
+	least := uint64(outOfReach)
+	for i := range arcs {
+		other, cost := neighbours.At(arcs[i].to), *costs.At(arcs[i].edge)
+		room = min(room, cost-other.radius)
+		if meeting := uint64(uint32(cost)+1) * uint64(other.remoteness); meeting < least {
+			least, place = meeting, i
 		}
 	}
-	return room, nearest, cost
+	return room, place
+}
+
+// roomAround returns the radius that a defect can take without passing a node or a region.
+//
+//go:noinline
+func roomAround(arcs []arc, neighbours memory.Unchecked[neighbour], costs memory.Unchecked[noise.Cost]) noise.Cost {
+	room := noise.Never
+	for i := range arcs {
+		room = min(room, *costs.At(arcs[i].edge)-neighbours.At(arcs[i].to).radius)
+	}
+	return room
 }

@@ -12,7 +12,11 @@ type reminder struct {
 type queue []reminder
 
 func (q *queue) push(r reminder) {
-	heap := memory.Append(*q, r)
+	heap := *q
+	if len(heap) == cap(heap) {
+		heap = memory.Reserve(heap, 1)
+	}
+	heap = heap[:len(heap)+1]
 	at := len(heap) - 1
 	for ; at > 0 && heap[(at-1)/2].time > r.time; at = (at - 1) / 2 {
 		heap[at] = heap[(at-1)/2]

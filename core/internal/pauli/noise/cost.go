@@ -38,9 +38,8 @@ var soft = func() (table [2048]Cost) {
 	return table
 }()
 
-// costOfOne is OneOf for costs.
-func costOfOne(a, b Cost) Cost {
-	low, high := int64(min(a, b)), int64(max(a, b))
-	at := func(x int64) Cost { return soft[min((x+softStep/2)/softStep, int64(len(soft)-1))] }
-	return max(0, Cost(low)+at(high+low)-at(high-low))
+// softAt clamps by arithmetic, since the compiler would branch for a min that becomes an index.
+func softAt(x uint32) Cost {
+	step := (uint64(x) + softStep/2) / softStep
+	return soft[(step|uint64(int64(uint64(len(soft)-1)-step)>>63))%uint64(len(soft))]
 }

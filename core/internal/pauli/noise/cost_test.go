@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"qpeel/core/tanner"
 )
 
 func TestACostIsTheLogOfTheOdds(t *testing.T) {
@@ -16,10 +18,16 @@ func TestACostIsTheLogOfTheOdds(t *testing.T) {
 }
 
 func TestCostsCombineAsTheirRatesDo(t *testing.T) {
+	checks, err := tanner.FromRows(1, [][]int32{{0}})
+	require.NoError(t, err)
 	rates := []float64{0, 1e-12, 0.001, 0.1, 0.4, 0.5}
 	for _, a := range rates {
 		for _, b := range rates[1:] {
-			require.InDelta(t, CostOf(a*(1-b)+b*(1-a)), costOfOne(CostOf(a), CostOf(b)), Unit/200)
+			reader := NewReader(NewTable(&Model{Checks: checks, Rates: []float64{a}}))
+			reader.Hint([]Effect{{0, CostOf(b)}})
+			require.InDelta(t, CostOf(a*(1-b)+b*(1-a)), reader.Costs[0], Unit/200)
+			require.Equal(t, a < 0.5, len(reader.Lowered) == 1)
+			require.Equal(t, max(a, b) == 0.5, len(reader.Free) == 1)
 		}
 	}
 }

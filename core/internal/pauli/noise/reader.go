@@ -16,9 +16,10 @@ type Reader struct {
 
 	table *Table
 	// erased has the errors of each erasure that the lists don't have yet.
-	erased   [][4]int32
+	erased   []digest
 	isListed []bool
-	others   []int32
+	others   [][2]int32
+	hints    []Effect
 	isOdd    []uint8
 }
 
@@ -30,7 +31,7 @@ func NewReaderOn(table *Table, costs []Cost) *Reader {
 	n := len(table.Costs)
 	r := &Reader{
 		Costs:    costs[:copy(costs, table.Costs)],
-		Lowered:  memory.Make[int32](n)[:0],
+		Lowered:  memory.Make[int32](n + 1)[:0],
 		Free:     memory.Make[int32](n + 1)[:0],
 		table:    table,
 		isListed: memory.Make[bool](n),
@@ -52,47 +53,67 @@ func (r *Reader) Read(events []int32) {
 
 // ReadCosts is Read for a solver that may not need the lists.
 func (r *Reader) ReadCosts(events []int32) {
-	t := r.table
 	r.forget()
-	r.erased, r.others = memory.Resize(r.erased, len(events)), memory.Resize(r.others, len(events))
-	// A loop of its own, so that these loads, which miss the cache, needn't wait for any store's address.
-	for i, event := range events {
-		r.erased[i] = t.erasures[event]
+	r.sort(events)
+	costs := memory.Trust(r.Costs)
+	for i := range r.erased {
+		own := &r.erased[i]
+		a, b, c, d := costs.At(own[0]), costs.At(own[1]), costs.At(own[2]), costs.At(own[3])
+		*a, *b, *c, *d = 0, 0, 0, 0
 	}
-	erasures, others := 0, 0
-	for i, own := range r.erased {
-		if own[0] == Dropped {
-			r.others[others] = events[i]
-			others++
-			continue
-		}
-		r.Costs[own[0]], r.Costs[own[1]], r.Costs[own[2]], r.Costs[own[3]] = 0, 0, 0, 0
-		r.erased[erasures] = own
-		erasures++
+	if len(r.others) > 0 {
+		r.readOthers()
 	}
-	r.erased = r.erased[:erasures]
-
-	flipped := r.Defects[:0]
-	for _, event := range r.others[:others] {
-		for _, e := range t.effects[t.start[event]:t.start[event+1]] {
-			switch e.cost {
-			case flipsCheck:
-				r.isOdd[e.target] ^= 1
-				flipped = memory.Append(flipped, e.target)
-			case 0:
-				r.lower(e.target, 0)
-			default:
-				r.Hint(e.target, e.cost)
-			}
-		}
+	flipped, isOdd, count := r.Defects, r.isOdd, 0
+	for _, check := range flipped {
+		isOdd[check] ^= 1
 	}
-	count := 0
 	for _, check := range flipped {
 		flipped[count] = check
-		count += int(r.isOdd[check])
-		r.isOdd[check] = 0
+		count += int(isOdd[check])
+		isOdd[check] = 0
 	}
 	r.Defects = flipped[:count]
+}
+
+// sort deals the events' digests to erased, Defects and others.
+func (r *Reader) sort(events []int32) {
+	r.erased, r.Defects, r.others = memory.Resize(r.erased, len(events)), memory.Resize(r.Defects, len(events)), memory.Resize(r.others, len(events))
+	// A loop of its own, so that these loads, which miss the cache, needn't wait for any store's address.
+	all, digests := r.erased, r.table.digests
+	for i, event := range events {
+		all[i] = digests[event]
+	}
+	erased, flipped, others := memory.Trust(all), memory.Trust(r.Defects), memory.Trust(r.others)
+	var erasures, flips, more int32
+	for i := range all {
+		own := &all[i]
+		kind, isOther := own[0], own[0]>>31
+		*flipped.At(flips), *others.At(more) = own[1], [2]int32(own[1:3])
+		*erased.At(erasures) = *own
+		erasures, flips, more = erasures+1+isOther, flips+kind&isOther&1, more+kind&isOther>>1&1
+	}
+	r.erased, r.Defects, r.others = all[:erasures], r.Defects[:flips], r.others[:more]
+}
+
+func (r *Reader) readOthers() {
+	effects, hints := r.table.effects, r.hints[:0]
+	for _, own := range r.others {
+		from, to := own[0], own[1]
+		for ; from < to && effects[from].Cost == flipsCheck; from++ {
+			r.Defects = memory.Append(r.Defects, effects[from].Target)
+		}
+		for ; from < to; from += run {
+			if len(hints)+run > cap(hints) {
+				hints = memory.Reserve(hints, run)
+			}
+			next := *(*[run]Effect)(effects[from : from+run])
+			*(*[run]Effect)(hints[len(hints) : len(hints)+run]) = next
+			hints = hints[:len(hints)+int(min(run, to-from))]
+		}
+	}
+	r.hints = hints
+	r.Hint(hints)
 }
 
 func (r *Reader) forget() {
@@ -131,22 +152,26 @@ func (r *Reader) FinishLists() {
 	r.Lowered, r.Free, r.erased = append(r.Lowered, free[before:count]...), free[:count], r.erased[:0]
 }
 
-// Hint gives error j another chance to happen, of that cost.
-func (r *Reader) Hint(j int32, cost Cost) { r.lower(j, costOfOne(r.Costs[j], cost)) }
-
-// lower makes error j cost no more than that, until the next shot.
-func (r *Reader) lower(j int32, cost Cost) {
-	before := r.Costs[j]
-	if cost >= before {
-		return
+// Hint makes some errors cheaper, until the next shot.
+func (r *Reader) Hint(hints []Effect) {
+	costs, usual := r.Costs, memory.Trust(r.table.Costs)
+	lowered, free := memory.Trust(r.Lowered), memory.Trust(r.Free)
+	lowereds, frees := int32(len(r.Lowered)), int32(len(r.Free))
+	// Each list has room for every error and one more, so it is always written, and grows only if it should.
+	for _, hint := range hints {
+		j := hint.Target
+		before := costs[j]
+		// OneOf, for costs. It has no min or max, which would become branches.
+		gap := before - hint.Cost
+		sign := gap >> 31
+		now := hint.Cost + gap&sign + softAt(uint32(before)+uint32(hint.Cost)) - softAt(uint32(gap^sign-sign))
+		now &^= now >> 31
+		costs[j], *lowered.At(lowereds), *free.At(frees) = now, j, j
+		isLess := int32(uint32(now-before) >> 31)
+		lowereds += isLess &^ int32(uint32(before-*usual.At(j))>>31)
+		frees += isLess & int32(uint32(now-1)>>31)
 	}
-	if before == r.table.Costs[j] {
-		r.Lowered = append(r.Lowered, j)
-	}
-	if cost == 0 {
-		r.Free = append(r.Free, j)
-	}
-	r.Costs[j] = cost
+	r.Lowered, r.Free = r.Lowered[:lowereds], r.Free[:frees]
 }
 
 // Verify panics unless the errors flip just the defects, so that no fault in a solver can pass as a solved shot.

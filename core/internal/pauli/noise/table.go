@@ -15,16 +15,30 @@ type Table struct {
 
 	alwaysFree int
 	start      []int32
-	effects    []effect
-	// erasures has the errors of each event that just makes a few free, with the last repeated. Another's start with Dropped.
-	erasures [][4]int32
+	// effects has room for a whole run past its end.
+	effects []Effect
+	digests []digest
 }
 
-// effect is a hint at an error, or the flip of a check. An event's lie together, so it misses the cache once.
-type effect struct {
-	target int32
-	cost   Cost
+// digest has the errors of an event that just makes a few free, with the last repeated. Another's starts with its kind.
+type digest [4]int32
+
+// The kinds are negative, and the last two have a bit of their own.
+const (
+	doesNothing = -4
+	flipsOne    = doesNothing | 1 // and then the check
+	doesMore    = doesNothing | 2 // and then where its effects start and end
+)
+
+// Effect gives an error another chance to happen, of that cost. In a Table it may be the flip of a check instead, and an
+// event's lie together, so that it misses the cache once.
+type Effect struct {
+	Target int32
+	Cost   Cost
 }
+
+// run is how many effects are copied at once, since a loop of varying length costs more than the work in it.
+const run = 8
 
 const flipsCheck Cost = -1
 
@@ -34,7 +48,7 @@ func NewTable(model *Model) *Table {
 		Checks:  model.Checks,
 		Costs:   memory.Make[Cost](len(model.Rates)),
 		start:   memory.Make[int32](model.Flips.Len() + 1),
-		effects: memory.Make[effect](len(model.Flips.Index) + len(model.Hints.Index))[:0],
+		effects: memory.Make[Effect](len(model.Flips.Index) + len(model.Hints.Index) + run)[:0],
 	}
 	for j, rate := range model.Rates {
 		if t.Costs[j] = CostOf(rate); t.Costs[j] == 0 {
@@ -43,27 +57,33 @@ func NewTable(model *Model) *Table {
 	}
 	for event := range int32(model.Flips.Len()) {
 		for _, check := range model.Flips.Of(event) {
-			t.effects = append(t.effects, effect{check, flipsCheck})
+			t.effects = append(t.effects, Effect{check, flipsCheck})
 		}
 		for i, j := range model.Hints.Of(event) {
 			if rate := model.HintRates[int(model.Hints.Start[event])+i]; rate > 0 {
-				t.effects = append(t.effects, effect{j, CostOf(rate)})
+				t.effects = append(t.effects, Effect{j, CostOf(rate)})
 			}
 		}
 		t.start[event+1] = int32(len(t.effects))
 	}
-	t.findErasures()
+	t.digestEvents()
 	return t
 }
 
-// findErasures gives the commonest events one shape, since a loop of varying length costs more than the work in it.
-func (t *Table) findErasures() {
-	t.erasures = memory.Filled(nil, len(t.start)-1, [4]int32{Dropped})
-	for event := range t.erasures {
-		effects := t.effects[t.start[event]:t.start[event+1]]
-		if len(effects) > 0 && len(effects) <= 4 && !slices.ContainsFunc(effects, func(e effect) bool { return e.cost != 0 }) {
+// digestEvents gives the commonest events one shape, so that they can be sorted without a branch.
+func (t *Table) digestEvents() {
+	t.digests = memory.Make[digest](len(t.start) - 1)
+	for event := range t.digests {
+		switch effects := t.effects[t.start[event]:t.start[event+1]]; {
+		case len(effects) == 0:
+			t.digests[event] = digest{doesNothing}
+		case len(effects) == 1 && effects[0].Cost == flipsCheck:
+			t.digests[event] = digest{flipsOne, effects[0].Target}
+		case len(effects) > 4 || slices.ContainsFunc(effects, func(e Effect) bool { return e.Cost != 0 }):
+			t.digests[event] = digest{doesMore, t.start[event], t.start[event+1]}
+		default:
 			for i := range 4 {
-				t.erasures[event][i] = effects[min(i, len(effects)-1)].target
+				t.digests[event][i] = effects[min(i, len(effects)-1)].Target
 			}
 		}
 	}
@@ -71,7 +91,7 @@ func (t *Table) findErasures() {
 
 // Counting returns the same table with one cost for every error that can happen, and none for one that is hinted at.
 func (t *Table) Counting() *Table {
-	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), start: t.start, effects: memory.Make[effect](len(t.effects))}
+	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), start: t.start, effects: memory.Make[Effect](len(t.effects) + run)[:len(t.effects)]}
 	for j, cost := range t.Costs {
 		switch cost {
 		case 0:
@@ -83,16 +103,16 @@ func (t *Table) Counting() *Table {
 		}
 	}
 	for i, e := range t.effects {
-		counting.effects[i] = effect{e.target, min(e.cost, 0)}
+		counting.effects[i] = Effect{e.Target, min(e.Cost, 0)}
 	}
-	counting.findErasures()
+	counting.digestEvents()
 	return counting
 }
 
 // Heralds counts the events that hint at some error.
 func (t *Table) Heralds(events []int32) (count int) {
 	for _, event := range events {
-		if first, end := t.start[event], t.start[event+1]; first < end && t.effects[end-1].cost != flipsCheck {
+		if first, end := t.start[event], t.start[event+1]; first < end && t.effects[end-1].Cost != flipsCheck {
 			count++
 		}
 	}
