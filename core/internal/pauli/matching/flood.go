@@ -5,12 +5,13 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
-// nextContact returns the earliest time at which one of a node's edges is covered from end to end, and the place of that arc.
-func (m *matcher) nextContact(at int32) (time int64, by int) {
-	own := &m.regions[m.nodes[at].top]
+// nextContact returns the earliest time at which one of these arcs of a node is covered from end to end, and its place.
+func (m *matcher) nextContact(at int32, arcs []arc) (time int64, by int) {
+	nodes, regions := memory.Trust(m.nodes), memory.Trust(m.regions)
+	own := regions.At(nodes.At(at).top)
 	speed := own.speed
 	own.speed = inner // so that it doesn't meet itself
-	first, by := earliest(m.graph.arcsOf(at), memory.Trust(m.nodes), memory.Trust(m.regions), memory.Trust(m.costs), own.base+m.nodes[at].offset, speed-1)
+	first, by := earliest(arcs, nodes, regions, memory.Trust(m.costs), own.base+nodes.At(at).offset, speed-1)
 	own.speed = speed
 	return int64(first), by
 }
@@ -36,25 +37,31 @@ func earliest(arcs []arc, nodes memory.Unchecked[node], regions memory.Unchecked
 
 // watchNode is needed whenever a node's next contact may have come closer. One that recedes is found out in time.
 func (m *matcher) watchNode(at int32) {
-	time, _ := m.nextContact(at)
-	m.remind(&m.nodes[at].due, time, at)
+	time, by := m.nextContact(at, m.graph.arcsOf(at))
+	m.remind(&m.nodes[at].due, reminder{time, at, int32(by)})
 }
 
-func (m *matcher) remind(due *int64, time int64, subject int32) {
-	if time < *due {
-		*due = time
-		m.queue.push(reminder{time, subject})
+func (m *matcher) remind(due *int64, r reminder) {
+	if r.time < *due {
+		*due = r.time
+		m.queue.push(r)
 	}
 }
 
-func (m *matcher) lookAtNode(at int32) {
+func (m *matcher) lookAtNode(at int32, place int) {
 	if m.nodes[at].due != m.now {
 		return
 	}
-	time, place := m.nextContact(at)
-	for ; time == m.now && m.trees > 0; time, place = m.nextContact(at) {
+	arcs, time := m.graph.arcsOf(at), int64(never)
+	if m.graph.isOfCircuit {
+		time, _ = m.nextContact(at, arcs[place:place+1])
+	}
+	if time != m.now {
+		time, place = m.nextContact(at, arcs)
+	}
+	for ; time == m.now; time, place = m.nextContact(at, arcs) {
 		m.step()
-		by := m.graph.arcsOf(at)[place]
+		by := arcs[place]
 		switch here, there := &m.nodes[at], &m.nodes[by.to]; {
 		case there.top == vacant:
 			m.spread(at, by.to, by.edge)
@@ -63,9 +70,13 @@ func (m *matcher) lookAtNode(at int32) {
 		default:
 			m.meet(link{here.source, there.source, m.newPath(by.edge, here.trail, there.trail)})
 		}
+		if m.trees == 0 {
+			time = never
+			break
+		}
 	}
 	m.nodes[at].due = never
-	m.remind(&m.nodes[at].due, time, at)
+	m.remind(&m.nodes[at].due, reminder{time, at, int32(place)})
 }
 
 // spread gives a vacant node to the growing region that has just reached it.
@@ -110,7 +121,7 @@ func (m *matcher) lookAtRegion(number int32) {
 		m.watchNode(left)
 	}
 	if r.speed == inner {
-		m.remind(&r.due, m.nextRetreat(r), ^number)
+		m.remind(&r.due, reminder{time: m.nextRetreat(r), subject: ^number})
 	}
 }
 
@@ -120,7 +131,7 @@ func (m *matcher) setSpeed(number int32, speed int64) {
 	before := r.speed
 	r.base, r.speed = r.base+(before-speed)*m.now, speed
 	if speed == inner {
-		m.remind(&r.due, m.nextRetreat(r), ^number)
+		m.remind(&r.due, reminder{time: m.nextRetreat(r), subject: ^number})
 	} else if speed > before && m.trees > 0 {
 		m.watchArea(number)
 	}

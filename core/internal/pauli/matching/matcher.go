@@ -107,7 +107,7 @@ func (m *matcher) match(defects, errors []int32) (moreErrors []int32, isSolved b
 		next := m.queue.pop()
 		m.now = next.time
 		if next.subject >= 0 {
-			m.lookAtNode(next.subject)
+			m.lookAtNode(next.subject, int(next.by))
 		} else {
 			m.lookAtRegion(^next.subject)
 		}

@@ -6,6 +6,8 @@ import "qpeel/core/internal/support/memory"
 type reminder struct {
 	time    int64
 	subject int32
+	// by is the place of the node's arc that was due.
+	by int32
 }
 
 // queue is a binary heap, earliest first. container/heap would allocate for each entry.

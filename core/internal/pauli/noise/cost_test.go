@@ -26,7 +26,7 @@ func TestCostsCombineAsTheirRatesDo(t *testing.T) {
 			reader := NewReader(NewTable(&Model{Checks: checks, Rates: []float64{a}}))
 			reader.Hint([]Effect{{0, CostOf(b)}})
 			require.InDelta(t, CostOf(a*(1-b)+b*(1-a)), reader.Costs[0], Unit/200)
-			require.Equal(t, a < 0.5, len(reader.Lowered) == 1)
+			require.Equal(t, reader.Costs[0] < CostOf(a), len(reader.Lowered) == 1)
 			require.Equal(t, max(a, b) == 0.5, len(reader.Free) == 1)
 		}
 	}

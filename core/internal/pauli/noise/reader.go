@@ -152,24 +152,26 @@ func (r *Reader) FinishLists() {
 	r.Lowered, r.Free, r.erased = append(r.Lowered, free[before:count]...), free[:count], r.erased[:0]
 }
 
-// Hint makes some errors cheaper, until the next shot.
+// Hint makes some errors cheaper, until the next shot. It uses up the hints.
 func (r *Reader) Hint(hints []Effect) {
 	costs, usual := r.Costs, memory.Trust(r.table.Costs)
-	lowered, free := memory.Trust(r.Lowered), memory.Trust(r.Free)
-	lowereds, frees := int32(len(r.Lowered)), int32(len(r.Free))
-	// Each list has room for every error and one more, so it is always written, and grows only if it should.
-	for _, hint := range hints {
-		j := hint.Target
-		before := costs[j]
+	for i, hint := range hints {
 		// OneOf, for costs. It has no min or max, which would become branches.
+		before := costs[hint.Target]
 		gap := before - hint.Cost
 		sign := gap >> 31
 		now := hint.Cost + gap&sign + softAt(uint32(before)+uint32(hint.Cost)) - softAt(uint32(gap^sign-sign))
 		now &^= now >> 31
-		costs[j], *lowered.At(lowereds), *free.At(frees) = now, j, j
-		isLess := int32(uint32(now-before) >> 31)
-		lowereds += isLess &^ int32(uint32(before-*usual.At(j))>>31)
-		frees += isLess & int32(uint32(now-1)>>31)
+		costs[hint.Target] = now
+		isFirst, isFree := ^(before-*usual.At(hint.Target))>>31&1, (now-1)>>31&2
+		hints[i].Cost = (now - before) >> 31 & (isFirst | isFree)
+	}
+	// Each list has room for every error and one more, so it is always written, and grows only if it should.
+	lowered, free := memory.Trust(r.Lowered), memory.Trust(r.Free)
+	lowereds, frees := int32(len(r.Lowered)), int32(len(r.Free))
+	for _, hint := range hints {
+		*lowered.At(lowereds), *free.At(frees) = hint.Target, hint.Target
+		lowereds, frees = lowereds+hint.Cost&1, frees+hint.Cost>>1
 	}
 	r.Lowered, r.Free = r.Lowered[:lowereds], r.Free[:frees]
 }
