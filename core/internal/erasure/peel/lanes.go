@@ -19,28 +19,25 @@ type Lanes struct {
 	everyCheck      []int32
 	changed, agenda []int32
 	onAgenda        []uint8
-	hasShortRows    bool
 }
 
 // NewLanes returns scratch space for 64·width shots of graph.
 func NewLanes(graph *tanner.Graph, width int) *Lanes {
 	n, m := graph.Variables(), graph.Checks()
 	l := &Lanes{
-		Erased:       gf2.NewPlanes(n, width),
-		Value:        gf2.NewPlanes(n, width),
-		Syndrome:     gf2.NewPlanes(m, width),
-		graph:        graph,
-		everyCheck:   memory.Make[int32](m),
-		changed:      memory.Make[int32](graph.Edges() + 1),
-		agenda:       memory.Make[int32](m + 1),
-		hasShortRows: true,
-		onAgenda:     memory.Make[uint8](m),
+		Erased:     gf2.NewPlanes(n, width),
+		Value:      gf2.NewPlanes(n, width),
+		Syndrome:   gf2.NewPlanes(m, width),
+		graph:      graph,
+		everyCheck: memory.Make[int32](m),
+		changed:    memory.Make[int32](graph.Edges() + 1),
+		agenda:     memory.Make[int32](m + 1),
+		onAgenda:   memory.Make[uint8](m),
 	}
 	l.rows.Start, l.rows.Index = graph.Rows()
 	l.shots = simd.Shots{Width: width, Erased: l.Erased.Data, Value: l.Value.Data, Syndrome: l.Syndrome.Data}
 	for c := range l.everyCheck {
 		l.everyCheck[c] = int32(c)
-		l.hasShortRows = l.hasShortRows && len(graph.VariablesOf(int32(c))) <= simd.ShortRow
 	}
 	return l
 }
@@ -53,9 +50,9 @@ func (l *Lanes) Begin() { clear(l.Value.Data) }
 // While much is changing it sweeps over every check. After that it visits only the checks next to a change,
 // as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
 func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
-	for isBusy := l.hasShortRows && simd.HasSweepShort(&l.shots); isBusy; visits += len(l.everyCheck) {
+	for isBusy := simd.HasSweepAll(&l.shots); isBusy; visits += len(l.everyCheck) {
 		stop.Poll()
-		isBusy = 5*simd.SweepShort(&l.shots, l.rows) > 4*len(l.everyCheck)
+		isBusy = 5*simd.SweepAll(&l.shots, l.rows, l.changed) > 4*len(l.everyCheck)
 	}
 	return visits + l.peel(l.everyCheck, stop)
 }
@@ -63,7 +60,11 @@ func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
 // Sweep peels at each check in order, that many times over. What it does in one lane doesn't depend on the others.
 func (l *Lanes) Sweep(times int) {
 	for range times {
-		simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)
+		if simd.HasSweepAll(&l.shots) {
+			simd.SweepAll(&l.shots, l.rows, l.changed)
+		} else {
+			simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)
+		}
 	}
 }
 

@@ -1,8 +1,6 @@
 package fallback
 
 import (
-	"math/bits"
-
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/possible"
@@ -21,11 +19,12 @@ type Block struct {
 
 // Solver is one goroutine's scratch space.
 type Solver struct {
-	plan      *Plan
-	stop      *interrupt.Line
-	solver    noise.Solver
-	checker   *possible.Checker
-	syndromes gf2.Vector // a row for each lane
+	plan    *Plan
+	stop    *interrupt.Line
+	solver  noise.Solver
+	checker *possible.Checker
+
+	defects, events gf2.Ones
 
 	shots   [noise.Group]noise.Shot
 	lanes   [noise.Group]int
@@ -53,14 +52,11 @@ func (s *Solver) Solve(b Block, chosen simd.Mask) (impossible simd.Mask) {
 	if !mustCheck {
 		chosen = chosen.And(observed)
 	}
-	checks := p.Checks.Checks()
-	words := gf2.Words(checks)
-	s.syndromes = memory.Resize(s.syndromes, 64*b.Syndrome.Width*words)
-	b.Syndrome.Drain(chosen, func(lane int, syndrome gf2.Vector) { copy(s.syndromes[lane*words:], syndrome) })
-	b.Events.Drain(chosen, func(lane int, events gf2.Vector) {
+	s.defects.Look(b.Syndrome, nil, chosen)
+	s.events.Look(b.Events, p.heralds, chosen)
+	for lane := range chosen.All {
 		shot := &s.shots[s.waiting]
-		shot.Events = appendOnes(shot.Events[:0], s.syndromes[lane*words:][:words], s.syndromes[lane*words:], 0)
-		shot.Events = appendOnes(shot.Events, events, p.heralds, checks)
+		shot.Events = p.listEvents(shot.Events, s.defects.Of(lane), s.events.Of(lane))
 		switch {
 		case mustCheck && !s.checker.IsPossible(shot.Events):
 			impossible.Add(lane)
@@ -70,7 +66,7 @@ func (s *Solver) Solve(b Block, chosen simd.Mask) (impossible simd.Mask) {
 				s.solveWaiting(b.Predictions, &impossible)
 			}
 		}
-	})
+	}
 	s.solveWaiting(b.Predictions, &impossible)
 	return impossible
 }
@@ -92,15 +88,12 @@ func (s *Solver) solveWaiting(predictions *gf2.Planes, impossible *simd.Mask) {
 	s.waiting = 0
 }
 
-// appendOnes appends the places of the ones that row and mask share, counted from first.
-func appendOnes(list []int32, row, mask gf2.Vector, first int) []int32 {
-	for i, word := range row {
-		if word &= mask[i]; word != 0 {
-			list = memory.Reserve(list, 64)
-			for ; word != 0; word &= word - 1 {
-				list = append(list, int32(first+64*i+bits.TrailingZeros64(word)))
-			}
-		}
+// listEvents numbers a shot's defects and heralds as the models do. It reuses list.
+func (p *Plan) listEvents(list, defects, events []int32) []int32 {
+	list = memory.Resize(list, len(defects)+len(events))
+	rest, checks := list[copy(list, defects):], int32(p.Checks.Checks())
+	for i, event := range events {
+		rest[i] = checks + event
 	}
 	return list
 }

@@ -188,23 +188,24 @@ func (s *correlatedSolver) note(edges []int32, offset int32) {
 		doubt := int64(usual[edge] - now)
 		from, to := s.implied.Start[offset+edge], s.implied.Start[offset+edge+1]
 		all := memory.Reserve(s.discounts, int(to-from))
-		next, count, costs, implied := memory.Trust(all), int32(len(all)), s.costs, s.impliedCosts[from:to]
+		next, costs, implied := all[len(all):len(all)+int(to-from)], s.costs, s.impliedCosts[from:to]
 		for i, part := range s.implied.Index[from:to] {
-			cost, d := int64(implied[i])+doubt, next.At(count)
-			d.edge, d.before, d.cost = part, costs[part], noise.Cost(cost)
-			count += int32(uint64(cost-int64(d.before)) >> 63)
+			// One that saves nothing is noted too, which is cheaper than to choose.
+			next[i].edge, next[i].before = part, costs[part]
+			next[i].cost = noise.Cost(min(int64(implied[i])+doubt, int64(costs[part])))
 		}
-		s.discounts = all[:count]
+		s.discounts = all[:len(all)+len(next)]
 	}
 }
 
 // apply lowers the costs, and reports whether an observed edge's is among them.
 func (s *correlatedSolver) apply() (isObserved bool) {
+	observed, signs := int32(len(s.flips)), int32(0)
 	for _, d := range s.discounts {
 		s.costs[d.edge] = min(s.costs[d.edge], d.cost)
-		isObserved = isObserved || s.isObserved(d.edge)
+		signs |= (d.edge - observed) & (d.cost - d.before)
 	}
-	return isObserved
+	return signs < 0
 }
 
 func (s *correlatedSolver) takeBack() {

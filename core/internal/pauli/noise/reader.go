@@ -84,16 +84,25 @@ func (r *Reader) sort(events []int32) {
 	for i, event := range events {
 		all[i] = digests[event]
 	}
-	erased, flipped, others := memory.Trust(all), memory.Trust(r.Defects), memory.Trust(r.others)
-	var erasures, flips, more int32
+	erasures, flips, others := deal(all, memory.Trust(r.Defects), memory.Trust(r.others))
+	r.erased, r.Defects, r.others = all[:erasures], r.Defects[:flips], r.others[:others]
+}
+
+// deal leaves the erasures at the start of all. Inlined, it would lose its registers.
+//
+//go:noinline
+func deal(all []digest, flipped memory.Unchecked[int32], more memory.Unchecked[[2]int32]) (erasures, flips, others int32) {
 	for i := range all {
 		own := &all[i]
-		kind, isOther := own[0], own[0]>>31
-		*flipped.At(flips), *others.At(more) = own[1], [2]int32(own[1:3])
-		*erased.At(erasures) = *own
-		erasures, flips, more = erasures+1+isOther, flips+kind&isOther&1, more+kind&isOther>>1&1
+		if kind := own[0]; kind < 0 {
+			*flipped.At(flips), *more.At(others) = own[1], [2]int32(own[1:3])
+			flips, others = flips+kind&1, others+kind>>1&1
+		} else {
+			all[erasures] = *own
+			erasures++
+		}
 	}
-	r.erased, r.Defects, r.others = all[:erasures], r.Defects[:flips], r.others[:more]
+	return erasures, flips, others
 }
 
 func (r *Reader) readOthers() {

@@ -70,7 +70,7 @@ func NewTable(model *Model) *Table {
 	return t
 }
 
-// digestEvents gives the commonest events one shape, so that they can be sorted without a branch.
+// digestEvents gives the commonest events one shape, so that reading them takes few branches.
 func (t *Table) digestEvents() {
 	t.digests = memory.Make[digest](len(t.start) - 1)
 	for event := range t.digests {

@@ -8,7 +8,7 @@ package simd
 func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
-func sweepShortAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+func sweepAllAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
 
 //go:noescape
 func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
@@ -32,6 +32,9 @@ func unpackAVX2(dst *byte, src *uint64, words int)
 func xorAVX2(dst *uint64, a *uint64, b *uint64, planes int)
 
 //go:noescape
+func markAVX2(marks *uint64, words *uint64, chosen *uint64, count int)
+
+//go:noescape
 func compareAVX2(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)
 
 //go:noescape
@@ -41,7 +44,7 @@ func inactivateAVX2(erased *uint64, symbols *uint64, notes *uint64, start *int32
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
-func sweepShortAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+func sweepAllAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
 
 //go:noescape
 func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
@@ -63,6 +66,9 @@ func unpackAVX512(dst *byte, src *uint64, words int)
 
 //go:noescape
 func xorAVX512(dst *uint64, a *uint64, b *uint64, planes int)
+
+//go:noescape
+func markAVX512(marks *uint64, words *uint64, chosen *uint64, count int)
 
 //go:noescape
 func compareAVX512(less *uint64, equal *uint64, planes int, generators *uint64, threshold uint64, digits int)

@@ -133,9 +133,9 @@ noneDangling7:
 	VZEROUPPER
 	RET
 
-// func sweepShortAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+// func sweepAllAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
 // Requires: AVX, AVX2
-TEXT ·sweepShortAVX2(SB), NOSPLIT, $8-56
+TEXT ·sweepAllAVX2(SB), NOSPLIT, $8-56
 	MOVQ erased+0(FP), AX
 	MOVQ value+8(FP), CX
 	MOVQ syndrome+16(FP), DX
@@ -148,7 +148,9 @@ check12:
 	MOVL    4(BX), DI
 	SUBL    (BX), DI
 	CMPL    DI, $0x08
-	JNE     shorter14
+	JG      long14
+	CMPL    DI, $0x08
+	JNE     shorter15
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -345,9 +347,9 @@ check12:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter14:
+shorter15:
 	CMPL    DI, $0x07
-	JNE     shorter15
+	JNE     shorter16
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -521,9 +523,9 @@ shorter14:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter15:
+shorter16:
 	CMPL    DI, $0x06
-	JNE     shorter16
+	JNE     shorter17
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -674,9 +676,9 @@ shorter15:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter16:
+shorter17:
 	CMPL    DI, $0x05
-	JNE     shorter17
+	JNE     shorter18
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -804,9 +806,9 @@ shorter16:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter17:
+shorter18:
 	CMPL    DI, $0x04
-	JNE     shorter18
+	JNE     shorter19
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -911,9 +913,9 @@ shorter17:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter18:
+shorter19:
 	CMPL    DI, $0x03
-	JNE     shorter19
+	JNE     shorter20
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -995,9 +997,9 @@ shorter18:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter19:
+shorter20:
 	CMPL    DI, $0x02
-	JNE     shorter20
+	JNE     shorter21
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -1056,9 +1058,9 @@ shorter19:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter20:
+shorter21:
 	CMPL    DI, $0x01
-	JNE     shorter21
+	JNE     shorter22
 	MOVLQZX (SI), DI
 	SHLQ    $0x06, DI
 	ADDQ    AX, DI
@@ -1094,7 +1096,65 @@ shorter20:
 	ADDQ    DI, (SP)
 	JMP     nextCheck13
 
-shorter21:
+shorter22:
+	JMP nextCheck13
+
+long14:
+	LEAQ    (SI)(DI*4), SI
+	NEGQ    DI
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	VMOVDQU (DX), Y4
+	VMOVDQU 32(DX), Y5
+	MOVQ    DI, R8
+
+entry23:
+	MOVLQZX (SI)(R8*4), R9
+	SHLQ    $0x06, R9
+	ADDQ    AX, R9
+	VMOVDQU (R9), Y6
+	VMOVDQU 32(R9), Y7
+	VPAND   Y6, Y0, Y8
+	VPAND   Y7, Y1, Y9
+	VPOR    Y8, Y2, Y2
+	VPOR    Y9, Y3, Y3
+	VPOR    Y6, Y0, Y0
+	VPOR    Y7, Y1, Y1
+	VPXOR   (R9)(CX*1), Y4, Y4
+	VPXOR   32(R9)(CX*1), Y5, Y5
+	INCQ    R8
+	JNZ     entry23
+	VPANDN  Y0, Y2, Y0
+	VPANDN  Y1, Y3, Y1
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	JZ      noneDangling24
+	INCQ    (SP)
+	VPANDN  Y4, Y2, Y4
+	VPANDN  Y5, Y3, Y5
+
+entry25:
+	MOVLQZX (SI)(DI*4), R8
+	SHLQ    $0x06, R8
+	ADDQ    AX, R8
+	VMOVDQU (R8), Y0
+	VMOVDQU 32(R8), Y1
+	VPAND   Y0, Y4, Y6
+	VPAND   Y1, Y5, Y7
+	VPOR    (R8)(CX*1), Y6, Y6
+	VPOR    32(R8)(CX*1), Y7, Y7
+	VPAND   Y0, Y2, Y0
+	VPAND   Y1, Y3, Y1
+	VMOVDQU Y6, (R8)(CX*1)
+	VMOVDQU Y7, 32(R8)(CX*1)
+	VMOVDQU Y0, (R8)
+	VMOVDQU Y1, 32(R8)
+	INCQ    DI
+	JNZ     entry25
+
+noneDangling24:
 nextCheck13:
 	ADDQ $0x40, DX
 	ADDQ $0x04, BX
@@ -1120,7 +1180,7 @@ TEXT ·settleAVX2(SB), NOSPLIT, $0-64
 	VPXOR Y3, Y3, Y3
 	MOVQ  count+40(FP), DI
 
-repeat22:
+repeat26:
 	VMOVDQU (DX), Y4
 	VMOVDQU 32(DX), Y5
 	VPXOR   Y6, Y6, Y6
@@ -1128,9 +1188,9 @@ repeat22:
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone24
+	JEQ     rowDone28
 
-entry23:
+entry27:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXOR   (CX)(R10*1), Y4, Y4
@@ -1139,9 +1199,9 @@ entry23:
 	VPOR    32(AX)(R10*1), Y7, Y7
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry23
+	JNE     entry27
 
-rowDone24:
+rowDone28:
 	VMOVDQU Y4, (DX)
 	VMOVDQU Y5, 32(DX)
 	VPOR    Y4, Y0, Y0
@@ -1153,7 +1213,7 @@ rowDone24:
 	ADDQ    $0x40, DX
 	ADDQ    $0x04, BX
 	DECQ    DI
-	JNZ     repeat22
+	JNZ     repeat26
 	MOVQ    unsatisfied+48(FP), AX
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
@@ -1172,30 +1232,30 @@ TEXT ·xorRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat25:
+repeat29:
 	VPXOR   Y0, Y0, Y0
 	VPXOR   Y1, Y1, Y1
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone27
+	JEQ     rowDone31
 
-entry26:
+entry30:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXOR   (CX)(R9*1), Y0, Y0
 	VPXOR   32(CX)(R9*1), Y1, Y1
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry26
+	JNE     entry30
 
-rowDone27:
+rowDone31:
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x04, DX
 	DECQ    SI
-	JNZ     repeat25
+	JNZ     repeat29
 	VZEROUPPER
 	RET
 
@@ -1208,30 +1268,30 @@ TEXT ·orRowsAVX2(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat28:
+repeat32:
 	VPXOR   Y0, Y0, Y0
 	VPXOR   Y1, Y1, Y1
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone30
+	JEQ     rowDone34
 
-entry29:
+entry33:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPOR    (CX)(R9*1), Y0, Y0
 	VPOR    32(CX)(R9*1), Y1, Y1
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry29
+	JNE     entry33
 
-rowDone30:
+rowDone34:
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x04, DX
 	DECQ    SI
-	JNZ     repeat28
+	JNZ     repeat32
 	VZEROUPPER
 	RET
 
@@ -1250,7 +1310,7 @@ TEXT ·transposeAVX2(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat31:
+repeat35:
 	VMOVDQU      (AX), Y3
 	VMOVDQU      512(AX), Y4
 	VMOVDQU      1024(AX), Y5
@@ -1429,7 +1489,7 @@ repeat31:
 	VMOVDQU      Y10, 3616(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat31
+	JNZ          repeat35
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Y0
@@ -1442,7 +1502,7 @@ repeat31:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat32:
+repeat36:
 	VMOVDQU (AX), Y3
 	VMOVDQU 64(AX), Y4
 	VMOVDQU 128(AX), Y5
@@ -1621,7 +1681,7 @@ repeat32:
 	VMOVDQU Y10, 480(AX)
 	ADDQ    $0x00000200, AX
 	DECQ    CX
-	JNZ     repeat32
+	JNZ     repeat36
 	VZEROUPPER
 	RET
 
@@ -1634,7 +1694,7 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-25
 	VPXOR Y1, Y1, Y1
 	MOVQ  words+16(FP), DX
 
-repeat33:
+repeat37:
 	VMOVDQU      (CX), Y2
 	VMOVDQU      32(CX), Y3
 	VPOR         Y2, Y0, Y0
@@ -1648,7 +1708,7 @@ repeat33:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat33
+	JNZ          repeat37
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X2
 	VPBROADCASTQ X2, Y2
@@ -1680,7 +1740,7 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X1, Y1
 	MOVQ         words+16(FP), DX
 
-repeat34:
+repeat38:
 	VPBROADCASTD (CX), Y2
 	VPSHUFB      spreadBytes<>+0(SB), Y2, Y2
 	VPAND        Y1, Y2, Y2
@@ -1694,7 +1754,7 @@ repeat34:
 	ADDQ         $0x40, AX
 	ADDQ         $0x08, CX
 	DECQ         DX
-	JNZ          repeat34
+	JNZ          repeat38
 	VZEROUPPER
 	RET
 
@@ -1707,7 +1767,7 @@ TEXT ·xorAVX2(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat35:
+repeat39:
 	VMOVDQU (CX)(BX*1), Y0
 	VMOVDQU 32(CX)(BX*1), Y1
 	VPXOR   (DX)(BX*1), Y0, Y0
@@ -1716,7 +1776,110 @@ repeat35:
 	VMOVDQU Y1, 32(AX)(BX*1)
 	ADDQ    $0x40, BX
 	DECQ    SI
-	JNZ     repeat35
+	JNZ     repeat39
+	VZEROUPPER
+	RET
+
+// func markAVX2(marks *uint64, words *uint64, chosen *uint64, count int)
+// Requires: AVX, AVX2
+TEXT ·markAVX2(SB), NOSPLIT, $0-32
+	MOVQ    marks+0(FP), AX
+	MOVQ    words+8(FP), CX
+	MOVQ    chosen+16(FP), DX
+	VMOVDQU (DX), Y0
+	VMOVDQU 32(DX), Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	MOVQ    count+24(FP), DX
+
+repeat40:
+	XORQ      BX, BX
+	VPAND     (CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x00, SI
+	ORQ       SI, BX
+	VPAND     32(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x04, SI
+	ORQ       SI, BX
+	VPAND     64(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x08, SI
+	ORQ       SI, BX
+	VPAND     96(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x0c, SI
+	ORQ       SI, BX
+	VPAND     128(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x10, SI
+	ORQ       SI, BX
+	VPAND     160(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x14, SI
+	ORQ       SI, BX
+	VPAND     192(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x18, SI
+	ORQ       SI, BX
+	VPAND     224(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x1c, SI
+	ORQ       SI, BX
+	VPAND     256(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x20, SI
+	ORQ       SI, BX
+	VPAND     288(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x24, SI
+	ORQ       SI, BX
+	VPAND     320(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x28, SI
+	ORQ       SI, BX
+	VPAND     352(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x2c, SI
+	ORQ       SI, BX
+	VPAND     384(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x30, SI
+	ORQ       SI, BX
+	VPAND     416(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x34, SI
+	ORQ       SI, BX
+	VPAND     448(CX), Y0, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x38, SI
+	ORQ       SI, BX
+	VPAND     480(CX), Y1, Y3
+	VPCMPEQQ  Y2, Y3, Y3
+	VMOVMSKPD Y3, SI
+	SHLQ      $0x3c, SI
+	ORQ       SI, BX
+	NOTQ      BX
+	MOVQ      BX, (AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000200, CX
+	DECQ      DX
+	JNZ       repeat40
 	VZEROUPPER
 	RET
 
@@ -1732,13 +1895,13 @@ TEXT ·compareAVX2(SB), NOSPLIT, $0-48
 	VMOVDQU 192(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat36:
+repeat41:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU (CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat37:
+repeat42:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -1754,24 +1917,24 @@ repeat37:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne38
+	JCS    digitIsOne43
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone39
+	JMP    digitDone44
 
-digitIsOne38:
+digitIsOne43:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone39:
+digitDone44:
 	DECQ    DI
-	JNZ     repeat37
+	JNZ     repeat42
 	VMOVDQU Y4, (AX)
 	VMOVDQU Y5, (CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat36
+	JNZ     repeat41
 	VMOVDQU Y0, (DX)
 	VMOVDQU Y1, 64(DX)
 	VMOVDQU Y2, 128(DX)
@@ -1785,13 +1948,13 @@ digitDone39:
 	VMOVDQU 224(DX), Y3
 	MOVQ    planes+16(FP), BX
 
-repeat40:
+repeat45:
 	MOVQ    threshold+32(FP), SI
 	VPXOR   Y4, Y4, Y4
 	VMOVDQU 32(CX), Y5
 	MOVQ    digits+40(FP), DI
 
-repeat41:
+repeat46:
 	VPADDQ Y0, Y3, Y6
 	VPSRLQ $0x29, Y6, Y7
 	VPSLLQ $0x17, Y6, Y6
@@ -1807,24 +1970,24 @@ repeat41:
 	VPSLLQ $0x2d, Y3, Y3
 	VPOR   Y7, Y3, Y3
 	ADDQ   SI, SI
-	JCS    digitIsOne42
+	JCS    digitIsOne47
 	VPANDN Y5, Y6, Y5
-	JMP    digitDone43
+	JMP    digitDone48
 
-digitIsOne42:
+digitIsOne47:
 	VPANDN Y5, Y6, Y7
 	VPOR   Y7, Y4, Y4
 	VPAND  Y6, Y5, Y5
 
-digitDone43:
+digitDone48:
 	DECQ    DI
-	JNZ     repeat41
+	JNZ     repeat46
 	VMOVDQU Y4, 32(AX)
 	VMOVDQU Y5, 32(CX)
 	ADDQ    $0x40, AX
 	ADDQ    $0x40, CX
 	DECQ    BX
-	JNZ     repeat40
+	JNZ     repeat45
 	VMOVDQU Y0, 32(DX)
 	VMOVDQU Y1, 96(DX)
 	VMOVDQU Y2, 160(DX)
@@ -1844,7 +2007,7 @@ TEXT ·inactivateAVX2(SB), NOSPLIT, $0-72
 	VMOVDQU 32(SI), Y1
 	MOVQ    count+40(FP), SI
 
-repeat44:
+repeat49:
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
 	VPXOR   Y4, Y4, Y4
@@ -1854,9 +2017,9 @@ repeat44:
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone47
+	JEQ     rowDone52
 
-entry46:
+entry51:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VMOVDQU (AX)(R9*1), Y8
@@ -1873,9 +2036,9 @@ entry46:
 	VPOR    Y9, Y3, Y3
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry46
+	JNE     entry51
 
-rowDone47:
+rowDone52:
 	VPANDN  Y2, Y4, Y2
 	VPANDN  Y3, Y5, Y3
 	VPANDN  Y4, Y6, Y6
@@ -1886,7 +2049,7 @@ rowDone47:
 	VPOR    Y7, Y3, Y3
 	VPOR    Y2, Y3, Y4
 	VPTEST  Y4, Y4
-	JZ      checkDone45
+	JZ      checkDone50
 	VPANDN  Y0, Y2, Y0
 	VPANDN  Y1, Y3, Y1
 	MOVQ    moved+64(FP), DI
@@ -1896,7 +2059,7 @@ rowDone47:
 	VMOVDQU Y5, 32(DI)
 	MOVQ    stamp+48(FP), DI
 
-stampBit48:
+stampBit53:
 	TZCNTQ  DI, R8
 	SHLQ    $0x06, R8
 	VPOR    (CX)(R8*1), Y2, Y4
@@ -1905,17 +2068,17 @@ stampBit48:
 	VMOVDQU Y5, 32(CX)(R8*1)
 	LEAQ    -1(DI), R8
 	ANDQ    R8, DI
-	JNZ     stampBit48
+	JNZ     stampBit53
 	VPOR    Y6, Y7, Y4
 	VPTEST  Y4, Y4
-	JZ      noSymbol49
+	JZ      noSymbol54
 	MOVQ    symbols+8(FP), DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone51
+	JEQ     rowDone56
 
-entry50:
+entry55:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	VMOVDQU (AX)(R10*1), Y4
@@ -1934,17 +2097,17 @@ entry50:
 	VMOVDQU Y5, 32(DI)(R10*1)
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry50
+	JNE     entry55
 
-rowDone51:
-noSymbol49:
+rowDone56:
+noSymbol54:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone53
+	JEQ     rowDone58
 
-entry52:
+entry57:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	VMOVDQU (AX)(R10*1), Y4
@@ -1966,14 +2129,14 @@ entry52:
 	VMOVDQU Y5, 32(CX)(R10*1)
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry52
+	JNE     entry57
 
-rowDone53:
-checkDone45:
+rowDone58:
+checkDone50:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat44
+	JNZ  repeat49
 	VZEROUPPER
 	RET
 
@@ -1988,27 +2151,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat54:
+repeat59:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched55
+	JLE     fetched60
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone57
+	JEQ     rowDone62
 
-entry56:
+entry61:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry56
+	JNE        entry61
 
-rowDone57:
-fetched55:
+rowDone62:
+fetched60:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -2016,9 +2179,9 @@ fetched55:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone59
+	JEQ     rowDone64
 
-entry58:
+entry63:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -2027,13 +2190,13 @@ entry58:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry58
+	JNE       entry63
 
-rowDone59:
+rowDone64:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling60
+	JZ        noneDangling65
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -2041,23 +2204,23 @@ rowDone59:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone62
+	JEQ       rowDone67
 
-entry61:
+entry66:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry61
+	JNE     entry66
 
-rowDone62:
+rowDone67:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone64
+	JEQ     rowDone69
 
-entry63:
+entry68:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -2077,12 +2240,12 @@ entry63:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry63
+	JNE      entry68
 
-rowDone64:
-noneDangling60:
+rowDone69:
+noneDangling65:
 	DECQ R8
-	JNZ  repeat54
+	JNZ  repeat59
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -2090,9 +2253,9 @@ noneDangling60:
 	VZEROUPPER
 	RET
 
-// func sweepShortAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+// func sweepAllAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
 // Requires: AVX, AVX512F
-TEXT ·sweepShortAVX512(SB), NOSPLIT, $8-56
+TEXT ·sweepAllAVX512(SB), NOSPLIT, $8-56
 	MOVQ erased+0(FP), AX
 	MOVQ value+8(FP), CX
 	MOVQ syndrome+16(FP), DX
@@ -2101,11 +2264,13 @@ TEXT ·sweepShortAVX512(SB), NOSPLIT, $8-56
 	SUBQ AX, CX
 	MOVQ $0x00000000, (SP)
 
-check65:
+check70:
 	MOVL      4(BX), DI
 	SUBL      (BX), DI
 	CMPL      DI, $0x08
-	JNE       shorter67
+	JG        long72
+	CMPL      DI, $0x08
+	JNE       shorter73
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2143,38 +2308,38 @@ check65:
 	VPORQ     Z4, Z0, Z0
 	VMOVDQU64 (R9), Z5
 	VPXORQ    (R9)(CX*1), Z2, Z2
-	VPANDQ    Z5, Z0, Z13
-	VPORQ     Z13, Z1, Z1
-	VPORQ     Z5, Z0, Z0
-	VMOVDQU64 (R10), Z13
-	VPXORQ    (R10)(CX*1), Z2, Z2
-	VPANDQ    Z13, Z0, Z14
-	VPORQ     Z14, Z1, Z1
-	VPORQ     Z13, Z0, Z0
-	VMOVDQU64 (R11), Z14
-	VPXORQ    (R11)(CX*1), Z2, Z2
-	VPANDQ    Z14, Z0, Z15
+	VPANDQ    Z5, Z0, Z15
 	VPORQ     Z15, Z1, Z1
-	VPORQ     Z14, Z0, Z0
-	VMOVDQU64 (R12), Z15
-	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z15
+	VPXORQ    (R10)(CX*1), Z2, Z2
 	VPANDQ    Z15, Z0, Z16
 	VPORQ     Z16, Z1, Z1
 	VPORQ     Z15, Z0, Z0
-	VMOVDQU64 (R13), Z16
-	VPXORQ    (R13)(CX*1), Z2, Z2
+	VMOVDQU64 (R11), Z16
+	VPXORQ    (R11)(CX*1), Z2, Z2
 	VPANDQ    Z16, Z0, Z17
 	VPORQ     Z17, Z1, Z1
 	VPORQ     Z16, Z0, Z0
-	VMOVDQU64 (R14), Z17
-	VPXORQ    (R14)(CX*1), Z2, Z2
+	VMOVDQU64 (R12), Z17
+	VPXORQ    (R12)(CX*1), Z2, Z2
 	VPANDQ    Z17, Z0, Z18
 	VPORQ     Z18, Z1, Z1
 	VPORQ     Z17, Z0, Z0
+	VMOVDQU64 (R13), Z18
+	VPXORQ    (R13)(CX*1), Z2, Z2
+	VPANDQ    Z18, Z0, Z19
+	VPORQ     Z19, Z1, Z1
+	VPORQ     Z18, Z0, Z0
+	VMOVDQU64 (R14), Z19
+	VPXORQ    (R14)(CX*1), Z2, Z2
+	VPANDQ    Z19, Z0, Z20
+	VPORQ     Z20, Z1, Z1
+	VPORQ     Z19, Z0, Z0
 	VPANDNQ   Z2, Z1, Z2
-	VPANDQ    Z3, Z2, Z18
-	VPORQ     (DI)(CX*1), Z18, Z18
-	VMOVDQU64 Z18, (DI)(CX*1)
+	VPANDQ    Z3, Z2, Z20
+	VPORQ     (DI)(CX*1), Z20, Z20
+	VMOVDQU64 Z20, (DI)(CX*1)
 	VPANDQ    Z3, Z1, Z3
 	VMOVDQU64 Z3, (DI)
 	VPANDQ    Z4, Z2, Z3
@@ -2187,42 +2352,42 @@ check65:
 	VMOVDQU64 Z3, (R9)(CX*1)
 	VPANDQ    Z5, Z1, Z5
 	VMOVDQU64 Z5, (R9)
-	VPANDQ    Z13, Z2, Z3
+	VPANDQ    Z15, Z2, Z3
 	VPORQ     (R10)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R10)(CX*1)
-	VPANDQ    Z13, Z1, Z13
-	VMOVDQU64 Z13, (R10)
-	VPANDQ    Z14, Z2, Z3
+	VPANDQ    Z15, Z1, Z15
+	VMOVDQU64 Z15, (R10)
+	VPANDQ    Z16, Z2, Z3
 	VPORQ     (R11)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R11)(CX*1)
-	VPANDQ    Z14, Z1, Z14
-	VMOVDQU64 Z14, (R11)
-	VPANDQ    Z15, Z2, Z3
+	VPANDQ    Z16, Z1, Z16
+	VMOVDQU64 Z16, (R11)
+	VPANDQ    Z17, Z2, Z3
 	VPORQ     (R12)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R12)(CX*1)
-	VPANDQ    Z15, Z1, Z15
-	VMOVDQU64 Z15, (R12)
-	VPANDQ    Z16, Z2, Z3
+	VPANDQ    Z17, Z1, Z17
+	VMOVDQU64 Z17, (R12)
+	VPANDQ    Z18, Z2, Z3
 	VPORQ     (R13)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R13)(CX*1)
-	VPANDQ    Z16, Z1, Z16
-	VMOVDQU64 Z16, (R13)
-	VPANDQ    Z17, Z2, Z2
+	VPANDQ    Z18, Z1, Z18
+	VMOVDQU64 Z18, (R13)
+	VPANDQ    Z19, Z2, Z2
 	VPORQ     (R14)(CX*1), Z2, Z2
 	VMOVDQU64 Z2, (R14)(CX*1)
-	VPANDQ    Z17, Z1, Z17
-	VMOVDQU64 Z17, (R14)
+	VPANDQ    Z19, Z1, Z19
+	VMOVDQU64 Z19, (R14)
 	VPANDNQ   Z0, Z1, Z0
 	XORL      DI, DI
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter67:
+shorter73:
 	CMPL      DI, $0x07
-	JNE       shorter68
+	JNE       shorter74
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2257,33 +2422,33 @@ shorter67:
 	VPORQ     Z4, Z0, Z0
 	VMOVDQU64 (R9), Z5
 	VPXORQ    (R9)(CX*1), Z2, Z2
-	VPANDQ    Z5, Z0, Z13
-	VPORQ     Z13, Z6, Z6
-	VPORQ     Z5, Z0, Z0
-	VMOVDQU64 (R10), Z13
-	VPXORQ    (R10)(CX*1), Z2, Z2
-	VPANDQ    Z13, Z0, Z14
-	VPORQ     Z14, Z6, Z6
-	VPORQ     Z13, Z0, Z0
-	VMOVDQU64 (R11), Z14
-	VPXORQ    (R11)(CX*1), Z2, Z2
-	VPANDQ    Z14, Z0, Z15
+	VPANDQ    Z5, Z0, Z15
 	VPORQ     Z15, Z6, Z6
-	VPORQ     Z14, Z0, Z0
-	VMOVDQU64 (R12), Z15
-	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z15
+	VPXORQ    (R10)(CX*1), Z2, Z2
 	VPANDQ    Z15, Z0, Z16
 	VPORQ     Z16, Z6, Z6
 	VPORQ     Z15, Z0, Z0
-	VMOVDQU64 (R13), Z16
-	VPXORQ    (R13)(CX*1), Z2, Z2
+	VMOVDQU64 (R11), Z16
+	VPXORQ    (R11)(CX*1), Z2, Z2
 	VPANDQ    Z16, Z0, Z17
 	VPORQ     Z17, Z6, Z6
 	VPORQ     Z16, Z0, Z0
+	VMOVDQU64 (R12), Z17
+	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPANDQ    Z17, Z0, Z18
+	VPORQ     Z18, Z6, Z6
+	VPORQ     Z17, Z0, Z0
+	VMOVDQU64 (R13), Z18
+	VPXORQ    (R13)(CX*1), Z2, Z2
+	VPANDQ    Z18, Z0, Z19
+	VPORQ     Z19, Z6, Z6
+	VPORQ     Z18, Z0, Z0
 	VPANDNQ   Z2, Z6, Z2
-	VPANDQ    Z3, Z2, Z17
-	VPORQ     (DI)(CX*1), Z17, Z17
-	VMOVDQU64 Z17, (DI)(CX*1)
+	VPANDQ    Z3, Z2, Z19
+	VPORQ     (DI)(CX*1), Z19, Z19
+	VMOVDQU64 Z19, (DI)(CX*1)
 	VPANDQ    Z3, Z6, Z3
 	VMOVDQU64 Z3, (DI)
 	VPANDQ    Z4, Z2, Z3
@@ -2296,37 +2461,37 @@ shorter67:
 	VMOVDQU64 Z3, (R9)(CX*1)
 	VPANDQ    Z5, Z6, Z5
 	VMOVDQU64 Z5, (R9)
-	VPANDQ    Z13, Z2, Z3
+	VPANDQ    Z15, Z2, Z3
 	VPORQ     (R10)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R10)(CX*1)
-	VPANDQ    Z13, Z6, Z13
-	VMOVDQU64 Z13, (R10)
-	VPANDQ    Z14, Z2, Z3
+	VPANDQ    Z15, Z6, Z15
+	VMOVDQU64 Z15, (R10)
+	VPANDQ    Z16, Z2, Z3
 	VPORQ     (R11)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R11)(CX*1)
-	VPANDQ    Z14, Z6, Z14
-	VMOVDQU64 Z14, (R11)
-	VPANDQ    Z15, Z2, Z3
+	VPANDQ    Z16, Z6, Z16
+	VMOVDQU64 Z16, (R11)
+	VPANDQ    Z17, Z2, Z3
 	VPORQ     (R12)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R12)(CX*1)
-	VPANDQ    Z15, Z6, Z15
-	VMOVDQU64 Z15, (R12)
-	VPANDQ    Z16, Z2, Z2
+	VPANDQ    Z17, Z6, Z17
+	VMOVDQU64 Z17, (R12)
+	VPANDQ    Z18, Z2, Z2
 	VPORQ     (R13)(CX*1), Z2, Z2
 	VMOVDQU64 Z2, (R13)(CX*1)
-	VPANDQ    Z16, Z6, Z16
-	VMOVDQU64 Z16, (R13)
+	VPANDQ    Z18, Z6, Z18
+	VMOVDQU64 Z18, (R13)
 	VPANDNQ   Z0, Z6, Z0
 	XORL      DI, DI
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter68:
+shorter74:
 	CMPL      DI, $0x06
-	JNE       shorter69
+	JNE       shorter75
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2358,28 +2523,28 @@ shorter68:
 	VPORQ     Z4, Z0, Z0
 	VMOVDQU64 (R9), Z5
 	VPXORQ    (R9)(CX*1), Z2, Z2
-	VPANDQ    Z5, Z0, Z13
-	VPORQ     Z13, Z7, Z7
-	VPORQ     Z5, Z0, Z0
-	VMOVDQU64 (R10), Z13
-	VPXORQ    (R10)(CX*1), Z2, Z2
-	VPANDQ    Z13, Z0, Z14
-	VPORQ     Z14, Z7, Z7
-	VPORQ     Z13, Z0, Z0
-	VMOVDQU64 (R11), Z14
-	VPXORQ    (R11)(CX*1), Z2, Z2
-	VPANDQ    Z14, Z0, Z15
+	VPANDQ    Z5, Z0, Z15
 	VPORQ     Z15, Z7, Z7
-	VPORQ     Z14, Z0, Z0
-	VMOVDQU64 (R12), Z15
-	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z15
+	VPXORQ    (R10)(CX*1), Z2, Z2
 	VPANDQ    Z15, Z0, Z16
 	VPORQ     Z16, Z7, Z7
 	VPORQ     Z15, Z0, Z0
+	VMOVDQU64 (R11), Z16
+	VPXORQ    (R11)(CX*1), Z2, Z2
+	VPANDQ    Z16, Z0, Z17
+	VPORQ     Z17, Z7, Z7
+	VPORQ     Z16, Z0, Z0
+	VMOVDQU64 (R12), Z17
+	VPXORQ    (R12)(CX*1), Z2, Z2
+	VPANDQ    Z17, Z0, Z18
+	VPORQ     Z18, Z7, Z7
+	VPORQ     Z17, Z0, Z0
 	VPANDNQ   Z2, Z7, Z2
-	VPANDQ    Z3, Z2, Z16
-	VPORQ     (DI)(CX*1), Z16, Z16
-	VMOVDQU64 Z16, (DI)(CX*1)
+	VPANDQ    Z3, Z2, Z18
+	VPORQ     (DI)(CX*1), Z18, Z18
+	VMOVDQU64 Z18, (DI)(CX*1)
 	VPANDQ    Z3, Z7, Z3
 	VMOVDQU64 Z3, (DI)
 	VPANDQ    Z4, Z2, Z3
@@ -2392,32 +2557,32 @@ shorter68:
 	VMOVDQU64 Z3, (R9)(CX*1)
 	VPANDQ    Z5, Z7, Z5
 	VMOVDQU64 Z5, (R9)
-	VPANDQ    Z13, Z2, Z3
+	VPANDQ    Z15, Z2, Z3
 	VPORQ     (R10)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R10)(CX*1)
-	VPANDQ    Z13, Z7, Z13
-	VMOVDQU64 Z13, (R10)
-	VPANDQ    Z14, Z2, Z3
+	VPANDQ    Z15, Z7, Z15
+	VMOVDQU64 Z15, (R10)
+	VPANDQ    Z16, Z2, Z3
 	VPORQ     (R11)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R11)(CX*1)
-	VPANDQ    Z14, Z7, Z14
-	VMOVDQU64 Z14, (R11)
-	VPANDQ    Z15, Z2, Z2
+	VPANDQ    Z16, Z7, Z16
+	VMOVDQU64 Z16, (R11)
+	VPANDQ    Z17, Z2, Z2
 	VPORQ     (R12)(CX*1), Z2, Z2
 	VMOVDQU64 Z2, (R12)(CX*1)
-	VPANDQ    Z15, Z7, Z15
-	VMOVDQU64 Z15, (R12)
+	VPANDQ    Z17, Z7, Z17
+	VMOVDQU64 Z17, (R12)
 	VPANDNQ   Z0, Z7, Z0
 	XORL      DI, DI
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter69:
+shorter75:
 	CMPL      DI, $0x05
-	JNE       shorter70
+	JNE       shorter76
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2446,23 +2611,23 @@ shorter69:
 	VPORQ     Z4, Z0, Z0
 	VMOVDQU64 (R9), Z5
 	VPXORQ    (R9)(CX*1), Z2, Z2
-	VPANDQ    Z5, Z0, Z13
-	VPORQ     Z13, Z8, Z8
-	VPORQ     Z5, Z0, Z0
-	VMOVDQU64 (R10), Z13
-	VPXORQ    (R10)(CX*1), Z2, Z2
-	VPANDQ    Z13, Z0, Z14
-	VPORQ     Z14, Z8, Z8
-	VPORQ     Z13, Z0, Z0
-	VMOVDQU64 (R11), Z14
-	VPXORQ    (R11)(CX*1), Z2, Z2
-	VPANDQ    Z14, Z0, Z15
+	VPANDQ    Z5, Z0, Z15
 	VPORQ     Z15, Z8, Z8
-	VPORQ     Z14, Z0, Z0
+	VPORQ     Z5, Z0, Z0
+	VMOVDQU64 (R10), Z15
+	VPXORQ    (R10)(CX*1), Z2, Z2
+	VPANDQ    Z15, Z0, Z16
+	VPORQ     Z16, Z8, Z8
+	VPORQ     Z15, Z0, Z0
+	VMOVDQU64 (R11), Z16
+	VPXORQ    (R11)(CX*1), Z2, Z2
+	VPANDQ    Z16, Z0, Z17
+	VPORQ     Z17, Z8, Z8
+	VPORQ     Z16, Z0, Z0
 	VPANDNQ   Z2, Z8, Z2
-	VPANDQ    Z3, Z2, Z15
-	VPORQ     (DI)(CX*1), Z15, Z15
-	VMOVDQU64 Z15, (DI)(CX*1)
+	VPANDQ    Z3, Z2, Z17
+	VPORQ     (DI)(CX*1), Z17, Z17
+	VMOVDQU64 Z17, (DI)(CX*1)
 	VPANDQ    Z3, Z8, Z3
 	VMOVDQU64 Z3, (DI)
 	VPANDQ    Z4, Z2, Z3
@@ -2475,27 +2640,27 @@ shorter69:
 	VMOVDQU64 Z3, (R9)(CX*1)
 	VPANDQ    Z5, Z8, Z5
 	VMOVDQU64 Z5, (R9)
-	VPANDQ    Z13, Z2, Z3
+	VPANDQ    Z15, Z2, Z3
 	VPORQ     (R10)(CX*1), Z3, Z3
 	VMOVDQU64 Z3, (R10)(CX*1)
-	VPANDQ    Z13, Z8, Z13
-	VMOVDQU64 Z13, (R10)
-	VPANDQ    Z14, Z2, Z2
+	VPANDQ    Z15, Z8, Z15
+	VMOVDQU64 Z15, (R10)
+	VPANDQ    Z16, Z2, Z2
 	VPORQ     (R11)(CX*1), Z2, Z2
 	VMOVDQU64 Z2, (R11)(CX*1)
-	VPANDQ    Z14, Z8, Z14
-	VMOVDQU64 Z14, (R11)
+	VPANDQ    Z16, Z8, Z16
+	VMOVDQU64 Z16, (R11)
 	VPANDNQ   Z0, Z8, Z0
 	XORL      DI, DI
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter70:
+shorter76:
 	CMPL      DI, $0x04
-	JNE       shorter71
+	JNE       shorter77
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2521,18 +2686,18 @@ shorter70:
 	VPORQ     Z4, Z0, Z0
 	VMOVDQU64 (R9), Z5
 	VPXORQ    (R9)(CX*1), Z2, Z2
-	VPANDQ    Z5, Z0, Z13
-	VPORQ     Z13, Z9, Z9
+	VPANDQ    Z5, Z0, Z15
+	VPORQ     Z15, Z9, Z9
 	VPORQ     Z5, Z0, Z0
-	VMOVDQU64 (R10), Z13
+	VMOVDQU64 (R10), Z15
 	VPXORQ    (R10)(CX*1), Z2, Z2
-	VPANDQ    Z13, Z0, Z14
-	VPORQ     Z14, Z9, Z9
-	VPORQ     Z13, Z0, Z0
+	VPANDQ    Z15, Z0, Z16
+	VPORQ     Z16, Z9, Z9
+	VPORQ     Z15, Z0, Z0
 	VPANDNQ   Z2, Z9, Z2
-	VPANDQ    Z3, Z2, Z14
-	VPORQ     (DI)(CX*1), Z14, Z14
-	VMOVDQU64 Z14, (DI)(CX*1)
+	VPANDQ    Z3, Z2, Z16
+	VPORQ     (DI)(CX*1), Z16, Z16
+	VMOVDQU64 Z16, (DI)(CX*1)
 	VPANDQ    Z3, Z9, Z3
 	VMOVDQU64 Z3, (DI)
 	VPANDQ    Z4, Z2, Z3
@@ -2545,22 +2710,22 @@ shorter70:
 	VMOVDQU64 Z3, (R9)(CX*1)
 	VPANDQ    Z5, Z9, Z5
 	VMOVDQU64 Z5, (R9)
-	VPANDQ    Z13, Z2, Z2
+	VPANDQ    Z15, Z2, Z2
 	VPORQ     (R10)(CX*1), Z2, Z2
 	VMOVDQU64 Z2, (R10)(CX*1)
-	VPANDQ    Z13, Z9, Z13
-	VMOVDQU64 Z13, (R10)
+	VPANDQ    Z15, Z9, Z15
+	VMOVDQU64 Z15, (R10)
 	VPANDNQ   Z0, Z9, Z0
 	XORL      DI, DI
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter71:
+shorter77:
 	CMPL      DI, $0x03
-	JNE       shorter72
+	JNE       shorter78
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2583,13 +2748,13 @@ shorter71:
 	VPORQ     Z4, Z0, Z0
 	VMOVDQU64 (R9), Z5
 	VPXORQ    (R9)(CX*1), Z2, Z2
-	VPANDQ    Z5, Z0, Z13
-	VPORQ     Z13, Z10, Z10
+	VPANDQ    Z5, Z0, Z15
+	VPORQ     Z15, Z10, Z10
 	VPORQ     Z5, Z0, Z0
 	VPANDNQ   Z2, Z10, Z2
-	VPANDQ    Z3, Z2, Z13
-	VPORQ     (DI)(CX*1), Z13, Z13
-	VMOVDQU64 Z13, (DI)(CX*1)
+	VPANDQ    Z3, Z2, Z15
+	VPORQ     (DI)(CX*1), Z15, Z15
+	VMOVDQU64 Z15, (DI)(CX*1)
 	VPANDQ    Z3, Z10, Z3
 	VMOVDQU64 Z3, (DI)
 	VPANDQ    Z4, Z2, Z3
@@ -2608,11 +2773,11 @@ shorter71:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter72:
+shorter78:
 	CMPL      DI, $0x02
-	JNE       shorter73
+	JNE       shorter79
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2647,11 +2812,11 @@ shorter72:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter73:
+shorter79:
 	CMPL      DI, $0x01
-	JNE       shorter74
+	JNE       shorter80
 	MOVLQZX   (SI), DI
 	SHLQ      $0x06, DI
 	ADDQ      AX, DI
@@ -2673,15 +2838,57 @@ shorter73:
 	KORTESTW  K1, K1
 	SETNE     DI
 	ADDQ      DI, (SP)
-	JMP       nextCheck66
+	JMP       nextCheck71
 
-shorter74:
-nextCheck66:
+shorter80:
+	JMP nextCheck71
+
+long72:
+	LEAQ      (SI)(DI*4), SI
+	NEGQ      DI
+	VPXORQ    Z13, Z13, Z13
+	VPXORQ    Z14, Z14, Z14
+	VMOVDQU64 (DX), Z0
+	MOVQ      DI, R8
+
+entry81:
+	MOVLQZX   (SI)(R8*4), R9
+	SHLQ      $0x06, R9
+	ADDQ      AX, R9
+	VMOVDQU64 (R9), Z2
+	VPANDQ    Z2, Z13, Z3
+	VPORQ     Z3, Z14, Z14
+	VPORQ     Z2, Z13, Z13
+	VPXORQ    (R9)(CX*1), Z0, Z0
+	INCQ      R8
+	JNZ       entry81
+	VPANDNQ   Z13, Z14, Z13
+	VPTESTMD  Z13, Z13, K1
+	KORTESTW  K1, K1
+	JZ        noneDangling82
+	INCQ      (SP)
+	VPANDNQ   Z0, Z14, Z0
+
+entry83:
+	MOVLQZX   (SI)(DI*4), R8
+	SHLQ      $0x06, R8
+	ADDQ      AX, R8
+	VMOVDQU64 (R8), Z2
+	VPANDQ    Z2, Z0, Z3
+	VPORQ     (R8)(CX*1), Z3, Z3
+	VPANDQ    Z2, Z14, Z2
+	VMOVDQU64 Z3, (R8)(CX*1)
+	VMOVDQU64 Z2, (R8)
+	INCQ      DI
+	JNZ       entry83
+
+noneDangling82:
+nextCheck71:
 	ADDQ $0x40, DX
 	ADDQ $0x04, BX
 	MOVQ end+40(FP), DI
 	CMPQ BX, DI
-	JNE  check65
+	JNE  check70
 	MOVQ (SP), AX
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
@@ -2699,24 +2906,24 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-64
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+40(FP), DI
 
-repeat75:
+repeat84:
 	VMOVDQU64 (DX), Z2
 	VPXORQ    Z3, Z3, Z3
 	MOVLQZX   (BX), R8
 	MOVLQZX   4(BX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone77
+	JEQ       rowDone86
 
-entry76:
+entry85:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x06, R10
 	VPXORQ  (CX)(R10*1), Z2, Z2
 	VPORQ   (AX)(R10*1), Z3, Z3
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry76
+	JNE     entry85
 
-rowDone77:
+rowDone86:
 	VMOVDQU64 Z2, (DX)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
@@ -2724,7 +2931,7 @@ rowDone77:
 	ADDQ      $0x40, DX
 	ADDQ      $0x04, BX
 	DECQ      DI
-	JNZ       repeat75
+	JNZ       repeat84
 	MOVQ      unsatisfied+48(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+56(FP), AX
@@ -2741,27 +2948,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat78:
+repeat87:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone80
+	JEQ     rowDone89
 
-entry79:
+entry88:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry79
+	JNE     entry88
 
-rowDone80:
+rowDone89:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat78
+	JNZ       repeat87
 	VZEROUPPER
 	RET
 
@@ -2774,27 +2981,27 @@ TEXT ·orRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat81:
+repeat90:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone83
+	JEQ     rowDone92
 
-entry82:
+entry91:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPORQ   (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry82
+	JNE     entry91
 
-rowDone83:
+rowDone92:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat81
+	JNZ       repeat90
 	VZEROUPPER
 	RET
 
@@ -2813,7 +3020,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat84:
+repeat93:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -2904,7 +3111,7 @@ repeat84:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat84
+	JNZ          repeat93
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -2917,7 +3124,7 @@ repeat84:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat85:
+repeat94:
 	VMOVDQU64 (AX), Z3
 	VMOVDQU64 64(AX), Z4
 	VMOVDQU64 128(AX), Z5
@@ -3008,7 +3215,7 @@ repeat85:
 	VMOVDQU64 Z10, 448(AX)
 	ADDQ      $0x00000200, AX
 	DECQ      CX
-	JNZ       repeat85
+	JNZ       repeat94
 	VZEROUPPER
 	RET
 
@@ -3020,7 +3227,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat86:
+repeat95:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -3028,7 +3235,7 @@ repeat86:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat86
+	JNZ          repeat95
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -3050,14 +3257,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat87:
+repeat96:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat87
+	JNZ        repeat96
 	VZEROUPPER
 	RET
 
@@ -3070,13 +3277,66 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat88:
+repeat97:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat88
+	JNZ       repeat97
+	VZEROUPPER
+	RET
+
+// func markAVX512(marks *uint64, words *uint64, chosen *uint64, count int)
+// Requires: AVX, AVX512F
+TEXT ·markAVX512(SB), NOSPLIT, $0-32
+	MOVQ      marks+0(FP), AX
+	MOVQ      words+8(FP), CX
+	MOVQ      chosen+16(FP), DX
+	VMOVDQU64 (DX), Z0
+	VPXORQ    Z1, Z1, Z1
+	MOVQ      count+24(FP), DX
+
+repeat98:
+	XORQ      BX, BX
+	VPTESTNMQ (CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x00, SI
+	ORQ       SI, BX
+	VPTESTNMQ 64(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x08, SI
+	ORQ       SI, BX
+	VPTESTNMQ 128(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x10, SI
+	ORQ       SI, BX
+	VPTESTNMQ 192(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x18, SI
+	ORQ       SI, BX
+	VPTESTNMQ 256(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x20, SI
+	ORQ       SI, BX
+	VPTESTNMQ 320(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x28, SI
+	ORQ       SI, BX
+	VPTESTNMQ 384(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x30, SI
+	ORQ       SI, BX
+	VPTESTNMQ 448(CX), Z0, K1
+	KMOVW     K1, SI
+	SHLQ      $0x38, SI
+	ORQ       SI, BX
+	NOTQ      BX
+	MOVQ      BX, (AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000200, CX
+	DECQ      DX
+	JNZ       repeat98
 	VZEROUPPER
 	RET
 
@@ -3092,13 +3352,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat89:
+repeat99:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat90:
+repeat100:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -3110,24 +3370,24 @@ repeat90:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne91
+	JCS     digitIsOne101
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone92
+	JMP     digitDone102
 
-digitIsOne91:
+digitIsOne101:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone92:
+digitDone102:
 	DECQ      DI
-	JNZ       repeat90
+	JNZ       repeat100
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat89
+	JNZ       repeat99
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
@@ -3146,16 +3406,16 @@ TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
 	VMOVDQU64 (SI), Z0
 	MOVQ      count+40(FP), SI
 
-repeat93:
+repeat103:
 	VPXORQ  Z1, Z1, Z1
 	VPXORQ  Z2, Z2, Z2
 	VPXORQ  Z3, Z3, Z3
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone96
+	JEQ     rowDone106
 
-entry95:
+entry105:
 	MOVLQZX   (BX)(DI*4), R9
 	SHLQ      $0x06, R9
 	VMOVDQU64 (AX)(R9*1), Z4
@@ -3166,40 +3426,40 @@ entry95:
 	VPORQ     Z4, Z1, Z1
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       entry95
+	JNE       entry105
 
-rowDone96:
+rowDone106:
 	VPANDNQ   Z1, Z2, Z1
 	VPANDNQ   Z2, Z3, Z3
 	VPANDQ    Z0, Z3, Z3
 	VPORQ     Z3, Z1, Z1
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JZ        checkDone94
+	JZ        checkDone104
 	VPANDNQ   Z0, Z1, Z0
 	MOVQ      moved+64(FP), DI
 	VPORQ     (DI), Z1, Z4
 	VMOVDQU64 Z4, (DI)
 	MOVQ      stamp+48(FP), DI
 
-stampBit97:
+stampBit107:
 	TZCNTQ    DI, R8
 	SHLQ      $0x06, R8
 	VPORQ     (CX)(R8*1), Z1, Z4
 	VMOVDQU64 Z4, (CX)(R8*1)
 	LEAQ      -1(DI), R8
 	ANDQ      R8, DI
-	JNZ       stampBit97
+	JNZ       stampBit107
 	VPTESTMD  Z3, Z3, K1
 	KORTESTW  K1, K1
-	JZ        noSymbol98
+	JZ        noSymbol108
 	MOVQ      symbols+8(FP), DI
 	MOVLQZX   (DX), R8
 	MOVLQZX   4(DX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone100
+	JEQ       rowDone110
 
-entry99:
+entry109:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -3211,17 +3471,17 @@ entry99:
 	VMOVDQU64 Z4, (DI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry99
+	JNE       entry109
 
-rowDone100:
-noSymbol98:
+rowDone110:
+noSymbol108:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone102
+	JEQ     rowDone112
 
-entry101:
+entry111:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -3236,14 +3496,14 @@ entry101:
 	VMOVDQU64 Z4, (CX)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry101
+	JNE       entry111
 
-rowDone102:
-checkDone94:
+rowDone112:
+checkDone104:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat93
+	JNZ  repeat103
 	VZEROUPPER
 	RET
 
@@ -3263,18 +3523,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat103:
+repeat113:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone105
+	JEQ     edgesDone115
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge104:
+edge114:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -3288,20 +3548,20 @@ edge104:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge104
+	JNE     edge114
 
-edgesDone105:
+edgesDone115:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone107
+	JEQ      edgesDone117
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge106:
+edge116:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -3319,13 +3579,13 @@ edge106:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge106
+	JNE      edge116
 
-edgesDone107:
+edgesDone117:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat103
+	JNZ  repeat113
 	VZEROUPPER
 	RET
 
@@ -3338,7 +3598,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat108:
+repeat118:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -3347,7 +3607,7 @@ repeat108:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat108
+	JNZ     repeat118
 	VZEROUPPER
 	RET
 
@@ -3362,33 +3622,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat109:
+repeat119:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone111
+	JZ    wordDone121
 
-bit110:
+bit120:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad112:
+quad122:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad112
+	JNE     quad122
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit110
+	JNZ     bit120
 
-wordDone111:
+wordDone121:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat109
+	JNZ  repeat119
 	VZEROUPPER
 	RET
 
@@ -3404,23 +3664,23 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad113:
+quad123:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat114:
+repeat124:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat114
+	JNZ     repeat124
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad113
+	JNE     quad123
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
@@ -3437,7 +3697,7 @@ TEXT ·belowAVX2(SB), NOSPLIT, $0-40
 	VPXOR   Y1, Y1, Y1
 	MOVQ    count+16(FP), DX
 
-repeat115:
+repeat125:
 	VPCMPGTW  (CX), Y0, Y2
 	VPSUBW    Y2, Y1, Y1
 	VPMOVMSKB Y2, BX
@@ -3445,7 +3705,7 @@ repeat115:
 	ADDQ      $0x20, CX
 	ADDQ      $0x04, AX
 	DECQ      DX
-	JNZ       repeat115
+	JNZ       repeat125
 	MOVQ      counts+32(FP), AX
 	VMOVDQU   Y1, (AX)
 	VZEROUPPER
@@ -3461,19 +3721,19 @@ TEXT ·foldRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ count+16(FP), SI
 
-repeat116:
+repeat126:
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	XORQ  DI, DI
 
-quad117:
+quad127:
 	VMOVDQU      (CX)(DI*1), Y2
 	VPXOR        Y2, Y1, Y1
 	VPAND        (DX)(DI*1), Y2, Y2
 	VPXOR        Y2, Y0, Y0
 	ADDQ         $0x20, DI
 	CMPQ         DI, BX
-	JNE          quad117
+	JNE          quad127
 	VPXOR        Y0, Y1, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
@@ -3484,7 +3744,7 @@ quad117:
 	ADDQ         $0x10, AX
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          repeat116
+	JNZ          repeat126
 	VZEROUPPER
 	RET
 
@@ -3499,7 +3759,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat118:
+repeat128:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -3508,7 +3768,7 @@ repeat118:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat119:
+repeat129:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -3527,11 +3787,11 @@ repeat119:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat119
+	JNZ     repeat129
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat118
+	JNZ     repeat128
 	VZEROUPPER
 	RET
 
@@ -3550,24 +3810,24 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-repeat120:
+repeat130:
 	SUBQ         CX, SI
 	VPBROADCASTQ (SI)(BX*8), Y1
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 	MOVQ         (SI)(BX*8), R8
 
-quad121:
+quad131:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (SI)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (SI)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad121
+	JGE      quad131
 	MOVQ     R8, (SI)(BX*8)
 	DECQ     DX
-	JNZ      repeat120
+	JNZ      repeat130
 	VZEROUPPER
 	RET
 
@@ -3580,7 +3840,7 @@ TEXT ·dealAVX2(SB), NOSPLIT, $0-24
 	IMUL3Q $0x00000040, DX, BX
 	MOVQ   $0x00000040, SI
 
-repeat122:
+repeat132:
 	MOVQ        CX, DI
 	MOVQ        DI, R8
 	ADDQ        BX, DI
@@ -3641,7 +3901,7 @@ repeat122:
 	ADDQ        DX, CX
 	ADDQ        $0x40, AX
 	DECQ        SI
-	JNZ         repeat122
+	JNZ         repeat132
 	VZEROUPPER
 	RET
 
@@ -3654,7 +3914,7 @@ TEXT ·collectAVX2(SB), NOSPLIT, $0-24
 	IMUL3Q $0x00000040, DX, BX
 	MOVQ   $0x00000040, SI
 
-repeat123:
+repeat133:
 	MOVQ        CX, DI
 	MOVQ        DI, R8
 	ADDQ        BX, DI
@@ -3715,6 +3975,6 @@ repeat123:
 	ADDQ        DX, CX
 	ADDQ        $0x40, AX
 	DECQ        SI
-	JNZ         repeat123
+	JNZ         repeat133
 	VZEROUPPER
 	RET

@@ -83,25 +83,21 @@ func sweep[P plane](s *Shots, h Sparse, checks, changed []int32) int {
 	return count
 }
 
-// ShortRow is the most variables in a check that SweepShort takes.
-const ShortRow = 8
+// HasSweepAll reports whether SweepAll is faster than Sweep for these shots.
+func HasSweepAll(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) <= cachedWords }
 
-// HasSweepShort reports whether SweepShort is faster than Sweep for these shots.
-func HasSweepShort(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) <= cachedWords }
-
-// SweepShort is Sweep over all the checks of h, which has short rows. It saves half the time by not noting what
-// changed, and returns the number of checks that peeled in some lane.
-func SweepShort(s *Shots, h Sparse) (fired int) {
+// SweepAll is Sweep over all the checks of h. It saves half the time by not noting what changed, and returns the number
+// of checks that peeled in some lane. changed is only scratch space.
+func SweepAll(s *Shots, h Sparse, changed []int32) (fired int) {
 	switch level := levelFor(s.Width); {
 	case h.rows() == 0:
 	case level == AVX512:
-		return sweepShortAVX512(first(s.Erased), first(s.Value), first(s.Syndrome), first(h.Start), first(h.Index), &h.Start[h.rows()])
+		return sweepAllAVX512(first(s.Erased), first(s.Value), first(s.Syndrome), first(h.Start), first(h.Index), &h.Start[h.rows()])
 	case level == AVX2:
-		return sweepShortAVX2(first(s.Erased), first(s.Value), first(s.Syndrome), first(h.Start), first(h.Index), &h.Start[h.rows()])
+		return sweepAllAVX2(first(s.Erased), first(s.Value), first(s.Syndrome), first(h.Start), first(h.Index), &h.Start[h.rows()])
 	}
-	var changed [ShortRow + 1]int32
 	for c := range int32(h.rows()) {
-		fired += min(1, Sweep(s, h, []int32{c}, changed[:]))
+		fired += min(1, Sweep(s, h, []int32{c}, changed))
 	}
 	return fired
 }

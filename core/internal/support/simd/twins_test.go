@@ -28,14 +28,22 @@ func rowsOfWeight(most int) (h simd.Sparse) {
 	return h
 }
 
-func TestSweepShortEqualsItsTwin(t *testing.T) {
+func TestSweepAllEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
 		shots := simd.Shots{Width: simd.Wide, Erased: randomWords(1, 800), Value: randomWords(2, 800), Syndrome: randomWords(3, 560)}
 		for i, word := range shots.Erased {
 			shots.Value[i] &^= word
 		}
-		h := rowsOfWeight(simd.ShortRow)
-		return []any{simd.SweepShort(&shots, h), simd.SweepShort(&shots, h), shots}
+		changed := make([]int32, 100)
+		return []any{simd.SweepAll(&shots, rowsOfWeight(14), changed), simd.SweepAll(&shots, rowsOfWeight(8), changed), shots}
+	})
+}
+
+func TestMarkWordsEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		words, marks, chosen := randomWords(1, 320), make([]uint64, 5), simd.Mask{1, 3, 0, 1 << 63, 6, 1 << 32, 7, 1}
+		simd.MarkWords(marks, words, simd.Wide, &chosen)
+		return marks
 	})
 }
 

@@ -131,3 +131,33 @@ func xor(s isa) {
 	})
 	s.end()
 }
+
+func mark(s isa) {
+	s.begin("mark", "func(marks, words, chosen *uint64, count int)")
+	marks, words := argument("marks"), argument("words")
+	chosen, zero := s.load(s.at(argument("chosen"), nil)), s.zeros()[0]
+	repeat(argument("count"), func() {
+		marked := GP64()
+		XORQ(marked, marked)
+		for at := 0; at < 8*planeBytes; at += s.bytes {
+			some, from, lanes := GP64(), Mem{Base: words, Disp: at}, chosen[at%planeBytes/s.bytes]
+			if s == avx512 {
+				isZero := K()
+				VPTESTNMQ(from, lanes, isZero)
+				KMOVW(isZero, some.As32())
+			} else {
+				isZero := YMM()
+				VPAND(from, lanes, isZero)
+				VPCMPEQQ(zero, isZero, isZero)
+				VMOVMSKPD(isZero, some.As32())
+			}
+			SHLQ(U8(uint8(at/8)), some)
+			ORQ(some, marked)
+		}
+		NOTQ(marked)
+		MOVQ(marked, Mem{Base: marks})
+		ADDQ(U8(8), marks)
+		ADDQ(U32(8*planeBytes), words)
+	})
+	s.end()
+}

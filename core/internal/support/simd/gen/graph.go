@@ -111,12 +111,12 @@ func combineRows(s isa, name string, instruction func(a, b, to Op)) {
 	s.end()
 }
 
-// shortRow is ShortRow in package simd.
+// shortRow is the most variables whose planes fit the registers.
 const shortRow = 8
 
-// sweepShort has a straight run of code for each weight of row, which keeps the row's planes in registers.
-func sweepShort(s isa) {
-	s.begin("sweepShort", "func(erased, value, syndrome *uint64, start, index, end *int32) int")
+// sweepAll has a straight run of code for each weight of a short row, which keeps the row's planes in registers.
+func sweepAll(s isa) {
+	s.begin("sweepAll", "func(erased, value, syndrome *uint64, start, index, end *int32) int")
 	erased, toValue, syndrome := argument("erased"), argument("value"), argument("syndrome")
 	start, index, fired := argument("start"), argument("index"), AllocLocal(8)
 	SUBQ(erased, toValue)
@@ -125,6 +125,9 @@ func sweepShort(s isa) {
 	Label(top)
 	MOVL(Mem{Base: start, Disp: 4}, weight)
 	SUBL(Mem{Base: start}, weight)
+	long := newLabel("long")
+	CMPL(weight, U8(shortRow))
+	JG(LabelRef(long))
 	for length := shortRow; length > 0; length-- {
 		shorter := newLabel("shorter")
 		CMPL(weight, U8(length))
@@ -150,6 +153,9 @@ func sweepShort(s isa) {
 		JMP(LabelRef(next))
 		Label(shorter)
 	}
+	JMP(LabelRef(next))
+	Label(long)
+	peelLong(s, erased, toValue, syndrome, index, weight, fired)
 	Label(next)
 	ADDQ(U8(planeBytes), syndrome)
 	ADDQ(U8(4), start)
@@ -159,6 +165,48 @@ func sweepShort(s isa) {
 	MOVQ(fired, result)
 	Store(result, ReturnIndex(0))
 	s.end()
+}
+
+// peelLong goes over the row twice, and moves index past it.
+func peelLong(s isa, erased, toValue, syndrome, index, weight reg.Register, fired Mem) {
+	length := GP64()
+	MOVL(weight, length.As32())
+	LEAQ(Mem{Base: index, Index: length, Scale: 4}, index)
+	NEGQ(length)
+	overEntries := func(body func(lanes, value plane)) {
+		top, back, at := newLabel("entry"), GP64(), GP64()
+		MOVQ(length, back)
+		Label(top)
+		MOVLQZX(Mem{Base: index, Index: back, Scale: 4}, at)
+		SHLQ(U8(planeShift), at)
+		ADDQ(erased, at)
+		body(s.at(at, nil), s.at(at, toValue))
+		INCQ(back)
+		JNZ(LabelRef(top))
+	}
+	once, twice, parity := s.zeros(), s.zeros(), s.load(s.at(syndrome, nil))
+	overEntries(func(from, value plane) {
+		lanes, again := s.load(from), s.plane()
+		each(s.and, lanes, once, again)
+		each(s.or, again, twice, twice)
+		each(s.or, lanes, once, once)
+		each(s.xor, value, parity, parity)
+	})
+	each(s.andNot, once, twice, once)
+	s.test(once)
+	skip := newLabel("noneDangling")
+	JZ(LabelRef(skip))
+	INCQ(fired)
+	each(s.andNot, parity, twice, parity)
+	overEntries(func(from, value plane) {
+		lanes, found := s.load(from), s.plane()
+		each(s.and, lanes, parity, found)
+		each(s.or, value, found, found)
+		each(s.and, lanes, twice, lanes)
+		s.store(found, value)
+		s.store(lanes, from)
+	})
+	Label(skip)
 }
 
 // peelShort works on one register's worth of lanes, which lie as far into each plane as syndrome does.

@@ -10,7 +10,7 @@ func main() {
 	build.ConstraintExpr("amd64,!noasm")
 	for _, set := range []isa{avx2, avx512} {
 		sweep(set)
-		sweepShort(set)
+		sweepAll(set)
 		settle(set)
 		combineRows(set, "xorRows", set.xor)
 		combineRows(set, "orRows", set.or)
@@ -18,6 +18,7 @@ func main() {
 		pack(set)
 		unpack(set)
 		xor(set)
+		mark(set)
 		compare(set)
 		inactivate(set)
 	}
