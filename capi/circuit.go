@@ -39,6 +39,16 @@ func qpeel_circuit_decode(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder,
 	events *C.const_uint8, eventsSize C.size_t, lost *C.const_uint8, lostSize C.size_t,
 	predictions *C.uint8_t, predictionsSize C.size_t, unexplained *C.uint8_t, unexplainedSize C.size_t, status *C.uint8_t, shots C.size_t,
 ) C.int32_t {
+	return qpeel_circuit_decode_with_gaps(ctx, decoder, packed, events, eventsSize, lost, lostSize, predictions, predictionsSize,
+		unexplained, unexplainedSize, nil, 0, status, shots)
+}
+
+//export qpeel_circuit_decode_with_gaps
+func qpeel_circuit_decode_with_gaps(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, packed C.int32_t,
+	events *C.const_uint8, eventsSize C.size_t, lost *C.const_uint8, lostSize C.size_t,
+	predictions *C.uint8_t, predictionsSize C.size_t, unexplained *C.uint8_t, unexplainedSize C.size_t,
+	gaps *C.double, gapsSize C.size_t, status *C.uint8_t, shots C.size_t,
+) C.int32_t {
 	return run(ctx, func(c *call) error {
 		d, batch := c.circuitDecoder(decoder), decode.CircuitBatch{
 			Packed:      packed != 0,
@@ -46,6 +56,7 @@ func qpeel_circuit_decode(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder,
 			Lost:        buffer[byte](c, "lost", lost, lostSize),
 			Predictions: buffer[byte](c, "predictions", predictions, predictionsSize),
 			Unexplained: buffer[byte](c, "unexplained", unexplained, unexplainedSize),
+			Gaps:        buffer[float64](c, "gaps", gaps, gapsSize),
 			Status:      buffer[decode.Status](c, "status", status, shots),
 		}
 		if c.err != nil {
@@ -99,6 +110,16 @@ func qpeel_simulate_circuit(ctx *C.qpeel_context, sampler C.qpeel_sampler, decod
 	detectors *C.const_int32, detectorsSize C.size_t, observables *C.const_int32, observablesSize C.size_t,
 	counts *C.uint64_t, countsSize C.size_t, failed *C.uint8_t, failedSize C.size_t,
 ) C.int32_t {
+	return qpeel_simulate_circuit_with_gaps(ctx, sampler, decoder, seed, firstShot, shots, flags, detectors, detectorsSize,
+		observables, observablesSize, counts, countsSize, failed, failedSize, nil, 0)
+}
+
+//export qpeel_simulate_circuit_with_gaps
+func qpeel_simulate_circuit_with_gaps(ctx *C.qpeel_context, sampler C.qpeel_sampler, decoder C.qpeel_circuit_decoder,
+	seed, firstShot C.uint64_t, shots C.size_t, flags C.int32_t,
+	detectors *C.const_int32, detectorsSize C.size_t, observables *C.const_int32, observablesSize C.size_t,
+	counts *C.uint64_t, countsSize C.size_t, failed *C.uint8_t, failedSize C.size_t, gaps *C.double, gapsSize C.size_t,
+) C.int32_t {
 	return run(ctx, func(c *call) error {
 		study := sim.CircuitStudy{
 			Sampler: c.sampler(sampler), Decoder: c.circuitDecoder(decoder),
@@ -108,6 +129,7 @@ func qpeel_simulate_circuit(ctx *C.qpeel_context, sampler C.qpeel_sampler, decod
 			IsMatched:               flags&C.QPEEL_IS_MATCHED != 0,
 			CountsUnexplained:       flags&C.QPEEL_COUNT_UNEXPLAINED != 0,
 			Failed:                  buffer[byte](c, "failed", failed, failedSize),
+			Gaps:                    buffer[float64](c, "gaps", gaps, gapsSize),
 		}
 		out := buffer[uint64](c, "counts", counts, countsSize)
 		if len(out) != 4 {

@@ -121,6 +121,12 @@ func (s *script) runCircuit() (isCounted bool) {
 	code := qpeel_simulate_circuit(ctx, s.pick(sampler), s.pick(decoder), 1, first, size(shots), cInt32(s.next(4)+s.next(40)/39*4),
 		ints(chosen), size(min(p.detectors, s.next(2))), ints(chosen), size(s.next(2)), (*handle)(counts), countsSize, marks, marksSize)
 	s.check(code)
+	gaps, gapsSize := s.buffer(shots, 8, 1)
+	s.check(qpeel_circuit_decode_with_gaps(ctx, s.pick(decoder), packed, events, eventsSize, lost, lostSize, flips, flipsSize, marks, marksSize,
+		(*cDouble)(gaps), gapsSize, status, statusSize))
+	s.check(qpeel_simulate_circuit_with_gaps(ctx, s.pick(sampler), s.pick(decoder), 1, first, size(shots), cInt32(s.next(4)),
+		ints(chosen), size(min(p.detectors, s.next(2))), ints(chosen), size(s.next(2)), (*handle)(counts), countsSize, marks, marksSize,
+		(*cDouble)(gaps), gapsSize))
 	return code == ok
 }
 

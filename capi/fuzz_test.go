@@ -202,6 +202,9 @@ func (s *script) run() {
 			s.check(qpeel_sample(ctx, size(n), cInt32(s.next(3)), seed, rate, first, size(shots), erasures, erasuresSize, x, xSize))
 		case 3:
 			s.check(qpeel_decode_batch(ctx, d, packed, syndromes, syndromesSize, erasures, erasuresSize, x, xSize, flips, flipsSize, status, statusSize))
+			gaps, gapsSize := s.buffer(shots, 8, 1)
+			s.check(qpeel_decode_batch_with_gaps(ctx, d, packed, syndromes, syndromesSize, erasures, erasuresSize, x, xSize, flips, flipsSize,
+				(*cDouble)(gaps), gapsSize, status, statusSize))
 		case 4:
 			s.check(qpeel_decode_events(ctx, d, s.pick(checks), s.matrix(n, n), packed, erasures, erasuresSize, x, xSize, flips, flipsSize, status, statusSize))
 		case 5:

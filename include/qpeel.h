@@ -301,6 +301,39 @@ int32_t qpeel_simulate_circuit(qpeel_context *context, qpeel_sampler sampler, qp
                                const int32_t *postselected_observables, size_t postselected_observables_size,
                                uint64_t *counts, size_t counts_size, uint8_t *failed, size_t failed_size);
 
+/* ---- Gaps ----
+ * A shot's gap is the cost of the best answer with other observables, less that of its own: infinite if there is none, and
+ * 0 if the shot is not solved or its erasure hides a logical. Matching's are exact if every logical ends at the boundary,
+ * and else lower bounds. The search's are those of the best other answers that it finds, and if one is cheaper it takes
+ * that. gaps has an entry for each shot. */
+
+/* qpeel_decode_batch for a matching or search decoder that has observables. */
+int32_t qpeel_decode_batch_with_gaps(qpeel_context *context, qpeel_decoder decoder, int32_t packed,
+                                     const uint8_t *syndromes, size_t syndromes_size,
+                                     const uint8_t *erasures, size_t erasures_size,
+                                     uint8_t *corrections, size_t corrections_size,
+                                     uint8_t *predictions, size_t predictions_size,
+                                     double *gaps, size_t gaps_size,
+                                     uint8_t *status, size_t shots);
+
+/* qpeel_circuit_decode, with gaps unless their size is 0. Without a fallback only erasures can happen, so a gap is 0 or
+ * infinite. */
+int32_t qpeel_circuit_decode_with_gaps(qpeel_context *context, qpeel_circuit_decoder decoder, int32_t packed,
+                                       const uint8_t *events, size_t events_size,
+                                       const uint8_t *lost, size_t lost_size,
+                                       uint8_t *predictions, size_t predictions_size,
+                                       uint8_t *unexplained, size_t unexplained_size,
+                                       double *gaps, size_t gaps_size,
+                                       uint8_t *status, size_t shots);
+
+/* qpeel_simulate_circuit, with gaps unless their size is 0. That of a discarded shot is NaN. */
+int32_t qpeel_simulate_circuit_with_gaps(qpeel_context *context, qpeel_sampler sampler, qpeel_circuit_decoder decoder,
+                                         uint64_t seed, uint64_t first_shot, size_t shots, int32_t flags,
+                                         const int32_t *postselected_detectors, size_t postselected_detectors_size,
+                                         const int32_t *postselected_observables, size_t postselected_observables_size,
+                                         uint64_t *counts, size_t counts_size, uint8_t *failed, size_t failed_size,
+                                         double *gaps, size_t gaps_size);
+
 /* ---- Stopping sets ----
  * These use plain peeling, whatever the kind of decoder. */
 

@@ -122,6 +122,10 @@ func (d *Decoder) newResults(corrections, predictions []byte, status []Status, p
 // decodeLanes decodes the block that the work space holds, and stores it as the shots from first on.
 func (r *results) decodeLanes(w *pipeline.Workspace, first, count int) {
 	w.DecodeLanes(r.status[first : first+count])
+	r.storeLanes(w, first, count)
+}
+
+func (r *results) storeLanes(w *pipeline.Workspace, first, count int) {
 	// Predictions come first, since storing the corrections uses up their planes.
 	if r.predictions.Data != nil {
 		r.store(w.PredictLanes(), r.predictions, first, count)

@@ -76,6 +76,9 @@ type CircuitBatch struct {
 	Status      []Status
 	// Unexplained receives a 1 for each shot that its erasures don't explain, and a 0 for each other.
 	Unexplained []byte
+	// Gaps, unless empty, receives those of DecodeBatchWithGaps. Correlated matching measures them given the other checks'
+	// edges. Without a fallback only erasures can happen, so a gap is 0 or infinite.
+	Gaps []float64
 }
 
 // Decode decodes many shots. After an error the output buffers hold nothing of use.
@@ -88,12 +91,21 @@ func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
 	if err := errors.Join(detectors.CheckSize(shots), lost.CheckSize(shots), out.predictions.CheckSize(shots), marks.CheckSize(shots)); err != nil {
 		return err
 	}
+	if len(batch.Gaps) > 0 {
+		if err := errors.Join(checkGaps(batch.Gaps, shots), (*circuit.Decoder)(d).PrepareGaps()); err != nil {
+			return err
+		}
+	}
 	return (*circuit.Decoder)(d).Pool().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
 		block := (*circuit.Decoder)(d).Block(w)
 		if err := errors.Join(block.Events.First(d.Detectors).Load(detectors, first, count), block.Lost.Load(lost, first, count)); err != nil {
 			return err
 		}
-		unexplained, unsolved := block.Decode(simd.FirstLanes(count), circuit.Wanted{Unexplained: true})
+		wanted := circuit.Wanted{Unexplained: true}
+		if len(batch.Gaps) > 0 {
+			wanted.Gaps = batch.Gaps[first:]
+		}
+		unexplained, unsolved := block.Decode(simd.FirstLanes(count), wanted)
 		for lane := range count {
 			batch.Unexplained[first+lane] = byte(gf2.Count(unexplained.Has(lane)))
 			batch.Status[first+lane] = Inconsistent * Status(gf2.Count(unsolved.Has(lane)))

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/search"
@@ -54,16 +55,28 @@ func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (nois
 		return nil, err
 	}
 	if slices.Contains(model.Rates, 0) {
-		for j, rate := range model.Rates {
-			model.Rates[j] = max(rate, math.SmallestNonzeroFloat64)
-		}
-		if plan.lenient, err = newPlan(model); err != nil {
+		if plan.lenient, err = newPlan(lenient(*model)); err != nil {
 			return nil, err
 		}
 	}
 	config := solvingWhole(problem)
+	exact, err := newDecoder(problem, config)
+	if err != nil {
+		return nil, err
+	}
+	plan.planGaps(*model, exact, newPlan)
 	config.Rescue = &pipeline.Rescue{Plan: &plan, Always: len(plan.likely) > 0}
 	return newDecoder(problem, config)
+}
+
+// lenient returns the model in which every error can happen.
+func lenient(model noise.Model) *noise.Model {
+	rates := memory.Make[float64](len(model.Rates))
+	for j, rate := range model.Rates {
+		rates[j] = max(rate, math.SmallestNonzeroFloat64)
+	}
+	model.Rates = rates
+	return &model
 }
 
 // codePlan adds rates of 0 and of over 1/2 to a plan.
@@ -72,6 +85,11 @@ type codePlan struct {
 	likely []int32
 	// lenient, unless nil, may go against a rate of 0 or 1. It gets the shots that can't be explained otherwise.
 	strict, lenient noise.Plan
+
+	// Gaps start from the decoder of erasures alone. findsHidden says that they are 0 wherever an erasure hides a logical.
+	gaps        *gaps.Lazy
+	exact       *pipeline.Pipeline
+	findsHidden bool
 }
 
 type codeSolver struct {
@@ -85,18 +103,25 @@ func (p *codePlan) NewSolver(stop *interrupt.Line) noise.Solver {
 }
 
 func (s *codeSolver) Solve(shots []noise.Shot) {
-	for i := range shots {
-		shots[i].Events = memory.Append(shots[i].Events, s.always)
-	}
-	s.first.Solve(shots)
-	for i := range shots {
-		if !shots[i].IsSolved && s.lenient != nil {
-			if s.second == nil {
-				s.second = s.lenient.NewSolver(s.stop)
-			}
-			s.second.Solve(shots[i : i+1])
+	s.around(shots, func() { s.first.Solve(shots) }, func(i int) {
+		if s.second == nil {
+			s.second = s.lenient.NewSolver(s.stop)
 		}
-		for _, j := range s.likely {
+		s.second.Solve(shots[i : i+1])
+	})
+}
+
+// around takes the strict solving of all shots, and the lenient solving of one.
+func (p *codePlan) around(shots []noise.Shot, solve func(), solveAgain func(i int)) {
+	for i := range shots {
+		shots[i].Events = memory.Append(shots[i].Events, p.always)
+	}
+	solve()
+	for i := range shots {
+		if !shots[i].IsSolved && p.lenient != nil {
+			solveAgain(i)
+		}
+		for _, j := range p.likely {
 			shots[i].Errors = memory.Append(shots[i].Errors, j)
 		}
 	}

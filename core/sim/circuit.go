@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"math"
 	"sync/atomic"
 
 	"qpeel/core/decode"
@@ -28,6 +29,8 @@ type CircuitStudy struct {
 	CountsUnexplained bool
 	// Failed, unless empty, receives a 1 for each shot that fails and a 0 for each other.
 	Failed []byte
+	// Gaps, unless empty, receives each shot's as in decode.CircuitBatch, or NaN if it is discarded.
+	Gaps []float64
 
 	// given, unless nil, has the faults of the next block.
 	given *frames.Given
@@ -46,7 +49,8 @@ type studySpace struct {
 	sampler   *Sampler
 	simulator *frames.Simulator
 	// out has planes of its own only where the decoder's can't serve.
-	out frames.Output
+	out  frames.Output
+	gaps [64 * simd.Wide]float64
 }
 
 // Count samples shots, decodes them and counts the failures. Its memory doesn't depend on the number of shots.
@@ -65,6 +69,14 @@ func (s CircuitStudy) Count(options decode.Options) (CircuitCounts, error) {
 				s.Failed[place+lane] = byte(gf2.Count(outcomes[0].Has(lane)))
 			}
 		}
+		if len(s.Gaps) > 0 {
+			gaps := &pipeline.Extra[studySpace](w).gaps
+			for lane := range lanes.All {
+				if s.Gaps[place+lane] = gaps[lane]; outcomes[2].Has(lane) {
+					s.Gaps[place+lane] = math.NaN()
+				}
+			}
+		}
 	})
 	return CircuitCounts{Counts{totals[0].Load(), totals[1].Load()}, totals[2].Load(), totals[3].Load()}, err
 }
@@ -79,6 +91,14 @@ func (s CircuitStudy) check() error {
 	}
 	if len(s.Failed) > 0 && len(s.Failed) != s.Shots.Count {
 		return fmt.Errorf("failed has %d bytes, but needs one for each of %d shots", len(s.Failed), s.Shots.Count)
+	}
+	if len(s.Gaps) > 0 {
+		if len(s.Gaps) != s.Shots.Count {
+			return fmt.Errorf("gaps has size %d, but needs an entry for each of %d shots", len(s.Gaps), s.Shots.Count)
+		}
+		if err := (*circuit.Decoder)(d).PrepareGaps(); err != nil {
+			return err
+		}
 	}
 	return errors.Join(checkIndices("detector", s.PostselectedDetectors, p.Detectors), checkIndices("observable", s.PostselectedObservables, p.Observables))
 }
@@ -106,6 +126,9 @@ func (s *CircuitStudy) run(w *pipeline.Workspace, number uint64, lanes simd.Mask
 		if width < simd.Wide {
 			takeWord(block.Events, out.Detectors, first)
 			takeWord(block.Lost, out.Lost, first)
+		}
+		if len(s.Gaps) > 0 {
+			wanted.Gaps = pipeline.Extra[studySpace](w).gaps[64*first:]
 		}
 		var chosen simd.Mask
 		copy(chosen[:width], kept[first:])
@@ -135,7 +158,7 @@ func (s *CircuitStudy) sample(w *pipeline.Workspace, block *circuit.Block, numbe
 			}
 			return memory.Aligned[frames.Plane](count)
 		}
-		*own = studySpace{s.Sampler, p.NewSimulator(w.Stop()), frames.Output{
+		*own = studySpace{sampler: s.Sampler, simulator: p.NewSimulator(w.Stop()), out: frames.Output{
 			Detectors: planes(block.Events, p.Detectors), Lost: planes(block.Lost, s.Decoder.Reports), Observables: memory.Aligned[frames.Plane](p.Observables),
 		}}
 	}

@@ -72,3 +72,11 @@ def circuit_counts(result):
     return [
         (p.metadata, p.decoder, p.shots, p.errors, p.discards, p.failures.tolist()) for p in result.points
     ]
+
+
+def gap_study(**options):
+    return circuit_study(**{"gaps": True, "max_shots": 2001} | options)
+
+
+def histograms(result):
+    return [point.gap_histogram for point in result.points]

@@ -3,6 +3,7 @@
 package circuit
 
 import (
+	"qpeel/core/internal/erasure/cluster"
 	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/fallback"
@@ -61,6 +62,7 @@ type Block struct {
 	syndrome *gf2.Planes
 	solver   *fallback.Solver
 	status   []peel.Status
+	analyzer *cluster.Analyzer
 }
 
 // Block returns that of a work space.
@@ -85,13 +87,25 @@ type Wanted struct {
 	IsPossible bool
 	// Unexplained asks for the lanes that their erasures don't explain. Without it, only some are returned.
 	Unexplained bool
+	// Gaps, unless nil, receives that of each chosen lane.
+	Gaps []float64
 }
 
 // Decode writes the predictions of the chosen lanes. It returns those that their erasures don't explain, and those that
 // the fallback doesn't either. It uses up the events.
 func (b *Block) Decode(chosen simd.Mask, wanted Wanted) (unexplained, unsolved simd.Mask) {
-	d := b.decoder
 	b.conjoin()
+	if wanted.Gaps == nil {
+		return b.predict(chosen, wanted)
+	}
+	hidden := b.hidden(chosen)
+	unexplained, unsolved = b.predict(chosen, wanted)
+	b.settleGaps(wanted.Gaps, chosen, hidden.Or(unsolved))
+	return unexplained, unsolved
+}
+
+func (b *Block) predict(chosen simd.Mask, wanted Wanted) (unexplained, unsolved simd.Mask) {
+	d := b.decoder
 	clear(b.Predictions.Data)
 	if b.solver != nil {
 		clear(b.syndrome.Data)
@@ -102,14 +116,17 @@ func (b *Block) Decode(chosen simd.Mask, wanted Wanted) (unexplained, unsolved s
 	if wanted.Unexplained || !wanted.IsPossible {
 		b.prepare(&d.side, b.side)
 		unexplained = open.Or(b.finish(&d.side, b.side).And(chosen))
-	} else if open != (simd.Mask{}) && b.solver != nil && d.fallback.ReadsEveryCheck() {
+	} else if (open != (simd.Mask{}) || wanted.Gaps != nil) && b.solver != nil && d.fallback.ReadsEveryCheck() {
 		b.prepare(&d.side, b.side)
 	}
-	if b.solver == nil || unexplained == (simd.Mask{}) {
+	if wanted.Gaps == nil {
+		chosen = unexplained
+	}
+	if b.solver == nil || chosen == (simd.Mask{}) {
 		return unexplained, unexplained
 	}
-	block := fallback.Block{Events: b.Events, Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible}
-	return unexplained, b.solver.Solve(block, unexplained)
+	block := fallback.Block{Events: b.Events, Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible, Gaps: wanted.Gaps}
+	return unexplained, b.solver.Solve(block, chosen)
 }
 
 // prepare reads a part's shots off the events, and gives the fallback its share.

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _IS_MATCHED, _COUNT_UNEXPLAINED = 1, 2
 """As in qpeel.h."""
 _BATCH_BITS = 1 << 26
+_NO_GAPS = np.empty(0)
 
 
 class Counts(NamedTuple):
@@ -67,9 +68,13 @@ class Experiment:
         *,
         threads: int = 1,
         failed: Bytes = _native.NO_BUFFER,
+        gaps: NDArray[np.float64] = _NO_GAPS,
         counts_fallbacks: bool = False,
     ) -> Counts:
-        """Marks the shots that fail in `failed`. `used_fallback` is right only if it is asked for."""
+        """Marks the shots that fail in `failed`, and fills `gaps`, with NaN for a discarded shot.
+
+        `used_fallback` is right only if it is asked for.
+        """
         decoder = self.decoders[fallback]
         if not decoder._is_native:
             return self._count_in_python(decoder, seed, first, shots, failed)
@@ -78,7 +83,11 @@ class Experiment:
         flags = _IS_MATCHED * (self._is_matched and fallback is not None) + _COUNT_UNEXPLAINED * is_counted
         run = self.source.stream(seed), first, shots, flags
         arguments = self.source.handle, decoder._handle, *run, self._detectors, self._observables
-        _native.call("qpeel_simulate_circuit", *arguments, counts, failed, threads=threads, may_be_slow=True)
+        outputs = counts, failed, gaps
+        _native.call(
+            "qpeel_simulate_circuit_with_gaps", *arguments, *outputs, threads=threads, may_be_slow=True
+        )
+        gaps.clip(max=decoder._most_gap, out=gaps)
         errors, unsolved, discards, unexplained = counts.tolist()
         return Counts(errors, unsolved, discards, unexplained * is_counted)
 

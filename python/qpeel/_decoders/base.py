@@ -66,7 +66,11 @@ class Decoder(abc.ABC):
             bit_packed: Inputs, corrections and predictions have eight bits to a byte, lowest first, as in
                 stim. Padding bits are ignored.
         """
-        packed = flag("bit_packed", bit_packed)
+        return self._decode_batch(syndromes, erasures, flag("bit_packed", bit_packed), has_gaps=False)
+
+    def _decode_batch(
+        self, syndromes: ArrayLike, erasures: ArrayLike, packed: bool, has_gaps: bool
+    ) -> BatchResult:
         inputs = {
             "syndromes": self._syndrome.many("syndromes", syndromes, packed),
             "erasures": self._erasure.many("erasures", erasures, packed),
@@ -82,12 +86,16 @@ class Decoder(abc.ABC):
         predictions = None
         if self._observables is not None:
             predictions = np.empty((shots, row_bytes(self._observables.shape[0], packed)), np.uint8)
+        gaps = np.empty(shots) if has_gaps else None
         for run, rows in slabs(inputs, packed, check_values=not self._checks_values):
             out = BatchResult(
-                corrections[run], status[run], None if predictions is None else predictions[run]
+                corrections[run],
+                status[run],
+                None if predictions is None else predictions[run],
+                None if gaps is None else gaps[run],
             )
             self._decode_rows(rows[0], rows[1], packed, out)
-        return BatchResult(corrections, status, predictions)
+        return BatchResult(corrections, status, predictions, gaps)
 
     @abc.abstractmethod
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
 
+from .. import _native
 from .._checks.matrices import MatrixLike, as_numbers
-from .._checks.options import whole_number
+from .._checks.options import flag, thread_count, whole_number
+from .._checks.shots import Bytes
 from .base import NativeDecoder
-from .results import DecodingError, InconsistentSyndromeError
+from .results import BatchResult, DecodingError, InconsistentSyndromeError
 
 MOST_EFFORT = 1_000_000
 _SEARCH_VERSION = 2
@@ -42,6 +44,35 @@ class _NoisyDecoder(NativeDecoder):
     ) -> None:
         super().__init__(check_matrix, observables=observables, threads=threads)
         self._rates = error_rates_option(error_rates, self._checks.shape[1])
+
+    def decode_batch(
+        self, syndromes: ArrayLike, erasures: ArrayLike, *, gaps: bool = False, bit_packed: bool = False
+    ) -> BatchResult:
+        """Decodes many shots. One that isn't solved raises nothing: see the result's `status`.
+
+        Args:
+            syndromes: Shape (shots, m).
+            erasures: Shape (shots, n).
+            gaps: Also says how sure each answer is, in the result's `gaps`. It needs `observables`.
+            bit_packed: Inputs, corrections and predictions have eight bits to a byte, lowest first, as in
+                stim. Padding bits are ignored.
+        """
+        if (has_gaps := flag("gaps", gaps)) and self._observables is None:
+            raise ValueError(
+                "a gap compares corrections that flip different observables, but this decoder has none. "
+                "Make it with observables=, such as the code's logicals."
+            )
+        return self._decode_batch(syndromes, erasures, flag("bit_packed", bit_packed), has_gaps)
+
+    def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:
+        if out.gaps is None:
+            super()._decode_rows(syndromes, erasures, packed, out)
+            return
+        arguments = packed, syndromes, erasures, out.corrections, out.predictions, out.gaps, out.status
+        threads = thread_count(self._threads)
+        _native.call(
+            "qpeel_decode_batch_with_gaps", self._handle, *arguments, threads=threads, may_be_slow=True
+        )
 
     def _settings(self) -> dict[str, Any]:
         low, high = self._rates.min(initial=1), self._rates.max(initial=0)

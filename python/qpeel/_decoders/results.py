@@ -87,6 +87,8 @@ class BatchResult:
     """Shape (shots,): the values of `Status`."""
     predictions: NDArray[np.uint8] | None
     """Shape (shots, k): the observables that each correction flips. None without observables."""
+    gaps: NDArray[np.float64] | None = None
+    """Shape (shots,), with `gaps=True`: how much costlier the best correction with other observables is."""
 
     def __repr__(self) -> str:
         return f"<BatchResult of {count_statuses(self.status)}>"

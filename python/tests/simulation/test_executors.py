@@ -25,6 +25,8 @@ from simulating import (
     circuit_counts,
     circuit_study,
     counts,
+    gap_study,
+    histograms,
     memory_task,
     mixed_study,
     outcome,
@@ -119,6 +121,13 @@ def test_circuits_run_and_resume_on_dask_and_in_a_process_pool(client, tmp_path)
     assert circuit_counts(circuit_study(executor=client, save=tmp_path / "run.csv")) == expected
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert circuit_counts(circuit_study(executor=pool)) == expected
+
+
+def test_gaps_add_up_over_dask(client, tmp_path):
+    gap_study(executor=client, save=tmp_path / "run.csv", max_shots=100)
+    assert histograms(gap_study(executor=client, save=tmp_path / "run.csv")) == histograms(
+        gap_study(threads=1)
+    )
 
 
 def test_a_worker_builds_each_circuits_decoder_once(client):

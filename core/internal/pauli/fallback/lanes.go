@@ -2,6 +2,7 @@ package fallback
 
 import (
 	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/possible"
 	"qpeel/core/internal/support/interrupt"
@@ -15,25 +16,29 @@ type Block struct {
 	Events, Syndrome, Predictions *gf2.Planes
 	// IsPossible spares the test of that, for shots that were sampled from the very noise.
 	IsPossible bool
+	// Gaps, unless nil, receives that of each lane that is solved.
+	Gaps []float64
 }
 
 // Solver is one goroutine's scratch space.
 type Solver struct {
-	plan    *Plan
-	stop    *interrupt.Line
-	solver  noise.Solver
-	checker *possible.Checker
+	plan     *Plan
+	stop     *interrupt.Line
+	solver   noise.Solver
+	withGaps gaps.Solver
+	checker  *possible.Checker
 
 	defects, events gf2.Ones
 
 	shots   [noise.Group]noise.Shot
 	lanes   [noise.Group]int
+	gaps    [noise.Group]float64
 	waiting int
 }
 
 // NewSolver returns scratch space for p's shots.
 func (p *Plan) NewSolver(stop *interrupt.Line) *Solver {
-	return &Solver{plan: p, stop: stop, solver: p.solver.NewSolver(stop)}
+	return &Solver{plan: p, stop: stop}
 }
 
 // Solve completes the predictions of the chosen lanes, and returns those that are impossible. It uses up the events and
@@ -48,7 +53,10 @@ func (s *Solver) Solve(b Block, chosen simd.Mask) (impossible simd.Mask) {
 	if mustCheck && s.checker == nil {
 		s.checker = p.possible.NewChecker(s.stop)
 	}
-	observed := b.Syndrome.AnyOf(p.IsObserved)
+	observed := chosen
+	if b.Gaps == nil {
+		observed = b.Syndrome.AnyOf(p.IsObserved)
+	}
 	if !mustCheck {
 		chosen = chosen.And(observed)
 	}
@@ -63,17 +71,31 @@ func (s *Solver) Solve(b Block, chosen simd.Mask) (impossible simd.Mask) {
 		case observed.Has(lane):
 			s.lanes[s.waiting] = lane
 			if s.waiting++; s.waiting == noise.Group {
-				s.solveWaiting(b.Predictions, &impossible)
+				s.solveWaiting(b, &impossible)
 			}
 		}
 	}
-	s.solveWaiting(b.Predictions, &impossible)
+	s.solveWaiting(b, &impossible)
 	return impossible
 }
 
-func (s *Solver) solveWaiting(predictions *gf2.Planes, impossible *simd.Mask) {
+func (s *Solver) solveWaiting(b Block, impossible *simd.Mask) {
 	s.stop.Poll()
-	s.solver.Solve(s.shots[:s.waiting])
+	if b.Gaps == nil {
+		if s.solver == nil {
+			s.solver = s.plan.solver.NewSolver(s.stop)
+		}
+		s.solver.Solve(s.shots[:s.waiting])
+	} else {
+		if s.withGaps == nil {
+			plan, _ := s.plan.gaps.Get() // PrepareGaps has made it
+			s.withGaps = plan.NewSolver(s.stop)
+		}
+		s.withGaps.Solve(s.shots[:s.waiting], s.gaps[:])
+		for i, lane := range s.lanes[:s.waiting] {
+			b.Gaps[lane] = s.gaps[i]
+		}
+	}
 	for i, lane := range s.lanes[:s.waiting] {
 		if !s.shots[i].IsSolved {
 			impossible.Add(lane)
@@ -81,7 +103,7 @@ func (s *Solver) solveWaiting(predictions *gf2.Planes, impossible *simd.Mask) {
 		}
 		for _, j := range s.shots[i].Errors {
 			for _, observable := range s.plan.flips.ChecksOf(j) {
-				predictions.Flip(observable, lane)
+				b.Predictions.Flip(observable, lane)
 			}
 		}
 	}

@@ -62,7 +62,7 @@ func (p *Plan) useSearch(model *noise.Model, effort int) error {
 	if err != nil {
 		return fmt.Errorf(`%w. Use fewer rounds, or another fallback`, err)
 	}
-	p.Method, p.solver, p.flips = Search, plan, small.Observables
+	p.Method, p.solver, p.flips, p.searched = Search, plan, small.Observables, searched{small, effort}
 	return nil
 }
 

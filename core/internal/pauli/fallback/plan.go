@@ -4,6 +4,7 @@ package fallback
 
 import (
 	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/possible"
 	"qpeel/core/internal/support/interrupt"
@@ -28,7 +29,9 @@ type Plan struct {
 	// Method is never Auto.
 	Method Method
 
-	solver noise.Plan
+	solver   noise.Plan
+	gaps     *gaps.Lazy
+	searched searched
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph
 	// IsObserved marks the checks that predictions depend on.
@@ -59,6 +62,7 @@ func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, e
 	}
 	p.Rates, p.HintRates, p.CauseEvents, p.CauseRates = nil, nil, nil, nil // the caller's
 	p.possible = possible.NewPlan(model, stop)
+	p.planGaps(model)
 	return p, nil
 }
 

@@ -49,6 +49,8 @@ class CircuitBatchResult:
     """Shape (shots,): the values of `Status`."""
     used_fallback: NDArray[np.bool_]
     """Shape (shots,): whether the erasures could not explain the shot, and it went to the fallback."""
+    gaps: NDArray[np.float64] | None = None
+    """Shape (shots,), with `gaps=True`: how much costlier the best answer with other observables is."""
 
     def __repr__(self) -> str:
         fallbacks = np.count_nonzero(self.used_fallback)
@@ -163,9 +165,16 @@ class CircuitDecoder:
         if fallback == "bposd":
             self._fallback = BpOsdFallback(problem.syndrome_map, problem.conjunctions, problem.noise())
         elif fallback is not None and (skips_exact or not problem.has_only_erasures):
-            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise())
+            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise(with_unseen=True))
         native = self._fallback if isinstance(self._fallback, NativeFallback) else None
         self._is_native = native is self._fallback
+        is_plain = fallback != "bposd" and problem.has_only_erasures and not problem.has_likely_errors
+        self._has_gaps = native is not None or is_plain
+        self._most_gap = math.inf
+        if is_plain and model.symptoms[signals.unheralded].nnz:
+            # With no fallback the library knows only of the erasures. These errors flip just observables.
+            rate = problem.noise(with_unseen=True).rates.max(initial=0)
+            self._most_gap = math.log1p(-rate) - math.log(rate) if rate else math.inf
         matrices = erasures.checks, erasures.observables, problem.syndrome_map, erasures.erasure_map
         handles = map(_native.matrix_handle, (*matrices, problem.conjunctions))
         self._handle = _native.Handle(
@@ -211,7 +220,12 @@ class CircuitDecoder:
         return result.predictions.reshape(-1)
 
     def decode_batch(
-        self, detection_events: ArrayLike, *, lost: ArrayLike | None = None, bit_packed: bool = False
+        self,
+        detection_events: ArrayLike,
+        *,
+        lost: ArrayLike | None = None,
+        gaps: bool = False,
+        bit_packed: bool = False,
     ) -> CircuitBatchResult:
         """Decodes many shots. One that isn't solved raises nothing: see the result's `status`.
 
@@ -219,24 +233,41 @@ class CircuitDecoder:
             detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
             lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that
                 can lose atoms needs it. Whatever results were filled in for those, the answer is as good.
+            gaps: Also says how sure each answer is, in the result's `gaps`.
             bit_packed: Events, lost and predictions have eight bits to a byte, lowest first, as in stim.
                 Padding bits are ignored.
         """
-        packed = flag("bit_packed", bit_packed)
+        packed, has_gaps = flag("bit_packed", bit_packed), flag("gaps", gaps)
+        if has_gaps:
+            self._require_gaps()
         events = self._events.many("detection_events", detection_events, packed)
         predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
         status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
         inputs = {"detection_events": events, "lost": self._reports(lost, len(events), packed)}
+        found = np.empty(len(events) * has_gaps)
         for run, (slab, reports) in slabs(inputs, packed):
-            arguments = packed, slab, reports, predictions[run], used_fallback[run], status[run]
-            threads, may_be_slow = thread_count(self._threads), len(slab) > self._prompt_shots
+            arguments = packed, slab, reports, predictions[run], used_fallback[run], found[run], status[run]
+            threads, is_slow = thread_count(self._threads), has_gaps or len(slab) > self._prompt_shots
             _native.call(
-                "qpeel_circuit_decode", self._handle, *arguments, threads=threads, may_be_slow=may_be_slow
+                "qpeel_circuit_decode_with_gaps",
+                self._handle,
+                *arguments,
+                threads=threads,
+                may_be_slow=is_slow,
             )
             if isinstance(self._fallback, BpOsdFallback):
                 self._fallback.finish(slab, reports, packed, predictions[run], status[run])
         used_fallback &= self._fallback is not None
-        return CircuitBatchResult(predictions, status, used_fallback)
+        return CircuitBatchResult(
+            predictions, status, used_fallback, found.clip(max=self._most_gap) if has_gaps else None
+        )
+
+    def _require_gaps(self) -> None:
+        if not self._has_gaps:
+            raise ValueError(
+                f"{self._fallback_name!r} gives no gaps for this circuit, as it doesn't compare the costs of "
+                'answers. Use the fallback "auto", or any kind of matching or search.'
+            )
 
     def _reports(self, lost: ArrayLike | None, shots: int, packed: bool) -> Bytes:
         if self._lost is None:

@@ -14,6 +14,8 @@ from ..reading.error_columns import Noise
 
 VERSION = 1
 """Rises with each release in which a fallback answers otherwise, so that saved counts are not added to."""
+GAPS_VERSION = 1
+"""The same for gaps."""
 _METHODS = {"auto": 0, "matching": 1, "correlated-matching": 2, "search": 3}
 """As in qpeel.h."""
 

@@ -117,7 +117,8 @@ class Problem:
         erasure_map = csr_matrix((np.ones(len(labels), bool), (labels, events)), shape).astype(np.uint8)
         return Erasures(*self._split(columns), erasure_map)
 
-    def noise(self) -> Noise:
+    def noise(self, *, with_unseen: bool = False) -> Noise:
+        """with_unseen keeps the errors that flip only observables. They change no answer, but limit gaps."""
         signals, model = self._signals, self._model
         channels, members = signals.channels, signals.channels.members
         is_error = channels.coordinates != 0
@@ -157,7 +158,7 @@ class Problem:
         of_losses = self._lost_causes.renamed(lost_labels, count)
         causes = (of_losses + self._true_alarms(uneven, hinted_labels[len(free_events) :], count)).in_doubt()
 
-        visible = np.flatnonzero(weights(errors[:, : self._checks]) | is_likely)
+        visible = np.flatnonzero(weights(errors if with_unseen else errors[:, : self._checks]) | is_likely)
         hints = (hints + of_losses.means(hints.shape[0]))[:, visible].sorted_indices()
         rates, causes = (
             np.where(is_likely, 1 - rates, rates),

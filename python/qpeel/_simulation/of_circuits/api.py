@@ -6,11 +6,14 @@ import contextlib
 import itertools
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._checks.doubts import warn
+from ..._checks.options import flag
+from ..._circuits.decoding.fallbacks import GAPS_VERSION
 from ..._circuits.sampling.source import ShotSource
 from ..results.circuits import CircuitPoint, CircuitResult
 from ..running.failures import failing_shots
@@ -37,6 +40,7 @@ def simulate_circuits(
     decoders: Iterable[str | None] = ("auto",),
     max_shots: int = 100_000,
     max_errors: int | None = None,
+    gaps: bool = False,
     keep_failures: int = 0,
     seed: int | None = None,
     threads: int | None = None,
@@ -55,6 +59,7 @@ def simulate_circuits(
         decoders: Names of fallbacks, as in `CircuitDecoder.from_circuit`.
         max_shots: The most shots for each task and decoder, discarded ones included.
         max_errors: Stops a point at the end of the first chunk by which it has this many errors.
+        gaps: Counts shots and errors by their gaps too, for `postselected` and `plot_postselected`.
         keep_failures: Gives each point its first that many failing shots.
         seed: From 0 to 2**64 - 1. None means the saved one if there is one, and else a random one.
         threads: As in `simulate`.
@@ -69,11 +74,11 @@ def simulate_circuits(
     0.02
     """
     options = run_options(max_shots, max_errors, keep_failures, seed, threads, save, progress)
-    fallbacks = fallbacks_option(decoders)
+    fallbacks, has_gaps = fallbacks_option(decoders), flag("gaps", gaps)
     with contextlib.ExitStack() as stack:
         workers = stack.enter_context(contextlib.closing(workers_for(executor, options.threads)))
-        ready = ready_tasks(tasks, fallbacks)
-        jobs = [CircuitJob(task.experiment, options.threads_of_a_task(executor)) for task in ready]
+        ready = ready_tasks(tasks, fallbacks, has_gaps=has_gaps)
+        jobs = [CircuitJob(task.experiment, options.threads_of_a_task(executor), has_gaps) for task in ready]
         methods = jobs[0].methods()
         file = None if save is None else stack.enter_context(contextlib.closing(SavedRun(save)))
         if (seed := options.seed) is None:
@@ -84,7 +89,9 @@ def simulate_circuits(
         saved = [work for work in (file.works() if file else []) if isinstance(work, CircuitWork)]
         series: dict[Series[CircuitWork], ReadyTask] = {}
         for (task, job), (label, method) in itertools.product(zip(ready, jobs, strict=True), methods.items()):
-            work = CircuitWork(label, method, seed, task.experiment.digest, task.described)
+            work = CircuitWork(
+                label, method, seed, task.experiment.digest, task.described, GAPS_VERSION * has_gaps
+            )
             if file:
                 _doubt_other_rows(work, saved, job, file)
             series[point := Series(job, work, file)] = task
@@ -95,7 +102,11 @@ def simulate_circuits(
 
 def _doubt_other_rows(work: CircuitWork, saved: list[CircuitWork], job: CircuitJob, file: SavedRun) -> None:
     namesakes = [other for other in saved if (other.label, other.described) == (work.label, work.described)]
-    method_to_resume(job, work.method, [other for other in namesakes if other.circuit == work.circuit], file)
+    alike = [other for other in namesakes if other.circuit == work.circuit]
+    method_to_resume(job, work.method, alike, file)
+    if (kinds := {other.gaps for other in alike if other.method == work.method}) and work.gaps not in kinds:
+        theirs = "gaps" if not work.gaps else "gaps of another release" if any(kinds) else "no gaps"
+        warn(f"the saved rows of {work.label!r} have {theirs}, so its count starts afresh beside them.")
     if namesakes and work.described != "null" and all(other.circuit != work.circuit for other in namesakes):
         warn(
             f"the saved rows with the metadata {work.described[:200]} are of another circuit, error model or "
@@ -107,7 +118,8 @@ def _point(series: Series[CircuitWork], task: ReadyTask) -> CircuitPoint:
     total, work = series.total, series.work
     kept = _shots_numbered(task.experiment.source, work.seed, failing_shots(series)) if series.keep else ()
     counts = total.shots, total.errors, total.discards, total.gave_up, total.seconds
-    return CircuitPoint(task.metadata, work.label, *counts, *kept)
+    point = CircuitPoint(task.metadata, work.label, *counts, *kept)
+    return replace(point, gap_histogram=total.gaps) if work.gaps else point
 
 
 def _shots_numbered(source: ShotSource, seed: int, numbers: list[int]) -> list[Any]:

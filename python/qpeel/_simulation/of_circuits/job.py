@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.metadata
 import threading
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,11 @@ from ... import _native
 from ..._circuits.decoding.bposd import require_ldpc
 from ..._circuits.decoding.fallbacks import VERSION
 from ..._circuits.experiment import Experiment
+from ..running.histogram import histogram_of
 from ..running.tally import Tally
-from ..running.tasks import Task
+from ..running.tasks import Shots, Task
+
+_GAPS_AT_ONCE = 1 << 18
 
 
 def label_of(fallback: str | None) -> str:
@@ -22,13 +26,13 @@ def label_of(fallback: str | None) -> str:
 
 
 class CircuitJob:
-    def __init__(self, experiment: Experiment, threads: int) -> None:
-        self.experiment, self._threads = experiment, threads
+    def __init__(self, experiment: Experiment, threads: int, has_gaps: bool = False) -> None:
+        self.experiment, self._threads, self._has_gaps = experiment, threads, has_gaps
         self._fallbacks = {label_of(name): name for name in experiment.decoders}
         self._building = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CircuitJob, (self.experiment, self._threads)
+        return CircuitJob, (self.experiment, self._threads, self._has_gaps)
 
     def methods(self) -> dict[str, str]:
         """By label, what identifies the decoder in a saved run."""
@@ -46,6 +50,8 @@ class CircuitJob:
         with self._building:  # once for all of a worker's threads, and outside the time that is counted
             self.experiment.source.handle.build()
             self.experiment.decoders[fallback]._handle.build()
+        if self._has_gaps:
+            return self._run_with_gaps(fallback, shots, task.keep, threads or self._threads)
         failed = np.empty(shots.count, np.uint8) if task.keep else _native.NO_BUFFER
         start = time.perf_counter()
         counts = self.experiment.count(
@@ -53,3 +59,18 @@ class CircuitJob:
         )
         seconds, numbers = time.perf_counter() - start, shots.numbers_of(failed, task.keep)
         return Tally(shots.count, counts.errors, counts.unsolved, seconds, numbers, counts.discards)
+
+    def _run_with_gaps(self, fallback: str | None, shots: Shots, keep: int, threads: int) -> Tally:
+        total, numbers, start = Tally(), list[int](), time.perf_counter()
+        for done in range(0, shots.count, _GAPS_AT_ONCE):
+            some = replace(shots, first=shots.first + done, count=min(_GAPS_AT_ONCE, shots.count - done))
+            failed, gaps = np.empty(some.count, np.uint8), np.empty(some.count)
+            counts = self.experiment.count(
+                fallback, some.seed, some.first, some.count, threads=threads, failed=failed, gaps=gaps
+            )
+            numbers += some.numbers_of(failed, keep - len(numbers))
+            histogram = histogram_of(gaps, failed)
+            total += Tally(
+                some.count, counts.errors, counts.unsolved, discards=counts.discards, gaps=histogram
+            )
+        return replace(total, seconds=time.perf_counter() - start, failed=tuple(numbers))

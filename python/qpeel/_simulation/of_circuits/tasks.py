@@ -50,7 +50,7 @@ def fallbacks_option(decoders: Any) -> list[str | None]:
         raise ValueError(str(error).replace("fallback must be", "each of decoders must be")) from None
 
 
-def ready_tasks(given: Tasks, fallbacks: list[str | None]) -> list[ReadyTask]:
+def ready_tasks(given: Tasks, fallbacks: list[str | None], *, has_gaps: bool = False) -> list[ReadyTask]:
     import sinter
     import stim
 
@@ -77,6 +77,8 @@ def ready_tasks(given: Tasks, fallbacks: list[str | None]) -> list[ReadyTask]:
                 raise ValueError(
                     "its circuit has no observable, so it can't fail. Add an OBSERVABLE_INCLUDE."
                 )
+            for decoder in experiment.decoders.values() if has_gaps else ():
+                decoder._require_gaps()
             if (earlier := places.setdefault((experiment.digest, described[place]), place)) != place:
                 raise ValueError(
                     f"it is the same as task {earlier}, and would have the same shots. Give it once."

@@ -6,17 +6,20 @@ import json
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._checks.options import probability_option
 from ..._display.notebook import html_table
 from ..._display.tables import aligned, probability
+from ..running.histogram import GapBin, Histogram, as_custom_counts
 from ..saving.works import CircuitWork, strong_id
 from .metadata import arrange, columns_of
 from .points import binomial_interval
+from .postselection import cuts_to_plot, without_least_sure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,6 +54,8 @@ class CircuitPoint:
     """The observables that those shots really flipped."""
     failure_lost: NDArray[np.bool_] | None = field(default=None, compare=False, repr=False)
     """Their reports of lost atoms, if the circuit can lose any."""
+    gap_histogram: Histogram | None = field(default=None, repr=False)
+    """With `gaps=True`, a `(gap, shots, errors)` for each bin of the kept shots, by its lowest gap."""
 
     @property
     def failure_rate(self) -> float:
@@ -62,6 +67,33 @@ class CircuitPoint:
     def interval(self) -> tuple[float, float]:
         """The 95% Clopper–Pearson interval of the failure rate."""
         return binomial_interval(self.errors, self.shots - self.discards)
+
+    def postselected(self, discard: float) -> CircuitPoint:
+        """The point that is left after dropping the shots with the lowest gaps. It needs `gaps=True`.
+
+        Where the cut falls inside a bin of `gap_histogram`, the rest of that bin keeps its share of the
+        errors, rounded up. Kept failures are left out.
+
+        Args:
+            discard: The share to drop, from 0 to 1, of the shots that no postselection has dropped yet.
+        """
+        return self._without(round(probability_option("discard", discard) * (self.shots - self.discards)))
+
+    def _histogram(self) -> Histogram:
+        if self.gap_histogram is None:
+            raise ValueError("these shots were counted without their gaps. Use simulate_circuits(gaps=True).")
+        return self.gap_histogram
+
+    def _without(self, dropped: int) -> CircuitPoint:
+        histogram = self._histogram()
+        left = without_least_sure(histogram, dropped)
+        # Unsolved shots have a gap of 0, so they are errors of the first bin.
+        unsolved = without_least_sure(
+            tuple(GapBin(gap, shots, self.gave_up) for gap, shots, _ in histogram[:1]), dropped
+        )
+        counts = sum(own.errors for own in left), self.discards + dropped, sum(own.errors for own in unsolved)
+        point = CircuitPoint(self.metadata, self.decoder, self.shots, *counts, self.seconds)
+        return replace(point, gap_histogram=left)
 
 
 class CircuitResult:
@@ -89,14 +121,14 @@ class CircuitResult:
 
         return [
             sinter.TaskStats(
-                strong_id=strong_id([work.method, work.circuit, work.described]),
+                strong_id=strong_id([work.method, work.circuit, work.described, *filter(None, [work.gaps])]),
                 decoder=point.decoder,
                 json_metadata=json.loads(work.described),
                 shots=point.shots,
                 errors=point.errors,
                 discards=point.discards,
                 seconds=point.seconds,
-                custom_counts=+Counter(gave_up=point.gave_up),
+                custom_counts=+Counter(gave_up=point.gave_up, **as_custom_counts(point.gap_histogram or ())),
             )
             for work, point in zip(self._works, self.points, strict=True)
         ]
@@ -119,16 +151,39 @@ class CircuitResult:
                 curves.setdefault(label, []).append(Dot(place, point.failure_rate, point.interval))
         return use_axis(plot_curves({label: sorted(dots) for label, dots in curves.items()}, "", ax), axis)
 
+    def plot_postselected(self, ax: Axes | None = None) -> Axes:
+        """Draws each point's failure rate against the share of least sure shots that is dropped.
+
+        It needs `gaps=True`. The dots are ends of bins, up to the first that leaves no error.
+
+        Args:
+            ax: None means new axes.
+        """
+        from .plot import Dot, plot_curves, use_discard_axis
+
+        columns = {key: values for key, values in self._texts().items() if len(set(values)) > 1}
+        has_several = len({point.decoder for point in self.points}) > 1
+        curves = {}
+        for i, point in enumerate(self.points):
+            names = [f"{key} = {values[i]}" for key, values in columns.items()]
+            label = ", ".join([*names, point.decoder] if has_several or not names else names)
+            left = {cut: point._without(cut) for cut in cuts_to_plot(point._histogram())}
+            kept = point.shots - point.discards
+            curves[label] = [Dot(cut / kept, own.failure_rate, own.interval) for cut, own in left.items()]
+        return use_discard_axis(plot_curves(curves, "", ax))
+
     def _columns(self) -> dict[str, list[Any]]:
         return columns_of([(work.circuit, work.described) for work in self._works])
 
-    def _table(self) -> list[list[str]]:
-        points = self.points
-        columns = {
+    def _texts(self) -> dict[str, list[str]]:
+        return {
             key: ["" if v is None else f"{v:.10g}" if type(v) is float else str(v) for v in values]
             for key, values in self._columns().items()
         }
-        table = [*columns.items(), ("decoder", [point.decoder for point in points])]
+
+    def _table(self) -> list[list[str]]:
+        points = self.points
+        table = [*self._texts().items(), ("decoder", [point.decoder for point in points])]
         for name in ("shots", "discards", "errors", "gave_up"):
             counts = [getattr(point, name) for point in points]
             if any(counts) or name == "errors":

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -38,6 +40,15 @@ def use_axis(ax: Axes, name: str) -> Axes:
     low, high = ax.dataLim.intervalx
     if 0 < 30 * low < high:
         ax.set_xscale("log")
+    return ax
+
+
+def use_discard_axis(ax: Axes) -> Axes:
+    """A log scale that also has 0."""
+    least = min((x for line in ax.lines for x in np.ravel(line.get_xdata()) if x > 0), default=1)
+    decade = 10 ** math.floor(math.log10(least))
+    ax.set_xscale("symlog", linthresh=decade, linscale=0.5)
+    ax.set(xlim=(-decade / 5, 1), xlabel="Share of shots discarded", ylabel="Failure rate of the rest")
     return ax
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .histogram import Histogram, added
+
 GROUP = 64
 """The library draws this many shots together."""
 
@@ -19,6 +21,7 @@ class Tally:
     failed: tuple[int, ...] = ()
     """The numbers of the first shots that failed, if a task asked for them. Sums don't keep them."""
     discards: int = 0
+    gaps: Histogram = ()
 
     def __add__(self, b: Tally) -> Tally:
         return self._plus(b, 1)
@@ -33,6 +36,7 @@ class Tally:
             self.gave_up + sign * b.gave_up,
             max(0.0, self.seconds + sign * b.seconds),
             discards=self.discards + sign * b.discards,
+            gaps=added(self.gaps, b.gaps, sign),
         )
 
 

@@ -9,8 +9,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from ..running.histogram import as_custom_counts, of_custom_counts
 from ..running.tally import Tally
-from .works import FORMAT, CodeWork, SavedWork, compact_json, decoder_cell, strong_id, work_of
+from .works import FORMAT, CircuitWork, CodeWork, SavedWork, compact_json, decoder_cell, strong_id, work_of
 
 COLUMNS = ["shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"]
 HEADER = ",".join(COLUMNS) + "\n"
@@ -26,7 +27,12 @@ class Row:
     def custom_counts(self) -> dict[str, int]:
         """`sinter combine` adds these up. A sum of shot numbers, unlike a first shot, survives that."""
         shots = self.tally.shots
-        return {"gave_up": self.tally.gave_up, "shot_number_sum": self.first * shots + _triangle(shots)}
+        numbers = self.first * shots + _triangle(shots)
+        return {
+            "gave_up": self.tally.gave_up,
+            "shot_number_sum": numbers,
+            **as_custom_counts(self.tally.gaps),
+        }
 
     def line(self) -> str:
         work, tally, text = self.work, self.tally, io.StringIO()
@@ -59,8 +65,12 @@ class Row:
             raise ValueError("its custom_counts, which say what shots it holds, are missing")
         if not re.fullmatch(r"[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?", cells[3]):
             raise ValueError(f"its seconds are {cells[3]!r}, not a plain number")
+        gaps = of_custom_counts({key: _count(key, n) for key, n in custom.items() if key.startswith("gap_")})
+        binned = sum(own.shots for own in gaps), sum(own.errors for own in gaps)
+        has_gaps = isinstance(work, CircuitWork) and work.gaps
         if (
-            (discards and isinstance(work, CodeWork))
+            binned != ((shots - discards, errors) if has_gaps else (0, 0))
+            or (discards and isinstance(work, CodeWork))
             or not shots
             or not gave_up <= errors <= shots - discards
         ):
@@ -68,7 +78,7 @@ class Row:
         first, rest = divmod(numbers - _triangle(shots), shots)
         if first < 0 or rest:
             raise ValueError("its shots aren't consecutive, as when two copies of a run are combined")
-        return cls(work, first, Tally(shots, errors, gave_up, float(cells[3]), discards=discards))
+        return cls(work, first, Tally(shots, errors, gave_up, float(cells[3]), discards=discards, gaps=gaps))
 
 
 def split(line: str, *, strict: bool = True) -> list[str]:

@@ -57,6 +57,8 @@ class CircuitWork:
     """A hash of the circuit, its postselection and its own error model."""
     described: str
     """The task's json_metadata, as JSON with sorted keys."""
+    gaps: int = 0
+    """0 without gaps, and otherwise the version of their method."""
 
     def shots(self, first: int, count: int) -> Shots:
         return Shots(self.seed, 0.0, first, count)
@@ -66,6 +68,8 @@ class CircuitWork:
         """The user's keys stay at the top, where `sinter plot` looks for them."""
         ours, users = asdict(self), json.loads(self.described)
         del ours["described"]
+        if not self.gaps:
+            del ours["gaps"]
         if isinstance(users, dict):
             return {"qpeel_format": 3, "qpeel": ours, **users}
         return {"qpeel_format": 3, "qpeel": {**ours, "metadata": users}}
@@ -109,7 +113,8 @@ def _circuit_work(users: dict[str, Any]) -> CircuitWork:
         raise ValueError(_CHANGED)
     ours = dict(ours)
     described = compact_json(ours.pop("metadata", users), sort_keys=True)
-    if {key: type(value) for key, value in ours.items()} != {
+    if {key: type(value) for key, value in {"gaps": 0, **ours}.items()} != {
+        "gaps": int,
         "label": str,
         "method": str,
         "seed": int,

@@ -1,0 +1,43 @@
+package fallback
+
+import (
+	"qpeel/core/internal/pauli/gaps"
+	"qpeel/core/internal/pauli/matching"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
+)
+
+// searched is what the search's plan was made from.
+type searched struct {
+	model  *noise.Model
+	effort int
+}
+
+// planGaps keeps little, since it may never be called on.
+func (p *Plan) planGaps(model *noise.Model) {
+	unseen := gaps.FindUnseen(model)
+	p.gaps = &gaps.Lazy{Make: func() (gaps.Plan, error) {
+		switch solver := p.solver.(type) {
+		case *matching.Graph:
+			return unseen.Limiting(solver.WithGaps(p.flips)), nil
+		case *matching.Correlated:
+			return unseen.Limiting(solver.WithGaps()), nil
+		}
+		plan, err := gaps.NewForced(p.searched.model, p.solver, func(wider *noise.Model) (noise.Plan, error) {
+			return search.NewPlan(wider, p.searched.effort)
+		})
+		return unseen.Limiting(plan), err
+	}}
+}
+
+// PrepareGaps must succeed before a Block asks for them.
+func (p *Plan) PrepareGaps() error {
+	_, err := p.gaps.Get()
+	return err
+}
+
+// FindsHiddenLogicals reports whether the gap is sure to be 0 where the erasures hide a logical. The search may miss one,
+// and weighing the causes of an event rounds its hints.
+func (p *Plan) FindsHiddenLogicals() bool {
+	return p.Method == Matching || p.Method == CorrelatedMatching && (p.Causes == nil || p.Causes.Checks() == 0)
+}
