@@ -8,7 +8,12 @@ package main
 */
 import "C"
 
-import "qpeel/core/decode"
+import (
+	"os"
+	"runtime/debug"
+
+	"qpeel/core/decode"
+)
 
 // These names let the tests, which can't use cgo, call the exports.
 type (
@@ -30,6 +35,13 @@ var (
 	versionString = C.CString(version)
 	levelStrings  = map[string]*C.char{"none": C.CString("none"), "avx2": C.CString("avx2"), "avx512": C.CString("avx512")}
 )
+
+// The heap is large lists of numbers, which the collector needn't read. So it can run often, and keep the peak low.
+func init() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
+}
 
 //export qpeel_version
 func qpeel_version() *C.const_char { return versionString }

@@ -96,10 +96,13 @@ func (s *gapSpace) decode(w *pipeline.Workspace, rows *batchRows, found []float6
 		}
 	}
 	lanes.Value.Clear(open)
-	for done := 0; done < count; done += noise.Group {
-		shots := s.shots[:min(noise.Group, count-done)]
-		for i := range shots {
+	var shots []noise.Shot
+	for done := 0; done < count; done += len(shots) {
+		shots = s.shots[:0]
+		for i, held := 0, 0; done+i < count && !noise.IsFull(i, held); i++ {
+			shots = s.shots[:i+1]
 			s.read(&shots[i], rows, first+done+i, open.Has(done+i))
+			held += len(shots[i].Events)
 		}
 		w.Stop().Poll()
 		s.solver.Solve(shots, found[first+done:])

@@ -80,7 +80,7 @@ func (w *Workspace) decodeAndRescueLanes(status []peel.Status) {
 		lanes.Value.Clear(lost)
 	}
 
-	waiting := 0
+	waiting, held := 0, 0
 	solve := func() {
 		w.stop.Poll()
 		r.solver.Solve(r.shots[:waiting])
@@ -92,13 +92,13 @@ func (w *Workspace) decodeAndRescueLanes(status []peel.Status) {
 				}
 			}
 		}
-		waiting = 0
+		waiting, held = 0, 0
 	}
 	r.syndrome.Drain(lost, func(lane int, syndrome gf2.Vector) { copy(r.syndromes[lane*words:], syndrome) })
 	r.erased.Drain(lost, func(lane int, erased gf2.Vector) {
 		w.setEvents(&r.shots[waiting], r.syndromes[lane*words:][:words], erased)
 		r.lanes[waiting] = lane
-		if waiting++; waiting == noise.Group {
+		if waiting, held = waiting+1, held+len(r.shots[waiting].Events); noise.IsFull(waiting, held) {
 			solve()
 		}
 	})

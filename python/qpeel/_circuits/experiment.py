@@ -52,6 +52,9 @@ class Experiment:
         reading = read_circuit(circuit, None, believed, text)
         self.decoders = {name: CircuitDecoder._of(reading, name, 1) for name in fallbacks}
         self._is_matched = believed is None and reading.model.gauges is None
+        del reading
+        for decoder in self.decoders.values():
+            decoder._built()
         self._detectors = _postselected(task.postselection_mask, circuit.num_detectors)
         self._observables = _postselected(task.postselected_observables_mask, circuit.num_observables)
         own = "" if believed is None else str(believed)

@@ -23,6 +23,8 @@ class _Kind:
     takes_rates: bool = False
     needs_rates: bool = False
     needs_edges: bool = False
+    joins_sectors: bool = False
+    """Whether it decodes a CSS code's X and Z errors together, to gain from the Ys."""
     number: str | None = None
     """The argument that is given by a number in place of the name's last letter."""
 
@@ -40,8 +42,8 @@ _KINDS = {
     "inactivation": _Kind(InactivationDecoder),
     "bpgd": _Kind(BpgdDecoder),
     "matching": _Kind(MatchingDecoder, takes_rates=True, needs_rates=True, needs_edges=True),
-    "search": _Kind(SearchDecoder, takes_rates=True, needs_rates=True),
-    "search-E": _Kind(SearchDecoder, takes_rates=True, needs_rates=True, number="effort"),
+    "search": _Kind(SearchDecoder, takes_rates=True, needs_rates=True, joins_sectors=True),
+    "search-E": _Kind(SearchDecoder, takes_rates=True, needs_rates=True, joins_sectors=True, number="effort"),
     "bposd": _Kind(BpOsdErasureDecoder, takes_rates=True),
     "bplsd": _Kind(BpLsdErasureDecoder, takes_rates=True),
 }

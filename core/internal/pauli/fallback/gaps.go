@@ -24,7 +24,7 @@ func (p *Plan) planGaps(model *noise.Model) {
 			return unseen.Limiting(solver.WithGaps()), nil
 		}
 		plan, err := gaps.NewForced(p.searched.model, p.solver, func(wider *noise.Model) (noise.Plan, error) {
-			return search.NewPlan(wider, p.searched.effort)
+			return search.NewPlan(wider, p.searched.effort, nil), nil
 		})
 		return unseen.Limiting(plan), err
 	}}

@@ -33,7 +33,8 @@ type Solver struct {
 	shots   [noise.Group]noise.Shot
 	lanes   [noise.Group]int
 	gaps    [noise.Group]float64
-	waiting int
+	// waiting counts the shots, and held their events.
+	waiting, held int
 }
 
 // NewSolver returns scratch space for p's shots.
@@ -70,7 +71,7 @@ func (s *Solver) Solve(b Block, chosen simd.Mask) (impossible simd.Mask) {
 			impossible.Add(lane)
 		case observed.Has(lane):
 			s.lanes[s.waiting] = lane
-			if s.waiting++; s.waiting == noise.Group {
+			if s.waiting, s.held = s.waiting+1, s.held+len(shot.Events); noise.IsFull(s.waiting, s.held) {
 				s.solveWaiting(b, &impossible)
 			}
 		}
@@ -107,7 +108,7 @@ func (s *Solver) solveWaiting(b Block, impossible *simd.Mask) {
 			}
 		}
 	}
-	s.waiting = 0
+	s.waiting, s.held = 0, 0
 }
 
 // listEvents numbers a shot's defects and heralds as the models do. It reuses list.

@@ -8,7 +8,6 @@ import (
 	"qpeel/core/internal/pauli/decompose"
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
-	"qpeel/core/internal/pauli/search"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
@@ -32,12 +31,14 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 	}
 	sectors := decompose.FindSectors(model, stop)
 	if p.IsObserved = sectors.Observed(); method == Search {
-		return p.useSearch(model, effort)
+		p.useSearch(model, effort, stop)
+		return nil
 	}
 	edges, atFault := sectors.Edges()
 	switch {
 	case edges == nil && method == Auto:
-		return p.useSearch(model, effort)
+		p.useSearch(model, effort, stop)
+		return nil
 	case edges == nil:
 		return fmt.Errorf("matching can't decode this circuit: its error %s is not a sum of errors that fire at most two "+
 			`detectors each, heralds aside. The fallback "search" can, and "auto" picks it`, p.describe(atFault))
@@ -54,25 +55,9 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 	return err
 }
 
-func (p *Plan) useSearch(model *noise.Model, effort int) error {
-	// The other basis brings in every Y error as a column of its own, at four to six times the time. That gains nothing
-	// on the gross code, a third of the failures on bb_72, and loses as much there with imperfect heralds.
-	small, _ := model.Restricted(p.IsObserved, nil)
-	plan, err := search.NewPlan(small, effort)
-	if err != nil {
-		return fmt.Errorf(`%w. Use fewer rounds, or another fallback`, err)
-	}
-	p.Method, p.solver, p.flips, p.searched = Search, plan, small.Observables, searched{small, effort}
-	return nil
-}
-
 func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *interrupt.Line) (*matching.Correlated, error) {
-	isOther := memory.Make[bool](len(p.IsObserved))
-	for check, isObserved := range p.IsObserved {
-		isOther[check] = !isObserved
-	}
 	observed, observedOf := model.Restricted(p.IsObserved, &edges.Parts)
-	other, otherOf := model.Restricted(isOther, &edges.Parts)
+	other, otherOf := model.Restricted(p.others(), &edges.Parts)
 	parts := sparse.Lists{Start: edges.Parts.Start, Index: memory.Make[int32](len(edges.Parts.Index))}
 	for i, edge := range edges.Parts.Index {
 		if parts.Index[i] = observedOf[edge]; observedOf[edge] == noise.Dropped {
@@ -83,7 +68,7 @@ func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *i
 	if err == nil && len(p.CauseRates) > 0 {
 		correlated.SetCauses(p.causesAsEdges(parts))
 	}
-	p.Method, p.solver, p.flips = CorrelatedMatching, correlated, observed.Observables
+	p.Method, p.solver, p.flips, p.readsEveryCheck = CorrelatedMatching, correlated, observed.Observables, true
 	return correlated, err
 }
 

@@ -35,9 +35,10 @@ type Plan struct {
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph
 	// IsObserved marks the checks that predictions depend on.
-	IsObserved []bool
-	possible   *possible.Plan
-	heralds    gf2.Vector
+	IsObserved      []bool
+	readsEveryCheck bool
+	possible        *possible.Plan
+	heralds         gf2.Vector
 	// likely lists the errors that are likelier than not. The model has the chance that they did not happen.
 	likely []int32
 }
@@ -67,4 +68,4 @@ func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, e
 }
 
 // ReadsEveryCheck reports whether the checks that aren't observed can change a prediction.
-func (p *Plan) ReadsEveryCheck() bool { return p.Method == CorrelatedMatching }
+func (p *Plan) ReadsEveryCheck() bool { return p.readsEveryCheck }

@@ -16,7 +16,7 @@ const (
 )
 
 // searchIfMatchingLoses puts the plan's matching on trial. It counts an error that is several edges as several faults,
-// so one or two of those may be half of a logical to it. A circuit too long for the search stays with matching.
+// so one or two of those may be half of a logical to it.
 func (p *Plan) searchIfMatchingLoses(model *noise.Model, edges *decompose.Edges, distance, effort int, stop *interrupt.Line) {
 	var singles, pairs [][]int32
 	splits := slices.DeleteFunc(edges.Splits, func(s decompose.Split) bool { return model.Rates[s.Error] == 0 })
@@ -33,10 +33,10 @@ func (p *Plan) searchIfMatchingLoses(model *noise.Model, edges *decompose.Edges,
 	}
 	searching := *p
 	if edges.IsMisleading || len(p.misses(model, singles, stop)) > 0 {
-		_ = p.useSearch(model, effort)
-	} else if missed := p.misses(model, pairs, stop); len(missed) > 0 && searching.useSearch(model, effort) == nil {
+		p.useSearch(model, effort, stop)
+	} else if missed := p.misses(model, pairs, stop); len(missed) > 0 {
 		// If the search fails on them too, it is the circuit that lacks the distance.
-		if len(searching.misses(model, missed, stop)) == 0 {
+		if searching.useSearch(model, effort, stop); len(searching.misses(model, missed, stop)) == 0 {
 			*p = searching
 		}
 	}

@@ -1,7 +1,6 @@
 package gaps
 
 import (
-	"fmt"
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
@@ -39,10 +38,8 @@ func NewForced(model *noise.Model, plain noise.Plan, newPlan func(*noise.Model) 
 	if err != nil {
 		return nil, err
 	}
-	if f.wider, err = newPlan(wider); err != nil {
-		return nil, fmt.Errorf("gaps add a check for each observable, and %w", err)
-	}
-	return f, nil
+	f.wider, err = newPlan(wider)
+	return f, err
 }
 
 func (f *Forced) widerModel() (_ *noise.Model, err error) {
@@ -71,6 +68,12 @@ func (f *Forced) widerModel() (_ *noise.Model, err error) {
 	return wider, err
 }
 
+// mostQuestions are asked at once. Each holds a copy of its shot.
+const mostQuestions = 256
+
+// listener is a solver that adds events of its own to a shot.
+type listener interface{ Heard(shot int) []int32 }
+
 type forcedSolver struct {
 	*Forced
 	stop         *interrupt.Line
@@ -84,13 +87,24 @@ type forcedSolver struct {
 func (f *Forced) NewSolver(stop *interrupt.Line) Solver {
 	return &forcedSolver{
 		Forced: f, stop: stop, plain: f.plain.NewSolver(stop), wider: f.wider.NewSolver(stop),
-		questions: memory.Make[noise.Shot](max(4*noise.Group, len(f.observables))),
+		questions: memory.Make[noise.Shot](max(mostQuestions, len(f.observables))),
 		isFlipped: memory.Make[bool](f.model.Observables.Checks()), comparer: newComparer(f.table, f.flips),
 	}
 }
 
 func (s *forcedSolver) Solve(shots []noise.Shot, gaps []float64) {
 	s.plain.Solve(shots)
+	if l, hears := s.plain.(listener); hears {
+		// Answers are compared by the costs that the first was chosen by.
+		for i := range shots {
+			shots[i].Events = append(memory.Reserve(shots[i].Events, len(l.Heard(i))), l.Heard(i)...)
+		}
+		defer func() {
+			for i := range shots {
+				shots[i].Events = shots[i].Events[:len(shots[i].Events)-len(l.Heard(i))]
+			}
+		}()
+	}
 	each := len(s.observables)
 	for some := range slices.Chunk(shots, len(s.questions)/max(each, 1)) {
 		asked := 0

@@ -14,7 +14,7 @@ import (
 	"qpeel/core/internal/testkit/testcode"
 )
 
-func searching(model *noise.Model) (noise.Plan, error) { return search.NewPlan(model, 1) }
+func searching(model *noise.Model) (noise.Plan, error) { return search.NewPlan(model, 1, nil), nil }
 
 func TestAForcedGapIsThatOfARealAnswerAndMostlyTheBest(t *testing.T) {
 	rng, finite, exact := testcode.Rand(1), 0, 0

@@ -11,7 +11,10 @@ import (
 	"qpeel/core/tanner"
 )
 
-// basis is the exchange for any size: a basis of the syndromes, with a slot for each check. A slot starts open, holding the syndrome of its
+// basisChecks bounds a basis, which takes checks²/4 bytes: 256 MB at the limit.
+const basisChecks = 1 << 15
+
+// basis is the usual exchange: a basis of the syndromes, with a slot for each check. A slot starts open, holding the syndrome of its
 // check alone, and is then given to a column. The slots of free columns drop out of all expansions, since they
 // cost nothing.
 type basis struct {
@@ -35,17 +38,22 @@ type basis struct {
 	swaps []swap
 }
 
-func newBasis(checks *tanner.Graph, stop *interrupt.Line) *basis {
+func (b *basis) turnTo(checks *tanner.Graph, stop *interrupt.Line) *basis {
 	m := checks.Checks()
-	words := (gf2.Words(m) + simd.Quad - 1) / simd.Quad * simd.Quad
-	vector := func() gf2.Vector { return memory.Aligned[uint64](words) }
-	return &basis{
-		checks: checks, stop: stop, words: words,
-		expansions: memory.Aligned[uint64](m * words), parities: memory.Aligned[uint64](m * words),
-		open: vector(), answer: vector(), sum: vector(), syndrome: vector(),
-		columnIn: memory.Make[int32](m), freeSlots: memory.Make[int32](m), needed: memory.Make[int32](m),
-		slotCost: memory.Make[noise.Cost](m), folds: memory.Make[simd.Sum](m), found: memory.Make[int32](checks.Variables()),
+	b.checks, b.stop, b.words = checks, stop, (gf2.Words(m)+simd.Quad-1)/simd.Quad*simd.Quad
+	b.expansions, b.parities = aligned(b.expansions, m*b.words), aligned(b.parities, m*b.words)
+	b.open, b.answer, b.sum, b.syndrome = aligned(b.open, b.words), aligned(b.answer, b.words), aligned(b.sum, b.words), aligned(b.syndrome, b.words)
+	b.columnIn, b.freeSlots, b.needed = memory.Resize(b.columnIn, m), memory.Resize(b.freeSlots, m), memory.Resize(b.needed, m)
+	b.slotCost, b.folds, b.found = memory.Resize(b.slotCost, m), memory.Resize(b.folds, m), memory.Resize(b.found, checks.Variables())
+	return b
+}
+
+// aligned is memory.Resize for what vector kernels work on.
+func aligned[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
 	}
+	return memory.Aligned[T](n)
 }
 
 func (b *basis) parity(slot int32) gf2.Vector { return b.parities[int(slot)*b.words:][:b.words] }

@@ -5,11 +5,12 @@ import (
 
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
-	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
 )
 
 const (
+	lanes = len(simd.Beliefs{})
+
 	// A belief is a cost in units of 1/32, which leaves room for sums in 16 bits.
 	beliefShift = 15
 	mostPrior   = 8191
@@ -29,21 +30,15 @@ type propagator struct {
 	pass, iterations                   int
 }
 
-func newPropagator(table *noise.Table) propagator {
-	n := table.Checks.Variables()
-	p := propagator{
-		table:    table,
-		beliefs:  memory.Aligned[simd.Beliefs](n),
-		means:    memory.Aligned[simd.Beliefs](n),
-		messages: memory.Aligned[simd.Beliefs](table.Checks.Edges()),
-		syndrome: memory.Aligned[simd.Beliefs](table.Checks.Checks()),
-	}
-	if p.iterations = mostIterations; table.Checks.Checks() <= tableauChecks {
+func (p *propagator) turnTo(table *noise.Table) {
+	graph := table.Checks
+	p.table, p.beliefs, p.means = table, aligned(p.beliefs, graph.Variables()), aligned(p.means, graph.Variables())
+	p.messages, p.syndrome = aligned(p.messages, graph.Edges()), aligned(p.syndrome, graph.Checks())
+	if p.iterations = 1000; graph.Checks() <= tableauChecks {
 		// Descent finds as much there without them, and they would be most of the time.
-		p.iterations = min(max(4096/(1+table.Checks.Edges()), 1), mostIterations)
+		p.iterations = min(max(4096/(1+graph.Edges()), 1), mostIterations)
 	}
-	p.rows.Start, p.rows.Index = table.Checks.Rows()
-	return p
+	p.rows.Start, p.rows.Index = graph.Rows()
 }
 
 // begin gives every lane the priors of a shot without events.
@@ -72,13 +67,13 @@ func (p *propagator) prior(j int32, cost noise.Cost) int16 {
 	if p.pass > 0 {
 		x := uint64(j+1)*0x9E3779B97F4A7C15 + uint64(p.pass)*0xD1B54A32D192ED03
 		x = (x ^ x>>32) * 0xBF58476D1CE4E5B9
-		prior += prior * (int64(x) >> 56) * perturbation / 12800
+		prior += prior * (int64(x) >> 56) * int64(K[11]) / 12800
 	}
 	return int16(min(prior, mostPrior))
 }
 
-func (p *propagator) run(stop *interrupt.Line) {
-	for i := range p.iterations {
+func (p *propagator) run(most int, stop *interrupt.Line) {
+	for i := range min(p.iterations, most) {
 		stop.Poll()
 		simd.MinSum(p.beliefs, p.messages, p.syndrome, p.rows, messageScale)
 		simd.Blend(p.means, p.beliefs, uint(min(i, meanShift)))

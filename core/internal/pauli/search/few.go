@@ -1,55 +1,44 @@
 package search
 
-import (
-	"qpeel/core/internal/pauli/noise"
-	"qpeel/core/internal/support/memory"
-)
+import "qpeel/core/internal/pauli/noise"
 
-// lookup finds the cheapest answer of one or two columns exactly. Those decide the failure rate at low noise, and the
-// passes miss a few of them.
-type lookup struct {
-	// labels has the XOR of the labels of each column's checks, and columnOf the cheapest column with each.
-	labels   []uint64
-	columnOf map[uint64]int32
-}
+// mostToUndercut bounds the answers that are held against those of one or two columns. Longer ones are of heavy shots.
+const mostToUndercut = 16
 
-func newLookup(table *noise.Table) lookup {
-	l := lookup{memory.Make[uint64](len(table.Costs)), make(map[uint64]int32, len(table.Costs))}
-	for j, cost := range table.Costs {
-		l.labels[j] = labelOf(table.Checks.ChecksOf(int32(j)))
-		if other, exists := l.columnOf[l.labels[j]]; !exists || cost < table.Costs[other] {
-			l.columnOf[l.labels[j]] = int32(j)
+// lookup has the cheapest column with each label, so as to find the cheapest answer of one or two columns exactly. Those
+// decide the failure rate at low noise, and the passes miss a few of them.
+type lookup map[uint64]int32
+
+func newLookup(m *matrix) lookup {
+	l := make(lookup, len(m.labels))
+	for j, label := range m.labels {
+		if other, exists := l[label]; !exists || m.table.Costs[j] < m.table.Costs[other] {
+			l[label] = int32(j)
 		}
 	}
 	return l
 }
 
-func labelOf(checks []int32) (label uint64) {
-	for _, check := range checks {
-		label ^= noise.Label(check)
+// undercut replaces an answer by a cheaper one of fewer columns, if there is one.
+func (l lookup) undercut(m *matrix, shot *noise.Reader, errors []int32) []int32 {
+	if len(errors) < 2 || len(errors) > mostToUndercut || len(shot.Free) > 0 || len(shot.Defects) == 0 {
+		return errors
 	}
-	return label
-}
-
-// tryFew replaces an answer of that cost by a cheaper one of fewer columns, if there is one.
-func (s *solver) tryFew(shot *noise.Shot, best int64) {
-	s.reader.Read(shot.Events)
-	costs, defects, hadThree := s.reader.Costs, s.reader.Defects, len(shot.Errors) > 2
-	if len(s.reader.Free) > 0 || len(defects) == 0 {
-		return
+	costs, best, hadThree, whole := shot.Costs, int64(0), len(errors) > 2, labelOf(shot.Defects)
+	for _, j := range errors {
+		best += int64(costs[j])
 	}
-	whole := labelOf(defects)
-	for _, j := range s.table.Checks.VariablesOf(defects[0]) {
+	for _, j := range m.table.Checks.VariablesOf(shot.Defects[0]) {
 		if costs[j] == noise.Never {
 			continue
 		}
-		if cost := int64(costs[j]); s.labels[j] == whole && cost < best {
-			best, shot.Errors = cost, append(shot.Errors[:0], j)
+		if cost := int64(costs[j]); m.labels[j] == whole && cost < best {
+			best, errors = cost, append(errors[:0], j)
 		} else if hadThree {
-			if other, exists := s.columnOf[whole^s.labels[j]]; exists && costs[other] != noise.Never && cost+int64(costs[other]) < best {
-				best, shot.Errors = cost+int64(costs[other]), append(shot.Errors[:0], j, other)
+			if other, exists := l[whole^m.labels[j]]; exists && costs[other] != noise.Never && cost+int64(costs[other]) < best {
+				best, errors = cost+int64(costs[other]), append(errors[:0], j, other)
 			}
 		}
 	}
-	s.reader.Verify(shot.Errors)
+	return errors
 }

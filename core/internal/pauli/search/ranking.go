@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 
-	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
 )
@@ -27,13 +26,11 @@ type ranking struct {
 	keys         []uint8
 }
 
-func newRanking(means []simd.Beliefs) ranking {
+func (r *ranking) turnTo(means []simd.Beliefs) {
 	n := len(means)
 	padded := (n + 127) / 128 * 128
-	return ranking{
-		means: means, masks: memory.Make[uint32](padded), chosen: memory.Make[uint64](padded / 2),
-		picks: memory.Make[int32](n), order: memory.Make[int32](n), keys: memory.Make[uint8](n),
-	}
+	r.means, r.masks, r.chosen = means, memory.Zeroed(r.masks, padded), memory.Resize(r.chosen, padded/2)
+	r.picks, r.order, r.keys = memory.Resize(r.picks, n), memory.Resize(r.order, n), memory.Resize(r.keys, n)
 }
 
 // choose finds, in all lanes at once, the lowest limit that has that many columns below it.
@@ -61,11 +58,11 @@ func (r *ranking) choose(count int) {
 	simd.Transpose(r.chosen, 1)
 }
 
-// likeliest returns a lane's chosen columns, until the next call.
+// likeliest returns a lane's chosen columns, the likeliest first, until the next call.
 func (r *ranking) likeliest(lane int) []int32 {
 	picks := r.picks[:0]
 	for first := 0; first < len(r.means); first += 64 {
-		for word := r.chosen[first/128*64+first/64%2*2*noise.Group+2*lane]; word != 0; word &= word - 1 {
+		for word := r.chosen[first/128*64+first/64%2*2*lanes+2*lane]; word != 0; word &= word - 1 {
 			picks = append(picks, int32(first+bits.TrailingZeros64(word)))
 		}
 	}
@@ -84,7 +81,7 @@ func (r *ranking) sort(columns []int32, lane int) []int32 {
 	var next [buckets]int32
 	keys, order, means := r.keys[:len(columns)], r.order[:len(columns)], r.means
 	for i, j := range columns {
-		keys[i] = uint8(min(max((int(means[j][lane&(noise.Group-1)])-leastBelief)>>bucketShift, 0), math.MaxUint8))
+		keys[i] = uint8(min(max((int(means[j][lane&(lanes-1)])-leastBelief)>>bucketShift, 0), math.MaxUint8))
 		next[keys[i]]++
 	}
 	for key, taken := 0, int32(0); int(taken) < len(columns); key++ {

@@ -1,127 +1,273 @@
 package search
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
 )
 
-// MostChecks bounds a problem, since the basis takes checks²/4 bytes: 256 MB at the limit.
-const MostChecks = 1 << 15
-
-// mostToUndercut bounds the answers that are held against those of one or two columns. Longer ones are of heavy shots.
-const mostToUndercut = 16
-
-// Plan is a model made ready for the search. Any number of goroutines may share one.
-type Plan struct {
-	table  *noise.Table
-	passes int
-	// cheapest is the least cost above 0 while no event hints at anything.
-	cheapest noise.Cost
-	lookup
-}
-
-// NewPlan returns an error if the model has more than MostChecks checks.
-func NewPlan(model *noise.Model, passes int) (*Plan, error) {
-	if checks := model.Checks.Checks(); checks > MostChecks {
-		return nil, fmt.Errorf("the search takes at most %d checks, as its memory grows with their square, but this problem has %d",
-			MostChecks, checks)
-	}
-	table := noise.NewTable(model)
-	p := &Plan{table, passes, noise.Never, newLookup(table)}
-	for _, cost := range p.table.Costs {
-		if cost > 0 {
-			p.cheapest = min(p.cheapest, cost)
-		}
-	}
-	return p, nil
-}
-
-// exchange is the linear algebra of one pass over one shot.
-type exchange interface {
-	// eliminate makes a basis of the free columns and then of those in order, and reports whether that explains the
-	// shot. Once it does, it may stop after enough of them.
-	eliminate(shot *noise.Reader, order []int32, enough int) bool
-	// descend swaps columns of order into the basis while that makes the answer cheaper, and returns its cost.
-	descend(shot *noise.Reader, order []int32) int64
-	correction(errors []int32) []int32
+// job is a shot on its way through the windows.
+type job struct {
+	shot *noise.Shot
+	// events are the shot's, and then the hints of the other basis, if it has been asked.
+	events, hinted, heard []int32
+	isHinted bool
+	dealt sparse.Lists
+	// question is its part in the present window, and carried the checks there that the last one's answer flips.
+	question
+	asked, carried []int32
+	// answer is that of this sweep.
+	answer []int32
+	// wasHard marks the windows that have needed passes. isOpen says that another sweep may find something cheaper.
+	wasHard          []bool
+	isOpen, isFailed bool
 }
 
 type solver struct {
 	*Plan
-	stop       *interrupt.Line
-	reader     *noise.Reader
-	propagator propagator
-	ranking    ranking
-	exchange   exchange
-	// candidates is how many of the likeliest columns a pass looks at, and enough how many its elimination does.
-	candidates, enough int
+	stop *interrupt.Line
+	// readers has one for each window, and then that of the whole. They are made when first needed.
+	readers []*noise.Reader
+	islands *islands
+	passes  *passes
+	other   *solver
+
+	jobs                     []job
+	open, hard, unsure, lost []*job
+	questions                []*question
+	guesses                  []noise.Shot
 }
 
 // NewSolver returns scratch space for p's shots.
 func (p *Plan) NewSolver(stop *interrupt.Line) noise.Solver {
-	checks := p.table.Checks
-	s := &solver{Plan: p, stop: stop, reader: noise.NewReader(p.table), propagator: newPropagator(p.table)}
-	s.ranking, s.candidates, s.enough = newRanking(s.propagator.means), 5*checks.Checks()/2, 4*checks.Checks()/3
-	if checks.Checks() <= tableauChecks {
-		s.exchange = newTableau(checks)
-	} else {
-		s.exchange = newBasis(checks, stop)
+	return p.newSolver(stop, &islands{}, &passes{stop: stop})
+}
+
+func (p *Plan) newSolver(stop *interrupt.Line, islands *islands, passes *passes) *solver {
+	s := &solver{Plan: p, stop: stop, readers: make([]*noise.Reader, len(p.windows.list)+1), islands: islands, passes: passes}
+	if p.other != nil {
+		s.other = p.other.newSolver(stop, islands, passes)
 	}
 	return s
 }
 
-// Solve implements noise.Solver.
+// matrixOf takes the number of a window, or after those, of the whole.
+func (s *solver) matrixOf(i int) (*matrix, *noise.Reader) {
+	m := s.whole
+	if i < len(s.windows.list) {
+		m = s.windows.list[i].matrix
+	}
+	if s.readers[i] == nil {
+		s.readers[i] = noise.NewReader(m.table)
+	}
+	return m, s.readers[i]
+}
+
+// Solve implements noise.Solver. A higher effort begins as a lower one does, and then keeps only what is cheaper.
 func (s *solver) Solve(shots []noise.Shot) {
-	var best [noise.Group]int64
-	var isOver [noise.Group]bool
-	for lane := range shots {
-		best[lane], shots[lane].IsSolved = math.MaxInt64, false
+	for len(s.jobs) < len(shots) {
+		s.jobs = memory.Append(s.jobs, job{})
 	}
-	for pass := 0; pass < s.passes && slices.Contains(isOver[:len(shots)], false); pass++ {
-		s.propagator.begin(pass)
-		for lane := range shots {
-			s.reader.Read(shots[lane].Events)
-			s.propagator.load(lane, s.reader)
+	open := s.open[:0]
+	for i := range shots {
+		j := &s.jobs[i]
+		j.shot, j.events, j.heard, j.isHinted, j.wasHard = &shots[i], shots[i].Events, nil, false, memory.Zeroed(j.wasHard, len(s.readers))
+		j.shot.IsSolved, open = false, memory.Append(open, j)
+		s.deal(j)
+	}
+	for sweep := 0; sweep < s.effort && len(open) > 0; sweep++ {
+		s.sweep(open, sweep)
+		for _, j := range open {
+			s.keepCheaper(j)
 		}
-		s.propagator.run(s.stop)
-		s.ranking.choose(s.candidates)
-		for lane := range shots {
-			if !isOver[lane] {
-				isOver[lane] = s.improve(&shots[lane], lane, &best[lane])
-			}
+		open = slices.DeleteFunc(open, func(j *job) bool { return !j.isOpen })
+	}
+	s.open = open
+	dumpStats()
+}
+
+// Heard returns the hints of the other basis that the last Solve added to a shot.
+func (s *solver) Heard(shot int) []int32 { return s.jobs[shot].heard }
+
+func (s *solver) deal(j *job) {
+	if len(s.windows.list) > 0 {
+		s.windows.deal(j.events, &j.dealt)
+	}
+}
+
+func (s *solver) sweep(jobs []*job, sweep int) {
+	for _, j := range jobs {
+		j.answer, j.carried, j.isOpen, j.isFailed = j.answer[:0], j.carried[:0], false, false
+	}
+	whole := len(s.windows.list)
+	for i := range whole {
+		s.solveWindow(i, jobs, sweep)
+	}
+	// What one window keeps may leave the next without an answer.
+	s.lost = s.lost[:0]
+	for _, j := range jobs {
+		if whole == 0 || j.isFailed {
+			j.answer, j.isFailed, s.lost = j.answer[:0], false, memory.Append(s.lost, j)
 		}
 	}
-	for lane := range shots {
-		if shot := &shots[lane]; shot.IsSolved && len(shot.Errors) > 1 && len(shot.Errors) <= mostToUndercut {
-			s.tryFew(shot, best[lane])
+	if len(s.lost) > 0 {
+		s.solveWindow(whole, s.lost, sweep)
+	}
+}
+
+func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
+	m, reader := s.matrixOf(i)
+	s.hard = s.hard[:0]
+	for _, j := range jobs {
+		if j.isFailed {
+			continue
+		}
+		s.stop.Poll()
+		j.isClose = false
+		if s.ask(j, i); !j.wasHard[i] && s.isEasy(m, reader, &j.question) {
+			s.keep(j, i)
+		} else {
+			j.IsSolved, j.isProven, j.isSure = false, false, false
+			j.wasHard[i], s.hard = true, memory.Append(s.hard, j)
+		}
+	}
+	if len(s.hard) == 0 {
+		return
+	}
+	if sweep == 0 {
+		s.makePasses(i, 0, min(K[19], s.mostPasses))
+		s.makePasses(i, K[19], s.mostPasses)
+	} else {
+		s.makePasses(i, s.mostPasses+(sweep-1)*K[16], s.mostPasses+sweep*K[16])
+	}
+	for _, j := range s.hard {
+		if j.isFailed, j.isOpen = !j.IsSolved, j.isOpen || !j.isProven; j.IsSolved {
+			s.keep(j, i)
 		}
 	}
 }
 
-// improve makes one pass over a shot, and reports whether no other could do better.
-func (s *solver) improve(shot *noise.Shot, lane int, best *int64) (isOver bool) {
-	s.stop.Poll()
-	s.reader.Read(shot.Events)
-	order := s.ranking.likeliest(lane)
-	if !s.exchange.eliminate(s.reader, order, s.enough) {
-		if order = s.ranking.all(lane); !s.exchange.eliminate(s.reader, order, s.enough) {
-			return true
+// makePasses works on the hard jobs that are not yet sure. All but the first passes hear the other basis.
+func (s *solver) makePasses(i, first, end int) {
+	s.unsure, s.questions = s.unsure[:0], s.questions[:0]
+	for _, j := range s.hard {
+		if !j.isSure {
+			s.unsure, s.questions = memory.Append(s.unsure, j), memory.Append(s.questions, &j.question)
 		}
 	}
-	if cost := s.exchange.descend(s.reader, order); cost < *best {
-		*best, shot.Errors, shot.IsSolved = cost, s.exchange.correction(shot.Errors[:0]), true
-		s.reader.Verify(shot.Errors)
+	if len(s.unsure) == 0 || first >= end {
+		return
 	}
-	// The free columns came first, so if they don't explain the shot it takes at least one other.
-	cheapest := s.cheapest
-	for _, j := range s.reader.Lowered {
-		if cost := s.reader.Costs[j]; cost > 0 {
-			cheapest = min(cheapest, cost)
+	if s.other != nil && first > 0 && K[8] > 0 {
+		s.hint(s.unsure, i)
+	}
+	s.passes.turnTo(s.matrixOf(i))
+	s.passes.solve(s.questions, first, end)
+}
+
+func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {
+	if m.table.Checks.Checks() <= tableauChecks {
+		return false
+	}
+	reader.ReadCosts(q.Events)
+	if q.Errors = q.Errors[:0]; len(reader.Defects) == 0 {
+		return true
+	}
+	reader.FinishLists()
+	var outcome verdict
+	if q.Errors, outcome = s.islands.solve(m, reader, q.Errors); outcome == solved {
+		reader.Verify(q.Errors)
+	}
+	q.isClose = outcome == tooClose
+	return outcome == solved
+}
+
+// ask puts a job's question to window i.
+func (s *solver) ask(j *job, i int) {
+	if j.Events = j.events; i < len(s.windows.list) {
+		own := j.dealt.Of(int32(i))
+		j.asked = append(append(memory.Reserve(j.asked[:0], len(own)+len(j.carried)), own...), j.carried...)
+		j.Events = j.asked
+	}
+}
+
+// keep takes the final part of window i's answer.
+func (s *solver) keep(j *job, i int) {
+	if i == len(s.windows.list) {
+		j.answer = append(memory.Reserve(j.answer, len(j.Errors)), j.Errors...)
+		return
+	}
+	w := &s.windows.list[i]
+	j.carried = j.carried[:0]
+	for _, column := range j.Errors {
+		if w.kept[column] == noise.Dropped {
+			continue
+		}
+		j.answer = memory.Append(j.answer, w.kept[column])
+		for _, c := range w.table.Checks.ChecksOf(column) {
+			if c >= w.advance {
+				j.carried = memory.Append(j.carried, c-w.advance)
+			}
 		}
 	}
-	return *best <= int64(cheapest)
+}
+
+// hint adds what the other basis tells to the jobs that lack it, and asks window i again.
+func (s *solver) hint(jobs []*job, i int) {
+	for len(s.guesses) < len(jobs) {
+		s.guesses = memory.Append(s.guesses, noise.Shot{})
+	}
+	count := 0
+	for _, j := range jobs {
+		if !j.isHinted {
+			s.guesses[count].Events, s.guesses[count].Errors = j.events, s.guesses[count].Errors[:0]
+			count++
+		}
+	}
+	s.other.Solve(s.guesses[:count])
+	guesses := s.guesses
+	for _, j := range jobs {
+		if j.isHinted {
+			continue
+		}
+		_, reader := s.other.matrixOf(len(s.other.windows.list))
+		reader.ReadCosts(j.events)
+		j.hinted = append(memory.Reserve(j.hinted[:0], len(j.events)+len(guesses[0].Errors)), j.events...)
+		for _, column := range guesses[0].Errors {
+			// A herald accounts for a cheap one, and has hinted at what comes with it.
+			if 2*int64(reader.Costs[column]) > int64(s.other.whole.table.Costs[column]) {
+				j.hinted = append(j.hinted, s.firstHint+column)
+			}
+		}
+		j.events, j.heard, j.isHinted, guesses = j.hinted, j.hinted[len(j.events):], true, guesses[1:]
+		s.deal(j)
+		s.ask(j, i)
+	}
+}
+
+// keepCheaper makes a sweep's answer the shot's, or the parts of it that are cheaper.
+func (s *solver) keepCheaper(j *job) {
+	shot, whole := j.shot, len(s.windows.list)
+	if j.isFailed {
+		j.isOpen = false
+		return
+	}
+	if !shot.IsSolved {
+		shot.Errors, shot.IsSolved = append(memory.Reserve(shot.Errors[:0], len(j.answer)), j.answer...), true
+		if whole == 0 && !j.isOpen {
+			return
+		}
+		_, reader := s.matrixOf(whole)
+		reader.Read(j.events)
+		shot.Errors = s.lookup.undercut(s.whole, reader, shot.Errors)
+		reader.Verify(shot.Errors)
+		return
+	}
+	_, reader := s.matrixOf(whole)
+	reader.ReadCosts(j.events)
+	shot.Errors, _, _ = s.passes.merger.merge(s.whole.table.Checks, reader.Costs, shot.Errors, j.answer)
+	reader.Verify(shot.Errors)
 }

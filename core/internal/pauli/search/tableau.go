@@ -24,9 +24,9 @@ type tableau struct {
 	slotCost   [64]noise.Cost
 }
 
-func newTableau(checks *tanner.Graph) *tableau {
+func (t *tableau) turnTo(checks *tanner.Graph) *tableau {
 	n := checks.Variables()
-	t := &tableau{wordOf: memory.Make[uint64](n), words: memory.Aligned[uint64](2*n + 2*simd.Quad), columns: memory.Make[int32](2 * n)}
+	t.wordOf, t.words, t.columns = memory.Zeroed(t.wordOf, n), aligned(t.words, 2*n+2*simd.Quad), memory.Resize(t.columns, 2*n)
 	for j := range t.wordOf {
 		for _, c := range checks.ChecksOf(int32(j)) {
 			t.wordOf[j] |= 1 << c

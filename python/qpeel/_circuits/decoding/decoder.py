@@ -109,7 +109,7 @@ class CircuitDecoder:
         """
         require_stim("circuit", circuit, "Circuit")
         given, fallback = heralds_option(herald_detectors), fallback_option(fallback)
-        return cls._of(read_circuit(circuit, given), fallback, threads)
+        return cls._of(read_circuit(circuit, given), fallback, threads)._built()
 
     @classmethod
     def from_detector_error_model(
@@ -130,10 +130,11 @@ class CircuitDecoder:
         """
         require_stim("dem", dem, "DetectorErrorModel")
         given, fallback, model = heralds_option(herald_detectors), fallback_option(fallback), read_model(dem)
-        return cls._of(Reading(model, heralds_of_model(model, given)), fallback, threads)
+        return cls._of(Reading(model, heralds_of_model(model, given)), fallback, threads)._built()
 
     @classmethod
     def _of(cls, reading: Reading, fallback: str | None, threads: int | None) -> CircuitDecoder:
+        """It needs `_built` too. That comes apart, so that the reading's memory can be freed first."""
         decoder = cls.__new__(cls)
         decoder._set_up(reading, fallback, thread_option(threads))
         return decoder
@@ -180,9 +181,13 @@ class CircuitDecoder:
         self._handle = _native.Handle(
             "qpeel_circuit_decoder_new", *handles, native and native.handle, skips_exact
         )
+        self._prompt_shots, self._threads = self._exact._prompt_shots, threads
+
+    def _built(self) -> CircuitDecoder:
         self._handle.build()
-        self._prompt_shots = min(self._exact._prompt_shots, native.prompt_shots if native else math.inf)
-        self._threads = threads
+        if isinstance(self._fallback, NativeFallback):
+            self._prompt_shots = min(self._prompt_shots, self._fallback.prompt_shots)
+        return self
 
     @property
     def num_detectors(self) -> int:

@@ -51,8 +51,16 @@ class NativeFallback:
         self.handle = _native.Handle(
             "qpeel_fallback_with_causes_new", *matrices, *rates, *causes, method, effort
         )
-        chosen = _native.number_from("qpeel_fallback_method", self.handle)
-        self.name = name if method else list(_METHODS)[chosen]
+        self._name = name
+        self._matching_seconds, self._search_seconds = (worst_seconds(noise.checks, e) for e in (None, effort))
+
+    @property
+    def name(self) -> str:
         """Never "auto"."""
-        is_search = chosen == _METHODS["search"]
-        self.prompt_shots = PROMPT_SECONDS / worst_seconds(noise.checks, effort if is_search else None)
+        if self._name != "auto":
+            return self._name
+        return list(_METHODS)[_native.number_from("qpeel_fallback_method", self.handle)]
+
+    @property
+    def prompt_shots(self) -> float:
+        return PROMPT_SECONDS / (self._search_seconds if "search" in self.name else self._matching_seconds)

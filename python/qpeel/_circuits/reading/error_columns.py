@@ -125,7 +125,6 @@ class Problem:
         missed = np.flatnonzero(is_error & (signals.miss_rates[members.owners] > 0))
         uneven = np.flatnonzero(is_error & ~channels.is_uniform[members.owners])
         free, free_events = self._free_columns(with_uneven=False)
-        silent = sparse.vstack([model.symptoms[signals.unheralded], members.rows[missed]], "csr")
         silent_rates = np.append(
             model.probabilities[signals.unheralded],
             (members.chances * signals.miss_rates[members.owners])[missed],
@@ -133,12 +132,15 @@ class Problem:
         in_use = np.union1d(self._lost_causes.errors.indices, np.flatnonzero(self._unreported))
         silent_rates = np.append(silent_rates, self._unreported[in_use])
         parts = [
-            silent @ self._renumber,
+            model.symptoms[signals.unheralded] @ self._renumber,
+            members.rows[missed] @ self._renumber,
             self._lost_errors[in_use],
             free,
             members.rows[uneven] @ self._renumber,
         ]
-        errors, labels = distinct_rows(mod2(sparse.vstack(parts, "csr")))
+        errors = mod2(sparse.vstack(parts, "csr"))
+        del parts, free  # these are the peak of a long circuit's memory
+        errors, labels = distinct_rows(errors)
         count, (silent_labels, hinted_labels) = errors.shape[0], np.split(labels, [len(silent_rates)])
 
         strengths = strength_of_rate(np.minimum(silent_rates, 1 - silent_rates))
@@ -164,7 +166,8 @@ class Problem:
             np.where(is_likely, 1 - rates, rates),
             replace(causes, errors=causes.errors[:, visible]),
         )
-        return Noise(*self._split(errors[visible]), rates[visible], hints, causes)
+        errors = errors[visible]
+        return Noise(*self._split(errors), rates[visible], hints, causes)
 
     def _true_alarms(self, members: Indices, labels: Indices, count: int) -> Causes:
         """For each herald that is an erasure or a false alarm. Takes uneven members, and their errors."""
@@ -184,8 +187,7 @@ class Problem:
         return rows, self._signals.events[np.concatenate([basis.owners, self._pinned])]
 
     def _split(self, columns: csr_matrix) -> tuple[csr_matrix, csr_matrix]:
-        rows = columns.T.tocsr()
-        return rows[: self._checks], rows[self._checks :]
+        return columns[:, : self._checks].T.tocsr(), columns[:, self._checks :].T.tocsr()
 
 
 def _conjunctions(of_heralds: csr_matrix, lost: LostAtoms) -> csr_matrix:

@@ -13,7 +13,7 @@ from scipy.sparse import csr_matrix
 
 from ..._checks.doubts import warn
 from ..._checks.matrices import MAX_SIZE
-from .sparse_rows import Indices, distinct_rows, mod2, repeated, weights
+from .sparse_rows import Indices, distinct_rows, mod2, repeated, slices, weights
 
 if TYPE_CHECKING:
     import stim
@@ -97,10 +97,16 @@ def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
     possible = (probabilities[lines] > 0) & ~is_mark
     lines, shifts = lines[possible], shifts[possible]
 
-    counts = np.diff(starts)[lines]
-    new_starts = np.concatenate([[0], np.cumsum(counts)])
-    targets = targets[np.arange(new_starts[-1]) + np.repeat(starts[lines] - new_starts[:-1], counts)]
-    columns = np.where(targets >= 0, targets + np.repeat(shifts, counts), detectors - 2 - targets)
+    counts = np.diff(starts)
+    new_starts = np.concatenate([[0], np.cumsum(counts[lines])])
+    columns = np.empty(new_starts[-1], np.int32)
+    for rows in slices(len(lines)):
+        own, places = lines[rows], np.arange(new_starts[rows.start], new_starts[rows.stop])
+        found = targets[places + np.repeat(starts[own] - new_starts[rows], counts[own])]
+        shifted = found + np.repeat(shifts[rows], counts[own])
+        columns[new_starts[rows.start] : new_starts[rows.stop]] = np.where(
+            found >= 0, shifted, detectors - 2 - found
+        )
     symptoms = csr_matrix(
         (np.ones(len(columns), np.uint8), columns, new_starts), shape=(len(lines), detectors + observables)
     )

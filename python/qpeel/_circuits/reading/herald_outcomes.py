@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from .error_model import ErrorModel
@@ -40,7 +41,7 @@ class Channels:
 
     offsets: csr_matrix
     members: Outcomes
-    """Each distinct outcome, less the offset."""
+    """Each distinct outcome, less the offset. But see `without_plain_members`."""
     coordinates: Indices
     """For each member, a bit for each vector of some basis that it is the sum of."""
     basis: Outcomes
@@ -98,6 +99,33 @@ def from_likeliest(channels: Channels, may_move: NDArray[np.bool_]) -> Channels:
         offsets=mod2(channels.offsets + shifts),
         members=replace(members, rows=mod2(members.rows + shifts[members.owners])),
         coordinates=channels.coordinates ^ channels.coordinates[best][members.owners],
+    )
+
+
+def without_plain_members(channels: Channels, is_plain: NDArray[np.bool_]) -> Channels:
+    """Keeps only the offset of a true erasure whose herald is never wrong. Its basis says the rest."""
+    is_dropped = (is_plain & channels.is_uniform)[channels.members.owners] & (channels.coordinates != 0)
+    kept = np.flatnonzero(~is_dropped)
+    return replace(channels, members=channels.members.take(kept), coordinates=channels.coordinates[kept])
+
+
+def joined(parts: list[Channels]) -> Channels:
+    """Each part numbers its heralds from 0."""
+    firsts = np.cumsum([0, *(len(part.ranks) for part in parts[:-1])])
+
+    def outcomes(each: list[Outcomes]) -> Outcomes:
+        owners = np.concatenate([own.owners + first for own, first in zip(each, firsts, strict=True)])
+        chances = np.concatenate([own.chances for own in each])
+        return Outcomes(sparse.vstack([own.rows for own in each], "csr"), owners, chances)
+
+    return Channels(
+        sparse.vstack([part.offsets for part in parts], "csr"),
+        outcomes([part.members for part in parts]),
+        np.concatenate([part.coordinates for part in parts]),
+        outcomes([part.basis for part in parts]),
+        np.concatenate([part.ranks for part in parts]),
+        np.concatenate([part.is_uniform for part in parts]),
+        np.concatenate([part.probabilities for part in parts]),
     )
 
 

@@ -6,7 +6,9 @@ several, each such set is a signal too, which is on when all of its heralds have
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +16,10 @@ from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from .error_model import ErrorModel
-from .herald_outcomes import MOST_RANK, Channels, Outcomes, find_channels, from_likeliest
+from .herald_outcomes import MOST_RANK, Channels, Outcomes, find_channels, from_likeliest, joined, without_plain_members
 from .heralds import Heralds
 from .independent_rates import Floats, false_alarms
-from .sparse_rows import Indices, distinct_rows, entry_rows, from_entries, mod2, weights
+from .sparse_rows import SLAB, Indices, distinct_rows, entry_rows, from_entries, mod2, weights
 
 
 @dataclass(frozen=True)
@@ -37,24 +39,18 @@ class Signals:
 
 def find_signals(model: ErrorModel, found: Heralds) -> Signals:
     heralds = _informative(model, found.detectors)
-    fired = model.symptoms[:, heralds]
-    counts = weights(fired)
-    singles, several = np.flatnonzero(counts == 1), np.flatnonzero(counts > 1)
-    sets, set_of = distinct_rows(mod2(fired[several]))
+    owners, sets = _owners(model.symptoms[:, heralds])
     # A herald that fires with others doesn't say which error it was, so no offset follows from it alone.
     is_entangled = np.append(np.isin(np.arange(len(heralds)), sets.indices), np.ones(sets.shape[0], bool))
-    anchors = np.flatnonzero(is_entangled)
-
-    lines = np.concatenate([singles, several])
-    rows = model.without_detectors(heralds).symptoms[lines]
-    outcomes = Outcomes(
-        mod2(sparse.vstack([rows, csr_matrix((len(anchors), rows.shape[1]), dtype=np.uint8)], "csr")),
-        np.concatenate([fired.indices[fired.indptr[singles]], len(heralds) + set_of, anchors]).astype(
-            np.int64
-        ),
-        np.append(model.probabilities[lines], np.zeros(len(anchors))),
+    is_plain = ~is_entangled & ~np.append(np.isin(heralds, found.noisy), np.zeros(sets.shape[0], bool))
+    channels = joined(
+        [
+            without_plain_members(
+                from_likeliest(find_channels(outcomes, model.detectors), ~is_entangled[some]), is_plain[some]
+            )
+            for some, outcomes in _outcomes(model, heralds, owners, is_entangled)
+        ]
     )
-    channels = find_channels(outcomes.take(np.argsort(outcomes.owners, kind="stable")), model.detectors)
     conjunctions = from_entries(entry_rows(sets), heralds[sets.indices], (sets.shape[0], model.detectors))
     if (too_rich := np.flatnonzero(channels.ranks > MOST_RANK)).size:
         names = np.append(heralds, conjunctions.indices[conjunctions.indptr[:-1]])
@@ -62,15 +58,45 @@ def find_signals(model: ErrorModel, found: Heralds) -> Signals:
             f"D{names[too_rich[0]]} can't be a herald, since more than {MOST_RANK} independent errors "
             "fire it. Leave it out of herald_detectors, or give each erasure a herald of its own."
         )
-    channels = from_likeliest(channels, may_move=~is_entangled)
     return Signals(
         heralds,
         np.append(heralds, model.detectors + np.arange(sets.shape[0])),
         conjunctions,
         channels,
         _miss_rates(channels, heralds, sets, found, is_entangled),
-        np.flatnonzero(counts == 0),
+        np.flatnonzero(owners < 0),
     )
+
+
+def _owners(fired: csr_matrix) -> tuple[Indices, csr_matrix]:
+    """Each error's signal, or -1, and the heralds of those signals that have several."""
+    counts, owners = weights(fired), np.full(fired.shape[0], -1, np.int32)
+    sets, set_of = distinct_rows(mod2(fired[np.flatnonzero(counts > 1)]))
+    owners[counts == 1] = fired.indices[fired.indptr[:-1][counts == 1]]
+    owners[counts > 1] = fired.shape[1] + set_of
+    return owners, sets
+
+
+def _outcomes(
+    model: ErrorModel, heralds: Indices, owners: Indices, is_entangled: NDArray[np.bool_]
+) -> Iterator[tuple[slice, Outcomes]]:
+    """Some signals at a time, numbered from 0. An entangled one also gets an outcome that does nothing."""
+    order, is_herald = np.argsort(owners, kind="stable"), np.zeros(model.symptoms.shape[1], bool)
+    is_herald[heralds] = True
+    starts = np.searchsorted(owners[order], np.arange(len(is_entangled) + 1))
+    cuts = np.unique(np.searchsorted(starts, np.arange(starts[0] + SLAB, starts[-1], SLAB)))
+    for first, end in pairwise([0, *cuts[cuts < len(is_entangled)].tolist(), len(is_entangled)]):
+        lines, anchors = order[starts[first] : starts[end]], np.flatnonzero(is_entangled[first:end])
+        rows = model.symptoms[lines]
+        rows.data[is_herald[rows.indices]] = 0
+        outcomes = Outcomes(
+            mod2(sparse.vstack([rows, csr_matrix((len(anchors), rows.shape[1]), dtype=np.uint8)], "csr")),
+            np.append(owners[lines] - first, anchors).astype(np.int64),
+            np.append(model.probabilities[lines], np.zeros(len(anchors))),
+        )
+        if anchors.size:
+            outcomes = outcomes.take(np.argsort(outcomes.owners, kind="stable"))
+        yield slice(first, end), outcomes
 
 
 def _informative(model: ErrorModel, heralds: Indices) -> Indices:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +10,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 Indices: TypeAlias = NDArray[Any]
+
+SLAB = 1 << 18
+"""Rows that are worked on at once, where doing all would take many times their own memory."""
+
+
+def slices(count: int) -> Iterator[slice]:
+    return (slice(first, min(first + SLAB, count)) for first in range(0, count, SLAB))
 
 
 def mod2(matrix: csr_matrix) -> csr_matrix:
@@ -37,16 +45,23 @@ def entry_rows(matrix: csr_matrix) -> Indices:
 
 def distinct_rows(matrix: csr_matrix) -> tuple[csr_matrix, Indices]:
     """Each row once, in the order that they first come, and where each row went. Indices must be sorted."""
-    rng = np.random.default_rng(0)
+    rng, width = np.random.default_rng(0), matrix.shape[1]
     while True:  # rows are told apart by a random hash, and that is checked
-        sums = np.zeros(matrix.nnz + 1, np.uint64)
-        np.cumsum(rng.integers(2**64, size=matrix.shape[1], dtype=np.uint64)[matrix.indices], out=sums[1:])
-        _, firsts, labels = np.unique(np.diff(sums[matrix.indptr]), return_index=True, return_inverse=True)
+        hashes, tags = np.empty(matrix.shape[0], np.uint64), rng.integers(2**64, size=width, dtype=np.uint64)
+        for rows in slices(len(hashes)):
+            starts = matrix.indptr[rows.start : rows.stop + 1]
+            sums = np.zeros(starts[-1] - starts[0] + 1, np.uint64)
+            np.cumsum(tags[matrix.indices[starts[0] : starts[-1]]], out=sums[1:])
+            hashes[rows] = np.diff(sums[starts - starts[0]])
+        _, firsts, labels = np.unique(hashes, return_index=True, return_inverse=True)
         order = np.argsort(firsts)
         distinct, labels = matrix[firsts[order]], np.argsort(order)[labels]
-        again = distinct[labels]
-        if np.array_equal(again.indptr, matrix.indptr) and np.array_equal(again.indices, matrix.indices):
+        if all(_are_equal(distinct[labels[rows]], matrix[rows]) for rows in slices(len(hashes))):
             return distinct, labels
+
+
+def _are_equal(a: csr_matrix, b: csr_matrix) -> bool:
+    return np.array_equal(a.indptr, b.indptr) and np.array_equal(a.indices, b.indices)
 
 
 def run_starts(values: Indices) -> Indices:

@@ -35,15 +35,19 @@ class Sector:
     stabilizers: csr_matrix
     observables: csr_matrix
 
-    def with_y_columns(self) -> Sector:
-        """For an XZ sector."""
-        n = self.checks.shape[1] // 2
-        x, z = sparse.eye(2 * n, n, dtype=np.uint8), sparse.eye(2 * n, n, -n, dtype=np.uint8)
-        checks, observables = (
-            as_matrix("the matrix", (m @ sparse.hstack([x, z, x + z])).tocsr() == 1)
-            for m in (self.checks, self.observables)
-        )
-        return Sector(XYZ, checks, self.stabilizers, observables)
+
+def joint_sector(sectors: Sequence[Sector]) -> Sector:
+    """The XYZ sector of an XZ sector, or of an X and a Z sector."""
+    checks, stabilizers, observables = (
+        sparse.block_diag([getattr(sector, name) for sector in sectors], "csr", np.uint8)
+        for name in ("checks", "stabilizers", "observables")
+    )
+    n = checks.shape[1] // 2
+    x, z = sparse.eye(2 * n, n, dtype=np.uint8), sparse.eye(2 * n, n, -n, dtype=np.uint8)
+    checks, observables = (
+        as_matrix("the matrix", (m @ sparse.hstack([x, z, x + z])).tocsr() == 1) for m in (checks, observables)
+    )
+    return Sector(XYZ, checks, stabilizers, observables)
 
 
 def sample(shots: Shots, qubits: int, sector: int) -> tuple[Bytes, Bytes]:

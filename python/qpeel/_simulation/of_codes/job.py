@@ -17,7 +17,7 @@ from ...codes._given import Code
 from ..running.tally import Tally
 from ..running.tasks import Task
 from ..saving.fingerprint import fingerprint
-from .counting import XYZ, XZ, CheckingCounter, NativeCounter, Sector, X, Z, native_handle, same_matrix
+from .counting import XYZ, XZ, CheckingCounter, NativeCounter, Sector, X, Z, joint_sector, native_handle, same_matrix
 
 Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
 
@@ -71,7 +71,7 @@ class CodeJob:
 
     def _build(self, label: str) -> list[Any]:
         recipe = self._recipes[label]
-        sectors = [self._sectors[0].with_y_columns()] if self._counts_y(recipe) else self._sectors
+        sectors = [joint_sector(self._sectors)] if self._counts_y(recipe) else self._sectors
         pairs = [(sector, self._make(recipe, sector)) for sector in sectors]
         handles = {sector.kind: native_handle(decoder, sector) for sector, decoder in pairs}
         if all(handles.values()):
@@ -82,8 +82,11 @@ class CodeJob:
 
     def _counts_y(self, recipe: Recipe) -> bool:
         """Whether the decoder gets a column for each Y, which would otherwise cost as much as two errors."""
-        can = isinstance(recipe, NamedDecoder) and recipe.kind.takes_rates and not recipe.kind.needs_edges
-        return can and self.pauli_rate > 0 and self._sectors[0].kind == XZ
+        if not isinstance(recipe, NamedDecoder) or not self.pauli_rate:
+            return False
+        if len(self._sectors) > 1:
+            return recipe.kind.joins_sectors
+        return self._sectors[0].kind == XZ and recipe.kind.takes_rates and not recipe.kind.needs_edges
 
     def _make(self, recipe: Recipe, sector: Sector) -> Any:
         if not isinstance(recipe, NamedDecoder):

@@ -55,9 +55,10 @@ def named_heralds(model: ErrorModel, given: list[int] | None, known: Indices) ->
 
 def bystanders(model: ErrorModel, heralds: Indices) -> list[tuple[int, int]]:
     """Those that merely see what the others' errors do, each with one of those others."""
-    errors = model.symptoms[:, heralds].astype(np.int64)
+    errors = model.symptoms[:, heralds]
     if not (weights(errors) > 1).any():
         return []
+    errors = errors.astype(np.int64)
     shared = (errors.T @ errors).tocoo()
     counts = shared.diagonal()
     is_partner = (shared.data != counts[shared.row]) | (shared.data != counts[shared.col])  # and no copy

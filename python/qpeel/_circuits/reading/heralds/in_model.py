@@ -33,6 +33,8 @@ def heralds_of_model(model: ErrorModel, given: list[int] | None) -> Heralds:
 
 def plain_erasures(model: ErrorModel, detectors: Indices) -> Indices:
     """Those with four or more equally likely outcomes that are a group, and none in common with another."""
+    if not detectors.size:
+        return detectors
     counts = np.bincount(model.symptoms.indices, minlength=model.detectors)[detectors]
     suspects = detectors[(counts >= 4) & (counts <= _MOST_OUTCOMES)]
     channels = channels_of(model, suspects)

@@ -1,0 +1,59 @@
+package fallback
+
+import (
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
+)
+
+// The search takes both bases in one matrix if that has at most this many times the columns of one. It has three times
+// as many with noise on the data qubits alone, and about eight with noise on gates, where the search then does worse.
+const mostJointColumns = 3.5
+
+func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
+	observed, observedOf := model.Restricted(p.IsObserved, nil)
+	p.Method, p.flips = Search, observed.Observables
+	other, otherOf := model.Restricted(p.others(), nil)
+	links := linkBases(model, len(other.Rates), observedOf, otherOf)
+	p.searched = searched{observed, effort}
+	switch p.readsEveryCheck = len(links.Index) > 0; {
+	case !p.readsEveryCheck:
+		p.solver = search.NewPlan(observed, effort, stop)
+	case float64(len(model.Rates)) <= mostJointColumns*float64(len(observed.Rates)):
+		p.solver, p.flips, p.searched.model = search.NewPlan(model, effort, stop), model.Observables, model
+	default:
+		for column := range int32(len(other.Rates)) {
+			for _, j := range links.Of(column) {
+				observed.Hints.Add(observedOf[j])
+				observed.HintRates = memory.Append(observed.HintRates, min(model.Rates[j]/other.Rates[column], 0.5))
+			}
+			observed.Hints.End()
+			observed.Flips.End()
+		}
+		p.solver = search.NewPlanBeside(observed, other, effort, stop)
+	}
+}
+
+// others marks the checks that are not observed.
+func (p *Plan) others() []bool {
+	isOther := memory.Make[bool](len(p.IsObserved))
+	for check, isObserved := range p.IsObserved {
+		isOther[check] = !isObserved
+	}
+	return isOther
+}
+
+// linkBases lists, for each column of the other basis, the errors that look so there and are also seen in the observed one.
+func linkBases(model *noise.Model, others int, observedOf, otherOf []int32) (links sparse.Lists) {
+	var columns sparse.Lists
+	for j, rate := range model.Rates {
+		if rate > 0 && observedOf[j] != noise.Dropped && otherOf[j] != noise.Dropped {
+			columns.Add(otherOf[j])
+		}
+		columns.End()
+	}
+	links.Transpose(columns, others)
+	return links
+}

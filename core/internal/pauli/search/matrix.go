@@ -1,0 +1,60 @@
+package search
+
+import (
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/memory"
+)
+
+// matrix is a model, or a window of one, made ready for shots.
+type matrix struct {
+	table *noise.Table
+	// cheapest is the least cost above 0 while no event hints at anything.
+	cheapest noise.Cost
+	// A hinted column that costs less than likelyBelow is nearly an erasure. It is 0 without observables.
+	likelyBelow noise.Cost
+	// labels has the XOR of the labels of each column's checks, and flips that of its observables, if there are any.
+	labels, flips []uint64
+	// plainFolds has each check's fold in a shot without events.
+	plainFolds []fold
+}
+
+// cutOffFlips marks a column that a window cuts off, whose observables mean nothing there.
+const cutOffFlips = ^uint64(0)
+
+func newMatrix(model *noise.Model, flips []uint64) *matrix {
+	table := noise.NewTable(model)
+	m := &matrix{
+		table: table, cheapest: noise.Never, flips: flips,
+		labels: memory.Make[uint64](len(table.Costs)), plainFolds: memory.Make[fold](table.Checks.Checks()),
+	}
+	for j, cost := range table.Costs {
+		if m.labels[j] = labelOf(table.Checks.ChecksOf(int32(j))); cost > 0 {
+			m.cheapest = min(m.cheapest, cost)
+		}
+	}
+	for c := range m.plainFolds {
+		m.plainFolds[c].upset = noise.Label(int32(c))
+	}
+	if flips != nil {
+		m.likelyBelow = noise.Cost(min(int64(m.cheapest), 8*noise.Unit) * int64(K[17]+60) / 100)
+	}
+	return m
+}
+
+func labelOf(checks []int32) (label uint64) {
+	for _, check := range checks {
+		label ^= noise.Label(check)
+	}
+	return label
+}
+
+// cheapestIn returns the least cost above 0 in a shot.
+func (m *matrix) cheapestIn(shot *noise.Reader) noise.Cost {
+	cheapest := m.cheapest
+	for _, j := range shot.Lowered {
+		if cost := shot.Costs[j]; cost > 0 {
+			cheapest = min(cheapest, cost)
+		}
+	}
+	return cheapest
+}

@@ -1,0 +1,125 @@
+package search
+
+import (
+	"slices"
+
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+)
+
+// exchange is the linear algebra of one pass over one shot.
+type exchange interface {
+	// eliminate makes a basis of the free columns and then of those in order, and reports whether that explains the
+	// shot. Once it does, it may stop after enough of them.
+	eliminate(shot *noise.Reader, order []int32, enough int) bool
+	// descend swaps columns of order into the basis while that makes the answer cheaper, and returns its cost.
+	descend(shot *noise.Reader, order []int32) int64
+	correction(errors []int32) []int32
+}
+
+// question is a shot of one matrix.
+type question struct {
+	noise.Shot
+	// isProven says that nothing is cheaper, or that there is no answer, and isSure that the passes so far will do.
+	isProven, isSure bool
+	// isClose says that a rival answer is known, so the first pass settles nothing.
+	isClose bool
+}
+
+// passes solves the shots that islands leaves. Its scratch space serves any matrix.
+type passes struct {
+	*matrix
+	stop       *interrupt.Line
+	reader     *noise.Reader
+	propagator propagator
+	ranking    ranking
+	merger     merger
+	exchange   exchange
+	tableau    tableau
+	basis      basis
+	prefix     prefix
+	open       []*question
+	answer     []int32
+}
+
+func (p *passes) turnTo(m *matrix, reader *noise.Reader) {
+	if p.matrix == m {
+		return
+	}
+	p.matrix, p.reader = m, reader
+	p.propagator.turnTo(m.table)
+	p.ranking.turnTo(p.propagator.means)
+	switch graph := m.table.Checks; {
+	case graph.Checks() <= tableauChecks:
+		p.exchange = p.tableau.turnTo(graph)
+	case graph.Checks() <= basisChecks:
+		p.exchange = p.basis.turnTo(graph, p.stop)
+	default:
+		p.exchange = p.prefix.turnTo(graph, p.stop)
+	}
+}
+
+// solve makes the passes numbered from first up to end, and leaves out each question once it is sure.
+func (p *passes) solve(questions []*question, first, end int) {
+	open := append(memory.Reserve(p.open[:0], len(questions)), questions...)
+	for pass := first; pass < end && len(open) > 0; pass++ {
+		for group := range slices.Chunk(open, lanes) {
+			p.propagate(group, pass, K[10])
+			p.ranking.choose(K[12] * p.table.Checks.Checks() / 100)
+			for lane, q := range group {
+				p.improve(q, lane)
+			}
+		}
+		open = slices.DeleteFunc(open, func(q *question) bool { return q.isSure })
+	}
+	p.open = open
+}
+
+func (p *passes) propagate(group []*question, pass, iterations int) {
+	stat("bp")
+	p.propagator.begin(pass)
+	for lane, q := range group {
+		p.reader.Read(q.Events)
+		p.propagator.load(lane, p.reader)
+	}
+	p.propagator.run(iterations, p.stop)
+}
+
+func (p *passes) improve(q *question, lane int) {
+	stat("pass")
+	p.stop.Poll()
+	p.reader.Read(q.Events)
+	order, enough := p.ranking.likeliest(lane), K[13]*p.table.Checks.Checks()/100
+	if !p.exchange.eliminate(p.reader, order, enough) {
+		stat("all")
+		if order = p.ranking.all(lane); !p.exchange.eliminate(p.reader, order, enough) {
+			q.isProven, q.isSure = true, true
+			return
+		}
+	}
+	cost := p.exchange.descend(p.reader, order)
+	p.answer = p.exchange.correction(p.answer[:0])
+	p.reader.Verify(p.answer)
+	var saved, lost int64
+	if q.IsSolved {
+		q.Errors, saved, lost = p.merger.merge(p.table.Checks, p.reader.Costs, q.Errors, p.answer)
+		q.isSure = saved+lost == 0
+	} else {
+		q.Errors, q.IsSolved = append(memory.Reserve(q.Errors[:0], len(p.answer)), p.answer...), true
+	}
+	// The free columns came first, so if they don't explain the shot it takes at least one other.
+	q.isProven = cost <= int64(p.cheapestIn(p.reader)) && !q.isClose
+	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.doubted(lane) <= K[5]
+	q.isClose = false
+}
+
+// doubted counts the columns of the last answer that belief propagation was against.
+func (p *passes) doubted(lane int) (count int) {
+	for _, j := range p.answer {
+		if p.reader.Costs[j] > 0 && p.propagator.means[j][lane] > int16(K[18]) {
+			count++
+		}
+	}
+	return count
+}

@@ -1,0 +1,39 @@
+package search
+
+import (
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/interrupt"
+)
+
+// Plan is a model made ready for the search. Any number of goroutines may share one.
+type Plan struct {
+	whole              *matrix
+	windows            windows
+	lookup             lookup
+	effort, mostPasses int
+	// other is nil, or guesses the errors of the other basis. Its column j is event firstHint+j here.
+	other     *Plan
+	firstHint int32
+}
+
+// NewPlan takes an effort from 1 up. If the model has observables, answers are cheap only as far as that tells in those.
+func NewPlan(model *noise.Model, effort int, stop *interrupt.Line) *Plan {
+	var flips []uint64
+	if model.Observables != nil {
+		flips = model.FlipLabels()
+	}
+	p := &Plan{whole: newMatrix(model, flips), windows: cutWindows(model, flips, stop), effort: effort, mostPasses: K[4]}
+	if len(p.windows.list) == 0 {
+		p.lookup = newLookup(p.whole)
+	}
+	return p
+}
+
+// NewPlanBeside is NewPlan for one basis of a circuit. The model has the events of the other basis, and then one for each
+// of its columns, which hints at the errors that come with that one.
+func NewPlanBeside(model, other *noise.Model, effort int, stop *interrupt.Line) *Plan {
+	p := NewPlan(model, effort, stop)
+	p.other, p.firstHint = NewPlan(other, 1, stop), int32(other.Flips.Len())
+	p.other.mostPasses = K[15]
+	return p
+}
