@@ -30,9 +30,9 @@ type Solver struct {
 
 	defects, events gf2.Ones
 
-	shots   [noise.Group]noise.Shot
-	lanes   [noise.Group]int
-	gaps    [noise.Group]float64
+	shots [noise.Group]noise.Shot
+	lanes [noise.Group]int
+	gaps  [noise.Group]float64
 	// waiting counts the shots, and held their events.
 	waiting, held int
 }

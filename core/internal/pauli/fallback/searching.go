@@ -6,6 +6,7 @@ import (
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
+	"qpeel/core/tanner"
 )
 
 // The search takes both bases in one matrix if that has at most this many times the columns of one. It has three times
@@ -15,7 +16,10 @@ const mostJointColumns = 3.5
 func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 	observed, observedOf := model.Restricted(p.IsObserved, nil)
 	p.Method, p.flips = Search, observed.Observables
-	other, otherOf := model.Restricted(p.others(), nil)
+	// A Y may flip an observable by its other part, which must not make it a column of its own here.
+	blind := *model
+	blind.Observables, _ = tanner.New(len(model.Rates), []int32{0}, nil) // an empty matrix is always valid
+	other, otherOf := blind.Restricted(p.others(), nil)
 	links := linkBases(model, len(other.Rates), observedOf, otherOf)
 	p.searched = searched{observed, effort}
 	switch p.readsEveryCheck = len(links.Index) > 0; {

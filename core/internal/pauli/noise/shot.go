@@ -6,7 +6,7 @@ import "qpeel/core/internal/support/interrupt"
 const Group = 512
 
 // IsFull reports whether shots with that many events in all make a group. Long shots come in smaller ones, to save memory.
-func IsFull(shots, events int) bool { return shots == Group || shots%16 == 0 && events >= 1<<18 }
+func IsFull(shots, events int) bool { return shots == Group || shots%16 == 0 && events >= 1<<21 }
 
 // Shot is a question to a Solver, and its answer.
 type Shot struct {

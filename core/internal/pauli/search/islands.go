@@ -69,6 +69,10 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 		s.defects = append(memory.Reserve(s.defects[:0], len(left)), left...)
 		slices.Sort(s.defects)
 		s.foldChecks()
+		if checks := len(s.folds); 8*len(s.hot) > checks && len(left)*(len(s.hot)-len(left)) > K[21]*checks {
+			stat("crowded")
+			return errors, tooHard
+		}
 		before := len(errors)
 		if j, cost := s.cheapestSingle(); int64(cost) <= 2*int64(cheapest) {
 			errors = memory.Append(errors, j)

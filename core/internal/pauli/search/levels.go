@@ -72,7 +72,7 @@ func (l *levels) spans() (spans []span) {
 		widest = max(widest, l.starts[i+1]-l.starts[i])
 	}
 	// A window looks ahead by about half the distance that a code so wide can have.
-	ahead := max(K[6], int(math.Sqrt(float64(widest))/2))
+	ahead := max(K[6], int(math.Sqrt(float64(widest))/3))
 	for first := 0; first < last; {
 		kept := min(first+ahead*K[7]/4, last)
 		for kept < last && l.starts[kept]-l.starts[first] < leastKept {

@@ -6,7 +6,6 @@ import (
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/internal/support/sparse"
 )
 
 // job is a shot on its way through the windows.
@@ -14,13 +13,14 @@ type job struct {
 	shot *noise.Shot
 	// events are the shot's, and then the hints of the other basis, if it has been asked.
 	events, hinted, heard []int32
-	isHinted bool
-	dealt sparse.Lists
+	isHinted              bool
+	// sorted is events in rising order, and flipping those at its start among which are all that flip a check.
+	sorted, flipping []int32
 	// question is its part in the present window, and carried the checks there that the last one's answer flips.
 	question
 	asked, carried []int32
-	// answer is that of this sweep.
-	answer []int32
+	// answer is that of this sweep, and ahead what the last window found beyond its final part.
+	answer, ahead []int32
 	// wasHard marks the windows that have needed passes. isOpen says that another sweep may find something cheaper.
 	wasHard          []bool
 	isOpen, isFailed bool
@@ -47,7 +47,7 @@ func (p *Plan) NewSolver(stop *interrupt.Line) noise.Solver {
 }
 
 func (p *Plan) newSolver(stop *interrupt.Line, islands *islands, passes *passes) *solver {
-	s := &solver{Plan: p, stop: stop, readers: make([]*noise.Reader, len(p.windows.list)+1), islands: islands, passes: passes}
+	s := &solver{Plan: p, stop: stop, readers: make([]*noise.Reader, len(p.windows)+1), islands: islands, passes: passes}
 	if p.other != nil {
 		s.other = p.other.newSolver(stop, islands, passes)
 	}
@@ -57,8 +57,8 @@ func (p *Plan) newSolver(stop *interrupt.Line, islands *islands, passes *passes)
 // matrixOf takes the number of a window, or after those, of the whole.
 func (s *solver) matrixOf(i int) (*matrix, *noise.Reader) {
 	m := s.whole
-	if i < len(s.windows.list) {
-		m = s.windows.list[i].matrix
+	if i < len(s.windows) {
+		m = s.windows[i].matrix
 	}
 	if s.readers[i] == nil {
 		s.readers[i] = noise.NewReader(m.table)
@@ -76,7 +76,7 @@ func (s *solver) Solve(shots []noise.Shot) {
 		j := &s.jobs[i]
 		j.shot, j.events, j.heard, j.isHinted, j.wasHard = &shots[i], shots[i].Events, nil, false, memory.Zeroed(j.wasHard, len(s.readers))
 		j.shot.IsSolved, open = false, memory.Append(open, j)
-		s.deal(j)
+		s.sort(j)
 	}
 	for sweep := 0; sweep < s.effort && len(open) > 0; sweep++ {
 		s.sweep(open, sweep)
@@ -92,9 +92,13 @@ func (s *solver) Solve(shots []noise.Shot) {
 // Heard returns the hints of the other basis that the last Solve added to a shot.
 func (s *solver) Heard(shot int) []int32 { return s.jobs[shot].heard }
 
-func (s *solver) deal(j *job) {
-	if len(s.windows.list) > 0 {
-		s.windows.deal(j.events, &j.dealt)
+func (s *solver) sort(j *job) {
+	if len(s.windows) > 0 {
+		if j.sorted = append(memory.Reserve(j.sorted[:0], len(j.events)), j.events...); !slices.IsSorted(j.sorted) {
+			slices.Sort(j.sorted)
+		}
+		count, _ := slices.BinarySearch(j.sorted, s.flippingEvents)
+		j.flipping = j.sorted[:count]
 	}
 }
 
@@ -102,7 +106,7 @@ func (s *solver) sweep(jobs []*job, sweep int) {
 	for _, j := range jobs {
 		j.answer, j.carried, j.isOpen, j.isFailed = j.answer[:0], j.carried[:0], false, false
 	}
-	whole := len(s.windows.list)
+	whole := len(s.windows)
 	for i := range whole {
 		s.solveWindow(i, jobs, sweep)
 	}
@@ -127,7 +131,10 @@ func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
 		}
 		s.stop.Poll()
 		j.isClose = false
-		if s.ask(j, i); !j.wasHard[i] && s.isEasy(m, reader, &j.question) {
+		if !j.wasHard[i] && s.isIdle(reader, j, i) {
+			j.Errors = j.Errors[:0]
+			s.keep(j, i)
+		} else if s.ask(j, i, j.sorted); !j.wasHard[i] && s.isEasy(m, reader, &j.question) {
 			s.keep(j, i)
 		} else {
 			j.IsSolved, j.isProven, j.isSure = false, false, false
@@ -185,34 +192,61 @@ func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {
 	return outcome == solved
 }
 
-// ask puts a job's question to window i.
-func (s *solver) ask(j *job, i int) {
-	if j.Events = j.events; i < len(s.windows.list) {
-		own := j.dealt.Of(int32(i))
-		j.asked = append(append(memory.Reserve(j.asked[:0], len(own)+len(j.carried)), own...), j.carried...)
+// isIdle reports whether window i has nothing to explain. That takes no look at the heralds.
+func (s *solver) isIdle(reader *noise.Reader, j *job, i int) bool {
+	if i == len(s.windows) {
+		return false
+	}
+	s.ask(j, i, j.flipping)
+	reader.ReadCosts(j.Events)
+	return len(reader.Defects) == 0 || s.wasForeseen(j, i, reader.Defects)
+}
+
+// ask puts a job's question to window i, with some of its sorted events. The whole gets them all.
+func (s *solver) ask(j *job, i int, events []int32) {
+	if j.Events = j.events; i < len(s.windows) {
+		j.asked = s.windows[i].appendOwn(append(memory.Reserve(j.asked[:0], len(j.carried)), j.carried...), events)
 		j.Events = j.asked
 	}
 }
 
 // keep takes the final part of window i's answer.
 func (s *solver) keep(j *job, i int) {
-	if i == len(s.windows.list) {
+	if i == len(s.windows) {
 		j.answer = append(memory.Reserve(j.answer, len(j.Errors)), j.Errors...)
 		return
 	}
-	w := &s.windows.list[i]
-	j.carried = j.carried[:0]
+	w := &s.windows[i]
+	j.carried, j.ahead = j.carried[:0], j.ahead[:0]
 	for _, column := range j.Errors {
-		if w.kept[column] == noise.Dropped {
+		if column >= w.kept {
+			j.ahead = memory.Append(j.ahead, column)
 			continue
 		}
-		j.answer = memory.Append(j.answer, w.kept[column])
+		j.answer = memory.Append(j.answer, w.inWhole[column])
 		for _, c := range w.table.Checks.ChecksOf(column) {
 			if c >= w.advance {
 				j.carried = memory.Append(j.carried, c-w.advance)
 			}
 		}
 	}
+}
+
+// wasForeseen reports whether the window before i has explained all of that one's defects. It could let errors run out at
+// its far end for less than they really cost, so there is nothing cheaper to be found. It then keeps that answer.
+func (s *solver) wasForeseen(j *job, i int, defects []int32) bool {
+	if i == 0 || len(j.ahead) == 0 {
+		return false
+	}
+	before := &s.windows[i-1]
+	seen := int32(before.table.Checks.Checks()) - before.advance
+	if slices.Max(defects) >= seen || slices.ContainsFunc(j.ahead, func(column int32) bool { return before.inWhole[column] == noise.Dropped }) {
+		return false
+	}
+	for _, column := range j.ahead {
+		j.answer = memory.Append(j.answer, before.inWhole[column])
+	}
+	return true
 }
 
 // hint adds what the other basis tells to the jobs that lack it, and asks window i again.
@@ -233,7 +267,7 @@ func (s *solver) hint(jobs []*job, i int) {
 		if j.isHinted {
 			continue
 		}
-		_, reader := s.other.matrixOf(len(s.other.windows.list))
+		_, reader := s.other.matrixOf(len(s.other.windows))
 		reader.ReadCosts(j.events)
 		j.hinted = append(memory.Reserve(j.hinted[:0], len(j.events)+len(guesses[0].Errors)), j.events...)
 		for _, column := range guesses[0].Errors {
@@ -243,14 +277,14 @@ func (s *solver) hint(jobs []*job, i int) {
 			}
 		}
 		j.events, j.heard, j.isHinted, guesses = j.hinted, j.hinted[len(j.events):], true, guesses[1:]
-		s.deal(j)
-		s.ask(j, i)
+		s.sort(j)
+		s.ask(j, i, j.sorted)
 	}
 }
 
 // keepCheaper makes a sweep's answer the shot's, or the parts of it that are cheaper.
 func (s *solver) keepCheaper(j *job) {
-	shot, whole := j.shot, len(s.windows.list)
+	shot, whole := j.shot, len(s.windows)
 	if j.isFailed {
 		j.isOpen = false
 		return
@@ -261,8 +295,12 @@ func (s *solver) keepCheaper(j *job) {
 			return
 		}
 		_, reader := s.matrixOf(whole)
-		reader.Read(j.events)
-		shot.Errors = s.lookup.undercut(s.whole, reader, shot.Errors)
+		if whole > 0 {
+			reader.ReadCosts(j.flipping)
+		} else {
+			reader.Read(j.events)
+			shot.Errors = s.lookup.undercut(s.whole, reader, shot.Errors)
+		}
 		reader.Verify(shot.Errors)
 		return
 	}
