@@ -13,10 +13,6 @@ import (
 	"qpeel/core/tanner"
 )
 
-// sweeps of peeling come before a shot is handed to the fallback. Their number is fixed, since where the defects of an
-// unexplained shot end up depends on it, and a shot's answer must not depend on the shots beside it.
-const sweeps = 4
-
 // Config is decode.Circuit, once that has been checked.
 type Config struct {
 	Exact                                 *pipeline.Pipeline
@@ -56,8 +52,9 @@ func (d *Decoder) Pool() *pipeline.Pipeline { return d.main.exact }
 type Block struct {
 	Events, Lost, Predictions *gf2.Planes
 
-	decoder    *Decoder
-	main, side *pipeline.Workspace
+	decoder         *Decoder
+	main, side      half
+	erased, defects gf2.Ones
 	// syndrome is what peeling leaves for the fallback.
 	syndrome *gf2.Planes
 	solver   *fallback.Solver
@@ -72,7 +69,8 @@ func (d *Decoder) Block(w *pipeline.Workspace) *Block {
 		planes := func(count int) *gf2.Planes { return gf2.NewPlanes(count, d.Pool().Config().Width) }
 		*b = Block{
 			Events: planes(d.events), Lost: planes(d.Reports), Predictions: planes(d.Observables),
-			decoder: d, main: w, side: d.side.exact.Beside(w), status: memory.Make[peel.Status](d.Pool().Lanes()),
+			decoder: d, main: half{part: &d.main, Workspace: w}, side: half{part: &d.side, Workspace: d.side.exact.Beside(w)},
+			status: memory.Make[peel.Status](d.Pool().Lanes()),
 		}
 		if d.fallback != nil {
 			b.solver, b.syndrome = d.fallback.NewSolver(w.Stop()), planes(d.fallback.Checks.Checks())
@@ -110,14 +108,14 @@ func (b *Block) predict(chosen simd.Mask, wanted Wanted) (unexplained, unsolved 
 	if b.solver != nil {
 		clear(b.syndrome.Data)
 	}
-	b.prepare(&d.main, b.main)
-	open := b.finish(&d.main, b.main).And(chosen)
+	b.prepare(&b.main)
+	open := b.finish(&b.main, chosen)
 	unexplained = open
 	if wanted.Unexplained || !wanted.IsPossible {
-		b.prepare(&d.side, b.side)
-		unexplained = open.Or(b.finish(&d.side, b.side).And(chosen))
+		b.prepare(&b.side)
+		unexplained = open.Or(b.finish(&b.side, chosen.AndNot(open)))
 	} else if (open != (simd.Mask{}) || wanted.Gaps != nil) && b.solver != nil && d.fallback.ReadsEveryCheck() {
-		b.prepare(&d.side, b.side)
+		b.prepare(&b.side)
 	}
 	if wanted.Gaps == nil {
 		chosen = unexplained
@@ -127,47 +125,6 @@ func (b *Block) predict(chosen simd.Mask, wanted Wanted) (unexplained, unsolved 
 	}
 	block := fallback.Block{Events: b.Events, Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible, Gaps: wanted.Gaps}
 	return unexplained, b.solver.Solve(block, chosen)
-}
-
-// prepare reads a part's shots off the events, and gives the fallback its share.
-func (b *Block) prepare(p *part, w *pipeline.Workspace) {
-	lanes := w.Lanes()
-	pipeline.Multiply(lanes.Syndrome, p.syndromeMap, b.Events)
-	pipeline.AnyOf(lanes.Erased, p.erasureMap, b.Events)
-	if b.solver == nil {
-		return
-	}
-	if !b.decoder.skipsExact {
-		lanes.Begin()
-		lanes.Sweep(sweeps)
-		lanes.Settle()
-		simd.Xor(b.Predictions.Data, b.Predictions.Data, w.PredictLanes().Data)
-	}
-	for own, check := range p.checks {
-		copy(b.syndrome.Plane(int(check)), lanes.Syndrome.Plane(own))
-	}
-}
-
-// finish solves a part by its erasures alone, and returns the lanes where that fails.
-func (b *Block) finish(p *part, w *pipeline.Workspace) (unexplained simd.Mask) {
-	if b.decoder.skipsExact {
-		return simd.FirstLanes(len(b.status))
-	}
-	w.DecodeLanes(b.status)
-	for lane, status := range b.status {
-		unexplained[lane>>6] |= uint64(gf2.Count(status != peel.Solved)) << (lane & 63)
-	}
-	rest := w.PredictLanes()
-	rest.Clear(unexplained)
-	simd.Xor(b.Predictions.Data, b.Predictions.Data, rest.Data)
-	if b.solver != nil && p == &b.decoder.main {
-		for _, check := range p.checks {
-			for i, plane := 0, b.syndrome.Plane(int(check)); i < len(plane); i++ {
-				plane[i] &= unexplained[i&(simd.Wide-1)]
-			}
-		}
-	}
-	return unexplained
 }
 
 // conjoin works out the events after the detectors.

@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"qpeel/core/internal/linear/banded"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/disjoint"
 	"qpeel/core/internal/support/memory"
@@ -12,6 +13,8 @@ import (
 type part struct {
 	exact                   *pipeline.Pipeline
 	syndromeMap, erasureMap *tanner.Graph
+	// band is nil unless the matrix fits one.
+	band *banded.Matrix
 	// checks has the number of each in the whole.
 	checks []int32
 }
@@ -48,7 +51,7 @@ func split(c Config) (main, side part) {
 		ownChecks, ownColumns, config := chosen(0, checks), chosen(checks, columns), whole
 		config.Checks = rowsOf(rowsOf(whole.Checks, ownChecks).Transposed(), ownColumns).Transposed()
 		config.Observables = rowsOf(whole.Observables.Transposed(), ownColumns).Transposed()
-		return part{pipeline.New(config), rowsOf(c.SyndromeMap, ownChecks), rowsOf(c.ErasureMap, ownColumns), ownChecks}
+		return part{pipeline.New(config), rowsOf(c.SyndromeMap, ownChecks), rowsOf(c.ErasureMap, ownColumns), banded.New(config.Checks, config.Observables), ownChecks}
 	}
 	return partOf(true), partOf(false)
 }

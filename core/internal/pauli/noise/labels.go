@@ -15,13 +15,16 @@ func Label(number int32) uint64 {
 	return x ^ x>>31
 }
 
-// FlipLabel stands for the observables of error j. That of a sum of errors is the XOR of theirs.
-func FlipLabel(observables *tanner.Graph, j int32) (label uint64) {
-	for _, observable := range observables.ChecksOf(j) {
-		label ^= Label(observable)
+// LabelOf stands for a set of numbers. That of a sum of sets is the XOR of theirs.
+func LabelOf(numbers []int32) (label uint64) {
+	for _, number := range numbers {
+		label ^= Label(number)
 	}
 	return label
 }
+
+// FlipLabel stands for the observables of error j.
+func FlipLabel(observables *tanner.Graph, j int32) uint64 { return LabelOf(observables.ChecksOf(j)) }
 
 // FlipLabels returns the FlipLabel of each error.
 func (m *Model) FlipLabels() []uint64 {

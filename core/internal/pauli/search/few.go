@@ -24,7 +24,7 @@ func (l lookup) undercut(m *matrix, shot *noise.Reader, errors []int32) []int32 
 	if len(errors) < 2 || len(errors) > mostToUndercut || len(shot.Free) > 0 || len(shot.Defects) == 0 {
 		return errors
 	}
-	costs, best, hadThree, whole := shot.Costs, int64(0), len(errors) > 2, labelOf(shot.Defects)
+	costs, best, hadThree, whole := shot.Costs, int64(0), len(errors) > 2, noise.LabelOf(shot.Defects)
 	for _, j := range errors {
 		best += int64(costs[j])
 	}

@@ -28,7 +28,7 @@ func newMatrix(model *noise.Model, flips []uint64) *matrix {
 		labels: memory.Make[uint64](len(table.Costs)), plainFolds: memory.Make[fold](table.Checks.Checks()),
 	}
 	for j, cost := range table.Costs {
-		if m.labels[j] = labelOf(table.Checks.ChecksOf(int32(j))); cost > 0 {
+		if m.labels[j] = noise.LabelOf(table.Checks.ChecksOf(int32(j))); cost > 0 {
 			m.cheapest = min(m.cheapest, cost)
 		}
 	}
@@ -39,13 +39,6 @@ func newMatrix(model *noise.Model, flips []uint64) *matrix {
 		m.likelyBelow = noise.Cost(min(int64(m.cheapest), 8*noise.Unit) * int64(K[17]+60) / 100)
 	}
 	return m
-}
-
-func labelOf(checks []int32) (label uint64) {
-	for _, check := range checks {
-		label ^= noise.Label(check)
-	}
-	return label
 }
 
 // cheapestIn returns the least cost above 0 in a shot.

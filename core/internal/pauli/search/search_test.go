@@ -2,6 +2,7 @@ package search_test
 
 import (
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/search"
 	"qpeel/core/internal/testkit/testcode"
+	"qpeel/core/tanner"
 )
 
 // randomModel has up to 150 checks, so that some fit a word and some don't.
@@ -23,17 +25,15 @@ func randomModel(rng *rand.Rand) *noise.Model {
 	return testcode.ErasureModel(checks, rates)
 }
 
-func solverOf(t *testing.T, model *noise.Model, passes int) noise.Solver {
-	plan, err := search.NewPlan(model, passes)
-	require.NoError(t, err)
-	return plan.NewSolver(nil)
+func solverOf(model *noise.Model, effort int) noise.Solver {
+	return search.NewPlan(model, effort, nil).NewSolver(nil)
 }
 
 func TestItSolvesWhatCanBeSolvedAndMorePassesNeverCostMore(t *testing.T) {
 	rng, solved := testcode.Rand(1), 0
 	for range 200 {
 		model := randomModel(rng)
-		once, often, n := solverOf(t, model, 1), solverOf(t, model, 4), len(model.Rates)
+		once, often, n := solverOf(model, 1), solverOf(model, 4), len(model.Rates)
 		for shot := range 4 {
 			syndrome := testcode.Times(model.Checks, testcode.Bits(rng, n, 0.1))
 			syndrome[0] ^= byte(shot % 2)
@@ -53,9 +53,9 @@ func TestItSolvesWhatCanBeSolvedAndMorePassesNeverCostMore(t *testing.T) {
 	require.InDelta(t, 600, solved, 190)
 }
 
-func group(rng *rand.Rand, model *noise.Model) (shots []noise.Shot) {
-	for range noise.Group {
-		defects := testcode.Ones(testcode.Times(model.Checks, testcode.Bits(rng, len(model.Rates), 0.1)))
+func group(rng *rand.Rand, model *noise.Model, rate float64) (shots []noise.Shot) {
+	for range 40 {
+		defects := testcode.Ones(testcode.Times(model.Checks, testcode.Bits(rng, len(model.Rates), rate*rng.Float64())))
 		one, _ := testcode.NoisyShot(model, defects, testcode.Bits(rng, len(model.Rates), 0.1))
 		shots = append(shots, one...)
 	}
@@ -68,7 +68,7 @@ func TestAnAnswerDependsOnNeitherTheCPUNorTheOtherShots(t *testing.T) {
 		for seed := range uint64(20) {
 			rng := testcode.Rand(seed)
 			model := randomModel(rng)
-			solver, shots := solverOf(t, model, 3), group(rng, model)
+			solver, shots := solverOf(model, 3), group(rng, model, 0.1)
 			solver.Solve(shots)
 			for i, shot := range shots {
 				if len(want[seed]) == i {
@@ -87,7 +87,95 @@ func TestAWarmSolverAllocatesNothing(t *testing.T) {
 	rng := testcode.Rand(2)
 	for range 10 {
 		model := randomModel(rng)
-		solver, shots := solverOf(t, model, 2), group(rng, model)
+		solver, shots := solverOf(model, 2), group(rng, model, 0.1)
 		require.Zero(t, testing.AllocsPerRun(2, func() { solver.Solve(shots) }))
+	}
+}
+
+func evenModel(checks *tanner.Graph) *noise.Model {
+	return testcode.ErasureModel(checks, slices.Repeat([]float64{0.01}, checks.Variables()))
+}
+
+func TestALongMatrixGoesByWindowsAtNoGreatCost(t *testing.T) {
+	rng := testcode.Rand(3)
+	model := evenModel(testcode.Banded(rng, 3000, 9000, 30))
+	require.Greater(t, search.Windows(search.NewPlan(model, 1, nil)), 5)
+	once, often, n := solverOf(model, 1), solverOf(model, 3), len(model.Rates)
+	for shot := range 60 {
+		errors, erased := testcode.Bits(rng, n, []float64{0.0003, 0.003, 0.02}[shot%3]), testcode.Bits(rng, n, 0.08*rng.Float64())
+		for j := range errors {
+			errors[j] ^= erased[j] & byte(rng.IntN(2))
+		}
+		defects := testcode.Ones(testcode.Times(model.Checks, errors))
+		shots, costs := testcode.NoisyShot(model, defects, erased)
+		rng.Shuffle(len(shots[0].Events), reflect.Swapper(shots[0].Events))
+		truth := testcode.CostOf(t, model, costs, defects, noise.Shot{Errors: testcode.Ones(errors), IsSolved: true})
+		once.Solve(shots)
+		first := testcode.CostOf(t, model, costs, defects, shots[0])
+		require.LessOrEqual(t, first, truth)
+		often.Solve(shots)
+		require.LessOrEqual(t, testcode.CostOf(t, model, costs, defects, shots[0]), first)
+	}
+}
+
+func TestALongShotsAnswerIsItsOwn(t *testing.T) {
+	rng := testcode.Rand(4)
+	model := evenModel(testcode.Banded(rng, 2500, 7000, 25))
+	solver, shots := solverOf(model, 2), group(rng, model, 0.03)
+	solver.Solve(shots)
+	for _, shot := range shots {
+		alone := []noise.Shot{{Events: shot.Events}}
+		solver.Solve(alone)
+		require.ElementsMatch(t, shot.Errors, alone[0].Errors)
+	}
+}
+
+// A window sees an open end, and can't know that the chain has none. So only the whole can settle these shots.
+func TestWhatWindowsCannotSolveIsLeftToTheWhole(t *testing.T) {
+	const n = 5000
+	path := testcode.Chain(n).Transposed()
+	solver := solverOf(evenModel(path), 1)
+	shots := []noise.Shot{{Events: []int32{3, n - 4}}, {Events: []int32{n / 2}}}
+	solver.Solve(shots)
+	require.Len(t, shots[0].Errors, n-7)
+	require.False(t, shots[1].IsSolved)
+
+	ladder := testcode.Chain(n)
+	for _, defect := range []int32{2, n - 4} {
+		one := []noise.Shot{{Events: []int32{defect}}}
+		solverOf(evenModel(ladder), 1).Solve(one)
+		require.Len(t, one[0].Errors, 3)
+	}
+}
+
+func TestAMatrixTooLargeForABasisAndTooRoundForWindows(t *testing.T) {
+	rng := testcode.Rand(5)
+	model := evenModel(testcode.Random(rng, 40_000, 80_000, 3, 3))
+	plan := search.NewPlan(model, 1, nil)
+	require.Zero(t, search.Windows(plan))
+	errors := testcode.Bits(rng, len(model.Rates), 0.03)
+	defects := testcode.Ones(testcode.Times(model.Checks, errors))
+	shots, _ := testcode.NoisyShot(model, defects, make([]byte, len(errors)))
+	plan.NewSolver(nil).Solve(shots)
+	require.ElementsMatch(t, testcode.Ones(errors), shots[0].Errors)
+}
+
+func TestFewErrorsGetTheLeastCost(t *testing.T) {
+	rng := testcode.Rand(6)
+	model := evenModel(testcode.Regular(rng, 400))
+	solver, n := solverOf(model, 1), len(model.Rates)
+	for range 2000 {
+		errors, erased := make([]byte, n), testcode.Bits(rng, n, 0.15)
+		for j := range errors {
+			errors[j] = erased[j] & byte(rng.IntN(2))
+		}
+		for range 1 + rng.IntN(3) {
+			errors[rng.IntN(n)] = 1
+		}
+		defects := testcode.Ones(testcode.Times(model.Checks, errors))
+		shots, costs := testcode.NoisyShot(model, defects, erased)
+		solver.Solve(shots)
+		truth := testcode.CostOf(t, model, costs, defects, noise.Shot{Errors: testcode.Ones(errors), IsSolved: true})
+		require.LessOrEqual(t, testcode.CostOf(t, model, costs, defects, shots[0]), truth)
 	}
 }

@@ -165,3 +165,15 @@ func Pack(rows []byte, shots, bits int, dirty bool) []byte {
 	}
 	return packed
 }
+
+// Banded returns an m×n matrix whose columns have up to four ones, within that many rows in a row, as a long circuit's do.
+func Banded(rng *rand.Rand, m, n, band int) *tanner.Graph {
+	columns := make([][]int32, n)
+	for j := range columns {
+		first := j * (m - band + 1) / n
+		for _, offset := range rng.Perm(band)[:min(band, 1+rng.IntN(4))] {
+			columns[j] = append(columns[j], int32(first+offset))
+		}
+	}
+	return FromRows(m, columns).Transposed()
+}
