@@ -1,124 +1,92 @@
-"""The search on circuits, on one thread, beside ldpc's BP-OSD and relay-bp."""
+"""The search on one thread: how its time follows the faults and the rounds. plot_search.py has its peers."""
 
 from __future__ import annotations
 
-import time
-import warnings
-from collections.abc import Callable
+import subprocess
+import sys
+from pathlib import Path
 
-import ldpc
+import chromobius
 import numpy as np
-import relay_bp
-import stim
-from scipy import sparse
 
-import qpeel
-from search_cases import CASES, HIGHER_EFFORT, gross_code, sample
+from colour_codes import triangular_memory
+from search_cases import bicycle, count_failures, joint, sample, searching, time_search
 from timing import Table, best_time, duration, verdict
-from workloads import unpack
 
-PEER_SECONDS = 20
-TARGETS = dict(zip(CASES, (200, 200, 100, 100), strict=False))
-HIGHER_TARGET = 20
+FAULTS = ((0.005, 1, 20_480), (0.02, 1, 20_480), (0.005, 0.98, 20_480), (0.02, 0.98, 4096), (0.02, 0.9, 2048))
+"""The rate, the share of erasures, and the shots."""
+ROUNDS_TARGET, COLOUR_TARGET = 15, 2
+PROCESS_MEGABYTES, THREAD_MEGABYTES = 4000, 256
 
 
 def run() -> None:
-    columns = ["Circuit", "search", f"search-{HIGHER_EFFORT}", "BP-OSD", "Its shots", "Ratios", "Targets"]
-    table = Table("The search, beside BP-OSD with the heralds", columns)
-    for case, target in TARGETS.items():
-        circuit = CASES[case]()
-        events, flips = sample(circuit, 512 if circuit.num_detectors > 1000 else 32_768)
-        ours = [_time_ours(circuit, name, events, flips) for name in ("search", f"search-{HIGHER_EFFORT}")]
-        peer, shots = _time_bposd(circuit, events)
-        ratios = [peer / seconds for seconds in ours]
-        goals = f"{target}× {verdict(ratios[0] >= target)}"
-        if target == 200:
-            goals += f", {HIGHER_TARGET}× {verdict(ratios[1] >= HIGHER_TARGET)}"
-        table.row(case, *map(duration, [*ours, peer]), shots, ", ".join(f"{r:,.0f}×" for r in ratios), goals)
-    _without_erasure()
+    table = Table("The search on 12 rounds of bb_144", ["p", "R", "Time", "Failures"])
+    for rate, share, count in FAULTS:
+        circuit = joint(bicycle("bb_144", 12), rate, share)
+        seconds, failures = time_search(searching(circuit), sample(circuit, count))
+        table.row(rate, share, duration(seconds), f"{failures} of {count:,}")
+    _rounds()
+    _colour()
+    _long_memory()
 
 
-def _require_correcting(wrong: np.ndarray) -> None:
-    if wrong.any(axis=1).mean() > 0.08:
-        raise AssertionError("a decoder that hardly corrects was timed")
-
-
-def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> float:
-    decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
-    seconds, _ = best_time(
-        lambda: decoder.decode_batch(events, bit_packed=True).predictions,
-        lambda predictions: _require_correcting(predictions != flips),
+def _rounds() -> None:
+    table = Table(
+        "Ten times the rounds, and a tenth of the shots, at R = 0.98",
+        ["Code", "p", "12 rounds", "120 rounds", "Failures", "Ratio", "Target"],
     )
-    return seconds / len(events)
+    for name, rate, count in (
+        ("bb_72", 0.005, 2048),
+        ("bb_72", 0.02, 1024),
+        ("bb_144", 0.005, 1024),
+        ("bb_144", 0.02, 512),
+    ):
+        circuits = {rounds: joint(bicycle(name, rounds), rate, 0.98) for rounds in (12, 120)}
+        both = [(searching(own), sample(own, count * 120 // rounds)) for rounds, own in circuits.items()]
+        # Turn about, so that both meet the machine in the same state.
+        runs = np.array([[time_search(*one, repeats=1) for one in both] for _ in range(3 if rate > 0.01 else 9)])
+        (short, long), ratio = runs[:, :, 0].min(axis=0), np.median(runs[:, 1, 0] / runs[:, 0, 0])
+        failures = "{:.0f} and {:.0f}".format(*runs[0, :, 1])
+        goal = f"{ROUNDS_TARGET}× {verdict(ratio <= ROUNDS_TARGET)}"
+        table.row(name, rate, duration(short), duration(long), failures, f"{ratio:.1f}×", goal)
 
 
-def _time_bposd(circuit: stim.Circuit, events: np.ndarray) -> tuple[float, int]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd", threads=1)
-    done, start = 0, time.perf_counter()
-    while done < len(events) and time.perf_counter() < start + PEER_SECONDS:
-        result = decoder.decode_batch(events[done : done + 1 + done // 4], bit_packed=True)
-        if result.status.any():
-            raise AssertionError("BP-OSD was timed on a shot that it didn't solve")
-        done += len(result.status)
-    return (time.perf_counter() - start) / done, done
-
-
-def _without_erasure(shots: int = 3000) -> None:
-    """The peers get the observables' basis alone, which is what the search uses."""
-    circuit = gross_code()
-    packed, flips = sample(circuit, shots)
-    checks, observables, rates, detectors = _one_basis(circuit)
-    syndromes = np.ascontiguousarray(unpack(packed, circuit.num_detectors)[:, detectors])
-    osd = ldpc.BpOsdDecoder(
-        checks,
-        error_channel=rates.tolist(),
-        bp_method="minimum_sum",
-        ms_scaling_factor=0.625,
-        max_iter=30,
-        osd_method="OSD_0",
-    )
-    relay = relay_bp.RelayDecoderF32(
-        checks,
-        error_priors=rates,
-        gamma0=0.125,
-        gamma_dist_interval=(-0.24, 0.66),
-        num_sets=100,
-        stop_nconv=1,
-    )
-    table = Table(f"The gross code with no erasure, {shots:,} shots", ["Decoder", "Time", "Failures"])
-    for name in ("search", f"search-{HIGHER_EFFORT}"):
-        result = qpeel.CircuitDecoder.from_circuit(circuit, fallback=name).decode_batch(
-            packed, bit_packed=True
+def _colour() -> None:
+    columns = ["Rounds", "p", "qpeel", "chromobius", "Failures", "Ratio", "Target"]
+    table = Table("The colour code of distance 25, with Pauli noise alone", columns)
+    for rounds, rate, count in ((1, 0.001, 20_480), (25, 0.001, 2048), (25, 0.003, 256)):
+        circuit = triangular_memory(25, rounds, rate)
+        shots, peer = sample(circuit, count), chromobius.compile_decoder_for_dem(circuit.detector_error_model())
+        ours, failures = time_search(searching(circuit), shots)
+        seconds, found = best_time(
+            lambda peer=peer, shots=shots: peer.predict_obs_flips_from_dets_bit_packed(shots.events),
+            lambda _: None,
         )
-        seconds = _time_ours(circuit, name, packed[:256], flips[:256])
-        table.row(name, duration(seconds), (result.predictions != flips).any(axis=1).sum())
-    peers: dict[str, Callable[[np.ndarray], np.ndarray]] = {"BP-OSD-0": osd.decode, "relay-bp": relay.decode}
-    for name, decode in peers.items():
-        start = time.perf_counter()
-        corrections = np.array([np.array(decode(syndrome), np.uint8) for syndrome in syndromes])
-        seconds = time.perf_counter() - start
-        wrong = unpack(flips, circuit.num_observables) != (observables @ corrections.T).T & 1
-        _require_correcting(wrong)
-        table.row(name, duration(seconds / shots), wrong.any(axis=1).sum())
+        ratio, both = ours * count / seconds, f"{failures} and {count_failures(found, shots)} of {count:,}"
+        goal = f"{COLOUR_TARGET}× {verdict(ratio <= COLOUR_TARGET)}" if rate <= 0.001 else ""
+        table.row(rounds, rate, duration(ours), duration(seconds / count), both, f"{ratio:.2f}×", goal)
 
 
-def _one_basis(circuit: stim.Circuit) -> tuple[sparse.csr_matrix, sparse.csr_matrix, np.ndarray, list[int]]:
-    """The detectors that stay silent if the faults are only Zs, and the errors as those see them."""
-    dephased = qpeel.add_erasure_noise(circuit.without_noise(), 0.1, joint=True, biased=True)
-    heralds = set(qpeel.CircuitDecoder.from_circuit(dephased).herald_detectors)
-    fired = dephased.compile_detector_sampler(seed=1).sample(2000).any(axis=0)
-    detectors = np.flatnonzero(~fired[[d for d in range(len(fired)) if d not in heralds]]).tolist()
-    row_of, rates = {detector: row for row, detector in enumerate(detectors)}, {}
-    for line in circuit.detector_error_model(approximate_disjoint_errors=True).flattened():
-        if line.type == "error":
-            targets, (rate,) = line.targets_copy(), line.args_copy()
-            rows = [
-                row_of.get(t.val) if t.is_relative_detector_id() else len(row_of) + t.val for t in targets
-            ]
-            if key := tuple(row for row in rows if row is not None):
-                rates[key] = rate + rates.get(key, 0) * (1 - 2 * rate)
-    ones = np.transpose([(row, column) for column, key in enumerate(rates) for row in key])
-    both = sparse.csr_matrix((np.ones(ones.shape[1], np.uint8), ones))
-    return both[: len(row_of)], both[len(row_of) :], np.array([*rates.values()]), detectors
+def _long_memory() -> None:
+    """In a process of its own, whose memory nothing else has grown."""
+    source = f"""if True:
+        import sys; sys.path[:0] = {sys.path!r}
+        import re, time
+        from search_cases import *
+        def status(key): return re.search(key + r":\\s*(\\d+)", open("/proc/self/status").read())[1]
+        circuit = joint(bicycle("bb_144", 1000), 0.005, 0.98)
+        shots, start = sample(circuit, 512), time.perf_counter()
+        decoder = searching(circuit)
+        set_up, before = time.perf_counter() - start, status("VmRSS")
+        print(set_up, *time_search(decoder, shots, 2), before, status("VmRSS"), status("VmHWM"))"""
+    if not Path("/proc/self/status").exists():
+        return
+    output = subprocess.check_output([sys.executable, "-c", source])
+    set_up, seconds, failures, *kilobytes = map(float, output.split())
+    thread, peak = (kilobytes[1] - kilobytes[0]) / 1000, kilobytes[2] / 1000
+    table = Table(
+        "1,000 rounds of bb_144 at p = 0.005 and R = 0.98",
+        ["Set-up", "A shot", "Failures of 512", "Peak memory", "A thread", "Target"],
+    )
+    goal = f"4 GB and 256 MB {verdict(peak < PROCESS_MEGABYTES and thread < THREAD_MEGABYTES)}"
+    table.row(duration(set_up), duration(seconds), int(failures), f"{peak:.0f} MB", f"{thread:.0f} MB", goal)

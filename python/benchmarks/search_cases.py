@@ -2,53 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 import stim
 
 import qpeel
-from workloads import SHARED
-
-HIGHER_EFFORT = 12
-
-
-def gross_code() -> stim.Circuit:
-    """IBM's circuit with its Pauli noise of 0.003, or ours with that noise on its gates."""
-    if (path := SHARED / "circuits" / "gross_code.stim").exists():
-        return stim.Circuit.from_file(path)
-    noisy = stim.Circuit()
-    for step in bicycle("bb_144", 12).flattened():
-        noisy.append(step)
-        if step.name == "CX":
-            noisy.append("DEPOLARIZE2", step.targets_copy(), 0.003)
-    return noisy
+from timing import best_time
 
 
 def bicycle(name: str, rounds: int) -> stim.Circuit:
     return qpeel.memory_circuit(qpeel.codes.get(name), rounds, schedule="bicycle")
 
 
-def colour_code() -> stim.Circuit:
-    return stim.Circuit.generated("color_code:memory_xyz", distance=5, rounds=5)
-
-
 def joint(plain: stim.Circuit, rate: float, share: float, **options: float) -> stim.Circuit:
     return qpeel.add_erasure_noise(plain.without_noise(), rate, joint=True, erasure_fraction=share, **options)
 
 
-CASES: dict[str, Callable[[], stim.Circuit]] = {
-    "gross code, p = 0.02, R = 0.9": lambda: joint(gross_code(), 0.02, 0.9),
-    "gross code, p = 0.03, R = 0.98": lambda: joint(gross_code(), 0.03, 0.98),
-    "bb_72, p = 0.02, R = 0.9": lambda: joint(bicycle("bb_72", 6), 0.02, 0.9),
-    "colour code, p = 0.02, R = 0.9": lambda: joint(colour_code(), 0.02, 0.9),
-    "bb_72, p = 0.015, R = 0.98, heralds 1% false and 5% missed": lambda: joint(
-        bicycle("bb_72", 6), 0.015, 0.98, false_positive=0.01, false_negative=0.05
-    ),
-    "gross code, no erasure": gross_code,
-}
+def colour_code(distance: int, rate: float) -> stim.Circuit:
+    return stim.Circuit.generated(
+        "color_code:memory_xyz",
+        distance=distance,
+        rounds=distance,
+        after_clifford_depolarization=rate,
+        after_reset_flip_probability=rate,
+        before_measure_flip_probability=rate,
+        before_round_data_depolarization=rate,
+    )
 
 
-def sample(circuit: stim.Circuit, shots: int) -> tuple[np.ndarray, np.ndarray]:
-    """Packed events and flips."""
-    return circuit.compile_detector_sampler(seed=1).sample(shots, separate_observables=True, bit_packed=True)
+def sample(circuit: stim.Circuit, shots: int) -> qpeel.CircuitSamples:
+    return qpeel.CircuitSampler(circuit, seed=1).sample(shots, bit_packed=True)
+
+
+def count_failures(predictions: np.ndarray, shots: qpeel.CircuitSamples) -> int:
+    wrong = (predictions != shots.flips[: len(predictions)]).any(axis=1)
+    if wrong.mean() > 0.5:
+        raise AssertionError("a decoder that hardly corrects was timed")
+    return int(wrong.sum())
+
+
+def time_search(
+    decoder: qpeel.CircuitDecoder, shots: qpeel.CircuitSamples, repeats: int = 3
+) -> tuple[float, int]:
+    """Seconds a shot, and the failures."""
+    seconds, predictions = best_time(
+        lambda: decoder.decode_batch(shots.events, lost=shots.lost, bit_packed=True).predictions,
+        lambda _: None,
+        repeats=repeats,
+    )
+    return seconds / len(predictions), count_failures(predictions, shots)
+
+
+def searching(circuit: stim.Circuit, effort: int = 1) -> qpeel.CircuitDecoder:
+    return qpeel.CircuitDecoder.from_circuit(circuit, fallback=f"search-{effort}", threads=1)

@@ -133,15 +133,3 @@ def test_on_a_bicycle_circuit_more_effort_fails_less_often():
     events, flips = sample(circuit, 8000)
     usual, higher = (failures(circuit, events, flips, name).sum() for name in ("auto", "search-8"))
     assert 0 < higher < usual < 400
-
-
-def test_a_memory_too_long_for_the_search_is_refused_with_the_remedy():
-    circuit = stim.Circuit.generated(
-        "repetition_code:memory",
-        distance=5,
-        rounds=10_000,
-        before_round_data_depolarization=0.01,
-        before_measure_flip_probability=0.01,
-    )
-    with pytest.raises(ValueError, match=r"at most 32,?768 checks.*fewer rounds"):
-        qpeel.CircuitDecoder.from_circuit(circuit, fallback="search")

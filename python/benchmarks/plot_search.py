@@ -1,0 +1,82 @@
+"""Draws failures against time for the search and its peers, on one thread and the same shots."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from typing import NamedTuple
+
+import stim
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from scipy.stats import binomtest
+
+from search_cases import bicycle, joint, sample, searching, time_search
+from search_peers import PEERS, OneBasis
+from timing import Table, duration
+from workloads import unpack
+
+EFFORTS = (1, 4, 12)
+CASES = {"90% erasures, p = 0.025": (0.025, 0.9), "No erasures, p = 0.008": (0.008, 0)}
+
+
+class Point(NamedTuple):
+    setting: str
+    seconds: float
+    failures: int
+    shots: int
+
+
+def measure(circuit: stim.Circuit, count: int, seconds: float) -> dict[str, list[Point]]:
+    """A peer stops early once its time is up. It fails on a shot whose syndrome it misses."""
+    shots, problem = sample(circuit, count), OneBasis(circuit)
+    points = {
+        "qpeel": [Point(f"effort {e}", *time_search(searching(circuit, e), shots), count) for e in EFFORTS]
+    }
+    events, flips = unpack(shots.events, circuit.num_detectors), unpack(shots.flips, circuit.num_observables)
+    for (name, setting), make in PEERS.items():
+        decode, used, failures, done = make(problem), 0.0, 0, 0
+        while done < count and used < seconds:
+            syndrome, rates = problem.shot(events[done])
+            start = time.perf_counter()
+            errors = decode(syndrome, rates)
+            used += time.perf_counter() - start
+            is_right = (problem.checks @ errors % 2 == syndrome).all()
+            failures += not (is_right and (problem.observables @ errors % 2 == flips[done]).all())
+            done += 1
+        points.setdefault(name, []).append(Point(setting, used / done, failures, done))
+    return points
+
+
+def draw(ax: Axes, points: dict[str, list[Point]]) -> None:
+    for name, own in points.items():
+        lines = ax.plot([p.seconds for p in own], [p.failures / p.shots for p in own], "o-", label=name)
+        for p in own:
+            interval = binomtest(p.failures, p.shots).proportion_ci()
+            ax.vlines(p.seconds, interval.low, interval.high, color=lines[0].get_color(), linewidth=0.8)
+    ax.set(xscale="log", xlabel="Seconds for a shot, on one thread", ylim=(0, None))
+    ax.grid(alpha=0.3)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("picture")
+    parser.add_argument("--shots", type=int, default=3000)
+    parser.add_argument("--seconds", type=float, default=60, help="the most for each setting of a peer")
+    arguments = parser.parse_args()
+    figure, panels = pyplot.subplots(1, len(CASES), figsize=(9, 3.8), layout="constrained")
+    for ax, (title, noise) in zip(panels, CASES.items(), strict=True):
+        points = measure(joint(bicycle("bb_72", 6), *noise), arguments.shots, arguments.seconds)
+        table = Table(title, ["Decoder", "Setting", "Time", "Failures"])
+        for name, own in points.items():
+            for p in own:
+                table.row(name, p.setting, duration(p.seconds), f"{p.failures} of {p.shots:,}")
+        draw(ax, points)
+        ax.set_title(f"bb_72, 6 rounds. {title}", fontsize="medium")
+    panels[0].set_ylabel("Failure rate")
+    panels[0].legend()
+    figure.savefig(arguments.picture, dpi=100)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""The search on circuits: long ones, the other basis, and few faults."""
+
+import numpy as np
+import pymatching
+import pytest
+import stim
+from scipy import sparse
+
+import qpeel
+from circuit_reference import sample
+from noisy_reference import is_no_worse
+from qpeel._circuits.reading import herald_sets, sparse_rows
+
+
+def bicycle(rounds, rate, share, **options):
+    plain = qpeel.memory_circuit(qpeel.codes.get("bb_72"), rounds, schedule="bicycle")
+    return qpeel.add_erasure_noise(plain, rate, joint=True, erasure_fraction=share, **options)
+
+
+def failures(circuit, events, flips, fallback="auto", **options):
+    result = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, **options).decode_batch(events)
+    assert not result.status.any()
+    return (result.predictions != flips).any(axis=1)
+
+
+def test_a_memory_of_40_000_checks_does_as_well_as_pymatching():
+    noise = {"before_round_data_depolarization": 0.009, "before_measure_flip_probability": 0.006}
+    circuit = stim.Circuit.generated("repetition_code:memory", distance=5, rounds=10_000, **noise)
+    events, flips = sample(circuit, 600)
+    peer = pymatching.Matching.from_detector_error_model(circuit.detector_error_model())
+    theirs = (peer.decode_batch(events) != flips).any(axis=1)
+    assert 20 < theirs.sum() < 150
+    assert is_no_worse(failures(circuit, events, flips, "search"), theirs)
+
+
+@pytest.mark.parametrize("heralds", [{}, {"false_positive": 0.002, "false_negative": 0.05}], ids=str)
+def test_a_long_memory_fails_no_more_often_in_a_round(heralds):
+    counts = []
+    for rounds in (14, 70):
+        circuit = bicycle(rounds, 0.015, 0.9, **heralds)
+        counts.append(failures(circuit, *sample(circuit, 84_000 // rounds)).sum())
+    assert 40 < counts[0] < 400
+    assert counts[1] < counts[0] + 3 * np.sqrt(sum(counts))
+
+
+def test_a_long_shots_answer_depends_on_neither_threads_nor_other_shots():
+    circuit = bicycle(70, 0.02, 0.9)
+    events, _ = sample(circuit, 96)
+    one, two = (qpeel.CircuitDecoder.from_circuit(circuit, threads=threads) for threads in (1, 2))
+    together = one.decode_batch(events).predictions
+    assert np.array_equal(two.decode_batch(events[::-1]).predictions[::-1], together)
+    assert np.array_equal([one.decode(shot) for shot in events[:20]], together[:20])
+
+
+def test_single_faults_and_pairs_are_corrected_across_the_windows_of_a_long_memory():
+    circuit = bicycle(64, 0.001, 0)
+    model = circuit.detector_error_model().flattened()
+    lines = [line.targets_copy() for line in model if line.type == "error"]
+    lines = lines[len(lines) // 16 : len(lines) // 4]  # twelve rounds, and so more than one window
+    rows = np.zeros((len(lines), circuit.num_detectors + circuit.num_observables), bool)
+    for row, targets in zip(rows, lines, strict=True):
+        row[[t.val + circuit.num_detectors * t.is_logical_observable_id() for t in targets]] = True
+    rng = np.random.default_rng(1)
+    firsts = rng.integers(len(rows) - 500, size=15_000)
+    shots = np.vstack([rows, rows[firsts] ^ rows[firsts + rng.integers(500, size=len(firsts))]])
+    assert not failures(circuit, *np.split(shots, [circuit.num_detectors], axis=1)).any()
+
+
+@pytest.mark.parametrize("heralds", [{}, {"false_positive": 0.01, "false_negative": 0.05}], ids=str)
+def test_reading_in_slabs_changes_no_answer(heralds, monkeypatch):
+    circuit = bicycle(2, 0.03, 0.9, **heralds)
+    events, _ = sample(circuit, 500)
+    whole = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(events, gaps=True)
+    for module in (herald_sets, sparse_rows):
+        monkeypatch.setattr(module, "SLAB", 701)
+    in_slabs = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(events, gaps=True)
+    assert np.array_equal(in_slabs.predictions, whole.predictions)
+    assert np.array_equal(in_slabs.gaps, whole.gaps)
+
+
+def test_with_noise_on_the_data_alone_it_gains_from_ys_as_bposd_does():
+    code = qpeel.codes.get("bb_72")
+    matrices = ("X", code.hx), ("Z", code.hz), ("Z", code.lz)
+    products = ["*".join(f"{p}{q}" for q in row) for p, m in matrices for row in m.tolil().rows]
+    measure, back = f"MPP {' '.join(products)}", len(products) + code.n
+    lines = [measure]
+    lines += [f"HERALDED_ERASE(0.02) {q}\nDETECTOR rec[-1]\nDEPOLARIZE1(0.05) {q}" for q in range(code.n)]
+    lines += [measure, *(f"DETECTOR rec[{k}] rec[{k - back}]" for k in range(-len(products), -code.k))]
+    lines += [f"OBSERVABLE_INCLUDE({k + code.k}) rec[{k}] rec[{k - back}]" for k in range(-code.k, 0)]
+    circuit = stim.Circuit("\n".join(lines))
+    events, flips = sample(circuit, 4000)
+    assert 20 < failures(circuit, events, flips).sum() <= failures(circuit, events, flips, "bposd").sum()
+
+
+def test_both_sectors_of_a_css_code_are_searched_together():
+    code, options = qpeel.codes.get("bb_72"), {"pauli_rate": 0.05, "max_shots": 4000, "seed": 1}
+    ours, apart = qpeel.simulate(code, 0.02, decoders=["search", "bposd"], sector="both", **options).points
+    whole = qpeel.StabilizerCode(sparse.block_diag([code.hx, code.hz]))
+    (together,) = qpeel.simulate(whole, 0.02, decoders=["bposd"], **options).points
+    (one_sector,) = qpeel.simulate(code, 0.02, decoders=["search"], sector="x", **options).points
+    assert 20 < ours.errors < min(apart.errors, together.errors, one_sector.errors)
