@@ -10,7 +10,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 ZIG := $(BIN)/python -m ziglang cc
 
-.PHONY: demo test test-go test-python test-arm64 lint bench docs dist other-platforms library tools
+.PHONY: demo test test-go test-python test-statistics test-arm64 lint bench docs dist other-platforms library tools
 
 demo: library
 	python python/examples/demo.py
@@ -23,6 +23,9 @@ test-go: $(VENV)/.base
 
 test-python: library $(VENV)/.dev
 	python -m pytest -n 2 $(PYTEST)
+
+test-statistics: library $(VENV)/.dev
+	python -m pytest -s python/tests/long_statistics/check_*.py $(PYTEST)
 
 test-arm64: dist
 	.ci/check-arm64

@@ -127,7 +127,24 @@ func (s *script) runCircuit() (isCounted bool) {
 	s.check(qpeel_simulate_circuit_with_gaps(ctx, s.pick(sampler), s.pick(decoder), 1, first, size(shots), cInt32(s.next(4)),
 		ints(chosen), size(min(p.detectors, s.next(2))), ints(chosen), size(s.next(2)), (*handle)(counts), countsSize, marks, marksSize,
 		(*cDouble)(gaps), gapsSize))
+	if s.next(16) == 15 {
+		s.anneal(sampler, decoder, chosen)
+	}
 	return code == ok
+}
+
+// anneal follows a pilot's plan, or one that has been meddled with.
+func (s *script) anneal(sampler, decoder handle, chosen []int32) {
+	ctx, planSize, flags, heralds := &s.ctx, cInt32(1), cInt32(s.next(2)), size(s.next(2))
+	s.check(qpeel_anneal_plan_size(ctx, s.pick(sampler), &planSize))
+	plan, results := make([]float64, max(planSize, 1)), make([]float64, 4)
+	numbers := unsafe.Pointer(&plan[0])
+	s.check(qpeel_anneal_plan(ctx, s.pick(sampler), s.pick(decoder), 1, flags, nil, 0, nil, 0, ints(chosen), heralds, (*cDouble)(numbers), size(len(plan))))
+	for s.next(3) == 2 {
+		plan[s.next(min(len(plan), 60))] = []float64{-1, 0, 0.5, 1, 3, 40, math.NaN(), math.Inf(1), 5e-324}[s.next(9)]
+	}
+	s.check(qpeel_anneal(ctx, s.pick(sampler), s.pick(decoder), 1, flags, ints(chosen), size(s.next(2)), nil, 0, ints(chosen), heralds,
+		(*constDouble)(numbers), size(len(plan)), cInt32(s.next(3)), cInt32(s.next(9)), (*cDouble)(&results[0]), 4))
 }
 
 func circuitSeeds() (seeds [][]byte) {

@@ -417,6 +417,30 @@ int32_t qpeel_split(qpeel_context *context, qpeel_matrix checks, qpeel_matrix ob
 int32_t qpeel_light_logicals(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables, int32_t parts,
                              uint64_t seed, int32_t tries, int32_t most, qpeel_matrix *logicals);
 
+/* A circuit's rare failures are estimated in two calls, each on one thread. A pilot writes a plan, and then any number
+ * of independent repeats follow it. flags is 0 or QPEEL_IS_MATCHED, and the rest is as in qpeel_simulate_circuit.
+ * This gives the size of a plan. With its loops unrolled the program may have 2^24 faults. */
+int32_t qpeel_anneal_plan_size(qpeel_context *context, qpeel_sampler sampler, int32_t *plan_size);
+
+/* heralds lists the detectors that report erasures. plan[0] is the share of shots that fail once the noise is turned
+ * up. plan[1] is a lower bound, found another way, on the chance that a shot is kept and fails: an estimate below it
+ * has missed something. The rest is for qpeel_anneal of the same release. */
+int32_t qpeel_anneal_plan(qpeel_context *context, qpeel_sampler sampler, qpeel_circuit_decoder decoder,
+                          uint64_t seed, int32_t flags,
+                          const int32_t *postselected_detectors, size_t postselected_detectors_size,
+                          const int32_t *postselected_observables, size_t postselected_observables_size,
+                          const int32_t *heralds, size_t heralds_size, double *plan, size_t plan_size);
+
+/* Anneals a population of 1 to 65,536 failing shots. results has size 4: the chances, with no bias, that a shot is kept
+ * and fails and that it is kept; the number of sampled failures that the first in effect rests on; and the shots that
+ * were sampled to find them. */
+int32_t qpeel_anneal(qpeel_context *context, qpeel_sampler sampler, qpeel_circuit_decoder decoder,
+                     uint64_t seed, int32_t flags,
+                     const int32_t *postselected_detectors, size_t postselected_detectors_size,
+                     const int32_t *postselected_observables, size_t postselected_observables_size,
+                     const int32_t *heralds, size_t heralds_size, const double *plan, size_t plan_size,
+                     int32_t repeat, int32_t population, double *results, size_t results_size);
+
 #ifdef __cplusplus
 }
 #endif

@@ -14,7 +14,7 @@ from .._simulation import estimate_rare, fit_threshold, simulate
 from ..codes._css import CssCode
 from .cluster import client_at
 from .code_options import add_code_options, read_codes, refuse_options
-from .simulate_circuits import sample_circuits
+from .simulate_circuits import estimate_circuits, sample_circuits
 
 _EXAMPLES = """examples:
   qpeel simulate --code hgp_2025 --rates 0.2:0.5:0.02 --decoders cluster,cluster-20 \\
@@ -23,6 +23,7 @@ _EXAMPLES = """examples:
   qpeel simulate --code toric_8 --code toric_12 --rates 0.46:0.54:0.01 --threshold
   qpeel simulate --code bb_144 --rates 0.05:0.3:0.05 --rare
   qpeel simulate --circuit d=*,p=*.stim --max-errors 1000 --save run.csv --threshold
+  qpeel simulate --circuit d=5,p=*.stim --rare --plot rare.png
 
 Run the same command again to resume from --save, with a larger budget if you like."""
 
@@ -68,19 +69,25 @@ def add_parser(subparsers: Any) -> None:
     add("--save", metavar="FILE", help="a CSV file in sinter's format, to append to and resume from")
     add("--plot", metavar="FILE", help="draw the curves into a .png, .pdf or .svg file")
     add("--threshold", action="store_true", help="fit the rate at which the curves of several codes cross")
-    add("--rare", action="store_true", help="estimate rates too low to sample, for the best decoder")
-    add("--samples", type=_count, metavar="N", help="the erasures that --rare starts from")
+    add("--rare", action="store_true", help="estimate rates too low to sample; for a code, the best decoder's")
+    add("--samples", type=_count, metavar="N", help="the shots that --rare starts from")
     parser.set_defaults(run=run, usage_error=parser.error)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.rates is None and not (arguments.threshold or arguments.rare or arguments.circuit):
         arguments.usage_error("the following arguments are required: --rates")
+    if arguments.threshold and arguments.rare:
+        raise ValueError("--threshold and --rare don't go together: run the command once for each.")
     codes = [] if arguments.circuit else read_codes(arguments)
     figure = None if arguments.plot is None else _figure_for(arguments.plot, arguments.save)
     to_draw: list[Any] = []
     try:
-        if arguments.circuit:
+        if arguments.circuit and arguments.rare:
+            for result in estimate_circuits(arguments):
+                to_draw.append(result)
+                print(result, flush=True)
+        elif arguments.circuit:
             _report(arguments, sample_circuits(arguments), to_draw)
         else:
             arguments.sector = arguments.sector or "x"
@@ -158,8 +165,6 @@ def _estimate(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list
     refuse_options(
         arguments, sampling, "doesn't go with --rare, which estimates the best decoder's rate here and now."
     )
-    if arguments.threshold:
-        raise ValueError("--threshold and --rare don't go together: run the command once for each.")
     options = {name: getattr(arguments, name) for name in ("sector", "samples", "seed", "threads")}
     for code in codes:
         to_draw.append(estimate_rare(code, arguments.rates or _RARE_RATES, **options))

@@ -4,21 +4,52 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Iterator
 from typing import Any
 
-from .._simulation import CircuitResult, simulate_circuits
+from .._simulation import CircuitResult, RareCircuitResult, estimate_rare_circuits, simulate_circuits
+from .._simulation.rare.of_circuits.api import decoder_option
 from .cluster import client_at
 from .code_options import refuse_options
 from .stim_files import read_circuit_file
 
 
 def sample_circuits(arguments: argparse.Namespace) -> CircuitResult:
+    refuse_options(arguments, ("samples",), "goes with --rare. Without that, use --max-shots.")
+    tasks = _tasks(arguments)
+    with client_at(arguments.scheduler) as executor:
+        return simulate_circuits(
+            tasks,
+            decoders=_decoders(arguments),
+            max_shots=arguments.max_shots or 100_000,
+            max_errors=arguments.max_errors,
+            seed=arguments.seed,
+            threads=arguments.threads,
+            executor=executor,
+            save=arguments.save,
+        )
+
+
+def estimate_circuits(arguments: argparse.Namespace) -> Iterator[RareCircuitResult]:
+    """One result for each decoder."""
+    sampling = "max_shots", "max_errors", "save"
+    refuse_options(arguments, sampling, "doesn't go with --rare, whose effort is set by --samples.")
+    tasks, options = _tasks(arguments), {name: getattr(arguments, name) for name in ("samples", "seed", "threads")}
+    decoders = [decoder_option(name) for name in _decoders(arguments)]
+    with client_at(arguments.scheduler) as executor:
+        for decoder in decoders:
+            yield estimate_rare_circuits(tasks, decoder=decoder, executor=executor, **options)
+
+
+def _decoders(arguments: argparse.Namespace) -> list[str]:
+    return [name.strip() for name in ("auto" if arguments.decoders is None else arguments.decoders).split(",")]
+
+
+def _tasks(arguments: argparse.Namespace) -> list[Any]:
     import sinter
 
-    of_codes = "code", "hx", "hz", "rates", "pauli_rate", "sector", "samples"
+    of_codes = "code", "hx", "hz", "rates", "pauli_rate", "sector"
     refuse_options(arguments, of_codes, "doesn't go with --circuit, which holds its own code and noise.")
-    if arguments.rare:
-        raise ValueError("--rare is for codes, and doesn't go with --circuit.")
     for name in ("save", "plot"):
         output = getattr(arguments, name)
         if output and os.path.realpath(output) in map(os.path.realpath, arguments.circuit):
@@ -32,20 +63,7 @@ def sample_circuits(arguments: argparse.Namespace) -> CircuitResult:
             raise ValueError(
                 f"--threshold needs each file's size and rate, as in d=5,p=0.01.stim, but one is {path}."
             )
-    with client_at(arguments.scheduler) as executor:
-        return simulate_circuits(
-            tasks,
-            decoders=[
-                name.strip()
-                for name in ("auto" if arguments.decoders is None else arguments.decoders).split(",")
-            ],
-            max_shots=arguments.max_shots or 100_000,
-            max_errors=arguments.max_errors,
-            seed=arguments.seed,
-            threads=arguments.threads,
-            executor=executor,
-            save=arguments.save,
-        )
+    return tasks
 
 
 def _metadata(path: str) -> dict[str, Any]:

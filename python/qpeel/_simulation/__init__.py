@@ -2,7 +2,14 @@
 
 from .of_circuits.api import simulate_circuits
 from .of_codes.api import simulate
-from .rare import RarePoint, RareResult, estimate_rare
+from .rare import (
+    RareCircuitPoint,
+    RareCircuitResult,
+    RarePoint,
+    RareResult,
+    estimate_rare,
+    estimate_rare_circuits,
+)
 from .results.circuits import CircuitPoint, CircuitResult
 from .results.points import Point
 from .results.table import SimulationResult
@@ -12,11 +19,14 @@ __all__ = [
     "CircuitPoint",
     "CircuitResult",
     "Point",
+    "RareCircuitPoint",
+    "RareCircuitResult",
     "RarePoint",
     "RareResult",
     "SimulationResult",
     "Threshold",
     "estimate_rare",
+    "estimate_rare_circuits",
     "fit_threshold",
     "simulate",
     "simulate_circuits",

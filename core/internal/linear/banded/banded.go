@@ -31,8 +31,8 @@ type Matrix struct {
 
 type column struct {
 	checks quad
-	flips uint64
-	word int32
+	flips  uint64
+	word   int32
 }
 
 type quad = [4]uint64

@@ -62,7 +62,7 @@ def ready_tasks(given: Tasks, fallbacks: list[str | None], *, has_gaps: bool = F
         raise ValueError("tasks is empty, but needs at least one circuit.")
     described = []
     for place, task in enumerate(tasks):  # first what is quick to check
-        with _naming(place, task):
+        with naming_task(place, task):
             if not isinstance(task, sinter.Task):
                 require_stim("a task that is no sinter.Task", task, "Circuit")
                 tasks[place] = task = sinter.Task(circuit=task)
@@ -71,7 +71,7 @@ def ready_tasks(given: Tasks, fallbacks: list[str | None], *, has_gaps: bool = F
         warn(f"some tasks name the decoder {min(named)!r}, which is ignored: decoders= says which to run.")
     ready, places = [], dict[tuple[str, str], int]()
     for place, task in enumerate(tasks):
-        with _naming(place, task):
+        with naming_task(place, task):
             experiment = Experiment(task, fallbacks)
             if not experiment.source.observables and task.postselection_mask is None:
                 raise ValueError(
@@ -88,7 +88,7 @@ def ready_tasks(given: Tasks, fallbacks: list[str | None], *, has_gaps: bool = F
 
 
 @contextlib.contextmanager
-def _naming(place: int, task: object) -> Iterator[None]:
+def naming_task(place: int, task: object) -> Iterator[None]:
     """stim follows a cause with paragraphs on drawing it, which this drops."""
     try:
         yield

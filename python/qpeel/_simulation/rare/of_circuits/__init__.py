@@ -1,0 +1,1 @@
+"""`estimate_rare_circuits`: failure rates of circuits that are too low to sample."""

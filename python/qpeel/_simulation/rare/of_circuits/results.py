@@ -1,0 +1,120 @@
+"""What `estimate_rare_circuits` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ...._display.notebook import html_table
+from ...._display.tables import aligned, probability
+from ...results.metadata import arrange, columns_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class RareCircuitPoint:
+    """The estimate for one task.
+
+    >>> import qpeel, stim
+    >>> circuit = stim.Circuit("X_ERROR(1e-15) 0\\nM 0\\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    >>> (point,) = qpeel.estimate_rare_circuits(circuit, seed=1).points
+    >>> f"{point.failure_rate:.0e}", point.reliable
+    ('1e-15', True)
+    """
+
+    metadata: Any
+    """The task's `json_metadata`. None for a bare circuit."""
+    decoder: str
+    failure_rate: float
+    """As in `CircuitPoint`: for the whole circuit, among the shots that postselection keeps."""
+    interval: tuple[float, float]
+    """The 95% interval, from the scatter of independent repeats. It can't be trusted unless `reliable`."""
+    doubt: str | None
+    """Why the point is not reliable, or None."""
+    survivors: float
+    """The number of sampled failures that the estimate in effect rests on."""
+    lower_bound: float
+    """The true rate is all but sure to reach this, by the light logicals that a separate search found."""
+    seconds: float = field(compare=False)
+    """Summed over threads and workers."""
+
+    @property
+    def reliable(self) -> bool:
+        """False if there is a sign that the estimate is off, which as a rule means too low."""
+        return self.doubt is None
+
+
+class RareCircuitResult:
+    """The points of `estimate_rare_circuits`. It prints as a table.
+
+    >>> import qpeel, sinter, stim
+    >>> circuit = stim.Circuit("X_ERROR(1e-15) 0\\nM 0\\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    >>> print(qpeel.estimate_rare_circuits(sinter.Task(circuit=circuit, json_metadata={"p": 1e-15}), seed=1))
+    Rare failures of circuits, decoder auto, seed 1
+    p      failure rate  95% interval  lower bound  survivors  seconds  reliable
+    1e-15  ...  yes
+    """
+
+    def __init__(self, points: list[RareCircuitPoint], seed: int, tasks: list[tuple[str, str]]) -> None:
+        self.points: list[RareCircuitPoint] = points
+        """Task by task, as they were given."""
+        self.seed: int = seed
+        """The seed that gives these estimates again."""
+        self._columns = columns_of(tasks)
+
+    def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
+        """Draws the estimates as `CircuitResult.plot` does. An arrow points up from each that is not reliable.
+
+        Args:
+            ax: None means new axes.
+            x: The key of the metadata to plot against. None means "p", or else the number that varies most.
+        """
+        from ...results.plot import Dot, mark_too_low, plot_curves, use_axis
+
+        axis, places = arrange(self._columns, x)
+        curves: dict[str, list[Dot]] = {}
+        doubted = []
+        for point, (place, name) in zip(self.points, places, strict=True):
+            dots = curves.setdefault(f"{name or point.decoder}, estimated", [])
+            if point.failure_rate > 0:
+                dots.append(Dot(place, point.failure_rate, point.interval))
+            if not point.reliable:
+                doubted.append((place, point.failure_rate if point.failure_rate > 0 else point.lower_bound))
+        ax = plot_curves({label: sorted(dots) for label, dots in curves.items()}, "", ax)
+        mark_too_low(ax, doubted)
+        return use_axis(ax, axis)
+
+    def _caption(self) -> str:
+        return f"Rare failures of circuits, decoder {self.points[0].decoder}, seed {self.seed}"
+
+    def _table(self) -> list[list[str]]:
+        header = "failure rate|95% interval|lower bound|survivors|seconds|reliable"
+        table = [[*self._columns, *header.split("|")]]
+        for point, *values in zip(self.points, *self._columns.values(), strict=True):
+            texts = ["" if v is None else f"{v:.10g}" if type(v) is float else str(v) for v in values]
+            table.append(texts + _cells(point))
+        return table
+
+    def _advice(self) -> str:
+        if all(point.reliable for point in self.points):
+            return ""
+        return "An estimate that is not reliable may be far too low. More samples may mend it."
+
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{aligned(self._table(), len(self._columns))}\n{self._advice()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        return html_table(self._caption(), self._table()) + (self._advice() and f"<p>{self._advice()}</p>")
+
+
+def _cells(point: RareCircuitPoint) -> list[str]:
+    return [
+        probability(point.failure_rate),
+        " to ".join(map(probability, point.interval)),
+        probability(point.lower_bound),
+        f"{point.survivors:,.0f}",
+        f"{point.seconds:.2f}",
+        f"no: {point.doubt}" if point.doubt else "yes",
+    ]
