@@ -44,7 +44,9 @@ def _rounds() -> None:
         circuits = {rounds: joint(bicycle(name, rounds), rate, 0.98) for rounds in (12, 120)}
         both = [(searching(own), sample(own, count * 120 // rounds)) for rounds, own in circuits.items()]
         # Turn about, so that both meet the machine in the same state.
-        runs = np.array([[time_search(*one, repeats=1) for one in both] for _ in range(3 if rate > 0.01 else 9)])
+        runs = np.array(
+            [[time_search(*one, repeats=1) for one in both] for _ in range(3 if rate > 0.01 else 9)]
+        )
         (short, long), ratio = runs[:, :, 0].min(axis=0), np.median(runs[:, 1, 0] / runs[:, 0, 0])
         failures = "{:.0f} and {:.0f}".format(*runs[0, :, 1])
         goal = f"{ROUNDS_TARGET}× {verdict(ratio <= ROUNDS_TARGET)}"
@@ -56,7 +58,10 @@ def _colour() -> None:
     table = Table("The colour code of distance 25, with Pauli noise alone", columns)
     for rounds, rate, count in ((1, 0.001, 20_480), (25, 0.001, 2048), (25, 0.003, 256)):
         circuit = triangular_memory(25, rounds, rate)
-        shots, peer = sample(circuit, count), chromobius.compile_decoder_for_dem(circuit.detector_error_model())
+        shots, peer = (
+            sample(circuit, count),
+            chromobius.compile_decoder_for_dem(circuit.detector_error_model()),
+        )
         ours, failures = time_search(searching(circuit), shots)
         seconds, found = best_time(
             lambda peer=peer, shots=shots: peer.predict_obs_flips_from_dets_bit_packed(shots.events),

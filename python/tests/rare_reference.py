@@ -37,7 +37,10 @@ def repetition_codes(*codes):
     for observable, (size, erasure, flip) in enumerate(codes):
         qubits = range(first, first := first + size)
         for q in qubits:
-            text += f"X_ERROR({flip!r}) {q}\n" + f"HERALDED_ERASE({erasure!r}) {q}\nDETECTOR rec[-1]\n" * bool(erasure)
+            text += (
+                f"X_ERROR({flip!r}) {q}\n"
+                + f"HERALDED_ERASE({erasure!r}) {q}\nDETECTOR rec[-1]\n" * bool(erasure)
+            )
         text += _readout(qubits, observable)
         survival += math.log1p(-majority_fails(size, erasure, flip))
     return Known(stim.Circuit(text), -math.expm1(survival))
@@ -46,7 +49,9 @@ def repetition_codes(*codes):
 def losing_atoms(size, loss, flip):
     """The code holds a random bit, which qubit 0 remembers, so a lost atom's 0 is wrong half of the time."""
     qubits = range(1, size + 1)
-    text = "H 0\n" + "".join(f"CX 0 {q}\nX_ERROR({flip!r}) {q}\nI_ERROR[loss]({loss!r}) {q}\n" for q in qubits)
+    text = "H 0\n" + "".join(
+        f"CX 0 {q}\nX_ERROR({flip!r}) {q}\nI_ERROR[loss]({loss!r}) {q}\n" for q in qubits
+    )
     text += _readout(qubits, 0) + "M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
     return Known(stim.Circuit(text), majority_fails(size, loss, flip))
 
@@ -58,7 +63,8 @@ def noisy_heralds(size, erasure, false_positive, false_negative):
     # In stim's order, on the bit and its flag: IX, XI and XX.
     channel = ",".join(repr(chances.get((i >> 2, i & 3), 0)) for i in range(1, 16))
     text = "".join(
-        f"PAULI_CHANNEL_2({channel}) {q} {size + q}\nM {size + q}\nDETECTOR[herald] rec[-1]\n" for q in range(size)
+        f"PAULI_CHANNEL_2({channel}) {q} {size + q}\nM {size + q}\nDETECTOR[herald] rec[-1]\n"
+        for q in range(size)
     )
     circuit = stim.Circuit(text + _readout(range(size), 0))
     chances[0, 0] = 1 - sum(chances.values())

@@ -46,7 +46,7 @@ func (b *Block) finish(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	switch {
 	case b.decoder.skipsExact:
 		return chosen
-	case h.band != nil && !(h.band.IsGraph && h.isCrowded()):
+	case h.band != nil && (!h.band.IsGraph || !h.isCrowded()):
 		unexplained = b.finishInBand(h, chosen)
 	default:
 		unexplained = b.finishByPeeling(h).And(chosen)

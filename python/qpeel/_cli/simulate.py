@@ -69,7 +69,9 @@ def add_parser(subparsers: Any) -> None:
     add("--save", metavar="FILE", help="a CSV file in sinter's format, to append to and resume from")
     add("--plot", metavar="FILE", help="draw the curves into a .png, .pdf or .svg file")
     add("--threshold", action="store_true", help="fit the rate at which the curves of several codes cross")
-    add("--rare", action="store_true", help="estimate rates too low to sample; for a code, the best decoder's")
+    add(
+        "--rare", action="store_true", help="estimate rates too low to sample; for a code, the best decoder's"
+    )
     add("--samples", type=_count, metavar="N", help="the shots that --rare starts from")
     parser.set_defaults(run=run, usage_error=parser.error)
 

@@ -34,7 +34,10 @@ def estimate_circuits(arguments: argparse.Namespace) -> Iterator[RareCircuitResu
     """One result for each decoder."""
     sampling = "max_shots", "max_errors", "save"
     refuse_options(arguments, sampling, "doesn't go with --rare, whose effort is set by --samples.")
-    tasks, options = _tasks(arguments), {name: getattr(arguments, name) for name in ("samples", "seed", "threads")}
+    tasks, options = (
+        _tasks(arguments),
+        {name: getattr(arguments, name) for name in ("samples", "seed", "threads")},
+    )
     decoders = [decoder_option(name) for name in _decoders(arguments)]
     with client_at(arguments.scheduler) as executor:
         for decoder in decoders:
@@ -42,7 +45,9 @@ def estimate_circuits(arguments: argparse.Namespace) -> Iterator[RareCircuitResu
 
 
 def _decoders(arguments: argparse.Namespace) -> list[str]:
-    return [name.strip() for name in ("auto" if arguments.decoders is None else arguments.decoders).split(",")]
+    return [
+        name.strip() for name in ("auto" if arguments.decoders is None else arguments.decoders).split(",")
+    ]
 
 
 def _tasks(arguments: argparse.Namespace) -> list[Any]:

@@ -94,7 +94,10 @@ def test_threads_and_executors_change_nothing():
     assert estimate(tasks, threads=2).points == alone != estimate(tasks, seed=2).points
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert estimate(tasks, executor=pool).points == alone
-    with LocalCluster(n_workers=1, threads_per_worker=2, dashboard_address=None) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=2, dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
         assert estimate(tasks, executor=client).points == alone
 
 
@@ -135,7 +138,14 @@ def test_ctrl_c_stops_it():
         ({"samples": 0}, "samples"),
         ({"samples": 10**10}, "at most"),
         ({"tasks": stim.Circuit("M 0")}, "task 0: its circuit has no observable"),
-        ({"tasks": stim.Circuit(f"REPEAT 20000 {{\nDEPOLARIZE2(0.1){' 0 1' * 99}\n}}\nOBSERVABLE_INCLUDE(0)")}, "fewer rounds"),
+        (
+            {
+                "tasks": stim.Circuit(
+                    f"REPEAT 20000 {{\nDEPOLARIZE2(0.1){' 0 1' * 99}\n}}\nOBSERVABLE_INCLUDE(0)"
+                )
+            },
+            "fewer rounds",
+        ),
     ],
 )
 def test_bad_input(options, message):

@@ -34,7 +34,7 @@ func (p *propagator) turnTo(table *noise.Table) {
 	graph := table.Checks
 	p.table, p.beliefs, p.means = table, aligned(p.beliefs, graph.Variables()), aligned(p.means, graph.Variables())
 	p.messages, p.syndrome = aligned(p.messages, graph.Edges()), aligned(p.syndrome, graph.Checks())
-	if p.iterations = 1000; graph.Checks() <= tableauChecks {
+	if p.iterations = mostIterations; graph.Checks() <= tableauChecks {
 		// Descent finds as much there without them, and they would be most of the time.
 		p.iterations = min(max(4096/(1+graph.Edges()), 1), mostIterations)
 	}
@@ -67,13 +67,13 @@ func (p *propagator) prior(j int32, cost noise.Cost) int16 {
 	if p.pass > 0 {
 		x := uint64(j+1)*0x9E3779B97F4A7C15 + uint64(p.pass)*0xD1B54A32D192ED03
 		x = (x ^ x>>32) * 0xBF58476D1CE4E5B9
-		prior += prior * (int64(x) >> 56) * int64(K[11]) / 12800
+		prior += prior * (int64(x) >> 56) * perturbation / 12800
 	}
 	return int16(min(prior, mostPrior))
 }
 
-func (p *propagator) run(most int, stop *interrupt.Line) {
-	for i := range min(p.iterations, most) {
+func (p *propagator) run(stop *interrupt.Line) {
+	for i := range p.iterations {
 		stop.Poll()
 		simd.MinSum(p.beliefs, p.messages, p.syndrome, p.rows, messageScale)
 		simd.Blend(p.means, p.beliefs, uint(min(i, meanShift)))

@@ -150,8 +150,8 @@ func (c *cover) solveGroup(head int32, steps *int, compare func(both []int32)) b
 			c.both = c.appendColumns(c.appendColumns(c.both[:0], c.best), c.path)
 			compare(c.both)
 		}
-		if excess < least {
-			least, limit, c.best = excess, min(limit, excess+c.tolerance*int64(K[20])/100+1), append(memory.Reserve(c.best[:0], len(c.path)), c.path...)
+		if excess < least { // a rival still counts if it is within half the tolerance
+			least, limit, c.best = excess, min(limit, excess+c.tolerance/2+1), append(memory.Reserve(c.best[:0], len(c.path)), c.path...)
 		}
 	}
 	return false

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"math/bits"
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
@@ -29,18 +28,17 @@ type islands struct {
 	isClose    bool
 }
 
-// fold is what is left of a sum of checks once the erased columns are divided out.
-type fold struct {
-	// defects has a bit for the number of each, modulo 64, and upset is the XOR of the labels of the other checks.
-	defects, upset uint64
-}
+// Past these limits a shot is seldom solved here, so it goes straight to the passes.
+const (
+	checksForADefect = 12
+	// mostFill is the size of the quotient, for each check.
+	mostFill = 8
+	// mostMeetings is how many defects lie, by chance, on checks that lead to others.
+	mostMeetings = 5
+)
 
-type candidate struct {
-	piece
-	upset uint64
-	// twin is 1 + the candidate before it in its bucket.
-	twin int32
-}
+// tolerance is that of a cover, in per cent of the cheapest error.
+const tolerance = 90
 
 // verdict is what islands makes of a shot.
 type verdict int
@@ -57,20 +55,17 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 	s.matrix, s.shot, s.isClose = m, shot, false
 	cheapest, isSparse := s.divide()
 	if !isSparse {
-		stat("dense")
 		return errors, tooHard
 	}
 	left := s.quotient.reduce(shot.Defects)
-	if K[0]*len(left) > m.table.Checks.Checks() {
-		stat("many")
+	if checksForADefect*len(left) > m.table.Checks.Checks() {
 		return errors, tooHard
 	}
 	if len(left) > 0 {
 		s.defects = append(memory.Reserve(s.defects[:0], len(left)), left...)
 		slices.Sort(s.defects)
 		s.foldChecks()
-		if checks := len(s.folds); 8*len(s.hot) > checks && len(left)*(len(s.hot)-len(left)) > K[21]*checks {
-			stat("crowded")
+		if s.isCrowded() {
 			return errors, tooHard
 		}
 		before := len(errors)
@@ -80,15 +75,12 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 			errors = s.coverDefects(errors)
 		}
 		if s.isClose {
-			stat("close")
 			return errors[:before], tooClose
 		}
 		if len(errors) == before || len(s.reduceWith(shot.Defects, errors[before:])) > 0 {
-			stat("uncovered")
 			return errors[:before], tooHard
 		}
 	}
-	stat("solved")
 	s.quotient.eachUsed(func(j int32) { errors = memory.Append(errors, j) })
 	return errors, solved
 }
@@ -116,7 +108,7 @@ func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 			}
 		}
 	}
-	if s.erased, s.byCost = erased, byCost; 100*(free+2*len(byCost)/3) > K[1]*graph.Checks() {
+	if s.erased, s.byCost = erased, byCost; 2*(free+2*len(byCost)/3) > graph.Checks() {
 		return 0, false
 	}
 	slices.Sort(byCost)
@@ -125,11 +117,16 @@ func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 	}
 	q.begin(graph, erased)
 	for i, j := range erased {
-		if !q.add(j) && i >= free && s.isLogical(erased[i:i+1]) || len(q.entries) > K[2]*graph.Checks() {
+		if !q.add(j) && i >= free && s.isLogical(erased[i:i+1]) || len(q.entries) > mostFill*graph.Checks() {
 			return 0, false
 		}
 	}
 	return cheapest, true
+}
+
+func (s *islands) isCrowded() bool {
+	checks, defects := len(s.folds), len(s.defects)
+	return 8*len(s.hot) > checks && defects*(len(s.hot)-defects) > mostMeetings*checks
 }
 
 // isLogical reports whether some columns, which the quotient has just reduced to nothing, flip an observable.
@@ -145,135 +142,9 @@ func (s *islands) isLogical(columns []int32) bool {
 
 // compare takes the columns of two answers that cost about the same.
 func (s *islands) compare(both []int32) {
-	if s.flips != nil && !s.isClose && K[20] > 0 {
+	if s.flips != nil && !s.isClose {
 		s.isClose = len(s.reduceWith(nil, both)) == 0 && s.isLogical(both)
 	}
-}
-
-func (s *islands) foldChecks() {
-	q := &s.quotient
-	s.folds = memory.Resize(s.folds, len(s.plainFolds))
-	folds, hot := s.folds, append(memory.Reserve(s.hot[:0], len(s.defects)+len(q.rows)), s.defects...)
-	copy(folds, s.plainFolds)
-	for i, c := range s.defects {
-		folds[c] = fold{defects: 1 << (i & 63)}
-	}
-	for r := int32(len(q.rows) - 1); r > 0; r-- {
-		pivot := q.rows[r].pivot
-		folds[pivot] = fold{}
-		if folds[pivot] = foldOf(folds, q.entriesOf(r)); folds[pivot].defects != 0 {
-			hot = append(hot, pivot)
-		}
-	}
-	s.hot = hot
-}
-
-func foldOf(folds []fold, checks []int32) (sum fold) {
-	for _, c := range checks {
-		sum.defects ^= folds[c].defects
-		sum.upset ^= folds[c].upset
-	}
-	return sum
-}
-
-// cheapestSingle returns the cheapest column that explains all the defects, or the cost Never.
-func (s *islands) cheapestSingle() (best int32, cost noise.Cost) {
-	graph, folds, wanted := s.table.Checks, s.folds, fold{defects: 1<<len(s.defects) - 1}
-	if cost = noise.Never; len(s.defects) > 64 {
-		return best, cost
-	}
-	// Such a column has a check that leads to each defect, so take one that few lead to.
-	var twice uint64
-	for _, c := range s.hot[len(s.defects):] {
-		twice |= folds[c].defects
-	}
-	lone := wanted.defects &^ twice
-	if lone == 0 {
-		lone = 1
-	}
-	for _, c := range s.hot {
-		if folds[c].defects&lone&-lone == 0 {
-			continue
-		}
-		for _, j := range graph.VariablesOf(c) {
-			if foldOf(folds, graph.ChecksOf(j)) != wanted || s.shot.Costs[j] == noise.Never {
-				continue
-			}
-			if cost != noise.Never {
-				s.compare([]int32{best, j})
-			}
-			if s.shot.Costs[j] < cost {
-				best, cost = j, s.shot.Costs[j]
-			}
-		}
-	}
-	return best, cost
-}
-
-func (s *islands) coverDefects(errors []int32) []int32 {
-	s.findCandidates()
-	s.cover.begin(len(s.defects), int64(s.cheapest)*int64(K[3])/100)
-	for i := range s.candidates {
-		s.cover.mayUse(&s.candidates[i].piece)
-	}
-	shift := 64 - bits.Len(uint(2*len(s.candidates)))
-	s.buckets = memory.Zeroed(s.buckets, 1<<(64-shift))
-	budget := mostPairsEach * len(s.candidates)
-	for i := range s.candidates {
-		own := &s.candidates[i]
-		if !s.cover.weigh(&own.piece) {
-			continue
-		}
-		if own.upset == 0 {
-			s.cover.offer(own.piece)
-			continue
-		}
-		bucket := &s.buckets[own.upset>>shift]
-		own.twin, *bucket = *bucket, int32(i+1)
-		for twin := own.twin; twin != 0; twin = s.candidates[twin-1].twin {
-			if budget--; budget < 0 {
-				return errors
-			}
-			if other := &s.candidates[twin-1]; other.upset == own.upset {
-				s.cover.offerPair(own.piece, other.piece)
-			}
-		}
-	}
-	return s.cover.solve(errors, s.compare)
-}
-
-// mostPairsEach bounds the work on matrices with many columns alike.
-const mostPairsEach = 32
-
-// findCandidates lists the columns that flip a defect.
-func (s *islands) findCandidates() {
-	graph, folds, costs := s.table.Checks, s.folds, s.shot.Costs
-	if s.clock++; s.clock == 1<<31 || len(s.seenAt) < len(costs) {
-		s.seenAt, s.clock = memory.Zeroed(s.seenAt, max(len(costs), len(s.seenAt))), 1
-	}
-	candidates := s.candidates[:0]
-	for _, c := range s.hot {
-		// Defects are taken to be among the 64 nearest. If one is not, the answer won't explain the shot.
-		base := 0
-		if len(s.defects) > 64 {
-			place, _ := slices.BinarySearch(s.defects, c)
-			base = min(max(place-32, 0), len(s.defects)-64)
-		}
-		candidates = memory.Reserve(candidates, len(graph.VariablesOf(c)))
-		for _, j := range graph.VariablesOf(c) {
-			if s.seenAt[j] == s.clock {
-				continue
-			}
-			s.seenAt[j] = s.clock
-			if sum := foldOf(folds, graph.ChecksOf(j)); sum.defects != 0 && costs[j] != noise.Never {
-				mask := bits.RotateLeft64(sum.defects, -base)
-				skip := bits.TrailingZeros64(mask)
-				own := piece{defects: mask >> (skip & 63), first: int32(base + skip), cost: int64(costs[j]), columns: [2]int32{j, noise.Dropped}}
-				candidates = append(candidates, candidate{piece: own, upset: sum.upset})
-			}
-		}
-	}
-	s.candidates = candidates
 }
 
 // reduceWith reduces the sum of some checks and columns.

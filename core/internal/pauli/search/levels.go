@@ -62,7 +62,8 @@ const (
 	// Matrices up to wholeChecks are solved whole, as are those that would make fewer than leastWindows.
 	wholeChecks  = 2048
 	leastWindows = 3
-	leastKept    = 256
+	// A window keeps at least leastKept checks, and looks at least leastAhead levels past them.
+	leastKept, leastAhead = 256, 3
 )
 
 // spans returns nil if the matrix is not long.
@@ -71,10 +72,10 @@ func (l *levels) spans() (spans []span) {
 	for i := range last {
 		widest = max(widest, l.starts[i+1]-l.starts[i])
 	}
-	// A window looks ahead by about half the distance that a code so wide can have.
-	ahead := max(K[6], int(math.Sqrt(float64(widest))/3))
+	// A window looks ahead by a third or so of the distance that a code so wide can have.
+	ahead := max(leastAhead, int(math.Sqrt(float64(widest))/3))
 	for first := 0; first < last; {
-		kept := min(first+ahead*K[7]/4, last)
+		kept := min(first+2*ahead, last)
 		for kept < last && l.starts[kept]-l.starts[first] < leastKept {
 			kept++
 		}

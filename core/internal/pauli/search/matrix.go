@@ -36,7 +36,7 @@ func newMatrix(model *noise.Model, flips []uint64) *matrix {
 		m.plainFolds[c].upset = noise.Label(int32(c))
 	}
 	if flips != nil {
-		m.likelyBelow = noise.Cost(min(int64(m.cheapest), 8*noise.Unit) * int64(K[17]+60) / 100)
+		m.likelyBelow = noise.Cost(min(int64(m.cheapest), 8*noise.Unit) * 3 / 5)
 	}
 	return m
 }

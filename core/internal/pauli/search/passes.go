@@ -8,6 +8,13 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
+const (
+	// A pass ranks this many columns for 100 checks, and eliminates at least that many.
+	rankedColumns, enoughColumns = 250, 133
+	// An answer is sure if no more than mostDoubted of its columns have a belief over doubtedAbove, a cost of 3.
+	mostDoubted, doubtedAbove = 2, 96
+)
+
 // exchange is the linear algebra of one pass over one shot.
 type exchange interface {
 	// eliminate makes a basis of the free columns and then of those in order, and reports whether that explains the
@@ -65,8 +72,8 @@ func (p *passes) solve(questions []*question, first, end int) {
 	open := append(memory.Reserve(p.open[:0], len(questions)), questions...)
 	for pass := first; pass < end && len(open) > 0; pass++ {
 		for group := range slices.Chunk(open, lanes) {
-			p.propagate(group, pass, K[10])
-			p.ranking.choose(K[12] * p.table.Checks.Checks() / 100)
+			p.propagate(group, pass)
+			p.ranking.choose(rankedColumns * p.table.Checks.Checks() / 100)
 			for lane, q := range group {
 				p.improve(q, lane)
 			}
@@ -76,23 +83,20 @@ func (p *passes) solve(questions []*question, first, end int) {
 	p.open = open
 }
 
-func (p *passes) propagate(group []*question, pass, iterations int) {
-	stat("bp")
+func (p *passes) propagate(group []*question, pass int) {
 	p.propagator.begin(pass)
 	for lane, q := range group {
 		p.reader.Read(q.Events)
 		p.propagator.load(lane, p.reader)
 	}
-	p.propagator.run(iterations, p.stop)
+	p.propagator.run(p.stop)
 }
 
 func (p *passes) improve(q *question, lane int) {
-	stat("pass")
 	p.stop.Poll()
 	p.reader.Read(q.Events)
-	order, enough := p.ranking.likeliest(lane), K[13]*p.table.Checks.Checks()/100
+	order, enough := p.ranking.likeliest(lane), enoughColumns*p.table.Checks.Checks()/100
 	if !p.exchange.eliminate(p.reader, order, enough) {
-		stat("all")
 		if order = p.ranking.all(lane); !p.exchange.eliminate(p.reader, order, enough) {
 			q.isProven, q.isSure = true, true
 			return
@@ -110,14 +114,14 @@ func (p *passes) improve(q *question, lane int) {
 	}
 	// The free columns came first, so if they don't explain the shot it takes at least one other.
 	q.isProven = cost <= int64(p.cheapestIn(p.reader)) && !q.isClose
-	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.doubted(lane) <= K[5]
+	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.doubted(lane) <= mostDoubted
 	q.isClose = false
 }
 
 // doubted counts the columns of the last answer that belief propagation was against.
 func (p *passes) doubted(lane int) (count int) {
 	for _, j := range p.answer {
-		if p.reader.Costs[j] > 0 && p.propagator.means[j][lane] > int16(K[18]) {
+		if p.reader.Costs[j] > 0 && p.propagator.means[j][lane] > doubtedAbove {
 			count++
 		}
 	}

@@ -5,6 +5,9 @@ import (
 	"qpeel/core/internal/support/interrupt"
 )
 
+// The first effort makes up to usualPasses, and guessingPasses in the other basis. Each further effort is one more.
+const usualPasses, guessingPasses = 16, 2
+
 // Plan is a model made ready for the search. Any number of goroutines may share one.
 type Plan struct {
 	whole   *matrix
@@ -24,7 +27,7 @@ func NewPlan(model *noise.Model, effort int, stop *interrupt.Line) *Plan {
 	if model.Observables != nil {
 		flips = model.FlipLabels()
 	}
-	p := &Plan{whole: newMatrix(model, flips), windows: cutWindows(model, flips, stop), effort: effort, mostPasses: K[4]}
+	p := &Plan{whole: newMatrix(model, flips), windows: cutWindows(model, flips, stop), effort: effort, mostPasses: usualPasses}
 	for event := range int32(model.Flips.Len()) {
 		if len(model.Flips.Of(event)) > 0 {
 			p.flippingEvents = event + 1
@@ -41,6 +44,6 @@ func NewPlan(model *noise.Model, effort int, stop *interrupt.Line) *Plan {
 func NewPlanBeside(model, other *noise.Model, effort int, stop *interrupt.Line) *Plan {
 	p := NewPlan(model, effort, stop)
 	p.other, p.firstHint = NewPlan(other, 1, stop), int32(other.Flips.Len())
-	p.other.mostPasses = K[15]
+	p.other.mostPasses = guessingPasses
 	return p
 }

@@ -86,20 +86,6 @@ func (s *solver) Solve(shots []noise.Shot) {
 		open = slices.DeleteFunc(open, func(j *job) bool { return !j.isOpen })
 	}
 	s.open = open
-	dumpStats()
-}
-
-// Heard returns the hints of the other basis that the last Solve added to a shot.
-func (s *solver) Heard(shot int) []int32 { return s.jobs[shot].heard }
-
-func (s *solver) sort(j *job) {
-	if len(s.windows) > 0 {
-		if j.sorted = append(memory.Reserve(j.sorted[:0], len(j.events)), j.events...); !slices.IsSorted(j.sorted) {
-			slices.Sort(j.sorted)
-		}
-		count, _ := slices.BinarySearch(j.sorted, s.flippingEvents)
-		j.flipping = j.sorted[:count]
-	}
 }
 
 func (s *solver) sweep(jobs []*job, sweep int) {
@@ -145,10 +131,10 @@ func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
 		return
 	}
 	if sweep == 0 {
-		s.makePasses(i, 0, min(K[19], s.mostPasses))
-		s.makePasses(i, K[19], s.mostPasses)
+		s.makePasses(i, 0, 1)
+		s.makePasses(i, 1, s.mostPasses)
 	} else {
-		s.makePasses(i, s.mostPasses+(sweep-1)*K[16], s.mostPasses+sweep*K[16])
+		s.makePasses(i, s.mostPasses+sweep-1, s.mostPasses+sweep)
 	}
 	for _, j := range s.hard {
 		if j.isFailed, j.isOpen = !j.IsSolved, j.isOpen || !j.isProven; j.IsSolved {
@@ -168,7 +154,7 @@ func (s *solver) makePasses(i, first, end int) {
 	if len(s.unsure) == 0 || first >= end {
 		return
 	}
-	if s.other != nil && first > 0 && K[8] > 0 {
+	if s.other != nil && first > 0 {
 		s.hint(s.unsure, i)
 	}
 	s.passes.turnTo(s.matrixOf(i))
@@ -190,96 +176,6 @@ func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {
 	}
 	q.isClose = outcome == tooClose
 	return outcome == solved
-}
-
-// isIdle reports whether window i has nothing to explain. That takes no look at the heralds.
-func (s *solver) isIdle(reader *noise.Reader, j *job, i int) bool {
-	if i == len(s.windows) {
-		return false
-	}
-	s.ask(j, i, j.flipping)
-	reader.ReadCosts(j.Events)
-	return len(reader.Defects) == 0 || s.wasForeseen(j, i, reader.Defects)
-}
-
-// ask puts a job's question to window i, with some of its sorted events. The whole gets them all.
-func (s *solver) ask(j *job, i int, events []int32) {
-	if j.Events = j.events; i < len(s.windows) {
-		j.asked = s.windows[i].appendOwn(append(memory.Reserve(j.asked[:0], len(j.carried)), j.carried...), events)
-		j.Events = j.asked
-	}
-}
-
-// keep takes the final part of window i's answer.
-func (s *solver) keep(j *job, i int) {
-	if i == len(s.windows) {
-		j.answer = append(memory.Reserve(j.answer, len(j.Errors)), j.Errors...)
-		return
-	}
-	w := &s.windows[i]
-	j.carried, j.ahead = j.carried[:0], j.ahead[:0]
-	for _, column := range j.Errors {
-		if column >= w.kept {
-			j.ahead = memory.Append(j.ahead, column)
-			continue
-		}
-		j.answer = memory.Append(j.answer, w.inWhole[column])
-		for _, c := range w.table.Checks.ChecksOf(column) {
-			if c >= w.advance {
-				j.carried = memory.Append(j.carried, c-w.advance)
-			}
-		}
-	}
-}
-
-// wasForeseen reports whether the window before i has explained all of that one's defects. It could let errors run out at
-// its far end for less than they really cost, so there is nothing cheaper to be found. It then keeps that answer.
-func (s *solver) wasForeseen(j *job, i int, defects []int32) bool {
-	if i == 0 || len(j.ahead) == 0 {
-		return false
-	}
-	before := &s.windows[i-1]
-	seen := int32(before.table.Checks.Checks()) - before.advance
-	if slices.Max(defects) >= seen || slices.ContainsFunc(j.ahead, func(column int32) bool { return before.inWhole[column] == noise.Dropped }) {
-		return false
-	}
-	for _, column := range j.ahead {
-		j.answer = memory.Append(j.answer, before.inWhole[column])
-	}
-	return true
-}
-
-// hint adds what the other basis tells to the jobs that lack it, and asks window i again.
-func (s *solver) hint(jobs []*job, i int) {
-	for len(s.guesses) < len(jobs) {
-		s.guesses = memory.Append(s.guesses, noise.Shot{})
-	}
-	count := 0
-	for _, j := range jobs {
-		if !j.isHinted {
-			s.guesses[count].Events, s.guesses[count].Errors = j.events, s.guesses[count].Errors[:0]
-			count++
-		}
-	}
-	s.other.Solve(s.guesses[:count])
-	guesses := s.guesses
-	for _, j := range jobs {
-		if j.isHinted {
-			continue
-		}
-		_, reader := s.other.matrixOf(len(s.other.windows))
-		reader.ReadCosts(j.events)
-		j.hinted = append(memory.Reserve(j.hinted[:0], len(j.events)+len(guesses[0].Errors)), j.events...)
-		for _, column := range guesses[0].Errors {
-			// A herald accounts for a cheap one, and has hinted at what comes with it.
-			if 2*int64(reader.Costs[column]) > int64(s.other.whole.table.Costs[column]) {
-				j.hinted = append(j.hinted, s.firstHint+column)
-			}
-		}
-		j.events, j.heard, j.isHinted, guesses = j.hinted, j.hinted[len(j.events):], true, guesses[1:]
-		s.sort(j)
-		s.ask(j, i, j.sorted)
-	}
 }
 
 // keepCheaper makes a sweep's answer the shot's, or the parts of it that are cheaper.

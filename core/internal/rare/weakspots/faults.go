@@ -17,7 +17,7 @@ import (
 type kind uint8
 
 const (
-	harmless kind = iota
+	_ kind = iota // harmless
 	// masked is harmless alone, in a circuit that loses atoms. It may be a report that misses one.
 	masked
 	pauli
@@ -227,9 +227,10 @@ func (fs *Faults) NewShifter(noise *trials.Noise) *trials.Shifter {
 	near := sparse.Lists{Start: []int32{0}}
 	for f, k := range fs.kindOf {
 		var detectors []int32
-		if k == heralded {
+		switch k {
+		case heralded:
 			detectors = ofSite[fs.sites.SiteOf[f]]
-		} else if k == pauli {
+		case pauli:
 			detectors = fs.columns[fs.columnOf[f]].detectors
 		}
 		if len(detectors) > mostNear {

@@ -52,7 +52,9 @@ class NativeFallback:
             "qpeel_fallback_with_causes_new", *matrices, *rates, *causes, method, effort
         )
         self._name = name
-        self._matching_seconds, self._search_seconds = (worst_seconds(noise.checks, e) for e in (None, effort))
+        self._matching_seconds, self._search_seconds = (
+            worst_seconds(noise.checks, e) for e in (None, effort)
+        )
 
     @property
     def name(self) -> str:

@@ -16,7 +16,15 @@ from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from .error_model import ErrorModel
-from .herald_outcomes import MOST_RANK, Channels, Outcomes, find_channels, from_likeliest, joined, without_plain_members
+from .herald_outcomes import (
+    MOST_RANK,
+    Channels,
+    Outcomes,
+    find_channels,
+    from_likeliest,
+    joined,
+    without_plain_members,
+)
 from .heralds import Heralds
 from .independent_rates import Floats, false_alarms
 from .sparse_rows import SLAB, Indices, distinct_rows, entry_rows, from_entries, mod2, weights

@@ -45,7 +45,8 @@ def joint_sector(sectors: Sequence[Sector]) -> Sector:
     n = checks.shape[1] // 2
     x, z = sparse.eye(2 * n, n, dtype=np.uint8), sparse.eye(2 * n, n, -n, dtype=np.uint8)
     checks, observables = (
-        as_matrix("the matrix", (m @ sparse.hstack([x, z, x + z])).tocsr() == 1) for m in (checks, observables)
+        as_matrix("the matrix", (m @ sparse.hstack([x, z, x + z])).tocsr() == 1)
+        for m in (checks, observables)
     )
     return Sector(XYZ, checks, stabilizers, observables)
 

@@ -17,7 +17,18 @@ from ...codes._given import Code
 from ..running.tally import Tally
 from ..running.tasks import Task
 from ..saving.fingerprint import fingerprint
-from .counting import XYZ, XZ, CheckingCounter, NativeCounter, Sector, X, Z, joint_sector, native_handle, same_matrix
+from .counting import (
+    XYZ,
+    XZ,
+    CheckingCounter,
+    NativeCounter,
+    Sector,
+    X,
+    Z,
+    joint_sector,
+    native_handle,
+    same_matrix,
+)
 
 Recipe: TypeAlias = NamedDecoder | Callable[[Any], Any]
 

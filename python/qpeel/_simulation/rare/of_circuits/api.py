@@ -90,7 +90,7 @@ def decoder_option(decoder: object) -> str | None:
         if decoder == "none":
             return None
         raise ValueError(
-            "decoder can't be \"bposd\": an estimate takes millions of shots, in a loop that only qpeel's own "
+            'decoder can\'t be "bposd": an estimate takes millions of shots, in a loop that only our own '
             'decoders can join. Use "search".'
         )
     try:

@@ -48,7 +48,12 @@ class AnnealingJob:
             decoder._handle.build()
         is_matched = experiment._is_matched and fallback is not None
         study = source.handle, decoder._handle, source.stream(task.shots.seed), is_matched
-        shared = *study, experiment._detectors, experiment._observables, np.array(decoder.herald_detectors, np.int32)
+        shared = (
+            *study,
+            experiment._detectors,
+            experiment._observables,
+            np.array(decoder.herald_detectors, np.int32),
+        )
         start = time.perf_counter()
         if isinstance(task, Repeat):
             numbers, repeat = np.empty(4), (task.plan, task.shots.first, task.shots.count)

@@ -65,7 +65,7 @@ class RareCircuitResult:
         self._columns = columns_of(tasks)
 
     def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
-        """Draws the estimates as `CircuitResult.plot` does. An arrow points up from each that is not reliable.
+        """Draws the estimates as `CircuitResult.plot` does. An arrow points up from a doubtful one.
 
         Args:
             ax: None means new axes.
