@@ -96,7 +96,10 @@ def test_the_xzzx_code_is_matched():
         events, flips = sample(circuit, 10_000)
         assert "(correlated-matching)" in repr(qpeel.CircuitDecoder.from_circuit(circuit))
         ours = failures(circuit, events, flips, "matching")
-        assert is_no_worse(ours, failures(circuit, events, flips, "search"))
+        # Only the default and the search gain from Ys.
+        default = failures(circuit, events, flips)
+        assert is_no_worse(default, failures(circuit, events, flips, "search"))
+        assert default.sum() < ours.sum()
         counts.append(ours.sum())
     assert counts[0] > 1.5 * counts[1] > 2.25 * counts[2] > 0
 

@@ -61,9 +61,10 @@ def test_it_fails_no_more_often_than_bposd(name, erasure_rate, shots):
     assert ours.sum() <= theirs.sum() < shots
 
 
-def test_too_many_checks_are_refused_with_the_limit():
-    with pytest.raises(ValueError, match=r"at most 32,?768 checks.*40,?000"):
-        qpeel.SearchDecoder(sparse.eye(40_000), error_rates=0.1)
+def test_there_is_no_limit_on_the_checks():
+    errors = np.random.default_rng(1).random(40_000) < 0.1
+    decoder = qpeel.SearchDecoder(sparse.eye(40_000), error_rates=0.1)
+    assert np.array_equal(decoder.decode(errors, np.zeros_like(errors)), errors)
 
 
 @pytest.mark.parametrize("effort", [0, 1.5, 10**7, "2"])

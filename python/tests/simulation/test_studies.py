@@ -35,10 +35,17 @@ def test_pauli_errors_fail_as_often_as_with_numpy_and_pymatching():
         assert point.failure_rate == pytest.approx(theirs, abs=4 * np.sqrt(theirs * (1 - theirs) / shots))
 
 
-def test_a_users_decoder_sees_the_same_pauli_errors():
-    decoders = {"ours": "search", "theirs": lambda checks: qpeel.SearchDecoder(checks, error_rates=0.02)}
-    options = {"pauli_rate": 0.03, "sector": "both", "max_shots": 3000, "seed": 1}
-    ours, theirs = qpeel.simulate(small_code(), 0.1, decoders=decoders, **options).points
+@pytest.mark.parametrize(
+    ("name", "kind", "sector", "code"),
+    [
+        ("search", qpeel.SearchDecoder, "z", small_code()),
+        ("matching", qpeel.MatchingDecoder, "both", qpeel.codes.toric(4)),
+    ],
+)
+def test_a_users_decoder_sees_the_same_pauli_errors(name, kind, sector, code):
+    decoders = {"ours": name, "theirs": lambda checks: kind(checks, error_rates=0.02)}
+    options = {"pauli_rate": 0.03, "sector": sector, "max_shots": 3000, "seed": 1}
+    ours, theirs = qpeel.simulate(code, 0.1, decoders=decoders, **options).points
     assert ours.errors == theirs.errors > 100
 
 

@@ -127,7 +127,7 @@ func (s *correlatedSolver) solveWithoutFirstPass(shot *noise.Shot) {
 	s.matchOthers()
 	s.weighCauses()
 	defects, moved := s.observing.absorb(shot.Errors[:0])
-	s.note(s.beside, int32(len(s.flips)))
+	s.noteOthers()
 	s.apply()
 	shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved)
 	s.takeBack()
@@ -154,15 +154,15 @@ func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved i
 		return // the erasures explain it
 	}
 	s.others.reader.ReadCosts(shot.Events)
-	s.note(first, 0)
+	s.noteObserved(first)
 	s.matchOthers()
 	isWeighed := len(s.weigher.caused) > 0
 	if isWeighed {
 		s.weighCauses()
 		s.discounts = s.discounts[:0]
-		s.note(first, 0)
+		s.noteObserved(first)
 	}
-	s.note(s.beside, int32(len(s.flips)))
+	s.noteOthers()
 	isSolved := false
 	if s.apply() || isWeighed {
 		s.again, isSolved = s.observing.matcher.match(defects, s.again[:0])
@@ -173,12 +173,12 @@ func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved i
 	}
 }
 
-// note adds the discounts that follow from some edges.
-func (s *correlatedSolver) note(edges []int32, offset int32) {
-	usual := s.observed.table.Costs
-	if offset > 0 {
-		usual = s.other.table.Costs
-	}
+func (s *correlatedSolver) noteObserved(edges []int32) { s.note(edges, 0, s.observed.table.Costs) }
+
+func (s *correlatedSolver) noteOthers() { s.note(s.beside, int32(len(s.flips)), s.other.table.Costs) }
+
+// note adds the discounts that follow from some edges of one graph.
+func (s *correlatedSolver) note(edges []int32, offset int32, usual []noise.Cost) {
 	for _, edge := range edges {
 		now := s.costs[offset+edge]
 		if now == 0 {

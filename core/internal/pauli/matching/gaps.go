@@ -118,7 +118,7 @@ func (s correlatedGapSolver) gapOf(shot *noise.Shot) (gap float64) {
 		s.observing.reader.ReadCosts(shot.Events)
 	}
 	defects, moved := s.observing.absorb(s.again[:0])
-	s.note(s.beside, int32(len(s.flips)))
+	s.noteOthers()
 	s.apply()
 	s.again, gap, _ = s.observing.matcher.matchWithGap(defects, moved, s.gauge)
 	s.takeBack()

@@ -50,7 +50,7 @@ func (b *basis) turnTo(checks *tanner.Graph, stop *interrupt.Line) *basis {
 
 // aligned is memory.Resize for what vector kernels work on.
 func aligned[T any](s []T, n int) []T {
-	if n <= cap(s) {
+	if n <= cap(s) && s != nil {
 		return s[:n]
 	}
 	return memory.Aligned[T](n)

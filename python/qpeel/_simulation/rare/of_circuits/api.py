@@ -57,10 +57,11 @@ def estimate_rare_circuits(
         progress: Whether to show a bar. None means in a terminal or a notebook.
 
     >>> import qpeel, stim
-    >>> plain = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=3)
-    >>> (point,) = qpeel.estimate_rare_circuits(qpeel.add_erasure_noise(plain, 1e-5), seed=1).points
-    >>> f"{point.failure_rate:.0e}", point.reliable
-    ('5e-13', True)
+    >>> noise = {"distance": 5, "rounds": 1, "before_round_data_depolarization": 1.5e-6}
+    >>> circuit = stim.Circuit.generated("repetition_code:memory", **noise)
+    >>> (point,) = qpeel.estimate_rare_circuits(circuit, seed=1).points
+    >>> round(point.failure_rate / 1e-17), point.reliable  # ten ways for three flips of 1e-6
+    (1, True)
     """
     fallback, seed, threads = decoder_option(decoder), seed_option(seed), thread_option(threads)
     repeats, population = _shared_out(_USUAL_SAMPLES if samples is None else count_option("samples", samples))

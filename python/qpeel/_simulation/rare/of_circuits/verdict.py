@@ -45,6 +45,7 @@ def judge(repeats: Floats, floor: float) -> Verdict:
         rate / math.exp(spread + 1 / seen),
         min(1.0, max(rate, floor) * math.exp(spread + _UNSEEN / seen)),
     )
+    doubt: str | None
     if floor > rate * math.exp(spread + _UNSEEN / seen):
         doubt = "below its lower bound"
     elif seen < _LEAST_SURVIVORS:
