@@ -13,7 +13,7 @@ import qpeel
 DISTANCES = (5, 7, 9, 11)
 # The schedule, the options of the noise, and the lowest and highest rates.
 LOSS = {
-    "mid-swap": ("mid-swap", {}, 0.021, 0.031),
+    "mid-swap": ("mid-swap", {}, 0.016, 0.024),
     "no swap, a check every 4 gates": ("surface", {"check_every": 4}, 0.030, 0.042),
     "no swap, no check": ("surface", {}, 0.006, 0.016),
 }

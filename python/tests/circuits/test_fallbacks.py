@@ -71,7 +71,7 @@ def test_with_no_erasure_it_does_as_well_as_pymatching():
     assert counts[1] < 0.9 * counts[0]
 
 
-def xzzx(distance, rounds):
+def xzzx(distance, rounds, noise=("DEPOLARIZE1(0.03)",)):
     """The rotated code with a Hadamard on every other qubit, whose checks are measured directly."""
     checks = []
     for x, y in np.ndindex(distance + 1, distance + 1):
@@ -83,7 +83,7 @@ def xzzx(distance, rounds):
     m, qubits = len(checks), " ".join(map(str, range(distance**2)))
     lines = [f"MPP {logical}", "OBSERVABLE_INCLUDE(0) rec[-1]", f"MPP {' '.join(checks)}"]
     for _ in range(rounds):
-        lines += [f"DEPOLARIZE1(0.03) {qubits}", f"HERALDED_ERASE(0.15) {qubits}"]
+        lines += [f"{channel} {qubits}" for channel in (*noise, "HERALDED_ERASE(0.15)")]
         lines += [f"DETECTOR rec[{-1 - q}]" for q in range(distance**2)] + [f"MPP {' '.join(checks)}"]
         lines += [f"DETECTOR rec[{-1 - c}] rec[{-1 - c - m - distance**2}]" for c in range(m)]
     return stim.Circuit("\n".join([*lines, f"MPP {logical}", "OBSERVABLE_INCLUDE(0) rec[-1]"]))
@@ -96,10 +96,11 @@ def test_the_xzzx_code_is_matched():
         events, flips = sample(circuit, 10_000)
         assert "(correlated-matching)" in repr(qpeel.CircuitDecoder.from_circuit(circuit))
         ours = failures(circuit, events, flips, "matching")
-        # Only the default and the search gain from Ys.
-        default = failures(circuit, events, flips)
-        assert is_no_worse(default, failures(circuit, events, flips, "search"))
-        assert default.sum() < ours.sum()
+        # The search is told no more of Ys than plain matching uses.
+        assert is_no_worse(
+            ours, failures(xzzx(distance, 3, ["X_ERROR(0.02)", "Z_ERROR(0.02)"]), events, flips, "search")
+        )
+        assert failures(circuit, events, flips).sum() < ours.sum()
         counts.append(ours.sum())
     assert counts[0] > 1.5 * counts[1] > 2.25 * counts[2] > 0
 

@@ -108,7 +108,7 @@ func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 			}
 		}
 	}
-	if s.erased, s.byCost = erased, byCost; 2*(free+2*len(byCost)/3) > graph.Checks() {
+	if s.erased, s.byCost = erased, byCost; 2*(free+len(byCost)) > graph.Checks() {
 		return 0, false
 	}
 	slices.Sort(byCost)

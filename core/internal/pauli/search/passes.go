@@ -11,8 +11,9 @@ import (
 const (
 	// A pass ranks this many columns for 100 checks, and eliminates at least that many.
 	rankedColumns, enoughColumns = 250, 133
-	// An answer is sure if no more than mostDoubted of its columns have a belief over doubtedAbove, a cost of 3.
-	mostDoubted, doubtedAbove = 2, 96
+	// An answer is sure if few of its columns have a belief over doubtedAbove, a cost of 3. In a small code one such is a
+	// warning, and another pass is cheap.
+	doubtedAbove, checksForADoubt, mostDoubted = 96, 300, 2
 )
 
 // exchange is the linear algebra of one pass over one shot.
@@ -114,7 +115,7 @@ func (p *passes) improve(q *question, lane int) {
 	}
 	// The free columns came first, so if they don't explain the shot it takes at least one other.
 	q.isProven = cost <= int64(p.cheapestIn(p.reader)) && !q.isClose
-	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.doubted(lane) <= mostDoubted
+	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.doubted(lane) <= min(mostDoubted, p.table.Checks.Checks()/checksForADoubt)
 	q.isClose = false
 }
 
