@@ -8,6 +8,7 @@ import (
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -140,14 +141,14 @@ type codeGaps struct {
 	strict, lenient gaps.Plan
 }
 
-func (p *codePlan) planGaps(model noise.Model, exact *Decoder, newPlan func(*noise.Model) (noise.Plan, error)) {
+func (p *codePlan) planGaps(model noise.Model, exact *Decoder) {
 	model.Observables, p.exact = exact.Problem().Observables, exact.pipeline()
 	_, p.findsHidden = p.strict.(*matching.Graph)
 	withGaps := func(model *noise.Model, plain noise.Plan) (gaps.Plan, error) {
 		if graph, isMatching := plain.(*matching.Graph); isMatching {
 			return gaps.FindUnseen(model).Limiting(graph.WithGaps(model.Observables)), nil
 		}
-		plan, err := gaps.NewForced(model, plain, newPlan)
+		plan, err := gaps.NewForced(model, plain, plain.(*search.Plan).Guessing)
 		return gaps.FindUnseen(model).Limiting(plan), err
 	}
 	p.gaps = &gaps.Lazy{Make: func() (_ gaps.Plan, err error) {

@@ -64,7 +64,7 @@ func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (nois
 	if err != nil {
 		return nil, err
 	}
-	plan.planGaps(*model, exact, newPlan)
+	plan.planGaps(*model, exact)
 	config.Rescue = &pipeline.Rescue{Plan: &plan, Always: len(plan.likely) > 0}
 	return newDecoder(problem, config)
 }

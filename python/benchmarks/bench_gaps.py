@@ -13,7 +13,7 @@ from timing import Table, best_time, duration, verdict
 from workloads import unpack
 
 PEER_SHOTS = 100
-SEARCH_CASES = [("bb_72", 6, 0.02, 0.9, 1000), ("bb_144", 12, 0.02, 0.9, 200)]
+SEARCH_CASES = [("bb_72", 6, 0.02, 0.9, 512), ("bb_144", 12, 0.02, 0.9, 128)]
 
 
 def run() -> None:

@@ -19,7 +19,12 @@ SHOTS = 10_240
 
 def mid_swap(distance: int, rate: float) -> stim.Circuit:
     plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), distance, schedule="mid-swap")
-    return qpeel.add_loss_noise(qpeel.add_loss_noise(plain, 0.001, joint=True, loss_fraction=0), rate)
+    noisy = stim.Circuit()
+    for step in plain.flattened():
+        noisy.append(step)
+        if step.name == "CX":
+            noisy.append("DEPOLARIZE2", step.targets_copy(), 0.001)
+    return qpeel.add_loss_noise(noisy, rate)
 
 
 def circuits() -> dict[str, stim.Circuit]:

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import fusion_blossom
 import numpy as np
 import stim
+from numpy.typing import ArrayLike
 
 import qpeel
 from matching_reference import OneBasis
 from timing import Table, best_time, duration, verdict
 from workloads import pack, unpack
 
-PEER_SHOTS = 300
+PEER_SHOTS = 2000
+"""Every decoder's failures are counted on these."""
 CASES = [  # distance, noise, shots
     (5, (0.015, 0.002), 50_000),
     (7, (0.01, 0.001), 20_000),
@@ -23,6 +26,8 @@ CASES = [  # distance, noise, shots
     (11, 0.02, 3000),
     (11, 0.04, 2000),
 ]
+Timed = tuple[float, int]
+"""Seconds a shot, and failures."""
 Noise = tuple[float, float] | float
 """Erasure for a qubit and Pauli noise for a gate, or joint faults of which 98% are erasures."""
 
@@ -49,23 +54,24 @@ def describe(noise: Noise) -> str:
 def run() -> None:
     columns = ["matching", "auto", "PyMatching, blind", "fusion-blossom", "PyMatching, rebuilt"]
     table = Table(
-        "Erasures and Pauli errors on the rotated surface code", ["Noise", "d", *columns, "Targets"]
+        f"The rotated surface code: time (failures of {PEER_SHOTS:,})", ["Noise", "d", *columns, "Targets"]
     )
     for distance, noise, shots in CASES:
-        times = _times(surface(distance, noise), shots)
+        times, failures = zip(*_times(surface(distance, noise), shots), strict=True)
         plain, auto = times[0] / times[2], times[1] / times[2]
         goals = f"{plain:.2f} of blind, 1 {verdict(plain <= 1)}; {auto:.2f}, 3 {verdict(auto <= 3)}"
-        table.row(describe(noise), distance, *map(duration, times), goals)
+        table.row(describe(noise), distance, *map("{} ({})".format, map(duration, times), failures), goals)
     _growth()
 
 
-def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> float:
+def _time_ours(circuit: stim.Circuit, fallback: str, events: np.ndarray, flips: np.ndarray) -> Timed:
     decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
-    seconds, _ = best_time(
-        lambda: decoder.decode_batch(events, bit_packed=True).predictions,
-        lambda found: _require_right(found, flips),
-    )
-    return seconds / len(events)
+    return _time(lambda: decoder.decode_batch(events, bit_packed=True).predictions, flips)
+
+
+def _time(predict: Callable[[], ArrayLike], flips: np.ndarray, most: float = 0.15, repeats: int = 3) -> Timed:
+    seconds, found = best_time(predict, lambda found: _require_right(found, flips, most), repeats=repeats)
+    return seconds / len(found), np.count_nonzero((np.ravel(found) != flips[: len(found), 0])[:PEER_SHOTS])
 
 
 def _require_right(predictions: np.ndarray, flips: np.ndarray, most: float = 0.15) -> None:
@@ -73,7 +79,7 @@ def _require_right(predictions: np.ndarray, flips: np.ndarray, most: float = 0.1
         raise AssertionError("a decoder that hardly corrects was timed")
 
 
-def _times(circuit: stim.Circuit, shots: int) -> list[float]:
+def _times(circuit: stim.Circuit, shots: int) -> list[Timed]:
     """The peers get the observable's basis alone, and their input ready-made."""
     packed, flips = circuit.compile_detector_sampler(seed=1).sample(
         shots, separate_observables=True, bit_packed=True
@@ -82,26 +88,17 @@ def _times(circuit: stim.Circuit, shots: int) -> list[float]:
     graph = OneBasis(circuit, qpeel.CircuitDecoder.from_circuit(circuit, fallback=None).herald_detectors)
     syndromes, rates = graph.syndromes(events), [graph.rates(shot) for shot in events[:PEER_SHOTS]]
     blind, packed_syndromes = graph.matching(graph.blind_rates), pack(syndromes)
-    blind_seconds, _ = best_time(
-        lambda: blind.decode_batch(packed_syndromes, bit_packed_shots=True, bit_packed_predictions=True),
-        lambda found: _require_right(found, flips, most=0.55),  # it is above its threshold
-    )
-    rebuilt_seconds, _ = best_time(
-        lambda: [
-            graph.matching(own).decode(syndrome) for own, syndrome in zip(rates, syndromes, strict=False)
-        ],
-        lambda found: _require_right(found, flips),
-        repeats=1,
-    )
+    options = {"bit_packed_shots": True, "bit_packed_predictions": True}
+    pairs = list(zip(rates, syndromes, strict=False))
     return [
         *(_time_ours(circuit, fallback, packed, flips) for fallback in ("matching", "auto")),
-        blind_seconds / shots,
+        _time(lambda: blind.decode_batch(packed_syndromes, **options), flips, 0.55),  # above its threshold
         _time_fusion(graph, syndromes, rates, flips),
-        rebuilt_seconds / PEER_SHOTS,
+        _time(lambda: [graph.matching(own).decode(syndrome) for own, syndrome in pairs], flips, repeats=1),
     ]
 
 
-def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray], flips: np.ndarray) -> float:
+def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray], flips: np.ndarray) -> Timed:
     boundary, silent = graph.checks.shape[0], graph.silent_rates.clip(1e-12)
     weights = 2 * np.rint(50 * np.log((1 - silent) / silent)).astype(int)
     ends = graph.checks.T.tolil().rows
@@ -114,18 +111,15 @@ def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray]
         for own, syndrome in zip(rates, syndromes, strict=False)
     ]
 
-    def solve(pattern: fusion_blossom.SyndromePattern) -> list[int]:
+    flipping = set(graph.flips.nonzero()[1].tolist())
+
+    def predict(pattern: fusion_blossom.SyndromePattern) -> int:
         solver.solve(pattern)
         chosen = solver.subgraph()
         solver.clear()
-        return chosen
+        return len(flipping.intersection(chosen)) % 2
 
-    seconds, _ = best_time(
-        lambda: [solve(pattern) for pattern in patterns],
-        lambda found: _require_right(np.array([graph.flips[0, chosen].sum() % 2 for chosen in found]), flips),
-        lambda a, b: a == b,
-    )
-    return seconds / len(patterns)
+    return _time(lambda: [predict(pattern) for pattern in patterns], flips, repeats=2)
 
 
 def _growth() -> None:
@@ -154,7 +148,7 @@ def measure_growth(noise: Noise, fallback: str) -> list[float]:
         events, flips = circuit.compile_detector_sampler(seed=1).sample(
             1024, separate_observables=True, bit_packed=True
         )
-        figures.append(_time_ours(circuit, fallback, events, flips))
+        figures.append(_time_ours(circuit, fallback, events, flips)[0])
     # Many threads, since the first few would only reuse what setting up has freed.
     threads = 32
     decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=threads)

@@ -14,10 +14,10 @@ DISTANCES = (5, 7, 9, 11)
 # The schedule, the options of the noise, and the lowest and highest rates.
 LOSS = {
     "mid-swap": ("mid-swap", {}, 0.016, 0.024),
-    "no swap, a check every 4 gates": ("surface", {"check_every": 4}, 0.030, 0.042),
-    "no swap, no check": ("surface", {}, 0.006, 0.016),
+    "no swap, a check every 4 gates": ("surface", {"check_every": 4}, 0.022, 0.032),
+    "no swap, no check": ("surface", {}, 0.004, 0.012),
 }
-LEAKAGE = {1: (0.038, 0.05), 2: (0.024, 0.034), 4: (0.013, 0.021), 8: (0.007, 0.013)}
+LEAKAGE = {1: (0.043, 0.053), 2: (0.023, 0.031), 4: (0.011, 0.018), 8: (0.006, 0.012)}
 
 
 def study(schedule: str, noise: dict, low: float, high: float, **options: object) -> qpeel.CircuitResult:
@@ -33,7 +33,7 @@ def study(schedule: str, noise: dict, low: float, high: float, **options: object
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture")
-    parser.add_argument("--shots", type=int, default=10_000)
+    parser.add_argument("--shots", type=int, default=20_000)
     arguments = parser.parse_args()
     figure, panels = pyplot.subplots(2, 2, figsize=(9, 6.4), layout="constrained")
     for ax, (name, case) in zip(panels.flat, LOSS.items(), strict=False):
@@ -42,6 +42,7 @@ def main() -> None:
             result = qpeel.fit_threshold(result)
             print(f"{name}: {result}", flush=True)
         result.plot(ax).set(title=f"Loss: {name}", xlabel="Loss rate p of an atom at a gate")
+        ax.locator_params(axis="x", nbins=5)
     ax = panels.flat[-1]
     for every, rates in LEAKAGE.items():
         noise = {"leakage": True, "check_every": every}

@@ -7,12 +7,6 @@ import (
 	"qpeel/core/internal/pauli/search"
 )
 
-// searched is what the search's plan was made from.
-type searched struct {
-	model  *noise.Model
-	effort int
-}
-
 // planGaps keeps little, since it may never be called on.
 func (p *Plan) planGaps(model *noise.Model) {
 	unseen := gaps.FindUnseen(model)
@@ -23,9 +17,7 @@ func (p *Plan) planGaps(model *noise.Model) {
 		case *matching.Correlated:
 			return unseen.Limiting(solver.WithGaps()), nil
 		}
-		plan, err := gaps.NewForced(p.searched.model, p.solver, func(wider *noise.Model) (noise.Plan, error) {
-			return search.NewPlan(wider, p.searched.effort, nil), nil
-		})
+		plan, err := gaps.NewForced(p.searched, p.solver, p.solver.(*search.Plan).Guessing)
 		return unseen.Limiting(plan), err
 	}}
 }

@@ -31,7 +31,7 @@ type Plan struct {
 
 	solver   noise.Plan
 	gaps     *gaps.Lazy
-	searched searched
+	searched *noise.Model // what the search was planned on
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph
 	// IsObserved marks the checks that predictions depend on.

@@ -21,12 +21,12 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 	blind.Observables, _ = tanner.New(len(model.Rates), []int32{0}, nil) // an empty matrix is always valid
 	other, otherOf := blind.Restricted(p.others(), nil)
 	links := linkBases(model, len(other.Rates), observedOf, otherOf)
-	p.searched = searched{observed, effort}
+	p.searched = observed
 	switch p.readsEveryCheck = len(links.Index) > 0; {
 	case !p.readsEveryCheck:
 		p.solver = search.NewPlan(observed, effort, stop)
 	case float64(len(model.Rates)) <= mostJointColumns*float64(len(observed.Rates)):
-		p.solver, p.flips, p.searched.model = search.NewPlan(model, effort, stop), model.Observables, model
+		p.solver, p.flips, p.searched = search.NewPlan(model, effort, stop), model.Observables, model
 	default:
 		for column := range int32(len(other.Rates)) {
 			for _, j := range links.Of(column) {

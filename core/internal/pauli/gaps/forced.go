@@ -27,7 +27,7 @@ type Forced struct {
 }
 
 // NewForced takes a model with observables, its plan, and the means to make another.
-func NewForced(model *noise.Model, plain noise.Plan, newPlan func(*noise.Model) (noise.Plan, error)) (Plan, error) {
+func NewForced(model *noise.Model, plain noise.Plan, newPlan func(*noise.Model) noise.Plan) (Plan, error) {
 	f := &Forced{model: model, table: noise.NewTable(model), plain: plain, firstEvent: int32(model.Flips.Len()), flips: model.FlipLabels()}
 	for k := range int32(model.Observables.Checks()) {
 		if len(model.Observables.VariablesOf(k)) > 0 {
@@ -38,8 +38,8 @@ func NewForced(model *noise.Model, plain noise.Plan, newPlan func(*noise.Model) 
 	if err != nil {
 		return nil, err
 	}
-	f.wider, err = newPlan(wider)
-	return f, err
+	f.wider = newPlan(wider)
+	return f, nil
 }
 
 func (f *Forced) widerModel() (_ *noise.Model, err error) {

@@ -14,7 +14,7 @@ import (
 	"qpeel/core/internal/testkit/testcode"
 )
 
-func searching(model *noise.Model) (noise.Plan, error) { return search.NewPlan(model, 1, nil), nil }
+func searching(model *noise.Model) noise.Plan { return search.NewPlan(model, 1, nil) }
 
 func TestAForcedGapIsThatOfARealAnswerAndMostlyTheBest(t *testing.T) {
 	rng, finite, exact := testcode.Rand(1), 0, 0
@@ -26,8 +26,7 @@ func TestAForcedGapIsThatOfARealAnswerAndMostlyTheBest(t *testing.T) {
 		}
 		model := testcode.ErasureModel(testcode.Random(rng, m, n, 1, 3), rates)
 		model.Observables = testcode.Random(rng, k, n, 0, 1)
-		plain, err := searching(model)
-		require.NoError(t, err)
+		plain := searching(model)
 		plan, err := gaps.NewForced(model, plain, searching)
 		require.NoError(t, err)
 
@@ -76,7 +75,7 @@ func TestARivalIsTakenPieceByPiece(t *testing.T) {
 	rates := []float64{0.1, 0.01, 0.1, 0.001, 0.1, 0.0001}
 	model := testcode.ErasureModel(testcode.FromRows(6, [][]int32{{0, 1}, {2, 3}, {4, 5}}), rates)
 	model.Observables = testcode.FromRows(6, [][]int32{{1}})
-	plan, err := gaps.NewForced(model, fixed{0, 3, 4}, func(*noise.Model) (noise.Plan, error) { return fixed{1, 2, 5}, nil })
+	plan, err := gaps.NewForced(model, fixed{0, 3, 4}, func(*noise.Model) noise.Plan { return fixed{1, 2, 5} })
 	require.NoError(t, err)
 	shots, found := []noise.Shot{{Events: []int32{0, 1, 2}}}, []float64{0}
 	plan.NewSolver(nil).Solve(shots, found)

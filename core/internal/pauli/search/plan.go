@@ -5,7 +5,7 @@ import (
 	"qpeel/core/internal/support/interrupt"
 )
 
-// The first effort makes up to usualPasses, and guessingPasses in the other basis. Each further effort is one more.
+// The first effort makes up to usualPasses, or guessingPasses. Each further effort is one more.
 const usualPasses, guessingPasses = 16, 2
 
 // Plan is a model made ready for the search. Any number of goroutines may share one.
@@ -43,7 +43,15 @@ func NewPlan(model *noise.Model, effort int, stop *interrupt.Line) *Plan {
 // of its columns, which hints at the errors that come with that one.
 func NewPlanBeside(model, other *noise.Model, effort int, stop *interrupt.Line) *Plan {
 	p := NewPlan(model, effort, stop)
-	p.other, p.firstHint = NewPlan(other, 1, stop), int32(other.Flips.Len())
-	p.other.mostPasses = guessingPasses
+	p.other, p.firstHint = newGuessingPlan(other, 1, stop), int32(other.Flips.Len())
+	return p
+}
+
+// Guessing returns a plan of the same effort for answers that only advise, and so get few passes even if those disagree.
+func (p *Plan) Guessing(model *noise.Model) noise.Plan { return newGuessingPlan(model, p.effort, nil) }
+
+func newGuessingPlan(model *noise.Model, effort int, stop *interrupt.Line) *Plan {
+	p := NewPlan(model, effort, stop)
+	p.mostPasses = guessingPasses
 	return p
 }
