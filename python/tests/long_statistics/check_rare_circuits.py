@@ -32,7 +32,7 @@ def test_the_intervals_of_reliable_points_hold_the_exact_sums(samples, seeds):
     [
         joint(surface(7), 0.008),
         joint(surface(9), 0.012),
-        joint(qpeel.memory_circuit(qpeel.codes.get("bb_72"), 6, schedule="bicycle"), 0.0035),
+        joint(qpeel.memory_circuit(qpeel.codes.get("bb_72"), 6, schedule="bicycle"), 0.005),
     ],
     ids=["d = 7", "d = 9", "bb_72"],
 )
