@@ -134,8 +134,8 @@ int32_t qpeel_bpgd_decoder_new(qpeel_context *context, qpeel_matrix checks, qpee
 int32_t qpeel_matching_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
                                    const double *rates, size_t rates_size, qpeel_decoder *decoder);
 
-/* Searches for a correction of least cost, on any matrix of up to 32768 rows. A higher effort, from 1 up, takes up to
- * that many times as long, and never gives a costlier correction. */
+/* Searches for a correction of least cost, on any matrix. A higher effort, from 1 up, spends more passes on the
+ * hard shots, and never gives a costlier correction. */
 int32_t qpeel_search_decoder_new(qpeel_context *context, qpeel_matrix checks, qpeel_matrix observables,
                                  const double *rates, size_t rates_size, int32_t effort, qpeel_decoder *decoder);
 

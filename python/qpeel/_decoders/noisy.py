@@ -143,7 +143,7 @@ class SearchDecoder(_NoisyDecoder):
     Args:
         check_matrix: Shape (m, n).
         error_rates: The chance of a flip where there is no erasure: one number, or shape (n,).
-        effort: A higher one takes up to that many times as long, and never gives a costlier correction.
+        effort: A higher one spends more passes on the hard shots, and never gives a costlier correction.
         observables: As in `ClusterDecoder`.
         threads: As in `ClusterDecoder`.
 
