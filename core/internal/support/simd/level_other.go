@@ -11,6 +11,12 @@ const noAssembly = "this build has no assembly"
 func sweepAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int   { panic(noAssembly) }
 func sweepAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int { panic(noAssembly) }
 
+func sweepAllAVX2(_, _, _ *uint64, _, _, _ *int32) int   { panic(noAssembly) }
+func sweepAllAVX512(_, _, _ *uint64, _, _, _ *int32) int { panic(noAssembly) }
+
+func markAVX2(_, _, _ *uint64, _ int)   { panic(noAssembly) }
+func markAVX512(_, _, _ *uint64, _ int) { panic(noAssembly) }
+
 func sweepShortAVX2(_, _, _ *uint64, _, _, _ *int32) int   { panic(noAssembly) }
 func sweepShortAVX512(_, _, _ *uint64, _, _, _ *int32) int { panic(noAssembly) }
 
