@@ -27,9 +27,12 @@ class Point(NamedTuple):
     shots: int
 
 
-def measure(circuit: stim.Circuit, count: int, seconds: float) -> dict[str, list[Point]]:
+def measure(
+    plain: stim.Circuit, noise: tuple[float, float], count: int, seconds: float
+) -> dict[str, list[Point]]:
     """A peer stops early once its time is up. It fails on a shot whose syndrome it misses."""
-    shots, problem = sample(circuit, count), OneBasis(circuit)
+    circuit = joint(plain, *noise)
+    shots, problem = sample(circuit, count), OneBasis(plain, circuit)
     points = {
         "qpeel": [Point(f"effort {e}", *time_search(searching(circuit, e), shots), count) for e in EFFORTS]
     }
@@ -66,7 +69,7 @@ def main() -> None:
     arguments = parser.parse_args()
     figure, panels = pyplot.subplots(1, len(CASES), figsize=(9, 3.8), layout="constrained")
     for ax, (title, noise) in zip(panels, CASES.items(), strict=True):
-        points = measure(joint(bicycle("bb_72", 6), *noise), arguments.shots, arguments.seconds)
+        points = measure(bicycle("bb_72", 6), noise, arguments.shots, arguments.seconds)
         table = Table(title, ["Decoder", "Setting", "Time", "Failures"])
         for name, own in points.items():
             for p in own:

@@ -24,9 +24,11 @@ Decode = Callable[[np.ndarray, np.ndarray | None], np.ndarray]
 class OneBasis:
     """The checks of the observables' basis, and the distinct errors there. That is a peer's fastest way."""
 
-    def __init__(self, circuit: stim.Circuit) -> None:
+    def __init__(self, plain: stim.Circuit, circuit: stim.Circuit) -> None:
         whole = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")._fallback
-        noise, rows = whole._noise, _observed_checks(circuit)
+        noise = whole._noise
+        # Heralds that never fire count as checks, which no error touches.
+        rows = np.flatnonzero(noise.checks.getnnz(axis=1))[_observed_checks(plain)]
         columns, labels = distinct_rows(sparse.vstack([noise.checks[rows], noise.observables]).T.tocsr())
         seen = np.flatnonzero(columns[:, : len(rows)].getnnz(axis=1))
         merge = sparse.csr_matrix((np.ones(len(labels)), (labels, np.arange(len(labels)))))[seen]
@@ -42,9 +44,9 @@ class OneBasis:
         return self._syndrome_map @ events & 1, rates
 
 
-def _observed_checks(circuit: stim.Circuit) -> np.ndarray:
+def _observed_checks(plain: stim.Circuit) -> np.ndarray:
     """Erasures split into X and Z parts, so the two bases share none."""
-    erasures = qpeel.CircuitDecoder.from_circuit(joint(circuit, 0.1, 1))._exact
+    erasures = qpeel.CircuitDecoder.from_circuit(joint(plain, 0.1, 1))._exact
     rows = sparse.vstack([erasures._checks, erasures._observables]).astype(np.int64)
     parts, checks = sparse.csgraph.connected_components(rows @ rows.T)[1], erasures._checks.shape[0]
     return np.flatnonzero(np.isin(parts[:checks], parts[checks:]))
