@@ -42,7 +42,7 @@ def _layouts() -> None:
         table.row(call, duration(seconds), duration(peer.seconds), f"{ratio:.0f}×", goal)
 
     few = shots.first(5000)
-    report("One `decode`", min(_time_single_calls(decoder, few) for _ in range(5)), 40)
+    report("One `decode`", min(_time_single_calls(decoder, few) for _ in range(5)), 125)
     for dtype in ("uint8", "bool"):
         arrays = [array.astype(dtype) for array in shots.unpacked()]
         seconds, _ = best_time(

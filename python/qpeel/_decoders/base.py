@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _native
 from .._checks.matrices import MatrixLike, as_matrix, as_matrix_on
 from .._checks.options import flag, thread_count, thread_option
-from .._checks.shots import Bytes, RowKind, is_ready, row_bytes, slabs
+from .._checks.shots import Bytes, RowKind, row_bytes, slabs
 from .._display.notebook import card
 from .results import BatchResult, DecodingError, error_for
 
@@ -156,9 +156,9 @@ class NativeDecoder(Decoder):
         self._call("qpeel_decode_batch", packed, syndromes, erasures, *outputs, shots=len(out.status))
 
     def decode(self, syndrome: ArrayLike, erasure: ArrayLike) -> Bytes:
-        if not _is_ready_shot(syndrome, self._syndrome.bits):
+        if not _is_row_of_bytes(syndrome, self._syndrome.bits):
             syndrome = self._syndrome.one("syndrome", syndrome)
-        if not _is_ready_shot(erasure, self._erasure.bits):
+        if not _is_row_of_bytes(erasure, self._erasure.bits):
             erasure = self._erasure.one("erasure", erasure)
         correction = np.empty(self._erasure.bits, np.uint8)
         try:
@@ -177,5 +177,5 @@ class NativeDecoder(Decoder):
     decode.__doc__ = Decoder.decode.__doc__
 
 
-def _is_ready_shot(value: object, bits: int) -> bool:
-    return type(value) is np.ndarray and value.shape == (bits,) and is_ready(value)
+def _is_row_of_bytes(value: object, bits: int) -> bool:
+    return type(value) is np.ndarray and value.shape == (bits,) and value.dtype.char in "B?"

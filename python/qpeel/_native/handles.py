@@ -109,14 +109,15 @@ def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, ma
     if may_be_slow or library.functions["qpeel_decode"](
         ffi.NULL,
         owned.pointer[0],
-        ffi.from_buffer(array, syndrome),
+        syndrome.tobytes(),  # faster than a view
         len(syndrome),
-        ffi.from_buffer(array, erasure),
+        erasure.tobytes(),
         len(erasure),
         ffi.from_buffer(array, correction),
         len(correction),
         status,
     ):
+        syndrome, erasure = np.ascontiguousarray(syndrome), np.ascontiguousarray(erasure)
         call("qpeel_decode", decoder, syndrome, erasure, correction, status, may_be_slow=may_be_slow)
     return int(status[0])
 

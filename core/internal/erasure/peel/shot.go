@@ -1,90 +1,248 @@
 package peel
 
 import (
+	"math/bits"
+	"slices"
+
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/tanner"
 )
 
-// Shot peels one shot at a time.
+// Shot peels one shot at a time, in rounds. A round lists its steps and then takes them, so that no branch is a coin
+// toss, and no store's address is slow to come: many virtual machines let no load pass such a store.
 type Shot struct {
 	// The caller fills Erased and Syndrome. Peeling leaves the stopping set in Erased, and the bits that it
 	// found in Value.
 	Erased, Syndrome, Value gf2.Vector
 
-	graph    *tanner.Graph
-	checks   []check
-	dangling []int32
+	graph  *tanner.Graph
+	checks []check // the graph's, and then the padding
+	// These go by a variable's name, which is its number plus 1. Name 0 is that of a check with no variable left.
+	heads        []head
+	erased, ones []uint8
+	// hasTails says that some variable has more checks than its head.
+	hasTails bool
+
+	list         []int32
+	steps, later []step
+	woken        gf2.Vector // four bits for each step
 }
 
-// check knows its last erased variable without a search: it is the sum of them all.
-type check struct {
-	erased int32
-	sum    int32 // the XOR of twice each erased variable's number, with the residual syndrome in bit 0
+// check has 1 minus the number of its erased variables in its high half, which so carries when it comes to dangle. The
+// low half is the XOR of twice their names, with the residual syndrome in bit 0, and names the last without a search.
+type check uint64
+
+const (
+	oneFewer check = 1 << 32
+	oneMore        = ^(oneFewer - 1)
+	closed         = oneFewer
+)
+
+func (c check) name() int32 { return int32(uint32(c) >> 1) }
+
+// head is a variable's first checks, padded, since a loop over three or four of them would end on a coin toss.
+type head [4]int32
+
+// step is a check that has dangled, and the head of the variable that it names.
+type step struct {
+	head head
+	sum  check
 }
+
+// There are several checks of padding, so that one step need not wait for the one before. They never dangle.
+const (
+	padding           = 16
+	neverDangle check = 1 << 63
+)
 
 // NewShot returns scratch space for graph.
 func NewShot(graph *tanner.Graph) *Shot {
 	n, m := graph.Variables(), graph.Checks()
-	return &Shot{
+	s := &Shot{
 		Erased:   memory.Make[uint64](gf2.Words(n)),
 		Value:    memory.Make[uint64](gf2.Words(n)),
 		Syndrome: memory.Make[uint64](gf2.Words(m)),
 		graph:    graph,
-		checks:   memory.Make[check](m),
-		dangling: memory.Make[int32](max(n, m+1)),
+		checks:   memory.Make[check](64*gf2.Words(m) + padding),
+		heads:    memory.Make[head](n + 1),
+		erased:   memory.Make[uint8](n + 1),
+		ones:     memory.Make[uint8](n + 1),
+		list:     memory.Make[int32](max(n, m)),
+		steps:    memory.Make[step](m),
+		later:    memory.Make[step](m),
+		woken:    memory.Make[uint64](gf2.Words(4 * m)),
 	}
+	for name := range s.heads {
+		own := s.heads[name][:]
+		for i := range own {
+			own[i] = int32(len(s.checks) - 1 - (4*name+i)%padding)
+		}
+		if name > 0 {
+			checks := graph.ChecksOf(int32(name - 1))
+			s.hasTails = copy(own, checks) < len(checks) || s.hasTails
+		}
+	}
+	return s
 }
+
+func (s *Shot) tail(name int32) []int32 {
+	checks := s.graph.ChecksOf(name - 1)
+	return checks[min(len(checks), len(head{})):]
+}
+
+// block returns the checks of one word of Syndrome.
+func (s *Shot) block(word int) *[64]check { return (*[64]check)(s.checks[64*word:]) }
+
+var fourClosed = func() (table [16][4]check) {
+	for syndrome := range table {
+		for i := range table[syndrome] {
+			table[syndrome][i] = closed | check(syndrome>>i&1)
+		}
+	}
+	return table
+}()
 
 // Begin takes in Erased and Syndrome.
 func (s *Shot) Begin() {
 	clear(s.Value)
-	checks := s.checks
-	for c := range checks {
-		checks[c] = check{sum: int32(s.Syndrome.Bit(c))}
-	}
-	for _, v := range s.Erased.AppendOnes(s.dangling[:0]) {
-		for _, c := range s.graph.ChecksOf(v) {
-			checks[c].erased++
-			checks[c].sum ^= v << 1
+	for word, syndrome := range s.Syndrome {
+		block := s.block(word)
+		for i := 0; i < 64; i, syndrome = i+4, syndrome>>4 {
+			four := &fourClosed[syndrome&15]
+			block[i], block[i+1], block[i+2], block[i+3] = four[0], four[1], four[2], four[3]
 		}
+	}
+	for i := range padding {
+		s.checks[len(s.checks)-1-i] = neverDangle
+	}
+	erased := s.Erased.AppendOnes(s.list[:0])
+	s.erase(erased)
+	if s.hasTails {
+		for _, v := range erased {
+			for _, c := range s.tail(v + 1) {
+				s.checks[c] = s.checks[c] ^ check(2*v+2) - oneFewer
+			}
+		}
+	}
+}
+
+//go:noinline
+func (s *Shot) erase(variables []int32) {
+	checks, heads := memory.Trust(s.checks), memory.Trust(s.heads[1:])
+	for _, v := range variables {
+		own, sum := heads.At(v), check(uint32(2*v+2))
+		a, b, c, d := checks.At(own[0]), checks.At(own[1]), checks.At(own[2]), checks.At(own[3])
+		*a, *b, *c, *d = *a^sum-oneFewer, *b^sum-oneFewer, *c^sum-oneFewer, *d^sum-oneFewer
 	}
 }
 
 // Peel resolves dangling checks until none is left.
 func (s *Shot) Peel() {
-	checks, dangling, count := s.checks, s.dangling, 0
-	for c := range checks {
-		dangling[count] = int32(c)
-		count += gf2.Count(checks[c].erased == 1)
+	simd.Unpack(s.erased[1:], s.Erased)
+	clear(s.ones)
+	for steps := s.firstSteps(); len(steps) > 0; s.steps, s.later = s.later, s.steps {
+		for first := 0; first < len(steps); first += 16 {
+			s.woken[first/16] = s.take(steps[first:min(first+16, len(steps))])
+		}
+		next := s.nextSteps(steps)
+		if s.hasTails {
+			next = s.takeTails(steps, next)
+		}
+		steps = next
 	}
-	for next := 0; next < count; next++ {
-		resolved := checks[dangling[next]]
-		if resolved.erased == 0 {
+	simd.Pack(s.Erased, s.erased[1:])
+	simd.Pack(s.Value, s.ones[1:])
+}
+
+func (s *Shot) firstSteps() []step {
+	steps, heads, count := memory.Trust(s.steps), memory.Trust(s.heads), int32(0)
+	for word := range s.Syndrome {
+		block, busy := s.block(word), uint64(0)
+		for i := 60; i >= 0; i -= 4 {
+			_, busy = addAndNote(block[i+3], oneMore, busy)
+			_, busy = addAndNote(block[i+2], oneMore, busy)
+			_, busy = addAndNote(block[i+1], oneMore, busy)
+			_, busy = addAndNote(block[i], oneMore, busy)
+		}
+		for dangling := ^busy; dangling != 0; dangling &= dangling - 1 {
+			c, step := block[gf2.Lowest(dangling)&63], steps.At(count)
+			step.head, step.sum = *heads.At(c.name()), c
+			count++
+		}
+	}
+	return s.steps[:count]
+}
+
+// addAndNote shifts the carry into notes.
+func addAndNote(a, b check, notes uint64) (check, uint64) {
+	sum, carry := bits.Add64(uint64(a), uint64(b), 0)
+	notes, _ = bits.Add64(notes, notes, carry)
+	return check(sum), notes
+}
+
+// take peels, and notes which checks of the heads came to dangle. A step whose variable has gone changes nothing.
+//
+//go:noinline
+func (s *Shot) take(steps []step) (woken uint64) {
+	checks, erased, ones := memory.Trust(s.checks), memory.Trust(s.erased), memory.Trust(s.ones)
+	for i := len(steps) - 1; i >= 0; i-- {
+		step := &steps[i]
+		name := step.sum.name()
+		isErased := check(*erased.At(name))
+		sum, fewer := step.sum&-isErased, isErased<<32
+		step.sum = sum
+		*erased.At(name) = 0
+		*ones.At(name) |= uint8(sum & 1)
+		a, b, c, d := checks.At(step.head[0]), checks.At(step.head[1]), checks.At(step.head[2]), checks.At(step.head[3])
+		*d, woken = addAndNote(*d^sum, fewer, woken)
+		*c, woken = addAndNote(*c^sum, fewer, woken)
+		*b, woken = addAndNote(*b^sum, fewer, woken)
+		*a, woken = addAndNote(*a^sum, fewer, woken)
+	}
+	return woken
+}
+
+//go:noinline
+func (s *Shot) nextSteps(taken []step) []step {
+	checks, heads, next, count := memory.Trust(s.checks), memory.Trust(s.heads), memory.Trust(s.later), int32(0)
+	for word, woken := range s.woken[:(len(taken)+15)/16] {
+		for own := memory.Trust(taken[16*word:]); woken != 0; woken &= woken - 1 {
+			bit := int32(gf2.Lowest(woken))
+			c, step := *checks.At(own.At(bit >> 2).head[bit&3]), next.At(count)
+			step.head, step.sum = *heads.At(c.name()), c
+			count++
+		}
+	}
+	return s.later[:count]
+}
+
+func (s *Shot) takeTails(taken, next []step) []step {
+	for _, own := range taken {
+		if own.sum == 0 {
 			continue
 		}
-		v := resolved.sum >> 1
-		s.Erased.Flip(int(v))
-		s.Value.Add(int(v), uint8(resolved.sum&1))
-		for _, c := range s.graph.ChecksOf(v) {
-			neighbour := &checks[c]
-			neighbour.erased--
-			neighbour.sum ^= resolved.sum
-			dangling[count] = c
-			count += gf2.Count(neighbour.erased == 1)
+		for _, c := range s.tail(own.sum.name()) {
+			left := s.checks[c] ^ own.sum + oneFewer
+			if s.checks[c] = left; left < oneFewer {
+				next = append(next, step{s.heads[left.name()], left})
+			}
 		}
 	}
+	return next
 }
 
 // Settle reports whether the residual syndrome is not zero, and whether it is set on a check with no erased
 // variable left, which no correction can mend.
 func (s *Shot) Settle() (unsatisfied, violated bool) {
-	var anywhere, onClosed int32
-	for _, c := range s.checks {
-		anywhere |= c.sum
-		onClosed |= c.sum & ((c.erased - 1) >> 31)
+	var anywhere check
+	for word := range s.Syndrome {
+		for block, i := s.block(word), 0; i < 64; i += 4 {
+			anywhere |= block[i] | block[i+1] | block[i+2] | block[i+3]
+		}
 	}
-	return anywhere&1 != 0, onClosed&1 != 0
+	return anywhere&1 != 0, anywhere&1 != 0 && slices.Contains(s.checks[:s.graph.Checks()], closed|1)
 }
 
 // Extract fills stuck with the stopping set and the residual syndrome.
@@ -92,6 +250,6 @@ func (s *Shot) Extract(stuck *Residual) {
 	stuck.Variables = s.Erased.AppendOnes(stuck.Variables[:0])
 	stuck.Induce()
 	for row, c := range stuck.Checks {
-		stuck.RHS[row] = uint8(s.checks[c].sum & 1)
+		stuck.RHS[row] = uint8(s.checks[c] & 1)
 	}
 }

@@ -47,7 +47,7 @@ func (v Vector) add(other Vector) {
 func (v Vector) AppendOnes(list []int32) []int32 {
 	for i, word := range v {
 		for ; word != 0; word &= word - 1 {
-			list = append(list, int32(64*i+bits.TrailingZeros64(word)))
+			list = append(list, int32(64*i+Lowest(word)))
 		}
 	}
 	return list
@@ -65,3 +65,15 @@ func Count(condition bool) int {
 	}
 	return 0
 }
+
+const deBruijn = 0x03f79d71b4ca8b09
+
+var lowestBits = func() (table [64]uint8) {
+	for bit := range table {
+		table[uint64(deBruijn)<<bit>>58] = uint8(bit)
+	}
+	return table
+}()
+
+// Lowest is the place of the lowest 1 in a word that has one. On x86 bits.TrailingZeros64 is BSF, which AMD's CPUs run slowly.
+func Lowest(word uint64) int { return int(lowestBits[word&-word*deBruijn>>58]) }
