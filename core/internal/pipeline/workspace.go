@@ -92,10 +92,12 @@ func (w *Workspace) DecodeLanes(status []peel.Status) {
 func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	lanes := w.Lanes()
 	lanes.Begin()
-	if !w.config.SkipPeeling {
-		lanes.Peel(w.stop)
+	var unsatisfied, violated simd.Mask
+	if w.config.SkipPeeling {
+		unsatisfied, violated = lanes.Settle()
+	} else {
+		unsatisfied, violated = lanes.PeelAndSettle(w.stop)
 	}
-	unsatisfied, violated := lanes.Settle()
 	for lane := range status {
 		status[lane] = afterPeeling(unsatisfied.Has(lane), violated.Has(lane))
 	}

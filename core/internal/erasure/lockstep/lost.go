@@ -20,11 +20,11 @@ func (s *Solver) CountLost(lanes simd.Mask, observables *tanner.Graph, visit fun
 	if s.isGraph || !Serves(s.graph) {
 		return simd.Mask{}
 	}
+	s.openTrial(lanes)
 	large, erased := s.largeAmong(lanes)
 	if !s.isWorthSymbols(large, erased) {
 		return simd.Mask{}
 	}
-	s.openTrial(large)
 	s.copyToTrial(large)
 	clear(s.trial.Syndrome.Data)
 	noted := s.takeNotes(large)

@@ -1,9 +1,8 @@
 package lockstep
 
 import (
-	"math/bits"
-
 	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
@@ -34,6 +33,7 @@ type Solver struct {
 
 	isGraph bool
 	forest  *forest
+	tiny    *tiny
 	symbols *symbols
 	losses  losses
 
@@ -41,6 +41,7 @@ type Solver struct {
 	// and Value are 0.
 	trial         *peel.Lanes
 	open, changed []int32
+	marks         gf2.Vector
 }
 
 // NewSolver takes a matrix that it Serves.
@@ -58,9 +59,12 @@ func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
 	s.openTrial(stuck)
 	large, erased := s.largeAmong(stuck)
 	bySymbols := s.isWorthSymbols(large, erased)
-	if small := stuck.AndNot(large); s.isWorthGuessing(small) && (!bySymbols || 8*small.Count() > large.Count()) {
+	if small := stuck.AndNot(large); small != (simd.Mask{}) {
+		solved = s.solveTiny(small)
+	}
+	if small := stuck.AndNot(large).AndNot(solved); s.isWorthGuessing(small) && (!bySymbols || 8*small.Count() > large.Count()) {
 		s.copyToTrial(small)
-		solved = s.takeFromTrial(s.guess(small))
+		solved = solved.Or(s.takeFromTrial(s.guess(small)))
 	}
 	if rest := stuck.AndNot(solved); bySymbols {
 		s.copyToTrial(rest)
@@ -73,8 +77,9 @@ func (s *Solver) openTrial(stuck simd.Mask) {
 	if s.trial == nil {
 		s.trial = peel.NewLanes(s.graph, s.lanes.Erased.Width)
 		s.open, s.changed = memory.Make[int32](len(s.trial.Erased.Data)), memory.Make[int32](len(s.trial.Erased.Data))
+		s.marks = memory.Make[uint64](len(s.open) / 64)
 	}
-	s.open = s.lanes.Erased.Occupied(stuck, s.open)
+	s.open = s.lanes.Erased.Occupied(stuck, s.marks, s.open)
 }
 
 // largeAmong estimates, from a sample of the variables, which stopping sets are more than a few stabilizers, and how
@@ -84,9 +89,11 @@ func (s *Solver) largeAmong(stuck simd.Mask) (large simd.Mask, erased int) {
 	n, planes := s.graph.Variables(), s.lanes.Erased
 	step := min(1+n/256, 7) | 1
 	for v := 0; v < n; v += step {
-		for w, word := range planes.Plane(v) {
-			for word &= stuck[w]; word != 0; word &= word - 1 {
-				sizes[64*w+bits.TrailingZeros64(word)] += int32(step)
+		first := v * planes.Width
+		for marked := s.marks[first>>6] >> (first & 63) & (1<<planes.Width - 1); marked != 0; marked &= marked - 1 {
+			w := gf2.Lowest(marked) & (simd.Wide - 1)
+			for word := planes.Data[first+w] & stuck[w]; word != 0; word &= word - 1 {
+				sizes[64*w+gf2.Lowest(word)] += int32(step)
 			}
 		}
 	}

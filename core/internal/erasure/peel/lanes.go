@@ -13,12 +13,14 @@ type Lanes struct {
 	// The caller fills Erased and Syndrome. Value receives the bits that peeling finds.
 	Erased, Syndrome, Value *gf2.Planes
 
-	graph           *tanner.Graph
-	rows            simd.Sparse
-	shots           simd.Shots
-	everyCheck      []int32
-	changed, agenda []int32
-	onAgenda        []uint8
+	graph                 *tanner.Graph
+	rows                  simd.Sparse
+	shots                 simd.Shots
+	everyCheck            []int32
+	changed, agenda, open []int32
+	onAgenda, isOpen      []uint8
+	violated              *simd.Mask // in a cache line of its own
+	openBits              gf2.Vector
 }
 
 // NewLanes returns scratch space for 64·width shots of graph.
@@ -32,7 +34,11 @@ func NewLanes(graph *tanner.Graph, width int) *Lanes {
 		everyCheck: memory.Make[int32](m),
 		changed:    memory.Make[int32](graph.Edges() + 1),
 		agenda:     memory.Make[int32](m + 1),
+		open:       memory.Make[int32](m),
 		onAgenda:   memory.Make[uint8](m),
+		isOpen:     memory.Make[uint8](m),
+		violated:   &memory.Aligned[simd.Mask](1)[0],
+		openBits:   memory.Make[uint64](gf2.Words(m)),
 	}
 	l.rows.Start, l.rows.Index = graph.Rows()
 	l.shots = simd.Shots{Width: width, Erased: l.Erased.Data, Value: l.Value.Data, Syndrome: l.Syndrome.Data}
@@ -47,21 +53,49 @@ func (l *Lanes) Begin() { clear(l.Value.Data) }
 
 // Peel leaves each lane's stopping set in Erased, and returns the number of visits to checks.
 //
-// While much is changing it sweeps over every check. After that it visits only the checks next to a change,
-// as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
+// While much is changing it sweeps over every check that is open in some lane. After that it visits only the checks next
+// to a change, as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
 func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
-	for isBusy := simd.HasSweepAll(&l.shots); isBusy; visits += len(l.everyCheck) {
-		stop.Poll()
-		isBusy = 5*simd.SweepAll(&l.shots, l.rows, l.changed) > 4*len(l.everyCheck)
+	open, _, visits := l.thin(stop)
+	return visits + l.peel(open, open, stop)
+}
+
+// PeelAndSettle is Peel and then Settle, but faster. It leaves the residual syndrome only in lanes that are not violated.
+func (l *Lanes) PeelAndSettle(stop *interrupt.Line) (unsatisfied, violated simd.Mask) {
+	open, onClosed, _ := l.thin(stop)
+	l.peel(open, open, stop)
+	unsatisfied, violated = simd.Settle(&l.shots, l.rows, open)
+	closed, width := 0, l.Syndrome.Width
+	for _, c := range open {
+		if int(c) > closed {
+			clear(l.Syndrome.Data[closed*width : int(c)*width])
+		}
+		closed = int(c) + 1
 	}
-	return visits + l.peel(l.everyCheck, stop)
+	clear(l.Syndrome.Data[closed*width:])
+	return unsatisfied.Or(onClosed), violated.Or(onClosed)
+}
+
+// thin returns the checks that may still be open, and the lanes in which one of the others is violated.
+func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, visits int) {
+	open, *l.violated = l.everyCheck, simd.Mask{}
+	for isBusy := simd.IsWorthThinning(&l.shots); isBusy; {
+		stop.Poll()
+		visits += len(open)
+		fired := simd.Thin(&l.shots, l.rows, open, l.isOpen, l.violated)
+		if simd.Pack(l.openBits, l.isOpen); 8*l.openBits.Weight() < 7*len(open) {
+			open = l.openBits.AppendOnes(l.open[:0])
+		}
+		isBusy = 5*fired > 3*len(open)
+	}
+	return open, *l.violated, visits
 }
 
 // Sweep peels at each check in order, that many times over. What it does in one lane doesn't depend on the others.
 func (l *Lanes) Sweep(times int) {
 	for range times {
-		if simd.HasSweepAll(&l.shots) {
-			simd.SweepAll(&l.shots, l.rows, l.changed)
+		if simd.IsWorthThinning(&l.shots) {
+			simd.Thin(&l.shots, l.rows, l.everyCheck, l.isOpen, l.violated)
 		} else {
 			simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)
 		}
@@ -70,16 +104,17 @@ func (l *Lanes) Sweep(times int) {
 
 // PeelNear is Peel for lanes that were stuck until these variables changed.
 func (l *Lanes) PeelNear(variables []int32, stop *interrupt.Line) {
-	l.peel(l.checksOn(variables), stop)
+	l.peel(l.checksOn(variables), l.everyCheck, stop)
 }
 
-func (l *Lanes) peel(checks []int32, stop *interrupt.Line) (visits int) {
+// peel starts at checks, and knows that no others than open can dangle.
+func (l *Lanes) peel(checks, open []int32, stop *interrupt.Line) (visits int) {
 	for len(checks) > 0 {
 		stop.Poll()
 		visits += len(checks)
 		changed := l.changed[:simd.Sweep(&l.shots, l.rows, checks, l.changed)]
-		if 3*len(changed) > len(l.everyCheck) {
-			checks = l.everyCheck
+		if 3*len(changed) > len(open) {
+			checks = open
 		} else {
 			checks = l.checksOn(changed)
 		}
@@ -103,7 +138,9 @@ func (l *Lanes) checksOn(variables []int32) []int32 {
 }
 
 // Settle is Shot.Settle for every lane. It leaves the residual syndrome in Syndrome.
-func (l *Lanes) Settle() (unsatisfied, violated simd.Mask) { return simd.Settle(&l.shots, l.rows) }
+func (l *Lanes) Settle() (unsatisfied, violated simd.Mask) {
+	return simd.Settle(&l.shots, l.rows, l.everyCheck)
+}
 
 // Extract fills stuck with the stopping set and residual syndrome of each chosen lane in turn, and calls visit.
 // It uses up Erased.

@@ -1,6 +1,9 @@
 package gf2
 
-import "qpeel/core/internal/support/simd"
+import (
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
+)
 
 // A full block of packed rows is transposed straight from the caller's buffer, and back to it, a window of bits at a
 // time. A row need not end on a word, so its last window is moved back to overlap the one before.
@@ -17,33 +20,34 @@ func window(done, stride int) (at, words int) {
 	return min(done, stride-8*words), words
 }
 
+// ahead leads from a window to its share of the next block.
+func ahead(at, stride int) int { return 64*simd.Wide*(stride+at) - at }
+
 // planesOf returns the planes of some words of a row, from a byte on.
 func (p *Planes) planesOf(at, words int) []uint64 {
 	return p.Data[8*at*simd.Wide:][:64*words*simd.Wide]
 }
 
+func (p *Planes) scratchToTurn() *[simd.TurnWords]uint64 {
+	if *p.turning == nil {
+		*p.turning = memory.Aligned[uint64](simd.TurnWords)
+	}
+	return (*[simd.TurnWords]uint64)(*p.turning)
+}
+
 func (p *Planes) loadDirectly(src Rows, first int) {
-	stride := src.Stride()
-	for done := 0; done < stride; {
+	for done, stride := 0, src.Stride(); done < stride; {
 		at, words := window(done, stride)
-		simd.Deal(p.planesOf(at, words), src.Data[first*stride+at:], stride)
-		simd.Transpose(p.planesOf(at, words), simd.Wide)
+		simd.ToPlanes(p.planesOf(at, words), src.Data[first*stride+at:], stride, ahead(at, stride), p.scratchToTurn())
 		done = at + 8*words
 	}
 	clear(p.Data[src.Bits*simd.Wide:])
 }
 
 func (p *Planes) storeDirectly(dst Rows, first int) {
-	var scratch [64 * simd.Quad * simd.Wide]uint64
-	stride := dst.Stride()
-	for done := 0; done < stride; {
+	for done, stride := 0, dst.Stride(); done < stride; {
 		at, words := window(done, stride)
+		simd.ToRows(p.planesOf(at, words), dst.Data[first*stride+at:], stride, ahead(at, stride), p.scratchToTurn())
 		done = at + 8*words
-		tiles := p.planesOf(at, words)
-		if next, _ := window(done, stride); next < done && done < stride { // whose planes must stay as they are
-			tiles = scratch[:copy(scratch[:], tiles)]
-		}
-		simd.Transpose(tiles, simd.Wide)
-		simd.Collect(tiles, dst.Data[first*stride+at:], stride)
 	}
 }

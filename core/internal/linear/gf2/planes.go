@@ -14,18 +14,20 @@ type Planes struct {
 	Width int
 	words int    // in one shot
 	rows  Vector // Width shots on their way in or out
+	// turning is made on first use, and shared with views.
+	turning *[]uint64
 }
 
 // NewPlanes returns zeros for 64·width shots of the given length. width is 1 or simd.Wide.
 func NewPlanes(length, width int) *Planes {
 	words := Words(length)
-	return &Planes{memory.Aligned[uint64](64 * words * width), width, words, memory.Make[uint64](words * width)}
+	return &Planes{memory.Aligned[uint64](64 * words * width), width, words, memory.Make[uint64](words * width), new([]uint64)}
 }
 
 // First returns a view of the first planes, for shots of that length. Loading it also clears the planes of its padding.
 func (p *Planes) First(length int) *Planes {
 	words := Words(length)
-	return &Planes{p.Data[:64*words*p.Width], p.Width, words, p.rows[:words*p.Width]}
+	return &Planes{p.Data[:64*words*p.Width], p.Width, words, p.rows[:words*p.Width], p.turning}
 }
 
 // Plane returns the words of plane i.
@@ -65,21 +67,10 @@ func (p *Planes) Clear(chosen simd.Mask) {
 	}
 }
 
-// Occupied lists the places in Data of the words that have a 1 in a chosen lane. list needs room for them all.
-func (p *Planes) Occupied(chosen simd.Mask, list []int32) []int32 {
-	list, count := list[:len(p.Data)], 0
-	for i := 0; i < len(p.Data); i += p.Width {
-		if p.Width == simd.Wide {
-			if d := (*simd.Mask)(p.Data[i:]); d[0]|d[1]|d[2]|d[3]|d[4]|d[5]|d[6]|d[7] == 0 {
-				continue
-			}
-		}
-		for w, word := range p.Data[i : i+p.Width] {
-			list[count] = int32(i + w)
-			count += Count(word&chosen[w&(simd.Wide-1)] != 0)
-		}
-	}
-	return list[:count]
+// Occupied lists the places in Data of the words that have a 1 in a chosen lane. marks needs a bit for each word.
+func (p *Planes) Occupied(chosen simd.Mask, marks Vector, list []int32) []int32 {
+	simd.MarkWords(marks, p.Data, p.Width, &chosen)
+	return marks.AppendOnes(list[:0])
 }
 
 // Load fills the first count lanes with the shots of src from first on, and clears the others.

@@ -8,10 +8,10 @@ package simd
 func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
-func sweepAllAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+func thinAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64) int
 
 //go:noescape
-func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
+func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, unsatisfied *uint64, violated *uint64)
 
 //go:noescape
 func xorRowsAVX2(dst *uint64, src *uint64, start *int32, index *int32, count int)
@@ -44,10 +44,10 @@ func inactivateAVX2(erased *uint64, symbols *uint64, notes *uint64, start *int32
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
-func sweepAllAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, end *int32) int
+func thinAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64) int
 
 //go:noescape
-func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, count int, unsatisfied *uint64, violated *uint64)
+func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, unsatisfied *uint64, violated *uint64)
 
 //go:noescape
 func xorRowsAVX512(dst *uint64, src *uint64, start *int32, index *int32, count int)
@@ -101,7 +101,7 @@ func replayAVX2(rows *uint64, sums *uint64, steps *uint16, count int, targets *u
 func eliminateAVX2(words *uint64, height int, count int, row int, bit uint64)
 
 //go:noescape
-func dealAVX2(tiles *uint64, rows *byte, stride int)
+func toPlanesAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
 
 //go:noescape
-func collectAVX2(tiles *uint64, rows *byte, stride int)
+func toRowsAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)

@@ -11,17 +11,14 @@ const noAssembly = "this build has no assembly"
 func sweepAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int   { panic(noAssembly) }
 func sweepAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int { panic(noAssembly) }
 
-func sweepAllAVX2(_, _, _ *uint64, _, _, _ *int32) int   { panic(noAssembly) }
-func sweepAllAVX512(_, _, _ *uint64, _, _, _ *int32) int { panic(noAssembly) }
+func thinAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *byte, _ *uint64) int   { panic(noAssembly) }
+func thinAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *byte, _ *uint64) int { panic(noAssembly) }
 
 func markAVX2(_, _, _ *uint64, _ int)   { panic(noAssembly) }
 func markAVX512(_, _, _ *uint64, _ int) { panic(noAssembly) }
 
-func sweepShortAVX2(_, _, _ *uint64, _, _, _ *int32) int   { panic(noAssembly) }
-func sweepShortAVX512(_, _, _ *uint64, _, _, _ *int32) int { panic(noAssembly) }
-
-func settleAVX2(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64)   { panic(noAssembly) }
-func settleAVX512(_, _, _ *uint64, _, _ *int32, _ int, _, _ *uint64) { panic(noAssembly) }
+func settleAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _, _ *uint64)   { panic(noAssembly) }
+func settleAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _, _ *uint64) { panic(noAssembly) }
 
 func xorRowsAVX2(_, _ *uint64, _, _ *int32, _ int)   { panic(noAssembly) }
 func xorRowsAVX512(_, _ *uint64, _, _ *int32, _ int) { panic(noAssembly) }
@@ -54,7 +51,7 @@ func inactivateAVX512(_, _, _ *uint64, _, _ *int32, _ int, _ uint64, _, _ *uint6
 
 func replayAVX2(_, _ *uint64, _ *uint16, _ int, _ *uint16, _ int) { panic(noAssembly) }
 func eliminateAVX2(_ *uint64, _, _, _ int, _ uint64)              { panic(noAssembly) }
-func dealAVX2(*uint64, *byte, int)                                { panic(noAssembly) }
-func collectAVX2(*uint64, *byte, int)                             { panic(noAssembly) }
+func toPlanesAVX2(*uint64, *byte, int, int, *uint64)              { panic(noAssembly) }
+func toRowsAVX2(*uint64, *byte, int, int, *uint64)                { panic(noAssembly) }
 func belowAVX2(_ *uint32, _ *int16, _ int, _, _ *int16)           { panic(noAssembly) }
 func foldRowsAVX2(_, _ *uint64, _ int, _ *uint64, _ int)          { panic(noAssembly) }

@@ -83,48 +83,67 @@ func sweep[P plane](s *Shots, h Sparse, checks, changed []int32) int {
 	return count
 }
 
-// HasSweepAll reports whether SweepAll is faster than Sweep for these shots.
-func HasSweepAll(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) <= cachedWords }
+// IsWorthThinning reports whether Thin is faster than Sweep for these shots.
+func IsWorthThinning(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) <= cachedWords }
 
-// SweepAll is Sweep over all the checks of h. It saves half the time by not noting what changed, and returns the number
-// of checks that peeled in some lane. changed is only scratch space.
-func SweepAll(s *Shots, h Sparse, changed []int32) (fired int) {
-	switch level := levelFor(s.Width); {
-	case h.rows() == 0:
+// Thin is Sweep in half the time, as it doesn't note which variables changed. It sets a check's byte of isOpen to whether
+// that is left with an erased variable in some lane, adds the lanes to violated in which it finds a check closed and not
+// met, and returns the number of checks that peeled in some lane.
+func Thin(s *Shots, h Sparse, checks []int32, isOpen []uint8, violated *Mask) (fired int) {
+	switch level, isOpen := levelFor(s.Width), isOpen[:h.rows()]; {
+	case len(checks) == 0:
 	case level == AVX512:
-		return sweepAllAVX512(first(s.Erased), first(s.Value), first(s.Syndrome), first(h.Start), first(h.Index), &h.Start[h.rows()])
+		return thinAVX512(first(s.Erased), first(s.Value), first(s.Syndrome),
+			first(h.Start), first(h.Index), first(checks), len(checks), first(isOpen), &violated[0])
 	case level == AVX2:
-		return sweepAllAVX2(first(s.Erased), first(s.Value), first(s.Syndrome), first(h.Start), first(h.Index), &h.Start[h.rows()])
+		return thinAVX2(first(s.Erased), first(s.Value), first(s.Syndrome),
+			first(h.Start), first(h.Index), first(checks), len(checks), first(isOpen), &violated[0])
 	}
-	for c := range int32(h.rows()) {
-		fired += min(1, Sweep(s, h, []int32{c}, changed))
+	for _, c := range checks {
+		var dangling, open uint64
+		for w := range s.Width {
+			var once, twice uint64
+			parity := s.Syndrome[int(c)*s.Width+w]
+			for _, v := range h.row(int(c)) {
+				at := int(v)*s.Width + w
+				once, twice, parity = once|s.Erased[at], twice|once&s.Erased[at], parity^s.Value[at]
+			}
+			for _, v := range h.row(int(c)) {
+				at := int(v)*s.Width + w
+				s.Value[at] |= s.Erased[at] & parity &^ twice
+				s.Erased[at] &= twice
+			}
+			violated[w] |= parity &^ once
+			dangling, open = dangling|once&^twice, open|twice
+		}
+		fired, isOpen[c] = fired+int(min(dangling, 1)), uint8(min(open, 1))
 	}
 	return fired
 }
 
-// Settle turns Syndrome into the residual syndrome. It returns the lanes where that is not zero, and those
-// where it is set on a check with no erased variable left.
-func Settle(s *Shots, h Sparse) (unsatisfied, violated Mask) {
+// Settle turns Syndrome into the residual syndrome at the given checks. It returns the lanes where that is not zero, and
+// those where it is set on a check with no erased variable left.
+func Settle(s *Shots, h Sparse, checks []int32) (unsatisfied, violated Mask) {
 	switch level := levelFor(s.Width); {
-	case h.rows() == 0:
+	case len(checks) == 0:
 	case level == AVX512:
 		settleAVX512(first(s.Erased), first(s.Value), first(s.Syndrome),
-			first(h.Start), first(h.Index), h.rows(), &unsatisfied[0], &violated[0])
+			first(h.Start), first(h.Index), first(checks), len(checks), &unsatisfied[0], &violated[0])
 	case level == AVX2:
 		settleAVX2(first(s.Erased), first(s.Value), first(s.Syndrome),
-			first(h.Start), first(h.Index), h.rows(), &unsatisfied[0], &violated[0])
+			first(h.Start), first(h.Index), first(checks), len(checks), &unsatisfied[0], &violated[0])
 	case s.Width == Wide:
-		return settle[wide](s, h)
+		return settle[wide](s, h, checks)
 	default:
-		return settle[narrow](s, h)
+		return settle[narrow](s, h, checks)
 	}
 	return unsatisfied, violated
 }
 
-func settle[P plane](s *Shots, h Sparse) (unsatisfied, violated Mask) {
+func settle[P plane](s *Shots, h Sparse, checks []int32) (unsatisfied, violated Mask) {
 	erased, value, syndrome := planes[P](s.Erased), planes[P](s.Value), planes[P](s.Syndrome)
-	for c := range h.rows() {
-		row := h.row(c)
+	for _, c := range checks {
+		row := h.row(int(c))
 		for w := range len(syndrome[c]) {
 			parity, open := syndrome[c][w], uint64(0)
 			for _, v := range row {

@@ -112,7 +112,7 @@ func TestGraphKernelsAgreeWithOneShotAtATime(t *testing.T) {
 				require.Equal(t, differs, slices.Contains(changed[:count], int32(v)))
 			}
 		}
-		unsatisfied, violated := simd.Settle(&shots, rows)
+		unsatisfied, violated := simd.Settle(&shots, rows, checks)
 
 		require.Zero(t, violated)
 		for l := range 64 * width {

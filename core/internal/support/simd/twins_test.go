@@ -28,14 +28,20 @@ func rowsOfWeight(most int) (h simd.Sparse) {
 	return h
 }
 
-func TestSweepAllEqualsItsTwin(t *testing.T) {
+func TestThinEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
 		shots := simd.Shots{Width: simd.Wide, Erased: randomWords(1, 800), Value: randomWords(2, 800), Syndrome: randomWords(3, 560)}
 		for i, word := range shots.Erased {
 			shots.Value[i] &^= word
 		}
-		changed := make([]int32, 100)
-		return []any{simd.SweepAll(&shots, rowsOfWeight(14), changed), simd.SweepAll(&shots, rowsOfWeight(8), changed), shots}
+		var results []any
+		for _, h := range []simd.Sparse{rowsOfWeight(14), rowsOfWeight(8), rowsOfWeight(2)} {
+			for c := range int32(35) {
+				isOpen, violated := make([]uint8, 70), simd.Mask{1}
+				results = append(results, simd.Thin(&shots, h, []int32{c, 69 - c}, isOpen, &violated), isOpen, violated)
+			}
+		}
+		return append(results, shots)
 	})
 }
 

@@ -10,14 +10,14 @@ import (
 func transpose(s isa) {
 	s.begin("transpose", "func(tile *uint64)")
 	for _, gap := range []int{8, 1} {
-		var masks [3]reg.VecVirtual
-		for stage := range masks {
-			masks[stage] = s.broadcast(^uint64(0) / (1<<(gap<<stage) + 1))
-		}
-		group := argument("tile")
+		masks, group := butterflyMasks(s, gap), argument("tile")
 		times(8, func() {
 			for part := 0; part < planeBytes; part += s.bytes {
-				butterflies(s, Mem{Base: group, Disp: part}, gap, masks)
+				var places [8]Mem
+				for i := range places {
+					places[i] = Mem{Base: group, Disp: part + i*gap*planeBytes}
+				}
+				butterflies(s, places, places, gap, masks)
 			}
 			ADDQ(U32(8/gap*planeBytes), group)
 		})
@@ -25,11 +25,18 @@ func transpose(s isa) {
 	s.end()
 }
 
-func butterflies(s isa, first Mem, gap int, masks [3]reg.VecVirtual) {
+func butterflyMasks(s isa, gap int) (masks [3]reg.VecVirtual) {
+	for stage := range masks {
+		masks[stage] = s.broadcast(^uint64(0) / (1<<(gap<<stage) + 1))
+	}
+	return masks
+}
+
+func butterflies(s isa, from, to [8]Mem, gap int, masks [3]reg.VecVirtual) {
 	var rows [8]reg.VecVirtual
 	for i := range rows {
 		rows[i] = s.register()
-		s.move(first.Offset(i*gap*planeBytes), rows[i])
+		s.move(from[i], rows[i])
 	}
 	for stage, mask := range masks {
 		for i, low := range rows {
@@ -46,7 +53,7 @@ func butterflies(s isa, first Mem, gap int, masks [3]reg.VecVirtual) {
 		}
 	}
 	for i, row := range rows {
-		s.move(row, first.Offset(i*gap*planeBytes))
+		s.move(row, to[i])
 	}
 }
 

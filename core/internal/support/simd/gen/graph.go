@@ -74,22 +74,24 @@ func sweep(s isa) {
 }
 
 func settle(s isa) {
-	s.begin("settle", "func(erased, value, syndrome *uint64, start, index *int32, count int, unsatisfied, violated *uint64)")
+	s.begin("settle", "func(erased, value, syndrome *uint64, start, index, checks *int32, count int, unsatisfied, violated *uint64)")
 	erased, value, syndrome := argument("erased"), argument("value"), argument("syndrome")
-	start, index := argument("start"), argument("index")
+	start, index, checks := argument("start"), argument("index"), argument("checks")
 	unsatisfied, violated := s.zeros(), s.zeros()
 	repeat(argument("count"), func() {
-		parity, open := s.load(s.at(syndrome, nil)), s.zeros()
-		overRow(Mem{Base: start}, index, func(offset reg.GPVirtual, _ Mem) {
+		check, own := GP64(), GP64()
+		MOVLQZX(Mem{Base: checks}, check)
+		IMUL3Q(U32(planeBytes), check, own)
+		parity, open := s.load(s.at(syndrome, own)), s.zeros()
+		overRow(Mem{Base: start, Index: check, Scale: 4}, index, func(offset reg.GPVirtual, _ Mem) {
 			each(s.xor, s.at(value, offset), parity, parity)
 			each(s.or, s.at(erased, offset), open, open)
 		})
-		s.store(parity, s.at(syndrome, nil))
+		s.store(parity, s.at(syndrome, own))
 		each(s.or, parity, unsatisfied, unsatisfied)
 		each(s.andNot, parity, open, parity)
 		each(s.or, parity, violated, violated)
-		ADDQ(U8(planeBytes), syndrome)
-		ADDQ(U8(4), start)
+		ADDQ(U8(4), checks)
 	})
 	s.store(unsatisfied, s.at(argument("unsatisfied"), nil))
 	s.store(violated, s.at(argument("violated"), nil))
@@ -109,134 +111,4 @@ func combineRows(s isa, name string, instruction func(a, b, to Op)) {
 		ADDQ(U8(4), start)
 	})
 	s.end()
-}
-
-// shortRow is the most variables whose planes fit the registers.
-const shortRow = 8
-
-// sweepAll has a straight run of code for each weight of a short row, which keeps the row's planes in registers.
-func sweepAll(s isa) {
-	s.begin("sweepAll", "func(erased, value, syndrome *uint64, start, index, end *int32) int")
-	erased, toValue, syndrome := argument("erased"), argument("value"), argument("syndrome")
-	start, index, fired := argument("start"), argument("index"), AllocLocal(8)
-	SUBQ(erased, toValue)
-	MOVQ(U32(0), fired)
-	top, next, weight := newLabel("check"), newLabel("nextCheck"), GP32()
-	Label(top)
-	MOVL(Mem{Base: start, Disp: 4}, weight)
-	SUBL(Mem{Base: start}, weight)
-	long := newLabel("long")
-	CMPL(weight, U8(shortRow))
-	JG(LabelRef(long))
-	for length := shortRow; length > 0; length-- {
-		shorter := newLabel("shorter")
-		CMPL(weight, U8(length))
-		JNE(LabelRef(shorter))
-		row := make([]reg.Register, length)
-		for i := range row {
-			at := GP64()
-			MOVLQZX(Mem{Base: index, Disp: 4 * i}, at)
-			SHLQ(U8(planeShift), at)
-			ADDQ(erased, at)
-			row[i] = at
-		}
-		ADDQ(U8(4*length), index)
-		dangling := make(plane, planeBytes/s.bytes)
-		for part := range dangling {
-			dangling[part] = peelShort(s, row, toValue, Mem{Base: syndrome, Disp: part * s.bytes})
-		}
-		count := GP64()
-		XORL(count.As32(), count.As32())
-		s.test(dangling)
-		SETNE(count.As8())
-		ADDQ(count, fired)
-		JMP(LabelRef(next))
-		Label(shorter)
-	}
-	JMP(LabelRef(next))
-	Label(long)
-	peelLong(s, erased, toValue, syndrome, index, weight, fired)
-	Label(next)
-	ADDQ(U8(planeBytes), syndrome)
-	ADDQ(U8(4), start)
-	CMPQ(start, argument("end"))
-	JNE(LabelRef(top))
-	result := GP64()
-	MOVQ(fired, result)
-	Store(result, ReturnIndex(0))
-	s.end()
-}
-
-// peelLong goes over the row twice, and moves index past it.
-func peelLong(s isa, erased, toValue, syndrome, index, weight reg.Register, fired Mem) {
-	length := GP64()
-	MOVL(weight, length.As32())
-	LEAQ(Mem{Base: index, Index: length, Scale: 4}, index)
-	NEGQ(length)
-	overEntries := func(body func(lanes, value plane)) {
-		top, back, at := newLabel("entry"), GP64(), GP64()
-		MOVQ(length, back)
-		Label(top)
-		MOVLQZX(Mem{Base: index, Index: back, Scale: 4}, at)
-		SHLQ(U8(planeShift), at)
-		ADDQ(erased, at)
-		body(s.at(at, nil), s.at(at, toValue))
-		INCQ(back)
-		JNZ(LabelRef(top))
-	}
-	once, twice, parity := s.zeros(), s.zeros(), s.load(s.at(syndrome, nil))
-	overEntries(func(from, value plane) {
-		lanes, again := s.load(from), s.plane()
-		each(s.and, lanes, once, again)
-		each(s.or, again, twice, twice)
-		each(s.or, lanes, once, once)
-		each(s.xor, value, parity, parity)
-	})
-	each(s.andNot, once, twice, once)
-	s.test(once)
-	skip := newLabel("noneDangling")
-	JZ(LabelRef(skip))
-	INCQ(fired)
-	each(s.andNot, parity, twice, parity)
-	overEntries(func(from, value plane) {
-		lanes, found := s.load(from), s.plane()
-		each(s.and, lanes, parity, found)
-		each(s.or, value, found, found)
-		each(s.and, lanes, twice, lanes)
-		s.store(found, value)
-		s.store(lanes, from)
-	})
-	Label(skip)
-}
-
-// peelShort works on one register's worth of lanes, which lie as far into each plane as syndrome does.
-func peelShort(s isa, row []reg.Register, toValue reg.Register, syndrome Mem) (dangling reg.VecVirtual) {
-	valueOf := func(at reg.Register) Mem { return Mem{Base: at, Index: toValue, Scale: 1, Disp: syndrome.Disp} }
-	lanes, once, twice, parity := make([]reg.VecVirtual, len(row)), s.register(), s.register(), s.register()
-	s.move(syndrome, parity)
-	s.xor(twice, twice, twice)
-	for i, at := range row {
-		lanes[i] = s.register()
-		s.move(Mem{Base: at, Disp: syndrome.Disp}, lanes[i])
-		s.xor(valueOf(at), parity, parity)
-		if i == 0 {
-			s.move(lanes[i], once)
-			continue
-		}
-		again := s.register()
-		s.and(lanes[i], once, again)
-		s.or(again, twice, twice)
-		s.or(lanes[i], once, once)
-	}
-	s.andNot(parity, twice, parity)
-	for i, at := range row {
-		found := s.register()
-		s.and(lanes[i], parity, found)
-		s.or(valueOf(at), found, found)
-		s.move(found, valueOf(at))
-		s.and(lanes[i], twice, lanes[i])
-		s.move(lanes[i], Mem{Base: at, Disp: syndrome.Disp})
-	}
-	s.andNot(once, twice, once)
-	return once
 }

@@ -10,7 +10,7 @@ func main() {
 	build.ConstraintExpr("amd64,!noasm")
 	for _, set := range []isa{avx2, avx512} {
 		sweep(set)
-		sweepAll(set)
+		thin(set)
 		settle(set)
 		combineRows(set, "xorRows", set.xor)
 		combineRows(set, "orRows", set.or)
@@ -31,7 +31,7 @@ func main() {
 	foldRows(avx2)
 	replay(avx2)
 	eliminate(avx2)
-	deal(avx2, "deal", true)
-	deal(avx2, "collect", false)
+	turn(avx2, "toPlanes", true)
+	turn(avx2, "toRows", false)
 	build.Generate()
 }
