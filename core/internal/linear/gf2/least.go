@@ -26,11 +26,14 @@ type Least struct {
 	IsTooFree bool
 
 	symbols, constant, words, height int
-	equations, kernel                []uint64
+	equations, kernel, sliced        []uint64
 	pivots                           []pivot
 	isBound, sum                     Vector
 	probes                           []probe
 }
+
+// fewVectors are faster to substitute one by one.
+const fewVectors = 8
 
 type pivot struct{ row, symbol int32 }
 
@@ -113,6 +116,13 @@ func (l *Least) substitute(pivots []pivot) {
 			all[at+w] = free & -free
 		}
 	}
+	l.Solution, l.kernel, l.probes = all[:words], all[words:], l.probes[:0]
+	if words > 1 && vectors > fewVectors {
+		for first := 0; first < vectors; first += 64 {
+			l.substituteSliced(pivots, all[first*words:min(first+64, vectors)*words])
+		}
+		return
+	}
 	for i, p := range slices.Backward(pivots) {
 		if i&255 == 255 {
 			l.Stop.Poll()
@@ -132,7 +142,33 @@ func (l *Least) substitute(pivots []pivot) {
 			all[at] |= uint64(rest.Dot(all[at:])) << shift
 		}
 	}
-	l.Solution, l.kernel, l.probes = all[:words], all[words:], l.probes[:0]
+}
+
+// substituteSliced takes up to 64 vectors at once, one to each bit of a word. Each starts with a single 1.
+func (l *Least) substituteSliced(pivots []pivot, vectors Vector) {
+	if len(pivots) == 0 {
+		return
+	}
+	words, end := l.words, int(pivots[0].row)/simd.Quad*simd.Quad+simd.Quad
+	l.sliced = memory.Zeroed(l.sliced, end+64*words)
+	sums, values := l.sliced[:end], l.sliced[end:]
+	for at, word := range vectors {
+		if word != 0 {
+			simd.AddWhere(sums, l.equations[at%words*l.height:], word, 1<<(at/words))
+		}
+	}
+	for i, p := range slices.Backward(pivots) {
+		if i&255 == 255 {
+			l.Stop.Poll()
+		}
+		from := int(p.row) / simd.Quad * simd.Quad
+		values[p.symbol] = sums[p.row]
+		simd.AddWhere(sums[from:], l.equations[int(p.symbol>>6)*l.height+from:], 1<<(p.symbol&63), sums[p.row])
+	}
+	simd.Transpose(values, 1)
+	for at := range vectors {
+		vectors[at] |= values[at%words*64+at/words]
+	}
 }
 
 // Kernel holds a basis of the differences between solutions, each as long as Solution.

@@ -101,6 +101,9 @@ func replayAVX2(rows *uint64, sums *uint64, steps *uint16, count int, targets *u
 func eliminateAVX2(words *uint64, height int, count int, row int, bit uint64)
 
 //go:noescape
+func addWhereAVX2(sums *uint64, words *uint64, quads int, bit uint64, value uint64)
+
+//go:noescape
 func toPlanesAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
 
 //go:noescape

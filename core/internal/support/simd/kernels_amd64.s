@@ -3870,32 +3870,277 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	MOVQ         height+8(FP), CX
 	MOVQ         count+16(FP), DX
 	MOVQ         row+24(FP), BX
-	SHLQ         $0x03, CX
 	MOVQ         bit+32(FP), SI
 	VMOVQ        SI, X0
 	VPBROADCASTQ X0, Y0
+	SHLQ         $0x03, CX
 	MOVQ         DX, SI
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-repeat132:
+words132:
+	CMPQ         DX, $0x06
+	JL           fewerWords133
+	SUBQ         $0x06, DX
 	SUBQ         CX, SI
+	MOVQ         SI, R8
+	VPBROADCASTQ (SI)(BX*8), Y1
+	SUBQ         CX, SI
+	MOVQ         SI, R9
+	VPBROADCASTQ (SI)(BX*8), Y2
+	SUBQ         CX, SI
+	MOVQ         SI, R10
+	VPBROADCASTQ (SI)(BX*8), Y3
+	SUBQ         CX, SI
+	MOVQ         SI, R11
+	VPBROADCASTQ (SI)(BX*8), Y4
+	SUBQ         CX, SI
+	MOVQ         SI, R12
+	VPBROADCASTQ (SI)(BX*8), Y5
+	SUBQ         CX, SI
+	MOVQ         SI, R13
+	VPBROADCASTQ (SI)(BX*8), Y6
+	MOVQ         BX, DI
+	ANDQ         $-4, DI
+
+quad134:
+	VPAND    (AX)(DI*8), Y0, Y7
+	VPCMPEQQ Y0, Y7, Y7
+	VPAND    Y1, Y7, Y8
+	VPXOR    (R8)(DI*8), Y8, Y8
+	VMOVDQU  Y8, (R8)(DI*8)
+	VPAND    Y2, Y7, Y8
+	VPXOR    (R9)(DI*8), Y8, Y8
+	VMOVDQU  Y8, (R9)(DI*8)
+	VPAND    Y3, Y7, Y8
+	VPXOR    (R10)(DI*8), Y8, Y8
+	VMOVDQU  Y8, (R10)(DI*8)
+	VPAND    Y4, Y7, Y8
+	VPXOR    (R11)(DI*8), Y8, Y8
+	VMOVDQU  Y8, (R11)(DI*8)
+	VPAND    Y5, Y7, Y8
+	VPXOR    (R12)(DI*8), Y8, Y8
+	VMOVDQU  Y8, (R12)(DI*8)
+	VPAND    Y6, Y7, Y7
+	VPXOR    (R13)(DI*8), Y7, Y7
+	VMOVDQU  Y7, (R13)(DI*8)
+	SUBQ     $0x04, DI
+	JGE      quad134
+	VMOVQ    X1, (R8)(BX*8)
+	VMOVQ    X2, (R9)(BX*8)
+	VMOVQ    X3, (R10)(BX*8)
+	VMOVQ    X4, (R11)(BX*8)
+	VMOVQ    X5, (R12)(BX*8)
+	VMOVQ    X6, (R13)(BX*8)
+	JMP      words132
+
+fewerWords133:
+words135:
+	CMPQ         DX, $0x05
+	JL           fewerWords136
+	SUBQ         $0x05, DX
+	SUBQ         CX, SI
+	MOVQ         SI, R8
+	VPBROADCASTQ (SI)(BX*8), Y1
+	SUBQ         CX, SI
+	MOVQ         SI, R9
+	VPBROADCASTQ (SI)(BX*8), Y2
+	SUBQ         CX, SI
+	MOVQ         SI, R10
+	VPBROADCASTQ (SI)(BX*8), Y3
+	SUBQ         CX, SI
+	MOVQ         SI, R11
+	VPBROADCASTQ (SI)(BX*8), Y4
+	SUBQ         CX, SI
+	MOVQ         SI, R12
+	VPBROADCASTQ (SI)(BX*8), Y5
+	MOVQ         BX, DI
+	ANDQ         $-4, DI
+
+quad137:
+	VPAND    (AX)(DI*8), Y0, Y6
+	VPCMPEQQ Y0, Y6, Y6
+	VPAND    Y1, Y6, Y7
+	VPXOR    (R8)(DI*8), Y7, Y7
+	VMOVDQU  Y7, (R8)(DI*8)
+	VPAND    Y2, Y6, Y7
+	VPXOR    (R9)(DI*8), Y7, Y7
+	VMOVDQU  Y7, (R9)(DI*8)
+	VPAND    Y3, Y6, Y7
+	VPXOR    (R10)(DI*8), Y7, Y7
+	VMOVDQU  Y7, (R10)(DI*8)
+	VPAND    Y4, Y6, Y7
+	VPXOR    (R11)(DI*8), Y7, Y7
+	VMOVDQU  Y7, (R11)(DI*8)
+	VPAND    Y5, Y6, Y6
+	VPXOR    (R12)(DI*8), Y6, Y6
+	VMOVDQU  Y6, (R12)(DI*8)
+	SUBQ     $0x04, DI
+	JGE      quad137
+	VMOVQ    X1, (R8)(BX*8)
+	VMOVQ    X2, (R9)(BX*8)
+	VMOVQ    X3, (R10)(BX*8)
+	VMOVQ    X4, (R11)(BX*8)
+	VMOVQ    X5, (R12)(BX*8)
+	JMP      words135
+
+fewerWords136:
+words138:
+	CMPQ         DX, $0x04
+	JL           fewerWords139
+	SUBQ         $0x04, DX
+	SUBQ         CX, SI
+	MOVQ         SI, R8
+	VPBROADCASTQ (SI)(BX*8), Y1
+	SUBQ         CX, SI
+	MOVQ         SI, R9
+	VPBROADCASTQ (SI)(BX*8), Y2
+	SUBQ         CX, SI
+	MOVQ         SI, R10
+	VPBROADCASTQ (SI)(BX*8), Y3
+	SUBQ         CX, SI
+	MOVQ         SI, R11
+	VPBROADCASTQ (SI)(BX*8), Y4
+	MOVQ         BX, DI
+	ANDQ         $-4, DI
+
+quad140:
+	VPAND    (AX)(DI*8), Y0, Y5
+	VPCMPEQQ Y0, Y5, Y5
+	VPAND    Y1, Y5, Y6
+	VPXOR    (R8)(DI*8), Y6, Y6
+	VMOVDQU  Y6, (R8)(DI*8)
+	VPAND    Y2, Y5, Y6
+	VPXOR    (R9)(DI*8), Y6, Y6
+	VMOVDQU  Y6, (R9)(DI*8)
+	VPAND    Y3, Y5, Y6
+	VPXOR    (R10)(DI*8), Y6, Y6
+	VMOVDQU  Y6, (R10)(DI*8)
+	VPAND    Y4, Y5, Y5
+	VPXOR    (R11)(DI*8), Y5, Y5
+	VMOVDQU  Y5, (R11)(DI*8)
+	SUBQ     $0x04, DI
+	JGE      quad140
+	VMOVQ    X1, (R8)(BX*8)
+	VMOVQ    X2, (R9)(BX*8)
+	VMOVQ    X3, (R10)(BX*8)
+	VMOVQ    X4, (R11)(BX*8)
+	JMP      words138
+
+fewerWords139:
+words141:
+	CMPQ         DX, $0x03
+	JL           fewerWords142
+	SUBQ         $0x03, DX
+	SUBQ         CX, SI
+	MOVQ         SI, R8
+	VPBROADCASTQ (SI)(BX*8), Y1
+	SUBQ         CX, SI
+	MOVQ         SI, R9
+	VPBROADCASTQ (SI)(BX*8), Y2
+	SUBQ         CX, SI
+	MOVQ         SI, R10
+	VPBROADCASTQ (SI)(BX*8), Y3
+	MOVQ         BX, DI
+	ANDQ         $-4, DI
+
+quad143:
+	VPAND    (AX)(DI*8), Y0, Y4
+	VPCMPEQQ Y0, Y4, Y4
+	VPAND    Y1, Y4, Y5
+	VPXOR    (R8)(DI*8), Y5, Y5
+	VMOVDQU  Y5, (R8)(DI*8)
+	VPAND    Y2, Y4, Y5
+	VPXOR    (R9)(DI*8), Y5, Y5
+	VMOVDQU  Y5, (R9)(DI*8)
+	VPAND    Y3, Y4, Y4
+	VPXOR    (R10)(DI*8), Y4, Y4
+	VMOVDQU  Y4, (R10)(DI*8)
+	SUBQ     $0x04, DI
+	JGE      quad143
+	VMOVQ    X1, (R8)(BX*8)
+	VMOVQ    X2, (R9)(BX*8)
+	VMOVQ    X3, (R10)(BX*8)
+	JMP      words141
+
+fewerWords142:
+words144:
+	CMPQ         DX, $0x02
+	JL           fewerWords145
+	SUBQ         $0x02, DX
+	SUBQ         CX, SI
+	MOVQ         SI, R8
+	VPBROADCASTQ (SI)(BX*8), Y1
+	SUBQ         CX, SI
+	MOVQ         SI, R9
+	VPBROADCASTQ (SI)(BX*8), Y2
+	MOVQ         BX, DI
+	ANDQ         $-4, DI
+
+quad146:
+	VPAND    (AX)(DI*8), Y0, Y3
+	VPCMPEQQ Y0, Y3, Y3
+	VPAND    Y1, Y3, Y4
+	VPXOR    (R8)(DI*8), Y4, Y4
+	VMOVDQU  Y4, (R8)(DI*8)
+	VPAND    Y2, Y3, Y3
+	VPXOR    (R9)(DI*8), Y3, Y3
+	VMOVDQU  Y3, (R9)(DI*8)
+	SUBQ     $0x04, DI
+	JGE      quad146
+	VMOVQ    X1, (R8)(BX*8)
+	VMOVQ    X2, (R9)(BX*8)
+	JMP      words144
+
+fewerWords145:
+words147:
+	CMPQ         DX, $0x01
+	JL           fewerWords148
+	SUBQ         $0x01, DX
+	SUBQ         CX, SI
+	MOVQ         SI, R8
 	VPBROADCASTQ (SI)(BX*8), Y1
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
-	MOVQ         (SI)(BX*8), R8
 
-quad133:
+quad149:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
-	VPXOR    (SI)(DI*8), Y2, Y2
-	VMOVDQU  Y2, (SI)(DI*8)
+	VPXOR    (R8)(DI*8), Y2, Y2
+	VMOVDQU  Y2, (R8)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad133
-	MOVQ     R8, (SI)(BX*8)
+	JGE      quad149
+	VMOVQ    X1, (R8)(BX*8)
+	JMP      words147
+
+fewerWords148:
+	VZEROUPPER
+	RET
+
+// func addWhereAVX2(sums *uint64, words *uint64, quads int, bit uint64, value uint64)
+// Requires: AVX, AVX2
+TEXT ·addWhereAVX2(SB), NOSPLIT, $0-40
+	MOVQ         sums+0(FP), AX
+	MOVQ         words+8(FP), CX
+	MOVQ         bit+24(FP), DX
+	VMOVQ        DX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         value+32(FP), DX
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	SUBQ         AX, CX
+	MOVQ         quads+16(FP), DX
+
+repeat150:
+	VPAND    (AX)(CX*1), Y0, Y2
+	VPCMPEQQ Y0, Y2, Y2
+	VPAND    Y1, Y2, Y2
+	VPXOR    (AX), Y2, Y2
+	VMOVDQU  Y2, (AX)
+	ADDQ     $0x20, AX
 	DECQ     DX
-	JNZ      repeat132
+	JNZ      repeat150
 	VZEROUPPER
 	RET
 
@@ -3919,7 +4164,7 @@ TEXT ·toPlanesAVX2(SB), NOSPLIT, $64-40
 	VPBROADCASTQ X2, Y2
 	MOVQ         $0x00000040, SI
 
-repeat134:
+repeat151:
 	PREFETCHT1 (AX)
 	PREFETCHT1 64(AX)
 	ADDQ       $0x00000080, AX
@@ -4029,12 +4274,12 @@ repeat134:
 	VMOVDQU    Y10, 224(BX)
 	ADDQ       $0x00000100, BX
 	DECQ       SI
-	JNZ        repeat134
+	JNZ        repeat151
 	MOVQ       planes+0(FP), CX
 	MOVQ       scratch+32(FP), DX
 	MOVQ       $0x00000008, BX
 
-repeat135:
+repeat152:
 	PREFETCHT1     (AX)
 	PREFETCHT1     64(AX)
 	PREFETCHT1     128(AX)
@@ -4512,7 +4757,7 @@ repeat135:
 	ADDQ           $0x20, DX
 	ADDQ           $0x40, CX
 	DECQ           BX
-	JNZ            repeat135
+	JNZ            repeat152
 	VZEROUPPER
 	RET
 
@@ -4526,7 +4771,7 @@ TEXT ·toRowsAVX2(SB), NOSPLIT, $64-40
 	MOVQ scratch+32(FP), DX
 	MOVQ $0x00000008, BX
 
-repeat136:
+repeat153:
 	PREFETCHT1     (AX)
 	PREFETCHT1     64(AX)
 	PREFETCHT1     128(AX)
@@ -5004,7 +5249,7 @@ repeat136:
 	ADDQ           $0x20, DX
 	ADDQ           $0x40, CX
 	DECQ           BX
-	JNZ            repeat136
+	JNZ            repeat153
 	MOVQ           rows+8(FP), CX
 	MOVQ           stride+16(FP), DX
 	MOVQ           scratch+32(FP), BX
@@ -5019,7 +5264,7 @@ repeat136:
 	VPBROADCASTQ   X2, Y2
 	MOVQ           $0x00000040, SI
 
-repeat137:
+repeat154:
 	PREFETCHT1 (AX)
 	PREFETCHT1 64(AX)
 	ADDQ       $0x00000080, AX
@@ -5129,6 +5374,6 @@ repeat137:
 	VMOVDQU    Y10, (R14)
 	ADDQ       $0x00000100, BX
 	DECQ       SI
-	JNZ        repeat137
+	JNZ        repeat154
 	VZEROUPPER
 	RET

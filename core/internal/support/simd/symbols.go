@@ -98,3 +98,14 @@ func Eliminate(words []uint64, height, row int, bit uint64) {
 		column[row] = pivot
 	}
 }
+
+// AddWhere adds value to each of sums whose word has bit. Their number is a multiple of Quad.
+func AddWhere(sums, words []uint64, bit, value uint64) {
+	if words = words[:len(sums)]; len(sums) > 0 && active() >= AVX2 {
+		addWhereAVX2(first(sums), first(words), len(sums)/Quad, bit, value)
+		return
+	}
+	for i, word := range words {
+		sums[i] ^= value & -min(word&bit, 1)
+	}
+}

@@ -78,11 +78,18 @@ func TestReplayEqualsItsTwin(t *testing.T) {
 
 func TestEliminateEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
-		words := randomWords(1, 3*24)
-		for row := 23; row >= 0; row-- {
-			simd.Eliminate(words, 24, row, words[row]&-words[row])
+		var results []any
+		for count := 1; count < 15; count++ {
+			words, sums := randomWords(1, count*24), randomWords(2, 24)
+			for row := 23; row >= 0; row-- {
+				if bit := words[row] & -words[row]; bit != 0 {
+					simd.AddWhere(sums, words, bit, words[23])
+					simd.Eliminate(words, 24, row, bit)
+				}
+			}
+			results = append(results, words, sums)
 		}
-		return words
+		return results
 	})
 }
 

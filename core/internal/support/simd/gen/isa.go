@@ -74,8 +74,13 @@ func (s isa) andNot(a, b, to Op) {
 
 // broadcast returns a register with the constant in each word.
 func (s isa) broadcast(word uint64) reg.VecVirtual {
-	scalar, low, all := GP64(), XMM(), s.register()
+	scalar := GP64()
 	MOVQ(U64(word), scalar)
+	return s.spread(scalar)
+}
+
+func (s isa) spread(scalar reg.Register) reg.VecVirtual {
+	low, all := XMM(), s.register()
 	VMOVQ(scalar, low)
 	VPBROADCASTQ(low, all)
 	return all

@@ -31,6 +31,7 @@ func main() {
 	foldRows(avx2)
 	replay(avx2)
 	eliminate(avx2)
+	addWhere(avx2)
 	turn(avx2, "toPlanes", true)
 	turn(avx2, "toRows", false)
 	build.Generate()

@@ -115,32 +115,63 @@ func replay(s isa) {
 
 func eliminate(s isa) {
 	s.begin("eliminate", "func(words *uint64, height, count, row int, bit uint64)")
-	first, bytes, count, row, bit := argument("words"), argument("height"), argument("count"), argument("row"), YMM()
+	first, bytes, count, row, bit := argument("words"), argument("height"), argument("count"), argument("row"), s.spread(argument("bit"))
 	SHLQ(U8(3), bytes)
-	low, words, below := XMM(), GP64(), GP64()
-	VMOVQ(argument("bit"), low)
-	VPBROADCASTQ(low, bit)
+	words, below := GP64(), GP64()
 	MOVQ(count, words)
 	IMULQ(bytes, words)
 	ADDQ(first, words)
-	repeat(count, func() {
-		SUBQ(bytes, words)
-		pivot, top := YMM(), newLabel("quad")
-		VPBROADCASTQ(Mem{Base: words, Index: row, Scale: 8}, pivot)
+	// Words that go together share the test of the first word, which so must be in the last group.
+	for together := mostTogether; together > 0; together-- {
+		again, fewer := newLabel("words"), newLabel("fewerWords")
+		Label(again)
+		CMPQ(count, U8(together))
+		JL(LabelRef(fewer))
+		SUBQ(U8(together), count)
+		columns, pivots := make([]reg.Register, together), make([]reg.VecVirtual, together)
+		for i := range columns {
+			columns[i], pivots[i] = GP64(), YMM()
+			SUBQ(bytes, words)
+			MOVQ(words, columns[i])
+			VPBROADCASTQ(Mem{Base: words, Index: row, Scale: 8}, pivots[i])
+		}
 		MOVQ(row, below)
 		ANDQ(I8(-4), below)
-		kept := GP64()
-		MOVQ(Mem{Base: words, Index: row, Scale: 8}, kept)
+		top, has := newLabel("quad"), YMM()
 		Label(top)
-		added, at := YMM(), Mem{Base: words, Index: below, Scale: 8}
-		VPAND(Mem{Base: first, Index: below, Scale: 8}, bit, added)
-		VPCMPEQQ(bit, added, added)
-		VPAND(pivot, added, added)
-		VPXOR(at, added, added)
-		VMOVDQU(added, at)
+		VPAND(Mem{Base: first, Index: below, Scale: 8}, bit, has)
+		VPCMPEQQ(bit, has, has)
+		for i, column := range columns {
+			added, at := YMM(), Mem{Base: column, Index: below, Scale: 8}
+			VPAND(pivots[i], has, added)
+			VPXOR(at, added, added)
+			VMOVDQU(added, at)
+		}
 		SUBQ(U8(4), below)
 		JGE(LabelRef(top))
-		MOVQ(kept, Mem{Base: words, Index: row, Scale: 8})
+		for i, column := range columns {
+			VMOVQ(pivots[i].AsX(), Mem{Base: column, Index: row, Scale: 8})
+		}
+		JMP(LabelRef(again))
+		Label(fewer)
+	}
+	s.end()
+}
+
+const mostTogether = 6
+
+func addWhere(s isa) {
+	s.begin("addWhere", "func(sums, words *uint64, quads int, bit, value uint64)")
+	sums, words, bit, value := argument("sums"), argument("words"), s.spread(argument("bit")), s.spread(argument("value"))
+	SUBQ(sums, words)
+	repeat(argument("quads"), func() {
+		added := YMM()
+		VPAND(Mem{Base: sums, Index: words, Scale: 1}, bit, added)
+		VPCMPEQQ(bit, added, added)
+		VPAND(value, added, added)
+		VPXOR(Mem{Base: sums}, added, added)
+		VMOVDQU(added, Mem{Base: sums})
+		ADDQ(U8(32), sums)
 	})
 	s.end()
 }
