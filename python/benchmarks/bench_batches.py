@@ -10,8 +10,8 @@ from timing import Table, best_time, duration, time_batch, verdict
 from workloads import Shots, code_for
 
 CASES = [  # code, erasure rate, target ratio, shots
-    ("hgp_1600", 0.10, 1500, 65_536),
-    ("b1_882", 0.30, 1200, 65_536),
+    ("hgp_1600", 0.10, 2000, 65_536),
+    ("b1_882", 0.30, 2000, 65_536),
     ("hgp_2025", 0.30, 2000, 32_768),
     ("hgp_10000", 0.30, 6000, 8192),
     ("b1_882", 0.44, 1000, 8192),

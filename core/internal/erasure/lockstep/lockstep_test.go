@@ -80,7 +80,7 @@ func cases() map[string]struct {
 		"stabilizers":      {product, []float64{0.33}, 0.5},
 		"small and large":  {product, []float64{0.3, 0.47}, 0.99},
 		"over 128 symbols": {testcode.Random(rng, 700, 760, 5, 6), []float64{0.85}, 0.2},
-		"much freedom":     {testcode.Random(rng, 200, 340, 5, 6), []float64{0.65, 0.85}, 0.5},
+		"much freedom":     {testcode.Random(rng, 300, 440, 2, 4), []float64{0.8, 0.9}, 0.5},
 		"long rows":        {testcode.Random(rng, 40, 400, 0, 7), []float64{0.12}, 0},
 		"uneven":           {testcode.Random(rng, 101, 190, 0, 5), []float64{0.5, 0.6}, 0.5},
 		"graph":            {testcode.Random(rng, 150, 400, 0, 2), []float64{0.1, 0.5, 1}, 1},

@@ -86,7 +86,7 @@ func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, vi
 		if simd.Pack(l.openBits, l.isOpen); 8*l.openBits.Weight() < 7*len(open) {
 			open = l.openBits.AppendOnes(l.open[:0])
 		}
-		isBusy = 5*fired > 3*len(open)
+		isBusy = 5*fired > 4*len(open)
 	}
 	return open, *l.violated, visits
 }

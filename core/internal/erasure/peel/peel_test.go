@@ -1,6 +1,7 @@
 package peel_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -16,7 +17,7 @@ func TestBothPathsLeaveThePlainResidual(t *testing.T) {
 		for _, width := range []int{1, simd.Wide} {
 			const m, n, shots = 70, 100, 64
 			rng := testcode.Rand(1)
-			h := testcode.Random(rng, m, n, 0, 4)
+			h := testcode.Random(rng, m, n, 0, 4+2*(width%2))
 			syndromes, erasures := gf2.Rows{Bits: m}, gf2.Rows{Bits: n}
 			for range shots {
 				s, e := testcode.Shot(rng, h, rng.Float64())
@@ -70,4 +71,42 @@ func TestAChainThatPeelsAgainstTheSweepTakesLinearWork(t *testing.T) {
 	}
 	require.Less(t, lanes.Peel(nil), 4*n)
 	require.Equal(t, make([]uint64, len(lanes.Erased.Data)), lanes.Erased.Data)
+}
+
+func TestEveryPathFindsTheSameViolations(t *testing.T) {
+	testcode.AtEveryLevel(t, func(t *testing.T) {
+		const m, n, shots = 130, 150, 64 * simd.Wide
+		for _, rate := range []float64{0.01, 0.1, 0.5} {
+			rng := testcode.Rand(2)
+			h := testcode.Random(rng, m, n, 0, 6)
+			syndromes, erasures := gf2.Rows{Bits: m}, gf2.Rows{Bits: n}
+			for shot := range shots {
+				s, e := testcode.Shot(rng, h, rate)
+				s[rng.IntN(m)] ^= byte(shot % 2)
+				syndromes.Data, erasures.Data = append(syndromes.Data, s...), append(erasures.Data, e...)
+			}
+			lanes, single := peel.NewLanes(h, simd.Wide), peel.NewShot(h)
+			require.NoError(t, lanes.Syndrome.Load(syndromes, 0, shots))
+			require.NoError(t, lanes.Erased.Load(erasures, 0, shots))
+			unsatisfied, violated := lanes.PeelAndSettle(nil)
+			for shot := range shots {
+				stoppingSet, values := testcode.Peel(h, syndromes.Row(shot), erasures.Row(shot))
+				var isLeft, isViolated bool
+				residual := testcode.Times(h, values)
+				for c := range int32(m) {
+					residual[c] ^= syndromes.Row(shot)[c]
+					isOpen := slices.ContainsFunc(h.VariablesOf(c), func(v int32) bool { return stoppingSet[v] == 1 })
+					isLeft, isViolated = isLeft || residual[c] == 1, isViolated || residual[c] == 1 && !isOpen
+					require.True(t, violated.Has(shot) || residual[c] == lanes.Syndrome.Bit(c, shot))
+				}
+				require.NoError(t, syndromes.Read(shot, single.Syndrome))
+				require.NoError(t, erasures.Read(shot, single.Erased))
+				single.Begin()
+				single.Peel()
+				aloneLeft, aloneViolated := single.Settle()
+				require.Equal(t, []bool{isLeft, isViolated, isLeft, isViolated},
+					[]bool{unsatisfied.Has(shot), violated.Has(shot), aloneLeft, aloneViolated})
+			}
+		}
+	})
 }

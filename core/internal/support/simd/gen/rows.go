@@ -40,6 +40,7 @@ func turnBits(s isa, toPlanes bool, ahead reg.Register) {
 			MOVQ(rows, at)
 			ADDQ(stride, rows)
 			inRows[i], inScratch[i] = Mem{Base: at}, Mem{Base: scratch, Disp: 32 * i}
+			PREFETCHT0(inRows[i].Offset(64))
 		}
 		if toPlanes {
 			butterflies(s, inRows, inScratch, 1, masks)
