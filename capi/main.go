@@ -28,7 +28,7 @@ type (
 	constDouble = C.const_double
 )
 
-const version = "0.2.0"
+const version = "0.3.0"
 
 // The strings that the library hands out live as long as it does.
 var (
