@@ -20,9 +20,10 @@ type Shot struct {
 	graph  *tanner.Graph
 	checks []check // the graph's, and then the padding
 	// These go by a variable's name, which is its number plus 1. Name 0 is that of a check with no variable left.
-	heads        []head
-	erased, ones []uint8
-	// hasTails says that some variable has more checks than its head.
+	heads                 []head
+	erased, ones, hasTail []uint8
+	// withTail marks the variables that have more checks than their heads.
+	withTail gf2.Vector
 	hasTails bool
 
 	list         []int32
@@ -69,7 +70,9 @@ func NewShot(graph *tanner.Graph) *Shot {
 		heads:    memory.Make[head](n + 1),
 		erased:   memory.Make[uint8](n + 1),
 		ones:     memory.Make[uint8](n + 1),
-		list:     memory.Make[int32](max(n, m)),
+		hasTail:  memory.Make[uint8](n + 1),
+		withTail: memory.Make[uint64](gf2.Words(n)),
+		list:     memory.Make[int32](n),
 		steps:    memory.Make[step](m),
 		later:    memory.Make[step](m),
 		woken:    memory.Make[uint64](gf2.Words(4 * m)),
@@ -81,16 +84,15 @@ func NewShot(graph *tanner.Graph) *Shot {
 		}
 		if name > 0 {
 			checks := graph.ChecksOf(int32(name - 1))
-			s.hasTails = copy(own, checks) < len(checks) || s.hasTails
+			s.hasTail[name] = uint8(gf2.Count(copy(own, checks) < len(checks)))
 		}
 	}
+	simd.Pack(s.withTail, s.hasTail[1:])
+	s.hasTails = s.withTail.Weight() > 0
 	return s
 }
 
-func (s *Shot) tail(name int32) []int32 {
-	checks := s.graph.ChecksOf(name - 1)
-	return checks[min(len(checks), len(head{})):]
-}
+func (s *Shot) tail(v int32) []int32 { return s.graph.ChecksOf(v)[len(head{}):] }
 
 // block returns the checks of one word of Syndrome.
 func (s *Shot) block(word int) *[64]check { return (*[64]check)(s.checks[64*word:]) }
@@ -117,11 +119,11 @@ func (s *Shot) Begin() {
 	for i := range padding {
 		s.checks[len(s.checks)-1-i] = neverDangle
 	}
-	erased := s.Erased.AppendOnes(s.list[:0])
-	s.erase(erased)
-	if s.hasTails {
-		for _, v := range erased {
-			for _, c := range s.tail(v + 1) {
+	s.erase(s.Erased.AppendOnes(s.list[:0]))
+	for w, word := range s.withTail {
+		for word &= s.Erased[w]; word != 0; word &= word - 1 {
+			v := int32(64*w + gf2.Lowest(word))
+			for _, c := range s.tail(v) {
 				s.checks[c] = s.checks[c] ^ check(2*v+2) - oneFewer
 			}
 		}
@@ -219,12 +221,14 @@ func (s *Shot) nextSteps(taken []step) []step {
 }
 
 func (s *Shot) takeTails(taken, next []step) []step {
-	for _, own := range taken {
-		if own.sum == 0 {
+	hasTail := s.hasTail
+	for i := range taken {
+		sum := taken[i].sum
+		if hasTail[sum.name()] == 0 {
 			continue
 		}
-		for _, c := range s.tail(own.sum.name()) {
-			left := s.checks[c] ^ own.sum + oneFewer
+		for _, c := range s.tail(sum.name() - 1) {
+			left := s.checks[c] ^ sum + oneFewer
 			if s.checks[c] = left; left < oneFewer {
 				next = append(next, step{s.heads[left.name()], left})
 			}
