@@ -10,21 +10,33 @@ import chromobius
 import numpy as np
 
 from colour_codes import triangular_memory
-from search_cases import bicycle, count_failures, joint, sample, searching, time_search
+from search_cases import bicycle, colour_code, count_failures, joint, sample, searching, time_search
 from timing import Table, best_time, duration, verdict
 
-FAULTS = ((0.005, 1, 20_480), (0.02, 1, 20_480), (0.005, 0.98, 20_480), (0.02, 0.98, 4096), (0.02, 0.9, 2048))
-"""The rate, the share of erasures, and the shots."""
+CIRCUITS = {
+    "Colour code, d = 5": lambda: colour_code(5, 0),
+    "bb_72, 6 rounds": lambda: bicycle("bb_72", 6),
+    "bb_144, 12 rounds": lambda: bicycle("bb_144", 12),
+}
+CASES = (  # circuit, rate, share of erasures, shots
+    ("Colour code, d = 5", 0.02, 0.9, 20_480),
+    ("bb_72, 6 rounds", 0.02, 0.9, 4096),
+    ("bb_144, 12 rounds", 0.005, 1, 20_480),
+    ("bb_144, 12 rounds", 0.005, 0.98, 20_480),
+    ("bb_144, 12 rounds", 0.03, 0.98, 4096),
+    ("bb_144, 12 rounds", 0.02, 0.9, 4096),
+)
 ROUNDS_TARGET, COLOUR_TARGET = 15, 2
 PROCESS_MEGABYTES, THREAD_MEGABYTES = 4000, 256
 
 
 def run() -> None:
-    table = Table("The search on 12 rounds of bb_144", ["p", "R", "Time", "Failures"])
-    for rate, share, count in FAULTS:
-        circuit = joint(bicycle("bb_144", 12), rate, share)
-        seconds, failures = time_search(searching(circuit), sample(circuit, count))
-        table.row(rate, share, duration(seconds), f"{failures} of {count:,}")
+    table = Table("The search: time (failures)", ["Circuit", "p", "R", "Shots", "search", "search-12"])
+    for name, rate, share, count in CASES:
+        circuit = joint(CIRCUITS[name](), rate, share)
+        shots = sample(circuit, count)
+        runs = time_search(searching(circuit), shots), time_search(searching(circuit, 12), shots, repeats=1)
+        table.row(name, rate, share, f"{count:,}", *(f"{duration(t)} ({failures})" for t, failures in runs))
     _rounds()
     _colour()
     _long_memory()

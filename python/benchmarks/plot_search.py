@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import stim
@@ -14,9 +16,10 @@ from scipy.stats import binomtest
 from search_cases import bicycle, joint, sample, searching, time_search
 from search_peers import PEERS, OneBasis
 from timing import Table, duration
-from workloads import unpack
+from workloads import pack, unpack
 
 EFFORTS = (1, 4, 12)
+TICKS = (0.05, 0.1, 0.2, 0.5)
 CASES = {"90% erasures, p = 0.025": (0.025, 0.9), "No erasures, p = 0.008": (0.008, 0)}
 
 
@@ -27,16 +30,30 @@ class Point(NamedTuple):
     shots: int
 
 
+def with_only(circuit: stim.Circuit, detectors: list[int]) -> stim.Circuit:
+    result, numbers, wanted = stim.Circuit(), itertools.count(), set(detectors)
+    for instruction in circuit.flattened():
+        if instruction.name != "DETECTOR" or next(numbers) in wanted:
+            result.append(instruction)
+    return result
+
+
 def measure(
     plain: stim.Circuit, noise: tuple[float, float], count: int, seconds: float
 ) -> dict[str, list[Point]]:
     """A peer stops early once its time is up. It fails on a shot whose syndrome it misses."""
     circuit = joint(plain, *noise)
     shots, problem = sample(circuit, count), OneBasis(plain, circuit)
-    points = {
-        "qpeel": [Point(f"effort {e}", *time_search(searching(circuit, e), shots), count) for e in EFFORTS]
-    }
     events, flips = unpack(shots.events, circuit.num_detectors), unpack(shots.flips, circuit.num_observables)
+    kept = sorted({*problem.detectors(), *searching(circuit).herald_detectors})
+    ours = {
+        "qpeel": (circuit, shots),
+        "qpeel, one basis": (with_only(circuit, kept), replace(shots, events=pack(events[:, kept]))),
+    }
+    points = {
+        name: [Point(f"effort {e}", *time_search(searching(own, e), seen), count) for e in EFFORTS]
+        for name, (own, seen) in ours.items()
+    }
     for (name, setting), make in PEERS.items():
         decode, used, failures, done = make(problem), 0.0, 0, 0
         while done < count and used < seconds:
@@ -57,17 +74,19 @@ def draw(ax: Axes, points: dict[str, list[Point]]) -> None:
         for p in own:
             interval = binomtest(p.failures, p.shots).proportion_ci()
             ax.vlines(p.seconds, interval.low, interval.high, color=lines[0].get_color(), linewidth=0.8)
-    ax.set(xscale="log", xlabel="Seconds for a shot, on one thread", ylim=(0, None))
+    ax.set(xscale="log", yscale="log", xlabel="Seconds for a shot, on one thread")
+    ax.set_yticks(TICKS, map(str, TICKS))
+    ax.tick_params(which="minor", labelleft=False)
     ax.grid(alpha=0.3)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture")
-    parser.add_argument("--shots", type=int, default=3000)
-    parser.add_argument("--seconds", type=float, default=60, help="the most for each setting of a peer")
+    parser.add_argument("--shots", type=int, default=2000)
+    parser.add_argument("--seconds", type=float, default=70, help="the most for each setting of a peer")
     arguments = parser.parse_args()
-    figure, panels = pyplot.subplots(1, len(CASES), figsize=(9, 3.8), layout="constrained")
+    figure, panels = pyplot.subplots(1, len(CASES), figsize=(10, 3.8), layout="constrained")
     for ax, (title, noise) in zip(panels, CASES.items(), strict=True):
         points = measure(bicycle("bb_72", 6), noise, arguments.shots, arguments.seconds)
         table = Table(title, ["Decoder", "Setting", "Time", "Failures"])
@@ -77,7 +96,7 @@ def main() -> None:
         draw(ax, points)
         ax.set_title(f"bb_72, 6 rounds. {title}", fontsize="medium")
     panels[0].set_ylabel("Failure rate")
-    panels[0].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(arguments.picture, dpi=100)
 
 

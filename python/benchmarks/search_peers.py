@@ -38,6 +38,9 @@ class OneBasis:
         self._strengths = merge @ strength_of_rate(noise.rates)
         self.rates = rate_of_strength(self._strengths).clip(1e-9)
 
+    def detectors(self) -> list[int]:
+        return self._syndrome_map.indices.tolist()
+
     def shot(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         strengths = self._hints @ events
         rates = rate_of_strength(self._strengths + strengths).clip(1e-9, 0.499) if self._hints.nnz else None
