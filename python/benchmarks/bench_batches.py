@@ -9,6 +9,7 @@ from peer import best_ldpc
 from timing import Table, best_time, duration, time_batch, verdict
 from workloads import Shots, code_for
 
+TURNS = 5
 CASES = [  # code, erasure rate, target ratio, shots
     ("hgp_1600", 0.10, 2000, 65_536),
     ("b1_882", 0.30, 2000, 65_536),
@@ -26,11 +27,14 @@ def run() -> None:
     for name, rate, target, count in CASES:
         code, peer = code_for(name), best_ldpc(name, rate)
         shots = Shots.sample(code.hz, rate, count)
-        ours, _ = time_batch(qpeel.ClusterDecoder(code.hz, threads=1), shots)
-        ratio = peer.seconds / ours
+        decoder = qpeel.ClusterDecoder(code.hz, threads=1)
+        # Turn about, so that both meet the machine in the same state. The middle ratio is the typical one.
+        turns = [(time_batch(decoder, shots)[0], peer.time_again()) for _ in range(TURNS)]
+        ours, theirs = sorted(turns, key=lambda turn: turn[1] / turn[0])[TURNS // 2]
+        ratio = theirs / ours
         case = code.name, f"{rate:.2f}"
         goal = f"{target}× {verdict(ratio >= target)}"
-        table.row(*case, duration(ours), duration(peer.seconds), peer.setting, f"{ratio:.0f}×", goal)
+        table.row(*case, duration(ours), duration(theirs), peer.setting, f"{ratio:.0f}×", goal)
         rows.append([*case, *map(duration, [ours, *_variants(code, shots)])])
     table = Table(
         "What each part costs",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import ldpc
@@ -20,6 +21,7 @@ class Peer:
     seconds: float
     """For one shot."""
     setting: str
+    time_again: Callable[[], float]
 
 
 @functools.cache
@@ -39,7 +41,8 @@ def best_ldpc(name: str, rate: float) -> Peer:
     }
     # A short heat picks the two that get a longer run, so slow settings don't use up the time.
     heat = sorted(decoders, key=lambda setting: _time(decoders[setting], shots, budget=0.4))
-    finals = [Peer(_time(decoders[setting], shots, budget=1.5), setting) for setting in heat[:2] * 2]
+    clocks = {setting: functools.partial(_time, decoders[setting], shots, budget=1.5) for setting in heat[:2]}
+    finals = [Peer(clock(), setting, clock) for setting, clock in [*clocks.items()] * 2]
     return min(finals, key=lambda peer: peer.seconds)
 
 

@@ -19,10 +19,10 @@ PANELS = [  # title, the row's first cells, and the columns: ours, and then the 
         ["PyMatching, blind", "fusion-blossom", "PyMatching, rebuilt"],
     ),
     (
-        "Erasures and Pauli errors: bb_72, p = 0.02, R = 0.9",
-        ["`bb_72`", "0.02", "0.9"],
+        "Erasures and Pauli errors: bb_72, p = 0.025, R = 0.9",
+        ["p = 0.025, R = 0.9"],
         ['`"search"`', '`"search-12"`'],
-        ["BP-OSD"],
+        ["BP-OSD-0", "relay-bp"],
     ),
 ]
 
@@ -43,10 +43,10 @@ def draw(ax: Axes, title: str, first_cells: list[str], ours: list[str], peers: l
     names = [name if name == "qpeel" else "qpeel, " + name.strip('`"') for name in ours] + peers
     bars = ax.barh(
         names,
-        [float(number) * UNITS[unit] for number, unit in map(str.split, times)],
+        [float(number) * UNITS[unit] for number, unit, *_ in map(str.split, times)],
         color=["tab:blue"] * len(ours) + ["silver"] * len(peers),
     )
-    ax.bar_label(bars, times, padding=4)
+    ax.bar_label(bars, [time.replace(")", " failures)") for time in times], padding=4)
     ax.invert_yaxis()
     ax.set_title(title, loc="left", fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)
@@ -57,11 +57,11 @@ def main() -> None:
     parser.add_argument("picture")
     heights = [len(ours + peers) for _, _, ours, peers in PANELS]
     figure, axes = pyplot.subplots(
-        len(PANELS), sharex=True, figsize=(7, 4.4), height_ratios=heights, layout="constrained"
+        len(PANELS), sharex=True, figsize=(7.6, 4.6), height_ratios=heights, layout="constrained"
     )
     for ax, panel in zip(axes, PANELS, strict=True):
         draw(ax, *panel)
-    axes[-1].set(xscale="log", xlim=(1e-7, 2), xlabel="Seconds for a shot, on one thread")
+    axes[-1].set(xscale="log", xlim=(1e-7, 5), xlabel="Seconds for a shot, on one thread")
     figure.savefig(parser.parse_args().picture, dpi=100)
 
 

@@ -8,6 +8,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import qpeel
 from qpeel._native import vector_level
 
 
@@ -17,7 +18,7 @@ def main(wanted: list[str]) -> None:
     if not chosen:
         raise SystemExit(f"No benchmark matches {' '.join(wanted)}. There are: {', '.join(names)}.")
     print(
-        f"qpeel {version('qpeel')} ({vector_level()}), ldpc {version('ldpc')}, "
+        f"qpeel {qpeel.__version__} ({vector_level()}), ldpc {version('ldpc')}, "
         f"Python {platform.python_version()}, {platform.machine()}. Times are for one shot."
     )
     for name in chosen:

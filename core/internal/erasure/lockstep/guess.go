@@ -20,8 +20,7 @@ func (s *Solver) isWorthGuessing(lanes simd.Mask) bool {
 }
 
 // guess sets each lane's last erased variable to 0, and peels, again and again. If that ends with the syndrome, no
-// solution is less. It does where the stopping set is a few stabilizers, as most are far below the threshold. It
-// returns the lanes with nothing left erased.
+// solution is less. It does where the stopping set is a few stabilizers. It returns the lanes with nothing left erased.
 func (s *Solver) guess(stuck simd.Mask) simd.Mask {
 	erased, width := s.trial.Erased.Data, int32(s.trial.Erased.Width)
 	shift := bits.TrailingZeros32(uint32(width)) & 31

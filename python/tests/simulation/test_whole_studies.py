@@ -1,0 +1,29 @@
+"""A code, a circuit and lost atoms, from start to end. .ci/check-installs runs these in clean installs."""
+
+import pytest
+
+import qpeel
+
+OPTIONS = {"max_shots": 20_000, "max_errors": None, "seed": 1, "progress": False}
+
+
+def code(distance):
+    return qpeel.simulate(qpeel.codes.rotated_surface(distance), [0.25], **OPTIONS)
+
+
+def circuit(distance):
+    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), distance, schedule="surface")
+    noisy = qpeel.add_erasure_noise(plain, 0.015, joint=True, erasure_fraction=0.98)
+    return qpeel.simulate_circuits(noisy, **OPTIONS)
+
+
+def lost_atoms(distance):
+    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), distance, schedule="mid-swap")
+    return qpeel.simulate_circuits(qpeel.add_loss_noise(plain, 0.01), **OPTIONS)
+
+
+@pytest.mark.parametrize("study", [code, circuit, lost_atoms])
+def test_a_larger_code_fails_less_often_below_the_threshold(study):
+    small, large = (study(distance).points[0] for distance in (3, 7))
+    assert small.shots == large.shots == 20_000
+    assert small.errors > 5 * large.errors + 50
