@@ -46,7 +46,7 @@ def draw(ax: Axes, title: str, first_cells: list[str], ours: list[str], peers: l
         [float(number) * UNITS[unit] for number, unit, *_ in map(str.split, times)],
         color=["tab:blue"] * len(ours) + ["silver"] * len(peers),
     )
-    ax.bar_label(bars, [time.replace(")", " failures)") for time in times], padding=4)
+    ax.bar_label(bars, [time.replace(")", " failed)") for time in times], padding=4)
     ax.invert_yaxis()
     ax.set_title(title, loc="left", fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)

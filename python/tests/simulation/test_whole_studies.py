@@ -4,7 +4,7 @@ import pytest
 
 import qpeel
 
-OPTIONS = {"max_shots": 20_000, "max_errors": None, "seed": 1, "progress": False}
+OPTIONS = {"max_shots": 200_000, "max_errors": None, "seed": 1, "progress": False}
 
 
 def code(distance):
@@ -25,5 +25,5 @@ def lost_atoms(distance):
 @pytest.mark.parametrize("study", [code, circuit, lost_atoms])
 def test_a_larger_code_fails_less_often_below_the_threshold(study):
     small, large = (study(distance).points[0] for distance in (3, 7))
-    assert small.shots == large.shots == 20_000
+    assert small.shots == large.shots == 200_000
     assert small.errors > 5 * large.errors + 50
