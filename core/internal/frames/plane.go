@@ -1,8 +1,7 @@
 package frames
 
 import (
-	"unsafe"
-
+	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
 )
 
@@ -13,9 +12,7 @@ const Lanes = 64 * simd.Wide
 type Plane [simd.Wide]uint64
 
 // Planes views the words of wide planes.
-func Planes(words []uint64) []Plane {
-	return unsafe.Slice((*Plane)(unsafe.Pointer(unsafe.SliceData(words))), len(words)/simd.Wide)
-}
+func Planes(words []uint64) []Plane { return memory.View[Plane](words) }
 
 var ones = Plane(simd.FirstLanes(Lanes))
 

@@ -73,10 +73,19 @@ func Make[T any](n int) []T {
 // pointers.
 func Aligned[T any](n int) []T {
 	var element T
-	// Even an empty slice points at a whole element.
-	words := Make[uint64](max(n, 1)*int(unsafe.Sizeof(element))/8 + 9)
+	words := Make[uint64](n*int(unsafe.Sizeof(element))/8 + 9)
 	skip := -uintptr(unsafe.Pointer(&words[0])) % 64 / 8
-	return unsafe.Slice((*T)(unsafe.Pointer(&words[skip])), n)
+	return View[T](words[skip:])[:n:n]
+}
+
+// View sees words as so many whole T as they hold. T holds no pointers.
+func View[T any](words []uint64) []T {
+	var element T
+	n := uintptr(len(words)) * 8 / unsafe.Sizeof(element)
+	if n == 0 {
+		return nil // even an empty slice may not point at less than a T
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n)
 }
 
 // Resize returns a slice of length n with undefined contents, which reuses s if that is large enough.

@@ -25,3 +25,11 @@ func TestResizeReusesWhatFits(t *testing.T) {
 	require.Same(t, &large[0], &small[0])
 	require.Equal(t, make([]int32, 10), small)
 }
+
+// The race detector checks the pointers too.
+func TestAViewHoldsOnlyWholeElements(t *testing.T) {
+	words := []uint64{1, 2, 3, 4, 5}
+	require.Equal(t, [][2]uint64{{1, 2}, {3, 4}}, memory.View[[2]uint64](words))
+	require.Empty(t, memory.View[[8]uint64](words))
+	require.Empty(t, memory.Aligned[[16]uint64](0))
+}

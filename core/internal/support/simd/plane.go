@@ -3,6 +3,8 @@ package simd
 import (
 	"math/bits"
 	"unsafe"
+
+	"qpeel/core/internal/support/memory"
 )
 
 // Wide is the number of words in a wide plane: 512 lanes.
@@ -78,9 +80,6 @@ type (
 	wide   = [Wide]uint64
 )
 
-func planes[P plane](words []uint64) []P {
-	var p P
-	return unsafe.Slice((*P)(unsafe.Pointer(first(words))), len(words)/len(p))
-}
+func planes[P plane](words []uint64) []P { return memory.View[P](words) }
 
 func first[T any](s []T) *T { return unsafe.SliceData(s) }
