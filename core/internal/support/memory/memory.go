@@ -73,7 +73,7 @@ func Make[T any](n int) []T {
 // pointers.
 func Aligned[T any](n int) []T {
 	var element T
-	words := Make[uint64](n*int(unsafe.Sizeof(element))/8 + 9)
+	words := Make[uint64](max(n, 1)*int(unsafe.Sizeof(element))/8 + 9)
 	skip := -uintptr(unsafe.Pointer(&words[0])) % 64 / 8
 	return View[T](words[skip:])[:n:n]
 }

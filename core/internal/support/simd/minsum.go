@@ -1,6 +1,9 @@
 package simd
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // Beliefs holds a log-likelihood ratio for each of 16 shots.
 type Beliefs [16]int16
@@ -13,7 +16,7 @@ const MostMessage = 2047
 // scale/65536.
 func MinSum(beliefs, messages, syndrome []Beliefs, h Sparse, scale uint16) {
 	if h.rows() > 0 && active() >= AVX2 {
-		minSumAVX2(&first(beliefs)[0], &first(messages)[0], &first(syndrome)[0], first(h.Start), first(h.Index), h.rows(), uint64(scale))
+		minSumAVX2(firstLane(beliefs), firstLane(messages), firstLane(syndrome), first(h.Start), first(h.Index), h.rows(), uint64(scale))
 		return
 	}
 	for c := range h.rows() {
@@ -40,6 +43,9 @@ func MinSum(beliefs, messages, syndrome []Beliefs, h Sparse, scale uint16) {
 	}
 }
 
+// firstLane takes an empty slice too, as of a matrix with no columns.
+func firstLane(s []Beliefs) *int16 { return (*int16)(unsafe.Pointer(first(s))) }
+
 func saturated(x int32) int16 { return int16(min(max(x, math.MinInt16), math.MaxInt16)) }
 
 // magnitude is the absolute value, or anything over MostMessage where that is.
@@ -48,7 +54,7 @@ func magnitude(x int16) int16 { return int16(min(max(int32(x), -int32(x)), math.
 // Blend moves each mean towards its belief, by 2^-shift of the way.
 func Blend(means, beliefs []Beliefs, shift uint) {
 	if len(means) > 0 && active() >= AVX2 {
-		blendAVX2(&first(means)[0], &first(beliefs[:len(means)])[0], len(means), uint64(shift))
+		blendAVX2(firstLane(means), firstLane(beliefs[:len(means)]), len(means), uint64(shift))
 		return
 	}
 	for v := range means {
