@@ -259,6 +259,13 @@ def test_lost_must_be_given_and_must_fit(tmp_path, capsys):
     assert "give --lost FILE" in capsys.readouterr().err
 
 
-def test_atoms_that_live_too_long_are_refused():
+@pytest.mark.parametrize("rounds", [1000, 100_000])
+def test_atoms_that_live_too_long_are_refused(rounds):
     with pytest.raises(ValueError, match=r"without being replaced.*mid-swap"):
-        qpeel.CircuitDecoder.from_circuit(qpeel.add_loss_noise(memory(3, "surface", 1000), 0.001))
+        qpeel.CircuitDecoder.from_circuit(qpeel.add_loss_noise(memory(3, "surface", rounds), 0.001))
+
+
+def test_a_loop_too_long_to_follow_atoms_through_is_refused():
+    circuit = stim.Circuit("I_ERROR[loss](0.1) 0\nREPEAT 1000000000000 {\nX 0\n}\nM 0\nDETECTOR rec[-1]")
+    with pytest.raises(ValueError, match="instructions, but qpeel decodes"):
+        qpeel.CircuitDecoder.from_circuit(circuit)

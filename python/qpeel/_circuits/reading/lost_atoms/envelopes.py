@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 Envelope: TypeAlias = frozenset[int]
 """Rows of `Envelopes.errors`."""
 
-_MOST_ENTRIES = 50_000_000
 _PROBE = re.compile(r"error(?:\[(\d+)\])?\(")
 
 
@@ -27,7 +26,6 @@ class Envelopes:
     def __init__(self, circuit: stim.Circuit, lives: Lives) -> None:
         import stim
 
-        _require_short_lives(lives)
         dem = stim.Circuit("\n".join(lives.lines)).detector_error_model(allow_gauge_detectors=True)
         probes = [int(number or -1) for number in _PROBE.findall(str(dem))]
         probed, width = read_model(dem).symptoms, circuit.num_detectors + circuit.num_observables
@@ -70,14 +68,3 @@ class Envelopes:
         for partner, after in step.partners if is_leak or step.always_kicks else ():
             errors += self._of_probe[partner.steps[after].probe] if after < len(partner.steps) else ()
         return errors
-
-
-def _require_short_lives(lives: Lives) -> None:
-    """A life has an envelope for each step, which may hold errors of all the later ones."""
-    lengths = [len(life.steps) for life in lives.lives]
-    if sum(length**2 for length in lengths) > _MOST_ENTRIES:
-        raise ValueError(
-            f"an atom of this circuit takes part in {max(lengths):,} gates without being replaced. The "
-            f"squares of such counts may add up to {_MOST_ENTRIES:,} at most. Use fewer rounds, or replace "
-            'lost atoms more often, with I_ERROR[reload] or the schedule "mid-swap".'
-        )

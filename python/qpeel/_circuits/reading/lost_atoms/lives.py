@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import gates
+from ..error_model import require_size
 from ..loss_tags import LossInstruction, loss_instruction
 
 if TYPE_CHECKING:
     import stim
 
+_MOST_ENTRIES = 50_000_000
 _ANY_AXIS = 0
 _PROBE = {0: "DEPOLARIZE1", gates.X: "X_ERROR", gates.Y: "Y_ERROR", gates.Z: "Z_ERROR"}
 
@@ -79,14 +82,10 @@ class Lives:
         self._atoms: dict[int, Life] = {}
         self._misreads: dict[int, tuple[float, float]] = {}
         self._measured, self._declared, self._detectors = 0, 0, circuit.num_detectors
-        for operation in circuit.flattened():
-            if operation.name not in gates.ANNOTATIONS and not _is_pauli_noise(operation.name):
-                self._follow(
-                    operation.name,
-                    operation.tag,
-                    operation.gate_args_copy(),
-                    gates.targets_of(str(operation)),
-                )
+        self._entries = 0
+        require_size(_length(circuit), "instructions")
+        for instruction in _unrolled(circuit):
+            self._follow(*instruction)
 
     def _follow(self, name: str, tag: str, arguments: list[float], targets: list[str]) -> None:
         if loss := loss_instruction(name, tag, arguments, len(targets)):
@@ -123,6 +122,18 @@ class Lives:
         self.lines.append(f"{_PROBE[pauli]}[{self.probes}](0.1) {qubit}")
         self.probes += 1
         return self.probes - 1
+
+    def _add_step(self, atom: Life, step: Step) -> None:
+        """A life has an envelope for each step, which may hold errors of all the later ones."""
+        self._entries += 2 * len(atom.steps) + 1
+        atom.steps.append(step)
+        if self._entries > _MOST_ENTRIES:
+            longest = max(len(life.steps) for life in self.lives)
+            raise ValueError(
+                f"an atom of this circuit takes part in {longest:,} gates or more without being replaced. "
+                f"The squares of such counts may add up to {_MOST_ENTRIES:,} at most. Use fewer rounds, or "
+                'replace lost atoms more often, with I_ERROR[reload] or the schedule "mid-swap".'
+            )
 
     def _pad(self, count: int) -> None:
         self.lines.append("MPAD" + " 0" * count)
@@ -173,9 +184,8 @@ class Lives:
         after = [(atom, len(atom.steps) + 1) for atom in atoms]
         for atom, (qubit, axis) in zip(atoms, axes.items(), strict=True):
             partners = tuple(other for other in after if other[0] is not atom)
-            atom.steps.append(
-                Step(self._probe(qubit), axis == _ANY_AXIS or axis != atom.axis, partners, always_kicks)
-            )
+            is_turn = axis == _ANY_AXIS or axis != atom.axis
+            self._add_step(atom, Step(self._probe(qubit), is_turn, partners, always_kicks))
             atom.axis = axis
 
     def _gate(self, name: str, gate: gates.Unitary, targets: list[str]) -> None:
@@ -220,13 +230,33 @@ class Lives:
     def _measure_or_reset(self, line: str, qubit: int, basis: int, measures: bool, resets: bool) -> None:
         if measures:
             atom = self._atom(qubit)
-            atom.steps.append(Step(self._probe(qubit), False, measurement=self._measured))
+            self._add_step(atom, Step(self._probe(qubit), False, measurement=self._measured))
             atom.axis = basis if atom.axis == basis else _ANY_AXIS
             self._report(qubit, self._measured)
             self._measured += 1
         if resets:
             self._atoms.pop(qubit, None)
         self.lines.append(line)
+
+
+def _length(circuit: stim.Circuit) -> int:
+    import stim
+
+    loops = (operation for operation in circuit if isinstance(operation, stim.CircuitRepeatBlock))
+    return len(circuit) + sum(loop.repeat_count * max(_length(loop.body_copy()), 1) for loop in loops)
+
+
+def _unrolled(circuit: stim.Circuit) -> Iterator[tuple[str, str, list[float], list[str]]]:
+    """Name, tag, arguments and targets, one at a time, so that a circuit past the limit is refused early."""
+    import stim
+
+    for operation in circuit:
+        if isinstance(operation, stim.CircuitRepeatBlock):
+            body = operation.body_copy()
+            for _ in range(operation.repeat_count):
+                yield from _unrolled(body)
+        elif operation.name not in gates.ANNOTATIONS and not _is_pauli_noise(operation.name):
+            yield operation.name, operation.tag, operation.gate_args_copy(), gates.targets_of(str(operation))
 
 
 @functools.cache
