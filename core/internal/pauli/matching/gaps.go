@@ -62,17 +62,7 @@ func (s gapSolver) Solve(shots []noise.Shot, found []float64) {
 // matchWithGap is match, with a look at the regions before they go.
 func (m *matcher) matchWithGap(defects, errors []int32, g gauge) (moreErrors []int32, gap float64, isSolved bool) {
 	m.stop.Poll()
-	m.begin(defects)
-	for m.trees > 0 && len(m.queue) > 0 {
-		next := m.queue.pop()
-		m.now = next.time
-		if next.subject >= 0 {
-			m.lookAtNode(next.subject, int(next.by))
-		} else {
-			m.lookAtRegion(^next.subject)
-		}
-	}
-	if isSolved = m.trees == 0; isSolved {
+	if isSolved = m.matchAll(defects); isSolved {
 		errors, gap = m.collect(errors), gaps.OfCost(g.gap())
 	}
 	m.vacate()

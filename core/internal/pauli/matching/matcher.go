@@ -97,11 +97,8 @@ func newMatcher(graph *Graph, costs []noise.Cost, stop *interrupt.Line) matcher 
 	return m
 }
 
-// match appends to errors the cheapest edges that end at just the defects, if there are any.
-func (m *matcher) match(defects, errors []int32) (moreErrors []int32, isSolved bool) {
-	if len(defects) == 0 {
-		return errors, true
-	}
+// matchAll grows regions from the defects, and tells whether each found a partner.
+func (m *matcher) matchAll(defects []int32) bool {
 	m.begin(defects)
 	for m.trees > 0 && len(m.queue) > 0 {
 		next := m.queue.pop()
@@ -112,7 +109,15 @@ func (m *matcher) match(defects, errors []int32) (moreErrors []int32, isSolved b
 			m.lookAtRegion(^next.subject)
 		}
 	}
-	if isSolved = m.trees == 0; isSolved {
+	return m.trees == 0
+}
+
+// match appends to errors the cheapest edges that end at just the defects, if there are any.
+func (m *matcher) match(defects, errors []int32) (moreErrors []int32, isSolved bool) {
+	if len(defects) == 0 {
+		return errors, true
+	}
+	if isSolved = m.matchAll(defects); isSolved {
 		errors = m.collect(errors)
 	}
 	m.vacate()
