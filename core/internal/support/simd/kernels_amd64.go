@@ -41,6 +41,12 @@ func compareAVX2(less *uint64, equal *uint64, planes int, generators *uint64, th
 func inactivateAVX2(erased *uint64, symbols *uint64, notes *uint64, start *int32, index *int32, count int, stamp uint64, idle *uint64, moved *uint64)
 
 //go:noescape
+func toPlanesAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
+
+//go:noescape
+func toRowsAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
+
+//go:noescape
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
@@ -77,6 +83,12 @@ func compareAVX512(less *uint64, equal *uint64, planes int, generators *uint64, 
 func inactivateAVX512(erased *uint64, symbols *uint64, notes *uint64, start *int32, index *int32, count int, stamp uint64, idle *uint64, moved *uint64)
 
 //go:noescape
+func toPlanesAVX512(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
+
+//go:noescape
+func toRowsAVX512(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
+
+//go:noescape
 func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)
 
 //go:noescape
@@ -102,9 +114,3 @@ func eliminateAVX2(words *uint64, height int, count int, row int, bit uint64)
 
 //go:noescape
 func addWhereAVX2(sums *uint64, words *uint64, quads int, bit uint64, value uint64)
-
-//go:noescape
-func toPlanesAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
-
-//go:noescape
-func toRowsAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)

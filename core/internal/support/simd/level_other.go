@@ -52,7 +52,9 @@ func inactivateAVX512(_, _, _ *uint64, _, _ *int32, _ int, _ uint64, _, _ *uint6
 func replayAVX2(_, _ *uint64, _ *uint16, _ int, _ *uint16, _ int) { panic(noAssembly) }
 func eliminateAVX2(_ *uint64, _, _, _ int, _ uint64)              { panic(noAssembly) }
 func addWhereAVX2(_, _ *uint64, _ int, _, _ uint64)               { panic(noAssembly) }
+func toPlanesAVX512(*uint64, *byte, int, int, *uint64)            { panic(noAssembly) }
 func toPlanesAVX2(*uint64, *byte, int, int, *uint64)              { panic(noAssembly) }
+func toRowsAVX512(*uint64, *byte, int, int, *uint64)              { panic(noAssembly) }
 func toRowsAVX2(*uint64, *byte, int, int, *uint64)                { panic(noAssembly) }
 func belowAVX2(_ *uint32, _ *int16, _ int, _, _ *int16)           { panic(noAssembly) }
 func foldRowsAVX2(_, _ *uint64, _ int, _ *uint64, _ int)          { panic(noAssembly) }

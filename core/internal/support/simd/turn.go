@@ -8,11 +8,14 @@ const tileWords = 64 * Wide
 // TurnWords is the length of the scratch space of ToPlanes and ToRows.
 const TurnWords = Quad * tileWords
 
+type turner func(planes *uint64, rows *byte, stride, ahead int, scratch *uint64)
+
 // ToPlanes transposes 512 rows, stride bytes apart, so that each has a lane. It takes a word of them for each tile of planes.
 // Meanwhile it may ask the cache for as many bytes, from that far ahead on, which may lie past the end.
 func ToPlanes(tiles []uint64, rows []byte, stride, ahead int, scratch *[TurnWords]uint64) {
-	if len(tiles) == TurnWords && active() >= AVX2 {
-		toPlanesAVX2(first(tiles), first(rows[:511*stride+8*Quad]), stride, ahead, &scratch[0])
+	if level := active(); len(tiles) == TurnWords && level != None {
+		kernel := [...]turner{AVX2: toPlanesAVX2, AVX512: toPlanesAVX512}[level]
+		kernel(first(tiles), first(rows[:511*stride+8*Quad]), stride, ahead, &scratch[0])
 		return
 	}
 	for ; len(tiles) > 0; tiles, rows = tiles[tileWords:], rows[8:] {
@@ -29,8 +32,9 @@ func ToPlanes(tiles []uint64, rows []byte, stride, ahead int, scratch *[TurnWord
 
 // ToRows undoes ToPlanes, and leaves the planes as they are.
 func ToRows(tiles []uint64, rows []byte, stride, ahead int, scratch *[TurnWords]uint64) {
-	if len(tiles) == TurnWords && active() >= AVX2 {
-		toRowsAVX2(first(tiles), first(rows[:511*stride+8*Quad]), stride, ahead, &scratch[0])
+	if level := active(); len(tiles) == TurnWords && level != None {
+		kernel := [...]turner{AVX2: toRowsAVX2, AVX512: toRowsAVX512}[level]
+		kernel(first(tiles), first(rows[:511*stride+8*Quad]), stride, ahead, &scratch[0])
 		return
 	}
 	for ; len(tiles) > 0; tiles, rows = tiles[tileWords:], rows[8:] {

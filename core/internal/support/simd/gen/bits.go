@@ -13,11 +13,16 @@ func transpose(s isa) {
 		masks, group := butterflyMasks(s, gap), argument("tile")
 		times(8, func() {
 			for part := 0; part < planeBytes; part += s.bytes {
-				var places [8]Mem
-				for i := range places {
-					places[i] = Mem{Base: group, Disp: part + i*gap*planeBytes}
+				place := func(i int) Mem { return Mem{Base: group, Disp: part + i*gap*planeBytes} }
+				var rows [8]reg.VecVirtual
+				for i := range rows {
+					rows[i] = s.register()
+					s.move(place(i), rows[i])
 				}
-				butterflies(s, places, places, gap, masks)
+				butterflies(s, rows, gap, masks)
+				for i, row := range rows {
+					s.move(row, place(i))
+				}
 			}
 			ADDQ(U32(8/gap*planeBytes), group)
 		})
@@ -32,12 +37,7 @@ func butterflyMasks(s isa, gap int) (masks [3]reg.VecVirtual) {
 	return masks
 }
 
-func butterflies(s isa, from, to [8]Mem, gap int, masks [3]reg.VecVirtual) {
-	var rows [8]reg.VecVirtual
-	for i := range rows {
-		rows[i] = s.register()
-		s.move(from[i], rows[i])
-	}
+func butterflies(s isa, rows [8]reg.VecVirtual, gap int, masks [3]reg.VecVirtual) {
 	for stage, mask := range masks {
 		for i, low := range rows {
 			if i>>stage&1 == 1 {
@@ -45,15 +45,19 @@ func butterflies(s isa, from, to [8]Mem, gap int, masks [3]reg.VecVirtual) {
 			}
 			high, swap, shift := rows[i+1<<stage], s.register(), U8(gap<<stage)
 			VPSRLQ(shift, low, swap)
+			if s == avx512 {
+				raised := s.register()
+				VPSLLQ(shift, high, raised)
+				VPTERNLOGQ(U8(target&^leading|middle&leading), mask, swap, high)
+				VPTERNLOGQ(U8(target&leading|middle&^leading), mask, raised, low)
+				continue
+			}
 			s.xor(high, swap, swap)
 			s.and(mask, swap, swap)
 			s.xor(swap, high, high)
 			VPSLLQ(shift, swap, swap)
 			s.xor(swap, low, low)
 		}
-	}
-	for i, row := range rows {
-		s.move(row, to[i])
 	}
 }
 

@@ -72,6 +72,24 @@ func (s isa) andNot(a, b, to Op) {
 	s.pick(func(o ...Op) { VPANDN(o[0], o[1], o[2]) }, VPANDNQ)(a, b, to)
 }
 
+// The truth tables of VPTERNLOGQ's three operands, in the order in which they are written.
+const (
+	leading = 0xAA
+	middle  = 0xCC
+	target  = 0xF0
+)
+
+// orAnd sets to |= a & b.
+func (s isa) orAnd(a, b, to Op) {
+	if s == avx2 {
+		both := s.register()
+		s.and(a, b, both)
+		s.or(both, to, to)
+		return
+	}
+	VPTERNLOGQ(U8(target|leading&middle), a, b, to)
+}
+
 // broadcast returns a register with the constant in each word.
 func (s isa) broadcast(word uint64) reg.VecVirtual {
 	scalar := GP64()

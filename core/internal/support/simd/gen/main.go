@@ -21,6 +21,8 @@ func main() {
 		mark(set)
 		compare(set)
 		inactivate(set)
+		turn(set, "toPlanes", true)
+		turn(set, "toRows", false)
 	}
 	// AVX-512 machines run these as they are.
 	minSum(avx2)
@@ -32,7 +34,5 @@ func main() {
 	replay(avx2)
 	eliminate(avx2)
 	addWhere(avx2)
-	turn(avx2, "toPlanes", true)
-	turn(avx2, "toRows", false)
 	build.Generate()
 }

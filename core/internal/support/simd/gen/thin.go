@@ -137,9 +137,7 @@ func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) 
 			t.move(lanes[i], once)
 			continue
 		}
-		again := t.register()
-		t.and(lanes[i], once, again)
-		t.or(again, twice, twice)
+		t.orAnd(lanes[i], once, twice)
 		t.or(lanes[i], once, once)
 	}
 	unmet, violated := t.register(), t.at(argument("violated"), nil)[part]
@@ -149,8 +147,8 @@ func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) 
 	t.andNot(parity, twice, parity)
 	for i, at := range row {
 		found, value := t.register(), t.at(t.value, at)[part]
-		t.and(lanes[i], parity, found)
-		t.or(value, found, found)
+		t.move(value, found)
+		t.orAnd(lanes[i], parity, found)
 		t.move(found, value)
 		t.and(lanes[i], twice, lanes[i])
 		t.move(lanes[i], t.at(t.erased, at)[part])
