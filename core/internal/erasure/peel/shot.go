@@ -37,7 +37,6 @@ type check uint64
 
 const (
 	oneFewer check = 1 << 32
-	oneMore        = ^(oneFewer - 1)
 	closed         = oneFewer
 )
 
@@ -72,7 +71,7 @@ func NewShot(graph *tanner.Graph) *Shot {
 		ones:     memory.Make[uint8](n + 1),
 		hasTail:  memory.Make[uint8](n + 1),
 		withTail: memory.Make[uint64](gf2.Words(n)),
-		list:     memory.Make[int32](n),
+		list:     memory.Make[int32](64 * gf2.Words(max(n, 4*m))),
 		steps:    memory.Make[step](m),
 		later:    memory.Make[step](m),
 		woken:    memory.Make[uint64](gf2.Words(4 * m)),
@@ -97,29 +96,14 @@ func (s *Shot) tail(v int32) []int32 { return s.graph.ChecksOf(v)[len(head{}):] 
 // block returns the checks of one word of Syndrome.
 func (s *Shot) block(word int) *[64]check { return (*[64]check)(s.checks[64*word:]) }
 
-var fourClosed = func() (table [16][4]check) {
-	for syndrome := range table {
-		for i := range table[syndrome] {
-			table[syndrome][i] = closed | check(syndrome>>i&1)
-		}
-	}
-	return table
-}()
-
 // Begin takes in Erased and Syndrome.
 func (s *Shot) Begin() {
 	clear(s.Value)
-	for word, syndrome := range s.Syndrome {
-		block := s.block(word)
-		for i := 0; i < 64; i, syndrome = i+4, syndrome>>4 {
-			four := &fourClosed[syndrome&15]
-			block[i], block[i+1], block[i+2], block[i+3] = four[0], four[1], four[2], four[3]
-		}
-	}
+	simd.Widen(s.checks, s.Syndrome, closed)
 	for i := range padding {
 		s.checks[len(s.checks)-1-i] = neverDangle
 	}
-	s.erase(s.Erased.AppendOnes(s.list[:0]))
+	s.erase(simd.ListOnes(s.list, s.Erased))
 	for w, word := range s.withTail {
 		for word &= s.Erased[w]; word != 0; word &= word - 1 {
 			v := int32(64*w + gf2.Lowest(word))
@@ -159,22 +143,15 @@ func (s *Shot) Peel() {
 }
 
 func (s *Shot) firstSteps() []step {
-	steps, heads, count := memory.Trust(s.steps), memory.Trust(s.heads), int32(0)
-	for word := range s.Syndrome {
-		block, busy := s.block(word), uint64(0)
-		for i := 60; i >= 0; i -= 4 {
-			_, busy = addAndNote(block[i+3], oneMore, busy)
-			_, busy = addAndNote(block[i+2], oneMore, busy)
-			_, busy = addAndNote(block[i+1], oneMore, busy)
-			_, busy = addAndNote(block[i], oneMore, busy)
-		}
-		for dangling := ^busy; dangling != 0; dangling &= dangling - 1 {
-			c, step := block[gf2.Lowest(dangling)&63], steps.At(count)
-			step.head, step.sum = *heads.At(c.name()), c
-			count++
-		}
+	steps, checks, heads := memory.Trust(s.steps), memory.Trust(s.checks), memory.Trust(s.heads)
+	marks := s.woken[:len(s.Syndrome)]
+	simd.MarkSmall(marks, s.checks)
+	dangling := simd.ListOnes(s.list, marks)
+	for i, at := range dangling {
+		c, step := *checks.At(at), steps.At(int32(i))
+		step.head, step.sum = *heads.At(c.name()), c
 	}
-	return s.steps[:count]
+	return s.steps[:len(dangling)]
 }
 
 // addAndNote shifts the carry into notes.
@@ -208,16 +185,13 @@ func (s *Shot) take(steps []step) (woken uint64) {
 
 //go:noinline
 func (s *Shot) nextSteps(taken []step) []step {
-	checks, heads, next, count := memory.Trust(s.checks), memory.Trust(s.heads), memory.Trust(s.later), int32(0)
-	for word, woken := range s.woken[:(len(taken)+15)/16] {
-		for own := memory.Trust(taken[16*word:]); woken != 0; woken &= woken - 1 {
-			bit := int32(gf2.Lowest(woken))
-			c, step := *checks.At(own.At(bit >> 2).head[bit&3]), next.At(count)
-			step.head, step.sum = *heads.At(c.name()), c
-			count++
-		}
+	woken := simd.ListOnes(s.list, s.woken[:(len(taken)+15)/16])
+	checks, heads, own, next := memory.Trust(s.checks), memory.Trust(s.heads), memory.Trust(taken), memory.Trust(s.later)
+	for i, bit := range woken {
+		c, step := *checks.At(own.At(bit >> 2).head[bit&3]), next.At(int32(i))
+		step.head, step.sum = *heads.At(c.name()), c
 	}
-	return s.later[:count]
+	return s.later[:len(woken)]
 }
 
 func (s *Shot) takeTails(taken, next []step) []step {

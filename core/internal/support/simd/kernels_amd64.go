@@ -114,3 +114,12 @@ func eliminateAVX2(words *uint64, height int, count int, row int, bit uint64)
 
 //go:noescape
 func addWhereAVX2(sums *uint64, words *uint64, quads int, bit uint64, value uint64)
+
+//go:noescape
+func listOnesAVX2(list *int32, words *uint64, count int, onesOfByte *uint64) int
+
+//go:noescape
+func widenAVX2(dst *uint64, src *uint64, count int, base uint64)
+
+//go:noescape
+func markSmallAVX2(dst *uint64, src *uint64, count int)

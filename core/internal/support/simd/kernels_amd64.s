@@ -6141,3 +6141,239 @@ repeat158:
 	JNZ      repeat158
 	VZEROUPPER
 	RET
+
+// func listOnesAVX2(list *int32, words *uint64, count int, onesOfByte *uint64) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·listOnesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         list+0(FP), AX
+	MOVQ         words+8(FP), CX
+	MOVQ         onesOfByte+24(FP), DX
+	MOVQ         $0x0000000000000000, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x0000000800000008, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	XORQ         BX, BX
+	MOVQ         count+16(FP), SI
+
+repeat159:
+	MOVBQZX   (CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   1(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   2(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   3(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   4(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   5(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   6(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	MOVBQZX   7(CX), DI
+	VPMOVZXBD (DX)(DI*8), Y2
+	VPADDD    Y0, Y2, Y2
+	VMOVDQU   Y2, (AX)(BX*4)
+	VPADDD    Y1, Y0, Y0
+	POPCNTQ   DI, DI
+	ADDQ      DI, BX
+	ADDQ      $0x08, CX
+	DECQ      SI
+	JNZ       repeat159
+	MOVQ      BX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func widenAVX2(dst *uint64, src *uint64, count int, base uint64)
+// Requires: AVX, AVX2
+TEXT ·widenAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         base+24(FP), DX
+	VMOVQ        DX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x0000000000000001, DX
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0000000003020100, DX
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VPMOVZXBQ    X2, Y2
+	MOVQ         count+16(FP), DX
+
+repeat160:
+	VPBROADCASTQ (CX), Y3
+	VPSRLVQ      Y2, Y3, Y3
+	VPSRLQ       $0x00, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, (AX)
+	VPSRLQ       $0x04, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 32(AX)
+	VPSRLQ       $0x08, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 64(AX)
+	VPSRLQ       $0x0c, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 96(AX)
+	VPSRLQ       $0x10, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 128(AX)
+	VPSRLQ       $0x14, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 160(AX)
+	VPSRLQ       $0x18, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 192(AX)
+	VPSRLQ       $0x1c, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 224(AX)
+	VPSRLQ       $0x20, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 256(AX)
+	VPSRLQ       $0x24, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 288(AX)
+	VPSRLQ       $0x28, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 320(AX)
+	VPSRLQ       $0x2c, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 352(AX)
+	VPSRLQ       $0x30, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 384(AX)
+	VPSRLQ       $0x34, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 416(AX)
+	VPSRLQ       $0x38, Y3, Y4
+	VPAND        Y1, Y4, Y4
+	VPOR         Y0, Y4, Y4
+	VMOVDQU      Y4, 448(AX)
+	VPSRLQ       $0x3c, Y3, Y3
+	VPAND        Y1, Y3, Y3
+	VPOR         Y0, Y3, Y3
+	VMOVDQU      Y3, 480(AX)
+	ADDQ         $0x08, CX
+	ADDQ         $0x00000200, AX
+	DECQ         DX
+	JNZ          repeat160
+	VZEROUPPER
+	RET
+
+// func markSmallAVX2(dst *uint64, src *uint64, count int)
+// Requires: AVX, AVX2
+TEXT ·markSmallAVX2(SB), NOSPLIT, $0-24
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         $0x0000000000000000, DX
+	VMOVQ        DX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         count+16(FP), DX
+
+repeat161:
+	VMOVDQU   (CX), Y1
+	VSHUFPS   $0xdd, 32(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, (AX)
+	VMOVDQU   64(CX), Y1
+	VSHUFPS   $0xdd, 96(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 1(AX)
+	VMOVDQU   128(CX), Y1
+	VSHUFPS   $0xdd, 160(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 2(AX)
+	VMOVDQU   192(CX), Y1
+	VSHUFPS   $0xdd, 224(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 3(AX)
+	VMOVDQU   256(CX), Y1
+	VSHUFPS   $0xdd, 288(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 4(AX)
+	VMOVDQU   320(CX), Y1
+	VSHUFPS   $0xdd, 352(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 5(AX)
+	VMOVDQU   384(CX), Y1
+	VSHUFPS   $0xdd, 416(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 6(AX)
+	VMOVDQU   448(CX), Y1
+	VSHUFPS   $0xdd, 480(CX), Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, BX
+	MOVB      BL, 7(AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000200, CX
+	DECQ      DX
+	JNZ       repeat161
+	VZEROUPPER
+	RET

@@ -58,3 +58,7 @@ func toRowsAVX512(*uint64, *byte, int, int, *uint64)              { panic(noAsse
 func toRowsAVX2(*uint64, *byte, int, int, *uint64)                { panic(noAssembly) }
 func belowAVX2(_ *uint32, _ *int16, _ int, _, _ *int16)           { panic(noAssembly) }
 func foldRowsAVX2(_, _ *uint64, _ int, _ *uint64, _ int)          { panic(noAssembly) }
+
+func listOnesAVX2(*int32, *uint64, int, *uint64) int { panic(noAssembly) }
+func widenAVX2(_, _ *uint64, _ int, _ uint64)        { panic(noAssembly) }
+func markSmallAVX2(_, _ *uint64, _ int)              { panic(noAssembly) }

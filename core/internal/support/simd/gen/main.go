@@ -34,5 +34,8 @@ func main() {
 	replay(avx2)
 	eliminate(avx2)
 	addWhere(avx2)
+	listOnes(avx2)
+	widen(avx2)
+	markSmall(avx2)
 	build.Generate()
 }

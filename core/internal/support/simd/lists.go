@@ -1,0 +1,60 @@
+package simd
+
+import (
+	"math/bits"
+	"unsafe"
+)
+
+// onesOfByte has the positions of each byte's ones, a byte each.
+var onesOfByte = func() (table [256]uint64) {
+	for value := range table {
+		for bit := 7; bit >= 0; bit-- {
+			if value>>bit&1 == 1 {
+				table[value] = table[value]<<8 | uint64(bit)
+			}
+		}
+	}
+	return table
+}()
+
+// ListOnes returns the positions of the ones, in rising order. It writes them to room, which needs a place for every bit.
+func ListOnes(room []int32, words []uint64) []int32 {
+	if room = room[:64*len(words)]; len(words) > 0 && active() >= AVX2 {
+		return room[:listOnesAVX2(first(room), first(words), len(words), &onesOfByte[0])]
+	}
+	list := room[:0]
+	for i, word := range words {
+		for ; word != 0; word &= word - 1 {
+			list = append(list, int32(64*i+bits.TrailingZeros64(word)))
+		}
+	}
+	return list
+}
+
+// Widen sets dst[i] to base, ORed with bit i of src.
+func Widen[W ~uint64](dst []W, src []uint64, base W) {
+	if dst = dst[:64*len(src)]; len(src) > 0 && active() >= AVX2 {
+		widenAVX2((*uint64)(unsafe.Pointer(&dst[0])), first(src), len(src), uint64(base))
+		return
+	}
+	for i, word := range src {
+		for bit, block := 0, (*[64]W)(dst[64*i:]); bit < 64; bit, word = bit+1, word>>1 {
+			block[bit] = base | W(word&1)
+		}
+	}
+}
+
+// MarkSmall sets bit i of dst to whether the high half of src[i] is 0.
+func MarkSmall[W ~uint64](dst []uint64, src []W) {
+	if src = src[:64*len(dst)]; len(dst) > 0 && active() >= AVX2 {
+		markSmallAVX2(first(dst), (*uint64)(unsafe.Pointer(&src[0])), len(dst))
+		return
+	}
+	for i := range dst {
+		var marks uint64
+		for _, word := range (*[64]W)(src[64*i:]) {
+			marks = marks>>1 | (uint64(word)>>32-1)&(1<<63)
+		}
+		dst[i] = marks
+	}
+}
