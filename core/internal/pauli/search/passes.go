@@ -33,6 +33,8 @@ type question struct {
 	isProven, isSure bool
 	// isClose says that a rival answer is known, so the first pass settles nothing.
 	isClose bool
+	// hasOtherBasis says that later passes will know more than the first.
+	hasOtherBasis bool
 }
 
 // passes solves the shots that islands leaves. Its scratch space serves any matrix.
@@ -115,8 +117,18 @@ func (p *passes) improve(q *question, lane int) {
 	}
 	// The free columns came first, so if they don't explain the shot it takes at least one other.
 	q.isProven = cost <= int64(p.cheapestIn(p.reader)) && !q.isClose
-	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.doubted(lane) <= min(mostDoubted, p.table.Checks.Checks()/checksForADoubt)
+	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.isTrusted(q, lane)
 	q.isClose = false
+}
+
+// isTrusted reports whether the last answer will do without a second that agrees.
+func (p *passes) isTrusted(q *question, lane int) bool {
+	checks := p.table.Checks.Checks()
+	// Erasures leave so little of a tableau that more passes save 3% of the failures, for half as much time again.
+	if checks <= tableauChecks && !q.hasOtherBasis && len(p.reader.Free) > p.table.AlwaysFree() {
+		return true
+	}
+	return p.doubted(lane) <= min(mostDoubted, checks/checksForADoubt)
 }
 
 // doubted counts the columns of the last answer that belief propagation was against.

@@ -123,7 +123,7 @@ func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
 		} else if s.ask(j, i, j.sorted); !j.wasHard[i] && s.isEasy(m, reader, &j.question) {
 			s.keep(j, i)
 		} else {
-			j.IsSolved, j.isProven, j.isSure = false, false, false
+			j.IsSolved, j.isProven, j.isSure, j.hasOtherBasis = false, false, false, s.other != nil
 			j.wasHard[i], s.hard = true, memory.Append(s.hard, j)
 		}
 	}
