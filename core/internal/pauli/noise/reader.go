@@ -51,6 +51,9 @@ func (r *Reader) Read(events []int32) {
 	r.FinishLists()
 }
 
+// Freed counts the errors that cost nothing in this shot, but not in every shot. It needs the lists finished.
+func (r *Reader) Freed() int { return len(r.Free) - r.table.alwaysFree }
+
 // ReadCosts is Read for a solver that may not need the lists.
 func (r *Reader) ReadCosts(events []int32) {
 	r.forget()

@@ -118,6 +118,3 @@ func (t *Table) Heralds(events []int32) (count int) {
 	}
 	return count
 }
-
-// AlwaysFree counts the errors that cost nothing in every shot.
-func (t *Table) AlwaysFree() int { return t.alwaysFree }

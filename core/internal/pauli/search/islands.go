@@ -98,7 +98,7 @@ func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 		}
 	}
 	free, cheapest, byCost := len(erased), s.cheapest, s.byCost[:0]
-	if len(s.shot.Lowered) > len(s.shot.Free)-s.table.AlwaysFree() {
+	if len(s.shot.Lowered) > s.shot.Freed() {
 		byCost = memory.Reserve(byCost, len(s.shot.Lowered))
 		for _, j := range s.shot.Lowered {
 			if cost := costs[j]; cost >= s.likelyBelow && cost > 0 {

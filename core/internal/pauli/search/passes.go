@@ -33,8 +33,6 @@ type question struct {
 	isProven, isSure bool
 	// isClose says that a rival answer is known, so the first pass settles nothing.
 	isClose bool
-	// hasOtherBasis says that later passes will know more than the first.
-	hasOtherBasis bool
 }
 
 // passes solves the shots that islands leaves. Its scratch space serves any matrix.
@@ -71,14 +69,15 @@ func (p *passes) turnTo(m *matrix, reader *noise.Reader) {
 }
 
 // solve makes the passes numbered from first up to end, and leaves out each question once it is sure.
-func (p *passes) solve(questions []*question, first, end int) {
+// hasOtherBasis says that later passes will know more than the first.
+func (p *passes) solve(questions []*question, first, end int, hasOtherBasis bool) {
 	open := append(memory.Reserve(p.open[:0], len(questions)), questions...)
 	for pass := first; pass < end && len(open) > 0; pass++ {
 		for group := range slices.Chunk(open, lanes) {
 			p.propagate(group, pass)
 			p.ranking.choose(rankedColumns * p.table.Checks.Checks() / 100)
 			for lane, q := range group {
-				p.improve(q, lane)
+				p.improve(q, lane, hasOtherBasis)
 			}
 		}
 		open = slices.DeleteFunc(open, func(q *question) bool { return q.isSure })
@@ -95,7 +94,7 @@ func (p *passes) propagate(group []*question, pass int) {
 	p.propagator.run(p.stop)
 }
 
-func (p *passes) improve(q *question, lane int) {
+func (p *passes) improve(q *question, lane int, hasOtherBasis bool) {
 	p.stop.Poll()
 	p.reader.Read(q.Events)
 	order, enough := p.ranking.likeliest(lane), enoughColumns*p.table.Checks.Checks()/100
@@ -117,15 +116,15 @@ func (p *passes) improve(q *question, lane int) {
 	}
 	// The free columns came first, so if they don't explain the shot it takes at least one other.
 	q.isProven = cost <= int64(p.cheapestIn(p.reader)) && !q.isClose
-	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.isTrusted(q, lane)
+	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.isTrusted(lane, hasOtherBasis)
 	q.isClose = false
 }
 
 // isTrusted reports whether the last answer will do without a second that agrees.
-func (p *passes) isTrusted(q *question, lane int) bool {
+func (p *passes) isTrusted(lane int, hasOtherBasis bool) bool {
 	checks := p.table.Checks.Checks()
 	// Erasures leave so little of a tableau that more passes save 3% of the failures, for half as much time again.
-	if checks <= tableauChecks && !q.hasOtherBasis && len(p.reader.Free) > p.table.AlwaysFree() {
+	if checks <= tableauChecks && !hasOtherBasis && p.reader.Freed() > 0 {
 		return true
 	}
 	return p.doubted(lane) <= min(mostDoubted, checks/checksForADoubt)

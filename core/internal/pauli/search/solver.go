@@ -123,7 +123,7 @@ func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
 		} else if s.ask(j, i, j.sorted); !j.wasHard[i] && s.isEasy(m, reader, &j.question) {
 			s.keep(j, i)
 		} else {
-			j.IsSolved, j.isProven, j.isSure, j.hasOtherBasis = false, false, false, s.other != nil
+			j.IsSolved, j.isProven, j.isSure = false, false, false
 			j.wasHard[i], s.hard = true, memory.Append(s.hard, j)
 		}
 	}
@@ -158,7 +158,7 @@ func (s *solver) makePasses(i, first, end int) {
 		s.hint(s.unsure, i)
 	}
 	s.passes.turnTo(s.matrixOf(i))
-	s.passes.solve(s.questions, first, end)
+	s.passes.solve(s.questions, first, end, s.other != nil)
 }
 
 func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {
