@@ -20,7 +20,7 @@ CIRCUITS = {
 }
 CASES = (  # circuit, rate, share of erasures, shots
     ("Colour code, d = 5", 0.02, 0.9, 20_480),
-    ("bb_72, 6 rounds", 0.02, 0.9, 4096),
+    ("bb_72, 6 rounds", 0.02, 0.9, 32_768),
     ("bb_144, 12 rounds", 0.005, 1, 20_480),
     ("bb_144, 12 rounds", 0.005, 0.98, 20_480),
     ("bb_144, 12 rounds", 0.03, 0.98, 4096),
