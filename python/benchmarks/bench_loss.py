@@ -13,12 +13,14 @@ from loss_reference import AveragedEnvelopes, first_basis
 from timing import Table, best_time, duration, verdict
 from workloads import SHARED
 
-DECODING_TARGET, SAMPLING_TARGET = 50, 200
+DECODING_TARGET, SAMPLING_TARGET, GROWTH_TARGET = 50, 200, 15
 SHOTS = 10_240
 
 
-def mid_swap(distance: int, rate: float) -> stim.Circuit:
-    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), distance, schedule="mid-swap")
+def mid_swap(distance: int, rate: float, rounds: int | None = None) -> stim.Circuit:
+    plain = qpeel.memory_circuit(
+        qpeel.codes.rotated_surface(distance), rounds or distance, schedule="mid-swap"
+    )
     noisy = stim.Circuit()
     for step in plain.flattened():
         noisy.append(step)
@@ -95,14 +97,20 @@ def _sample(circuit: stim.Circuit, peers_shots: int = 500) -> tuple[float, float
 
 
 def _growth() -> None:
-    table = Table("simulate_circuits at a loss of 0.01, by volume", ["d", "A shot", "For each of d³"])
-    for distance in (5, 11, 17, 23):
-        options = {"max_shots": 512 * (1 + 60_000 // distance**3), "seed": 1, "threads": 1, "progress": False}
-        (point,) = qpeel.simulate_circuits(mid_swap(distance, 0.01), **options).points
-        if point.failure_rate > 0.01:
-            raise AssertionError(f"{point} was timed")
-        table.row(
-            distance,
-            duration(point.seconds / point.shots),
-            duration(point.seconds / point.shots / distance**3),
-        )
+    columns = ["d", "Rounds", "Gates", "A shot", "For each gate", "Growth for ten times the gates", "Target"]
+    table = Table("simulate_circuits at a loss of 0.01, by volume", columns)
+    sizes = (5, 5), (5, 50), (11, 11), (11, 110), (17, 17), (23, 23)
+    gates = np.array([4 * distance * (distance - 1) * rounds for distance, rounds in sizes])
+    seconds = [_simulate(*size, 512 * int(8 + 10**6 // n)) for size, n in zip(sizes, gates, strict=True)]
+    for i, size in enumerate(sizes):
+        growth = 10 ** (np.log(seconds[i] / seconds[0]) / np.log(gates[i] / gates[0])) if i else None
+        cells = (f"{growth:.1f}×", f"{GROWTH_TARGET}× {verdict(growth <= GROWTH_TARGET)}") if i else ("", "")
+        table.row(*size, f"{gates[i]:,}", duration(seconds[i]), duration(seconds[i] / gates[i]), *cells)
+
+
+def _simulate(distance: int, rounds: int, shots: int) -> float:
+    circuit = mid_swap(distance, 0.01, rounds)
+    (point,) = qpeel.simulate_circuits(circuit, max_shots=shots, seed=1, threads=1, progress=False).points
+    if point.failure_rate > 0.002 * rounds:
+        raise AssertionError(f"{point} was timed")
+    return point.seconds / point.shots

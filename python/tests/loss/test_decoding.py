@@ -269,3 +269,16 @@ def test_a_loop_too_long_to_follow_atoms_through_is_refused():
     circuit = stim.Circuit("I_ERROR[loss](0.1) 0\nREPEAT 1000000000000 {\nX 0\n}\nM 0\nDETECTOR rec[-1]")
     with pytest.raises(ValueError, match="instructions, but qpeel decodes"):
         qpeel.CircuitDecoder.from_circuit(circuit)
+
+
+@pytest.mark.parametrize("rate", [0.004, 0.02])
+def test_a_shot_is_decoded_alike_whatever_shots_are_beside_it(rate):
+    circuit = qpeel.add_loss_noise(memory(5), rate, loss_fraction=0.7)
+    shots, decoder = shots_of(circuit, 2000), qpeel.CircuitDecoder.from_circuit(circuit)
+    whole = decoder.decode_batch(shots.events, lost=shots.lost, gaps=True)
+    assert np.array_equal(whole.predictions, decoder.decode_batch(shots.events, lost=shots.lost).predictions)
+    assert len(np.unique(whole.gaps)) > 500
+    for some in (np.random.default_rng(1).permutation(2000)[:777], [5], [9, 3, 9]):
+        part = decoder.decode_batch(shots.events[some], lost=shots.lost[some], gaps=True)
+        assert np.array_equal(part.predictions, whole.predictions[some])
+        assert np.array_equal(part.gaps, whole.gaps[some])

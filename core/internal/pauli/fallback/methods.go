@@ -64,17 +64,14 @@ func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *i
 			parts.Index[i] = int32(len(observed.Rates)) + otherOf[edge]
 		}
 	}
-	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, stop)
-	if err == nil && len(p.CauseRates) > 0 {
-		correlated.SetCauses(p.causesAsEdges(parts))
-	}
+	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, p.causesAsEdges(parts, model.Flips.Len()), stop)
 	p.Method, p.solver, p.flips, p.readsEveryCheck = CorrelatedMatching, correlated, observed.Observables, true
 	return correlated, err
 }
 
 // causesAsEdges takes the edges of each error.
-func (p *Plan) causesAsEdges(parts sparse.Lists) matching.Causes {
-	causes, events := matching.Causes{Rates: p.CauseRates}, sparse.Lists{Index: memory.Make[int32](len(p.CauseEvents))}
+func (p *Plan) causesAsEdges(parts sparse.Lists, allEvents int) noise.Causes {
+	causes, events := noise.Causes{Rates: p.CauseRates}, sparse.Lists{Index: memory.Make[int32](len(p.CauseEvents))}
 	var edges []int32
 	for cause, event := range p.CauseEvents {
 		events.Index[cause], edges = int32(p.Checks.Checks())+event, edges[:0]
@@ -84,7 +81,7 @@ func (p *Plan) causesAsEdges(parts sparse.Lists) matching.Causes {
 		slices.Sort(edges)
 		causes.Edges.AddList(slices.Compact(edges))
 	}
-	causes.OfEvent.Transpose(events, p.Checks.Checks()+p.Hints.Checks())
+	causes.OfEvent.Transpose(events, allEvents)
 	return causes
 }
 

@@ -8,16 +8,7 @@ import (
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/internal/support/sparse"
 )
-
-// Causes says that an event has just one of several causes, or none: an atom was lost at one time only, and a herald is
-// either true or false. A cause makes some edges free. An event's hints are only the mean over its causes.
-type Causes struct {
-	// Edges and Rates have an entry for each cause, and OfEvent lists each event's. Edges come in rising order.
-	Edges, OfEvent sparse.Lists
-	Rates          []float64
-}
 
 // In this file every product is rounded by a conversion, so that no CPU fuses it with a sum and answers otherwise.
 
@@ -32,6 +23,8 @@ const (
 // causeTable is Causes made ready for shots. Those of an event that have the same clues are one suspect. Each list holds
 // the events' one after another.
 type causeTable struct {
+	// counts has the number of each event's causes, up to 2.
+	counts []uint8
 	// events has one more at the end.
 	events []causedEvent
 	clues  []clue
@@ -45,7 +38,6 @@ type causeTable struct {
 // causedEvent has where its entries start in each list.
 type causedEvent struct {
 	clues, priors, marks, claims, hints int32
-	causes                              int32
 	// none is the chance of a false alarm.
 	none float32
 }
@@ -72,27 +64,34 @@ type hint struct {
 	floor float32
 }
 
-// SetCauses lets the last pass weigh them by what the other checks show. The first pass is no evidence: it would only
+// newCauseTable lets the last pass weigh them by what the other checks show. The first pass is no evidence: it would only
 // confirm itself.
-func (c *Correlated) SetCauses(causes Causes) {
-	t := &causeTable{}
-	for event := range int32(causes.OfEvent.Len()) {
-		t.add(c, &causes, causes.OfEvent.Of(event))
+func newCauseTable(c *Correlated, causes noise.Causes) *causeTable {
+	t := &causeTable{counts: memory.Make[uint8](causes.OfEvent.Len())}
+	for event := range t.counts {
+		own := causes.OfEvent.Of(int32(event))
+		t.counts[event] = uint8(min(len(own), 2))
+		t.add(c, &causes, own)
 	}
 	t.add(c, &causes, nil)
-	c.causes = t
+	return t
+}
+
+// uncertain counts the events that have several causes.
+func (t *causeTable) uncertain(events []int32) (count int) {
+	for _, event := range events {
+		count += int(t.counts[event] >> 1)
+	}
+	return count
 }
 
 // add takes one event's causes.
-func (t *causeTable) add(c *Correlated, causes *Causes, own []int32) {
-	e := causedEvent{int32(len(t.clues)), int32(len(t.priors)), int32(len(t.marks)), int32(len(t.claims)), int32(len(t.hints)), int32(len(own)), 0}
+func (t *causeTable) add(c *Correlated, causes *noise.Causes, own []int32) {
+	e := causedEvent{int32(len(t.clues)), int32(len(t.priors)), int32(len(t.marks)), int32(len(t.claims)), int32(len(t.hints)), 0}
 	offset, none := int32(len(c.flips)), 1.0
-	rates := map[int32]float64{}
+	rates := causes.ChancesOfEdges(own)
 	for _, cause := range own {
 		none -= causes.Rates[cause]
-		for _, edge := range causes.Edges.Of(cause) {
-			rates[edge] += causes.Rates[cause]
-		}
 	}
 	e.none = float32(max(0, none))
 	t.events = memory.Append(t.events, e)
@@ -138,9 +137,8 @@ func (t *causeTable) add(c *Correlated, causes *Causes, own []int32) {
 
 // weigher is the scratch space for causes.
 type weigher struct {
-	// A shot's events are those with causes, and the plain ones. So many of the former have several.
+	// A shot's events are those with causes, and the plain ones.
 	caused, plain []int32
-	uncertain     int
 	// hinted has what the events add to the rate of each other edge.
 	hinted []float32
 	isUsed []uint8
@@ -158,14 +156,12 @@ func (s *correlatedSolver) sortEvents(events []int32) {
 		return
 	}
 	w.caused, w.plain = memory.Resize(w.caused, len(events)), memory.Resize(w.plain, len(events))
-	caused, uncertain := 0, 0
+	caused := 0
 	for i, event := range events {
-		causes := s.causes.events[event].causes
 		w.caused[caused], w.plain[i-caused] = event, event
-		caused += gf2.Count(causes > 0)
-		uncertain += gf2.Count(causes > 1)
+		caused += gf2.Count(s.causes.counts[event] > 0)
 	}
-	w.caused, w.plain, w.uncertain = w.caused[:caused], w.plain[:len(events)-caused], uncertain
+	w.caused, w.plain = w.caused[:caused], w.plain[:len(events)-caused]
 }
 
 // weighCauses reads the observed graph anew, with each event's causes weighed by the edges that the other graph has used.

@@ -3,6 +3,7 @@ package matching
 import (
 	"slices"
 
+	"qpeel/core/internal/pauli/beliefs"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -25,14 +26,16 @@ type Correlated struct {
 	impliedCosts []noise.Cost
 	errors       wholeErrors
 	rates        []float64
-	// causes may be nil.
-	causes *causeTable
+	// These are nil if no event has causes.
+	causes  *causeTable
+	beliefs *beliefs.Plan
 	// distance is the fewest observed edges that flip an observable and no check.
 	distance int
 }
 
 // NewCorrelated takes two models with the same events, and the rate and the edges of each error that they come from.
-func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []float64, stop *interrupt.Line) (c *Correlated, err error) {
+// causes may be empty.
+func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []float64, causes noise.Causes, stop *interrupt.Line) (c *Correlated, err error) {
 	c = &Correlated{flips: observed.FlipLabels()}
 	if c.observed, err = NewCircuitGraph(observed); err != nil {
 		return nil, err
@@ -64,6 +67,10 @@ func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []flo
 		c.implied.End()
 		partners = partners[:0]
 	}
+	if len(causes.Rates) > 0 {
+		c.causes = newCauseTable(c, causes)
+		c.planBeliefs(observed, other, causes)
+	}
 	return c, nil
 }
 
@@ -89,6 +96,7 @@ type correlatedSolver struct {
 	beside, again []int32
 	referee       referee
 	weigher       weigher
+	crowd         crowd
 }
 
 type discount struct {
@@ -102,36 +110,29 @@ func (c *Correlated) NewSolver(stop *interrupt.Line) noise.Solver {
 	s := &correlatedSolver{Correlated: c, stop: stop, costs: memory.Make[noise.Cost](len(c.errors.alone))}
 	s.observing = newSolver(c.observed, noise.NewReaderOn(c.observed.table, s.costs[:len(c.flips)]), stop)
 	s.others = newSolver(c.other, noise.NewReaderOn(c.other.table, s.costs[len(c.flips):]), stop)
+	if c.beliefs != nil {
+		s.crowd.matcher = newMatcher(c.observed, s.costs, stop)
+	}
 	return s
 }
 
 func (s *correlatedSolver) Solve(shots []noise.Shot) {
 	for i := range shots {
-		shot := &shots[i]
-		// With losses all over the shot, those and not the distance decide whether it fails.
-		if s.sortEvents(shot.Events); s.weigher.uncertain >= max(s.distance, int(s.observed.boundary)/32) {
-			s.solveWithoutFirstPass(shot)
-			continue
-		}
-		s.observing.reader.ReadCosts(shot.Events)
-		defects, moved := s.observing.absorb(shot.Errors[:0])
-		if shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved); shot.IsSolved {
-			s.reconsider(shot, defects, len(moved))
-			s.observing.reader.Verify(shot.Errors)
+		if shot := &shots[i]; s.isCrowded(shot.Events) {
+			s.joinCrowd(shot, nil)
+		} else {
+			s.solveInPasses(shot)
 		}
 	}
+	s.solveCrowd()
 }
 
-func (s *correlatedSolver) solveWithoutFirstPass(shot *noise.Shot) {
-	s.others.reader.ReadCosts(shot.Events)
-	s.matchOthers()
-	s.weighCauses()
+func (s *correlatedSolver) solveInPasses(shot *noise.Shot) {
+	s.sortEvents(shot.Events)
+	s.observing.reader.ReadCosts(shot.Events)
 	defects, moved := s.observing.absorb(shot.Errors[:0])
-	s.noteOthers()
-	s.apply()
-	shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved)
-	s.takeBack()
-	if s.discounts = s.discounts[:0]; shot.IsSolved {
+	if shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved); shot.IsSolved {
+		s.reconsider(shot, defects, len(moved))
 		s.observing.reader.Verify(shot.Errors)
 	}
 }

@@ -85,21 +85,25 @@ type correlatedGapSolver struct {
 
 func (c correlatedGaps) NewSolver(stop *interrupt.Line) gaps.Solver {
 	s := c.Correlated.NewSolver(stop).(*correlatedSolver)
+	if c.beliefs != nil {
+		s.crowd.gauge = c.graph.newGauge(&s.crowd.matcher)
+	}
 	return correlatedGapSolver{s, c.graph.newGauge(&s.observing.matcher)}
 }
 
 func (s correlatedGapSolver) Solve(shots []noise.Shot, found []float64) {
-	s.correlatedSolver.Solve(shots)
 	for i := range shots {
-		if shots[i].IsSolved {
-			found[i] = s.gapOf(&shots[i])
+		if shot := &shots[i]; s.isCrowded(shot.Events) {
+			s.joinCrowd(shot, &found[i])
+		} else if s.solveInPasses(shot); shot.IsSolved {
+			found[i] = s.gapOf(shot)
 		}
 	}
+	s.solveCrowd()
 }
 
 // gapOf takes no discount from the answer itself, which would only confirm it.
 func (s correlatedGapSolver) gapOf(shot *noise.Shot) (gap float64) {
-	s.sortEvents(shot.Events)
 	s.others.reader.ReadCosts(shot.Events)
 	s.matchOthers()
 	if len(s.weigher.caused) > 0 {

@@ -118,7 +118,7 @@ func TestTheDistanceIsThatOfTheLightestLogical(t *testing.T) {
 			}
 		}
 		none, _ := model.Restricted(make([]bool, m), nil)
-		correlated, err := matching.NewCorrelated(model, none, sparse.Lists{Start: make([]int32, n+1)}, model.Rates, nil)
+		correlated, err := matching.NewCorrelated(model, none, sparse.Lists{Start: make([]int32, n+1)}, model.Rates, noise.Causes{}, nil)
 		require.NoError(t, err)
 		require.Equal(t, lightest, correlated.Distance())
 		seen[lightest] = true

@@ -21,7 +21,7 @@ func (s *correlatedSolver) decide(shot *noise.Shot, moved int) {
 	firstCost, faults := s.asWholeErrors(shot.Errors[moved:])
 	// Errors beside e heralds are corrected while twice their number and e are less than the distance.
 	most := (s.distance - 1 - s.observed.table.Heralds(shot.Events)) >> 1
-	if s.weigher.uncertain > 0 {
+	if s.causes != nil && s.causes.uncertain(shot.Events) > 0 {
 		most = -1 // the hints of an event's causes together may span much of a logical
 	}
 	if faults <= most {

@@ -67,6 +67,25 @@ func (r *Reader) ReadCosts(events []int32) {
 	if len(r.others) > 0 {
 		r.readOthers()
 	}
+	r.cancelPairs()
+}
+
+// ReadDefects takes in only the flips of a shot's events, and leaves the costs as they are.
+func (r *Reader) ReadDefects(events []int32) {
+	t, defects := r.table, r.Defects[:0]
+	for _, event := range events {
+		if event >= t.flippingEvents {
+			continue
+		}
+		for i := t.start[event]; i < t.start[event+1] && t.effects[i].Cost == flipsCheck; i++ {
+			defects = memory.Append(defects, t.effects[i].Target)
+		}
+	}
+	r.Defects = defects
+	r.cancelPairs()
+}
+
+func (r *Reader) cancelPairs() {
 	flipped, isOdd, count := r.Defects, r.isOdd, 0
 	for _, check := range flipped {
 		isOdd[check] ^= 1

@@ -47,6 +47,24 @@ func toPlanesAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *ui
 func toRowsAVX2(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
 
 //go:noescape
+func broadcastAVX2(dst *float32, src *float32, count int)
+
+//go:noescape
+func affectAVX2(biases *float32, effects *int32, count int, happened *uint16)
+
+//go:noescape
+func sumProductAVX2(priors *float32, messages *float32, start *int32, index *int32, nodes *int32, count int, parities *float32, scratch *float32)
+
+//go:noescape
+func weighAVX2(priors *float32, messages *float32, clues *int32, count int, weighed int, chances *float32, start *int32, index *int32, causes int, none float32, lanes uint64, scratch *float32)
+
+//go:noescape
+func surprisesAVX2(dst *float32, priors *float32, messages *float32, count int)
+
+//go:noescape
+func correlateAVX2(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
+
+//go:noescape
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
@@ -89,6 +107,24 @@ func toPlanesAVX512(planes *uint64, rows *byte, stride int, ahead int, scratch *
 func toRowsAVX512(planes *uint64, rows *byte, stride int, ahead int, scratch *uint64)
 
 //go:noescape
+func broadcastAVX512(dst *float32, src *float32, count int)
+
+//go:noescape
+func affectAVX512(biases *float32, effects *int32, count int, happened *uint16)
+
+//go:noescape
+func sumProductAVX512(priors *float32, messages *float32, start *int32, index *int32, nodes *int32, count int, parities *float32, scratch *float32)
+
+//go:noescape
+func weighAVX512(priors *float32, messages *float32, clues *int32, count int, weighed int, chances *float32, start *int32, index *int32, causes int, none float32, lanes uint64, scratch *float32)
+
+//go:noescape
+func surprisesAVX512(dst *float32, priors *float32, messages *float32, count int)
+
+//go:noescape
+func correlateAVX512(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
+
+//go:noescape
 func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)
 
 //go:noescape
@@ -123,3 +159,6 @@ func widenAVX2(dst *uint64, src *uint64, count int, base uint64)
 
 //go:noescape
 func markSmallAVX2(dst *uint64, src *uint64, count int)
+
+//go:noescape
+func logOddsAVX2(costs *int32, biases *float32, count int)

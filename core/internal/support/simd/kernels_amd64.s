@@ -3508,6 +3508,457 @@ repeat63:
 	VZEROUPPER
 	RET
 
+// func broadcastAVX2(dst *float32, src *float32, count int)
+// Requires: AVX
+TEXT ·broadcastAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ count+16(FP), DX
+
+repeat64:
+	VBROADCASTSS (CX), Y0
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y0, 32(AX)
+	ADDQ         $0x04, CX
+	ADDQ         $0x40, AX
+	DECQ         DX
+	JNZ          repeat64
+	VZEROUPPER
+	RET
+
+// func affectAVX2(biases *float32, effects *int32, count int, happened *uint16)
+// Requires: AVX, AVX2
+TEXT ·affectAVX2(SB), NOSPLIT, $0-32
+	MOVQ         biases+0(FP), AX
+	MOVQ         effects+8(FP), CX
+	MOVQ         happened+24(FP), DX
+	MOVQ         $0x18191a1b1c1d1e1f, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x1011121314151617, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	VPMOVZXBD    X0, Y0
+	VPMOVZXBD    X1, Y1
+	MOVQ         count+16(FP), BX
+
+repeat65:
+	MOVLQZX      (CX), SI
+	MOVWQZX      (DX)(SI*2), SI
+	MOVLQZX      4(CX), DI
+	SHLQ         $0x06, DI
+	VMOVQ        SI, X2
+	VPBROADCASTD X2, Y2
+	VPSLLVD      Y0, Y2, Y3
+	VPSLLVD      Y1, Y2, Y2
+	VBROADCASTSS 8(CX), Y4
+	VMULPS       (AX)(DI*1), Y4, Y5
+	VMULPS       32(AX)(DI*1), Y4, Y4
+	VMOVDQU      (AX)(DI*1), Y6
+	VMOVDQU      32(AX)(DI*1), Y7
+	VBLENDVPS    Y3, Y5, Y6, Y6
+	VMOVDQU      Y6, (AX)(DI*1)
+	VBLENDVPS    Y2, Y4, Y7, Y7
+	VMOVDQU      Y7, 32(AX)(DI*1)
+	ADDQ         $0x0c, CX
+	DECQ         BX
+	JNZ          repeat65
+	VZEROUPPER
+	RET
+
+// func sumProductAVX2(priors *float32, messages *float32, start *int32, index *int32, nodes *int32, count int, parities *float32, scratch *float32)
+// Requires: AVX, MMX+
+TEXT ·sumProductAVX2(SB), NOSPLIT, $0-64
+	MOVQ         priors+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         start+16(FP), DX
+	MOVQ         index+24(FP), BX
+	MOVQ         nodes+32(FP), SI
+	MOVQ         scratch+56(FP), DI
+	VBROADCASTSS constant66<>+0(SB), Y0
+	MOVQ         count+40(FP), R8
+
+repeat67:
+	MOVLQZX (SI), R9
+	ADDQ    $0x04, SI
+	ADDQ    $0x04, DX
+	MOVLQZX -4(DX), R10
+	MOVLQZX (DX), R11
+	CMPQ    R10, R11
+	JEQ     nodeDone68
+	IMUL3Q  $0x00000040, R9, R9
+	MOVQ    parities+48(FP), R12
+	VMOVDQU (R12)(R9*1), Y1
+	VMOVDQU 32(R12)(R9*1), Y2
+	MOVLQZX -4(DX), R9
+	MOVLQZX (DX), R12
+	CMPQ    R9, R12
+	JEQ     rowDone70
+
+entry69:
+	MOVLQZX    (BX)(R9*4), R13
+	SHLQ       $0x06, R13
+	MOVLQZX    96(BX)(R9*4), R14
+	SHRQ       $0x01, R14
+	SHLQ       $0x06, R14
+	PREFETCHT0 (AX)(R14*1)
+	PREFETCHT0 (CX)(R14*2)
+	PREFETCHT0 64(CX)(R14*2)
+	MOVQ       R13, R14
+	SHRQ       $0x01, R14
+	ANDQ       $-64, R14
+	XORQ       $0x40, R13
+	VMOVDQU    (CX)(R13*1), Y3
+	VMOVDQU    32(CX)(R13*1), Y4
+	VMOVDQU    (AX)(R14*1), Y5
+	VMOVDQU    32(AX)(R14*1), Y6
+	VADDPS     Y3, Y5, Y7
+	VADDPS     Y4, Y6, Y8
+	VMULPS     Y3, Y5, Y3
+	VMULPS     Y4, Y6, Y4
+	VADDPS     Y0, Y3, Y3
+	VADDPS     Y0, Y4, Y4
+	VDIVPS     Y3, Y7, Y3
+	VDIVPS     Y4, Y8, Y4
+	VMOVDQU    Y3, (DI)
+	VMOVDQU    Y4, 32(DI)
+	VMOVDQU    Y1, 64(DI)
+	VMOVDQU    Y2, 96(DI)
+	VMULPS     Y3, Y1, Y1
+	VMULPS     Y4, Y2, Y2
+	ADDQ       $0x00000080, DI
+	INCQ       R9
+	CMPQ       R9, R12
+	JNE        entry69
+
+rowDone70:
+	VMOVDQU Y0, Y1
+	VMOVDQU Y0, Y2
+
+back71:
+	DECQ    R11
+	SUBQ    $0x00000080, DI
+	MOVLQZX (BX)(R11*4), R9
+	SHLQ    $0x06, R9
+	VMULPS  64(DI), Y1, Y3
+	VMULPS  96(DI), Y2, Y4
+	VMOVDQU Y3, (CX)(R9*1)
+	VMOVDQU Y4, 32(CX)(R9*1)
+	VMULPS  (DI), Y1, Y1
+	VMULPS  32(DI), Y2, Y2
+	CMPQ    R10, R11
+	JNE     back71
+
+nodeDone68:
+	DECQ R8
+	JNZ  repeat67
+	VZEROUPPER
+	RET
+
+DATA constant66<>+0(SB)/4, $0x3f800000
+GLOBL constant66<>(SB), RODATA|NOPTR, $4
+
+// func weighAVX2(priors *float32, messages *float32, clues *int32, count int, weighed int, chances *float32, start *int32, index *int32, causes int, none float32, lanes uint64, scratch *float32)
+// Requires: AVX, AVX2, MMX+
+TEXT ·weighAVX2(SB), NOSPLIT, $0-96
+	MOVQ         priors+0(FP), AX
+	VBROADCASTSS constant66<>+0(SB), Y0
+	MOVQ         messages+8(FP), CX
+	MOVQ         clues+16(FP), DX
+	MOVQ         scratch+88(FP), BX
+	MOVQ         count+24(FP), DI
+
+repeat72:
+	MOVLQZX      (DX), SI
+	SHLQ         $0x06, SI
+	MOVLQZX      288(DX), R8
+	SHLQ         $0x06, R8
+	PREFETCHT0   (AX)(R8*1)
+	PREFETCHT0   (CX)(R8*2)
+	PREFETCHT0   64(CX)(R8*2)
+	LEAQ         (CX)(SI*2), R8
+	VMOVDQU      (R8), Y1
+	VMOVDQU      32(R8), Y2
+	VADDPS       64(R8), Y1, Y3
+	VADDPS       96(R8), Y2, Y4
+	VMULPS       64(R8), Y1, Y1
+	VMULPS       96(R8), Y2, Y2
+	VADDPS       Y0, Y1, Y1
+	VADDPS       Y0, Y2, Y2
+	VDIVPS       Y1, Y3, Y1
+	VDIVPS       Y2, Y4, Y2
+	VMULPS       (AX)(SI*1), Y1, Y1
+	VMULPS       32(AX)(SI*1), Y2, Y2
+	VBROADCASTSS 4(DX), Y3
+	VMULPS       Y3, Y1, Y1
+	VMULPS       Y3, Y2, Y2
+	VBROADCASTSS constant73<>+0(SB), Y3
+	VMAXPS       Y3, Y1, Y1
+	VMAXPS       Y3, Y2, Y2
+	VADDPS       Y0, Y1, Y1
+	VADDPS       Y0, Y2, Y2
+	VMOVDQU      Y1, (BX)
+	VMOVDQU      Y2, 32(BX)
+	VDIVPS       Y1, Y0, Y1
+	VDIVPS       Y2, Y0, Y2
+	VMOVDQU      Y1, 64(BX)
+	VMOVDQU      Y2, 96(BX)
+	VBROADCASTSS constant74<>+0(SB), Y1
+	VMOVDQU      Y1, 128(BX)
+	VMOVDQU      Y1, 160(BX)
+	ADDQ         $0x0c, DX
+	ADDQ         $0x000000c0, BX
+	DECQ         DI
+	JNZ          repeat72
+	VBROADCASTSS none+72(FP), Y0
+	VMOVDQU      Y0, Y1
+	VMOVDQU      Y0, Y0
+	MOVQ         chances+40(FP), CX
+	MOVQ         start+48(FP), DX
+	MOVQ         index+56(FP), BX
+	MOVQ         scratch+88(FP), SI
+	MOVQ         causes+64(FP), DI
+
+repeat75:
+	VBROADCASTSS (CX), Y2
+	VMOVDQU      Y2, Y3
+	VMOVDQU      Y2, Y2
+	MOVLQZX      (DX), R8
+	MOVLQZX      4(DX), R9
+	CMPQ         R8, R9
+	JEQ          rowDone77
+
+entry76:
+	MOVLQZX (BX)(R8*4), R10
+	SHLQ    $0x06, R10
+	LEAQ    (R10)(R10*2), R10
+	VMULPS  64(SI)(R10*1), Y3, Y3
+	VMULPS  96(SI)(R10*1), Y2, Y2
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     entry76
+
+rowDone77:
+	VBROADCASTSS constant78<>+0(SB), Y4
+	VMAXPS       Y4, Y3, Y3
+	VMAXPS       Y4, Y2, Y2
+	VBROADCASTSS constant79<>+0(SB), Y4
+	VMINPS       Y4, Y3, Y3
+	VMINPS       Y4, Y2, Y2
+	VADDPS       Y3, Y1, Y1
+	VADDPS       Y2, Y0, Y0
+	MOVLQZX      (DX), R8
+	MOVLQZX      4(DX), R9
+	CMPQ         R8, R9
+	JEQ          rowDone81
+
+entry80:
+	MOVLQZX (BX)(R8*4), R10
+	SHLQ    $0x06, R10
+	LEAQ    (R10)(R10*2), R10
+	VADDPS  128(SI)(R10*1), Y3, Y4
+	VADDPS  160(SI)(R10*1), Y2, Y5
+	VMOVDQU Y4, 128(SI)(R10*1)
+	VMOVDQU Y5, 160(SI)(R10*1)
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     entry80
+
+rowDone81:
+	ADDQ         $0x04, CX
+	ADDQ         $0x04, DX
+	DECQ         DI
+	JNZ          repeat75
+	MOVQ         $0x18191a1b1c1d1e1f, CX
+	VMOVQ        CX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x1011121314151617, CX
+	VMOVQ        CX, X3
+	VPBROADCASTQ X3, Y3
+	VPMOVZXBD    X2, Y2
+	VPMOVZXBD    X3, Y3
+	MOVQ         lanes+80(FP), CX
+	VMOVQ        CX, X4
+	VPBROADCASTD X4, Y4
+	VPSLLVD      Y2, Y4, Y2
+	VPSLLVD      Y3, Y4, Y3
+	MOVQ         clues+16(FP), CX
+	MOVQ         scratch+88(FP), DX
+	MOVQ         weighed+32(FP), SI
+
+repeat82:
+	MOVLQZX      (CX), BX
+	SHLQ         $0x06, BX
+	VMOVDQU      128(DX), Y4
+	VMOVDQU      160(DX), Y5
+	VSUBPS       Y4, Y1, Y6
+	VSUBPS       Y5, Y0, Y7
+	VBROADCASTSS constant74<>+0(SB), Y8
+	VMAXPS       Y8, Y6, Y6
+	VMAXPS       Y8, Y7, Y7
+	VMULPS       (DX), Y4, Y4
+	VMULPS       32(DX), Y5, Y5
+	VBROADCASTSS 8(CX), Y8
+	VADDPS       Y4, Y6, Y6
+	VADDPS       Y5, Y7, Y7
+	VDIVPS       Y6, Y4, Y4
+	VDIVPS       Y7, Y5, Y5
+	VBROADCASTSS constant83<>+0(SB), Y6
+	VMULPS       Y6, Y4, Y4
+	VMULPS       Y6, Y5, Y5
+	VSUBPS       Y4, Y8, Y4
+	VSUBPS       Y5, Y8, Y5
+	VBROADCASTSS 4(CX), Y6
+	VMULPS       (AX)(BX*1), Y6, Y7
+	VMULPS       32(AX)(BX*1), Y6, Y6
+	VMULPS       Y4, Y7, Y4
+	VMULPS       Y5, Y6, Y5
+	VBROADCASTSS constant84<>+0(SB), Y6
+	VMINPS       Y6, Y4, Y4
+	VMINPS       Y6, Y5, Y5
+	VMOVDQU      (AX)(BX*1), Y6
+	VMOVDQU      32(AX)(BX*1), Y7
+	VBLENDVPS    Y2, Y4, Y6, Y6
+	VMOVDQU      Y6, (AX)(BX*1)
+	VBLENDVPS    Y3, Y5, Y7, Y7
+	VMOVDQU      Y7, 32(AX)(BX*1)
+	ADDQ         $0x0c, CX
+	ADDQ         $0x000000c0, DX
+	DECQ         SI
+	JNZ          repeat82
+	VZEROUPPER
+	RET
+
+DATA constant73<>+0(SB)/4, $0xbf7d70a4
+GLOBL constant73<>(SB), RODATA|NOPTR, $4
+
+DATA constant74<>+0(SB)/4, $0x00000000
+GLOBL constant74<>(SB), RODATA|NOPTR, $4
+
+DATA constant78<>+0(SB)/4, $0x1e3ce508
+GLOBL constant78<>(SB), RODATA|NOPTR, $4
+
+DATA constant79<>+0(SB)/4, $0x60ad78ec
+GLOBL constant79<>(SB), RODATA|NOPTR, $4
+
+DATA constant83<>+0(SB)/4, $0x3f666666
+GLOBL constant83<>(SB), RODATA|NOPTR, $4
+
+DATA constant84<>+0(SB)/4, $0x3f7ffffc
+GLOBL constant84<>(SB), RODATA|NOPTR, $4
+
+// func surprisesAVX2(dst *float32, priors *float32, messages *float32, count int)
+// Requires: AVX
+TEXT ·surprisesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         priors+8(FP), CX
+	MOVQ         messages+16(FP), DX
+	VBROADCASTSS constant66<>+0(SB), Y0
+	VBROADCASTSS constant85<>+0(SB), Y1
+	MOVQ         count+24(FP), BX
+
+repeat86:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	VADDPS  64(DX), Y2, Y4
+	VADDPS  96(DX), Y3, Y5
+	VMULPS  64(DX), Y2, Y2
+	VMULPS  96(DX), Y3, Y3
+	VADDPS  Y0, Y2, Y2
+	VADDPS  Y0, Y3, Y3
+	VDIVPS  Y2, Y4, Y2
+	VDIVPS  Y3, Y5, Y3
+	VMULPS  (CX), Y2, Y2
+	VMULPS  32(CX), Y3, Y3
+	VMULPS  Y1, Y2, Y4
+	VMULPS  Y1, Y3, Y5
+	VADDPS  Y0, Y2, Y2
+	VADDPS  Y0, Y3, Y3
+	VDIVPS  Y2, Y4, Y2
+	VDIVPS  Y3, Y5, Y3
+	VMOVDQU Y2, (AX)
+	VMOVDQU Y3, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x00000080, DX
+	DECQ    BX
+	JNZ     repeat86
+	VZEROUPPER
+	RET
+
+DATA constant85<>+0(SB)/4, $0xc0000000
+GLOBL constant85<>(SB), RODATA|NOPTR, $4
+
+// func correlateAVX2(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
+// Requires: AVX
+TEXT ·correlateAVX2(SB), NOSPLIT, $0-48
+	MOVQ         priors+0(FP), AX
+	MOVQ         start+8(FP), CX
+	MOVQ         index+16(FP), DX
+	MOVQ         rates+32(FP), BX
+	MOVQ         surprises+40(FP), SI
+	VBROADCASTSS constant66<>+0(SB), Y0
+	MOVQ         count+24(FP), DI
+
+repeat87:
+	MOVL         (CX), R8
+	CMPL         R8, 4(CX)
+	JEQ          edgeDone88
+	VBROADCASTSS constant74<>+0(SB), Y1
+	VMOVDQU      Y1, Y2
+	VMOVDQU      Y1, Y1
+	MOVLQZX      (CX), R8
+	MOVLQZX      4(CX), R9
+	CMPQ         R8, R9
+	JEQ          rowDone90
+
+entry89:
+	MOVLQZX      (DX)(R8*4), R10
+	SHLQ         $0x06, R10
+	VBROADCASTSS (BX)(R8*4), Y3
+	VMULPS       (SI)(R10*1), Y3, Y4
+	VMULPS       32(SI)(R10*1), Y3, Y3
+	VADDPS       Y4, Y2, Y2
+	VADDPS       Y3, Y1, Y1
+	INCQ         R8
+	CMPQ         R8, R9
+	JNE          entry89
+
+rowDone90:
+	VBROADCASTSS constant91<>+0(SB), Y3
+	VMAXPS       Y3, Y2, Y2
+	VMAXPS       Y3, Y1, Y1
+	VBROADCASTSS constant92<>+0(SB), Y3
+	VMINPS       Y3, Y2, Y2
+	VMINPS       Y3, Y1, Y1
+	VSUBPS       Y2, Y0, Y3
+	VSUBPS       Y1, Y0, Y4
+	VADDPS       Y0, Y2, Y2
+	VADDPS       Y0, Y1, Y1
+	VDIVPS       Y2, Y3, Y2
+	VDIVPS       Y1, Y4, Y1
+	VMULPS       (AX), Y2, Y2
+	VMULPS       32(AX), Y1, Y1
+	VBROADCASTSS constant84<>+0(SB), Y3
+	VMINPS       Y3, Y2, Y2
+	VMINPS       Y3, Y1, Y1
+	VMOVDQU      Y2, (AX)
+	VMOVDQU      Y1, 32(AX)
+
+edgeDone88:
+	ADDQ $0x04, CX
+	ADDQ $0x40, AX
+	DECQ DI
+	JNZ  repeat87
+	VZEROUPPER
+	RET
+
+DATA constant91<>+0(SB)/4, $0xbe800000
+GLOBL constant91<>(SB), RODATA|NOPTR, $4
+
+DATA constant92<>+0(SB)/4, $0x3f4ccccd
+GLOBL constant92<>(SB), RODATA|NOPTR, $4
+
 // func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 // Requires: AVX, AVX512F, CMOV, MMX+
 TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
@@ -3519,27 +3970,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat64:
+repeat93:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched65
+	JLE     fetched94
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone67
+	JEQ     rowDone96
 
-entry66:
+entry95:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry66
+	JNE        entry95
 
-rowDone67:
-fetched65:
+rowDone96:
+fetched94:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -3547,9 +3998,9 @@ fetched65:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone69
+	JEQ     rowDone98
 
-entry68:
+entry97:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -3558,13 +4009,13 @@ entry68:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry68
+	JNE       entry97
 
-rowDone69:
+rowDone98:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling70
+	JZ        noneDangling99
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -3572,23 +4023,23 @@ rowDone69:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone72
+	JEQ       rowDone101
 
-entry71:
+entry100:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry71
+	JNE     entry100
 
-rowDone72:
+rowDone101:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone74
+	JEQ     rowDone103
 
-entry73:
+entry102:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -3608,12 +4059,12 @@ entry73:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry73
+	JNE      entry102
 
-rowDone74:
-noneDangling70:
+rowDone103:
+noneDangling99:
 	DECQ R8
-	JNZ  repeat64
+	JNZ  repeat93
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -3630,7 +4081,7 @@ TEXT ·thinAVX512(SB), NOSPLIT, $8-80
 	MOVQ checks+40(FP), DX
 	MOVQ count+48(FP), BX
 
-repeat75:
+repeat104:
 	MOVQ       start+24(FP), DI
 	MOVQ       index+32(FP), R8
 	MOVLQZX    (DX), SI
@@ -3642,9 +4093,9 @@ repeat75:
 	MOVQ       syndrome+16(FP), R9
 	ADDQ       R9, SI
 	CMPQ       DI, $0x08
-	JG         long77
+	JG         long106
 	CMPQ       DI, $0x08
-	JNE        shorter78
+	JNE        shorter107
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -3740,11 +4191,11 @@ repeat75:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter78:
+shorter107:
 	CMPQ       DI, $0x07
-	JNE        shorter79
+	JNE        shorter108
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -3830,11 +4281,11 @@ shorter78:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z13, Z13, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter79:
+shorter108:
 	CMPQ       DI, $0x06
-	JNE        shorter80
+	JNE        shorter109
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -3910,11 +4361,11 @@ shorter79:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z15, Z15, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter80:
+shorter109:
 	CMPQ       DI, $0x05
-	JNE        shorter81
+	JNE        shorter110
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -3980,11 +4431,11 @@ shorter80:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z17, Z17, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter81:
+shorter110:
 	CMPQ       DI, $0x04
-	JNE        shorter82
+	JNE        shorter111
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4040,11 +4491,11 @@ shorter81:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z19, Z19, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter82:
+shorter111:
 	CMPQ       DI, $0x03
-	JNE        shorter83
+	JNE        shorter112
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R8
@@ -4090,11 +4541,11 @@ shorter82:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z21, Z21, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter83:
+shorter112:
 	CMPQ       DI, $0x02
-	JNE        shorter84
+	JNE        shorter113
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R8
 	VMOVDQU64  (SI), Z2
@@ -4130,11 +4581,11 @@ shorter83:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z23, Z23, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter84:
+shorter113:
 	CMPQ       DI, $0x01
-	JNE        shorter85
+	JNE        shorter114
 	IMUL3L     $0x00000040, (R8), DI
 	VMOVDQU64  (SI), Z2
 	VPXORQ     Z24, Z24, Z24
@@ -4160,11 +4611,11 @@ shorter84:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z25, Z25, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck76
+	JMP        nextCheck105
 
-shorter85:
+shorter114:
 	CMPQ      DI, $0x00
-	JNE       shorter86
+	JNE       shorter115
 	VMOVDQU64 (SI), Z2
 	VPXORQ    Z26, Z26, Z26
 	VPXORQ    Z27, Z27, Z27
@@ -4181,10 +4632,10 @@ shorter85:
 	ADDQ      SI, (SP)
 	VPTESTMD  Z27, Z27, K1
 	KORTESTW  K1, K1
-	JMP       nextCheck76
+	JMP       nextCheck105
 
-shorter86:
-long77:
+shorter115:
+long106:
 	LEAQ      (R8)(DI*4), R8
 	NEGQ      DI
 	VPXORQ    Z28, Z28, Z28
@@ -4192,7 +4643,7 @@ long77:
 	VMOVDQU64 (SI), Z2
 	MOVQ      DI, SI
 
-entry87:
+entry116:
 	IMUL3L    $0x00000040, (R8)(SI*4), R9
 	VMOVDQU64 (AX)(R9*1), Z3
 	VPANDQ    Z3, Z28, Z4
@@ -4200,7 +4651,7 @@ entry87:
 	VPORQ     Z3, Z28, Z28
 	VPXORQ    (CX)(R9*1), Z2, Z2
 	INCQ      SI
-	JNZ       entry87
+	JNZ       entry116
 	VPANDNQ   Z2, Z28, Z3
 	MOVQ      violated+64(FP), SI
 	VPORQ     (SI), Z3, Z3
@@ -4208,12 +4659,12 @@ entry87:
 	VPANDNQ   Z28, Z29, Z28
 	VPTESTMD  Z28, Z28, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling88
+	JZ        noneDangling117
 	INCQ      (SP)
 	VPANDNQ   Z2, Z29, Z2
 	MOVQ      DI, SI
 
-entry89:
+entry118:
 	IMUL3L    $0x00000040, (R8)(SI*4), DI
 	VMOVDQU64 (AX)(DI*1), Z3
 	VPANDQ    Z3, Z2, Z4
@@ -4222,19 +4673,19 @@ entry89:
 	VMOVDQU64 Z4, (CX)(DI*1)
 	VMOVDQU64 Z3, (AX)(DI*1)
 	INCQ      SI
-	JNZ       entry89
+	JNZ       entry118
 
-noneDangling88:
+noneDangling117:
 	VPTESTMD Z29, Z29, K1
 	KORTESTW K1, K1
 
-nextCheck76:
+nextCheck105:
 	MOVQ    isOpen+56(FP), DI
 	MOVLQZX (DX), SI
 	SETNE   (DI)(SI*1)
 	ADDQ    $0x04, DX
 	DECQ    BX
-	JNZ     repeat75
+	JNZ     repeat104
 	MOVQ    (SP), AX
 	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
@@ -4253,7 +4704,7 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-72
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+48(FP), R8
 
-repeat90:
+repeat119:
 	MOVLQZX   (DI), R9
 	IMUL3Q    $0x00000040, R9, R10
 	VMOVDQU64 (DX)(R10*1), Z2
@@ -4261,25 +4712,25 @@ repeat90:
 	MOVLQZX   (BX)(R9*4), R11
 	MOVLQZX   4(BX)(R9*4), R9
 	CMPQ      R11, R9
-	JEQ       rowDone92
+	JEQ       rowDone121
 
-entry91:
+entry120:
 	MOVLQZX (SI)(R11*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	VPORQ   (AX)(R12*1), Z3, Z3
 	INCQ    R11
 	CMPQ    R11, R9
-	JNE     entry91
+	JNE     entry120
 
-rowDone92:
+rowDone121:
 	VMOVDQU64 Z2, (DX)(R10*1)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
 	VPORQ     Z2, Z1, Z1
 	ADDQ      $0x04, DI
 	DECQ      R8
-	JNZ       repeat90
+	JNZ       repeat119
 	MOVQ      unsatisfied+56(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+64(FP), AX
@@ -4296,27 +4747,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat93:
+repeat122:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone95
+	JEQ     rowDone124
 
-entry94:
+entry123:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry94
+	JNE     entry123
 
-rowDone95:
+rowDone124:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat93
+	JNZ       repeat122
 	VZEROUPPER
 	RET
 
@@ -4329,27 +4780,27 @@ TEXT ·orRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat96:
+repeat125:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone98
+	JEQ     rowDone127
 
-entry97:
+entry126:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPORQ   (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry97
+	JNE     entry126
 
-rowDone98:
+rowDone127:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat96
+	JNZ       repeat125
 	VZEROUPPER
 	RET
 
@@ -4368,7 +4819,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat99:
+repeat128:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -4435,7 +4886,7 @@ repeat99:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat99
+	JNZ          repeat128
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -4448,7 +4899,7 @@ repeat99:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat100:
+repeat129:
 	VMOVDQU64  (AX), Z3
 	VMOVDQU64  64(AX), Z4
 	VMOVDQU64  128(AX), Z5
@@ -4515,7 +4966,7 @@ repeat100:
 	VMOVDQU64  Z10, 448(AX)
 	ADDQ       $0x00000200, AX
 	DECQ       CX
-	JNZ        repeat100
+	JNZ        repeat129
 	VZEROUPPER
 	RET
 
@@ -4527,7 +4978,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat101:
+repeat130:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -4535,7 +4986,7 @@ repeat101:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat101
+	JNZ          repeat130
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -4557,14 +5008,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat102:
+repeat131:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat102
+	JNZ        repeat131
 	VZEROUPPER
 	RET
 
@@ -4577,13 +5028,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat103:
+repeat132:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat103
+	JNZ       repeat132
 	VZEROUPPER
 	RET
 
@@ -4597,7 +5048,7 @@ TEXT ·markAVX512(SB), NOSPLIT, $0-32
 	VPXORQ    Z1, Z1, Z1
 	MOVQ      count+24(FP), DX
 
-repeat104:
+repeat133:
 	XORQ      BX, BX
 	VPTESTNMQ (CX), Z0, K1
 	KMOVW     K1, SI
@@ -4636,7 +5087,7 @@ repeat104:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat104
+	JNZ       repeat133
 	VZEROUPPER
 	RET
 
@@ -4652,13 +5103,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat105:
+repeat134:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat106:
+repeat135:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -4670,24 +5121,24 @@ repeat106:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne107
+	JCS     digitIsOne136
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone108
+	JMP     digitDone137
 
-digitIsOne107:
+digitIsOne136:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone108:
+digitDone137:
 	DECQ      DI
-	JNZ       repeat106
+	JNZ       repeat135
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat105
+	JNZ       repeat134
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
@@ -4706,16 +5157,16 @@ TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
 	VMOVDQU64 (SI), Z0
 	MOVQ      count+40(FP), SI
 
-repeat109:
+repeat138:
 	VPXORQ  Z1, Z1, Z1
 	VPXORQ  Z2, Z2, Z2
 	VPXORQ  Z3, Z3, Z3
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone112
+	JEQ     rowDone141
 
-entry111:
+entry140:
 	MOVLQZX   (BX)(DI*4), R9
 	SHLQ      $0x06, R9
 	VMOVDQU64 (AX)(R9*1), Z4
@@ -4726,40 +5177,40 @@ entry111:
 	VPORQ     Z4, Z1, Z1
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       entry111
+	JNE       entry140
 
-rowDone112:
+rowDone141:
 	VPANDNQ   Z1, Z2, Z1
 	VPANDNQ   Z2, Z3, Z3
 	VPANDQ    Z0, Z3, Z3
 	VPORQ     Z3, Z1, Z1
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JZ        checkDone110
+	JZ        checkDone139
 	VPANDNQ   Z0, Z1, Z0
 	MOVQ      moved+64(FP), DI
 	VPORQ     (DI), Z1, Z4
 	VMOVDQU64 Z4, (DI)
 	MOVQ      stamp+48(FP), DI
 
-stampBit113:
+stampBit142:
 	TZCNTQ    DI, R8
 	SHLQ      $0x06, R8
 	VPORQ     (CX)(R8*1), Z1, Z4
 	VMOVDQU64 Z4, (CX)(R8*1)
 	LEAQ      -1(DI), R8
 	ANDQ      R8, DI
-	JNZ       stampBit113
+	JNZ       stampBit142
 	VPTESTMD  Z3, Z3, K1
 	KORTESTW  K1, K1
-	JZ        noSymbol114
+	JZ        noSymbol143
 	MOVQ      symbols+8(FP), DI
 	MOVLQZX   (DX), R8
 	MOVLQZX   4(DX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone116
+	JEQ       rowDone145
 
-entry115:
+entry144:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -4771,17 +5222,17 @@ entry115:
 	VMOVDQU64 Z4, (DI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry115
+	JNE       entry144
 
-rowDone116:
-noSymbol114:
+rowDone145:
+noSymbol143:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone118
+	JEQ     rowDone147
 
-entry117:
+entry146:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -4796,14 +5247,14 @@ entry117:
 	VMOVDQU64 Z4, (CX)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry117
+	JNE       entry146
 
-rowDone118:
-checkDone110:
+rowDone147:
+checkDone139:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat109
+	JNZ  repeat138
 	VZEROUPPER
 	RET
 
@@ -4828,7 +5279,7 @@ TEXT ·toPlanesAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat119:
+repeat148:
 	PREFETCHT1      (AX)
 	PREFETCHT1      64(AX)
 	PREFETCHT1      128(AX)
@@ -4932,12 +5383,12 @@ repeat119:
 	VMOVDQU64       Z10, 448(BX)
 	ADDQ            $0x00000200, BX
 	DECQ            DI
-	JNZ             repeat119
+	JNZ             repeat148
 	MOVQ            planes+0(FP), CX
 	MOVQ            scratch+32(FP), DX
 	MOVQ            $0x00000008, BX
 
-repeat120:
+repeat149:
 	PREFETCHT1  (AX)
 	PREFETCHT1  64(AX)
 	PREFETCHT1  128(AX)
@@ -5186,7 +5637,7 @@ repeat120:
 	ADDQ        $0x40, DX
 	ADDQ        $0x40, CX
 	DECQ        BX
-	JNZ         repeat120
+	JNZ         repeat149
 	VZEROUPPER
 	RET
 
@@ -5200,7 +5651,7 @@ TEXT ·toRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ scratch+32(FP), DX
 	MOVQ $0x00000008, BX
 
-repeat121:
+repeat150:
 	PREFETCHT1   (AX)
 	PREFETCHT1   64(AX)
 	PREFETCHT1   128(AX)
@@ -5449,7 +5900,7 @@ repeat121:
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	DECQ         BX
-	JNZ          repeat121
+	JNZ          repeat150
 	MOVQ         rows+8(FP), CX
 	MOVQ         stride+16(FP), DX
 	MOVQ         scratch+32(FP), BX
@@ -5465,7 +5916,7 @@ repeat121:
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat122:
+repeat151:
 	PREFETCHT1    (AX)
 	PREFETCHT1    64(AX)
 	PREFETCHT1    128(AX)
@@ -5569,7 +6020,331 @@ repeat122:
 	ADDQ          DX, CX
 	ADDQ          $0x00000200, BX
 	DECQ          DI
-	JNZ           repeat122
+	JNZ           repeat151
+	VZEROUPPER
+	RET
+
+// func broadcastAVX512(dst *float32, src *float32, count int)
+// Requires: AVX, AVX512F
+TEXT ·broadcastAVX512(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ count+16(FP), DX
+
+repeat152:
+	VBROADCASTSS (CX), Z0
+	VMOVDQU64    Z0, (AX)
+	ADDQ         $0x04, CX
+	ADDQ         $0x40, AX
+	DECQ         DX
+	JNZ          repeat152
+	VZEROUPPER
+	RET
+
+// func affectAVX512(biases *float32, effects *int32, count int, happened *uint16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·affectAVX512(SB), NOSPLIT, $0-32
+	MOVQ biases+0(FP), AX
+	MOVQ effects+8(FP), CX
+	MOVQ happened+24(FP), DX
+	MOVQ count+16(FP), BX
+
+repeat153:
+	MOVLQZX      (CX), SI
+	MOVWQZX      (DX)(SI*2), SI
+	MOVLQZX      4(CX), DI
+	SHLQ         $0x06, DI
+	KMOVQ        SI, K1
+	VBROADCASTSS 8(CX), Z0
+	VMULPS       (AX)(DI*1), Z0, Z0
+	VMOVDQU64    (AX)(DI*1), Z1
+	VMOVAPS      Z0, K1, Z1
+	VMOVDQU64    Z1, (AX)(DI*1)
+	ADDQ         $0x0c, CX
+	DECQ         BX
+	JNZ          repeat153
+	VZEROUPPER
+	RET
+
+// func sumProductAVX512(priors *float32, messages *float32, start *int32, index *int32, nodes *int32, count int, parities *float32, scratch *float32)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·sumProductAVX512(SB), NOSPLIT, $0-64
+	MOVQ         priors+0(FP), AX
+	MOVQ         messages+8(FP), CX
+	MOVQ         start+16(FP), DX
+	MOVQ         index+24(FP), BX
+	MOVQ         nodes+32(FP), SI
+	MOVQ         scratch+56(FP), DI
+	VBROADCASTSS constant66<>+0(SB), Z0
+	MOVQ         count+40(FP), R8
+
+repeat154:
+	MOVLQZX   (SI), R9
+	ADDQ      $0x04, SI
+	ADDQ      $0x04, DX
+	MOVLQZX   -4(DX), R10
+	MOVLQZX   (DX), R11
+	CMPQ      R10, R11
+	JEQ       nodeDone155
+	IMUL3Q    $0x00000040, R9, R9
+	MOVQ      parities+48(FP), R12
+	VMOVDQU64 (R12)(R9*1), Z1
+	MOVLQZX   -4(DX), R9
+	MOVLQZX   (DX), R12
+	CMPQ      R9, R12
+	JEQ       rowDone157
+
+entry156:
+	MOVLQZX    (BX)(R9*4), R13
+	SHLQ       $0x06, R13
+	MOVLQZX    96(BX)(R9*4), R14
+	SHRQ       $0x01, R14
+	SHLQ       $0x06, R14
+	PREFETCHT0 (AX)(R14*1)
+	PREFETCHT0 (CX)(R14*2)
+	PREFETCHT0 64(CX)(R14*2)
+	MOVQ       R13, R14
+	SHRQ       $0x01, R14
+	ANDQ       $-64, R14
+	XORQ       $0x40, R13
+	VMOVDQU64  (CX)(R13*1), Z2
+	VMOVDQU64  (AX)(R14*1), Z3
+	VADDPS     Z2, Z3, Z4
+	VMULPS     Z2, Z3, Z2
+	VADDPS     Z0, Z2, Z2
+	VDIVPS     Z2, Z4, Z2
+	VMOVDQU64  Z2, (DI)
+	VMOVDQU64  Z1, 64(DI)
+	VMULPS     Z2, Z1, Z1
+	ADDQ       $0x00000080, DI
+	INCQ       R9
+	CMPQ       R9, R12
+	JNE        entry156
+
+rowDone157:
+	VMOVDQU64 Z0, Z1
+
+back158:
+	DECQ      R11
+	SUBQ      $0x00000080, DI
+	MOVLQZX   (BX)(R11*4), R9
+	SHLQ      $0x06, R9
+	VMULPS    64(DI), Z1, Z2
+	VMOVDQU64 Z2, (CX)(R9*1)
+	VMULPS    (DI), Z1, Z1
+	CMPQ      R10, R11
+	JNE       back158
+
+nodeDone155:
+	DECQ R8
+	JNZ  repeat154
+	VZEROUPPER
+	RET
+
+// func weighAVX512(priors *float32, messages *float32, clues *int32, count int, weighed int, chances *float32, start *int32, index *int32, causes int, none float32, lanes uint64, scratch *float32)
+// Requires: AVX, AVX512BW, AVX512F, MMX+
+TEXT ·weighAVX512(SB), NOSPLIT, $0-96
+	MOVQ         priors+0(FP), AX
+	VBROADCASTSS constant66<>+0(SB), Z0
+	MOVQ         messages+8(FP), CX
+	MOVQ         clues+16(FP), DX
+	MOVQ         scratch+88(FP), BX
+	MOVQ         count+24(FP), DI
+
+repeat159:
+	MOVLQZX      (DX), SI
+	SHLQ         $0x06, SI
+	MOVLQZX      288(DX), R8
+	SHLQ         $0x06, R8
+	PREFETCHT0   (AX)(R8*1)
+	PREFETCHT0   (CX)(R8*2)
+	PREFETCHT0   64(CX)(R8*2)
+	LEAQ         (CX)(SI*2), R8
+	VMOVDQU64    (R8), Z1
+	VADDPS       64(R8), Z1, Z2
+	VMULPS       64(R8), Z1, Z1
+	VADDPS       Z0, Z1, Z1
+	VDIVPS       Z1, Z2, Z1
+	VMULPS       (AX)(SI*1), Z1, Z1
+	VBROADCASTSS 4(DX), Z2
+	VMULPS       Z2, Z1, Z1
+	VBROADCASTSS constant73<>+0(SB), Z2
+	VMAXPS       Z2, Z1, Z1
+	VADDPS       Z0, Z1, Z1
+	VMOVDQU64    Z1, (BX)
+	VDIVPS       Z1, Z0, Z1
+	VMOVDQU64    Z1, 64(BX)
+	VBROADCASTSS constant74<>+0(SB), Z1
+	VMOVDQU64    Z1, 128(BX)
+	ADDQ         $0x0c, DX
+	ADDQ         $0x000000c0, BX
+	DECQ         DI
+	JNZ          repeat159
+	VBROADCASTSS none+72(FP), Z0
+	VMOVDQU64    Z0, Z0
+	MOVQ         chances+40(FP), CX
+	MOVQ         start+48(FP), DX
+	MOVQ         index+56(FP), BX
+	MOVQ         scratch+88(FP), SI
+	MOVQ         causes+64(FP), DI
+
+repeat160:
+	VBROADCASTSS (CX), Z1
+	VMOVDQU64    Z1, Z1
+	MOVLQZX      (DX), R8
+	MOVLQZX      4(DX), R9
+	CMPQ         R8, R9
+	JEQ          rowDone162
+
+entry161:
+	MOVLQZX (BX)(R8*4), R10
+	SHLQ    $0x06, R10
+	LEAQ    (R10)(R10*2), R10
+	VMULPS  64(SI)(R10*1), Z1, Z1
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     entry161
+
+rowDone162:
+	VBROADCASTSS constant78<>+0(SB), Z2
+	VMAXPS       Z2, Z1, Z1
+	VBROADCASTSS constant79<>+0(SB), Z2
+	VMINPS       Z2, Z1, Z1
+	VADDPS       Z1, Z0, Z0
+	MOVLQZX      (DX), R8
+	MOVLQZX      4(DX), R9
+	CMPQ         R8, R9
+	JEQ          rowDone164
+
+entry163:
+	MOVLQZX   (BX)(R8*4), R10
+	SHLQ      $0x06, R10
+	LEAQ      (R10)(R10*2), R10
+	VADDPS    128(SI)(R10*1), Z1, Z2
+	VMOVDQU64 Z2, 128(SI)(R10*1)
+	INCQ      R8
+	CMPQ      R8, R9
+	JNE       entry163
+
+rowDone164:
+	ADDQ  $0x04, CX
+	ADDQ  $0x04, DX
+	DECQ  DI
+	JNZ   repeat160
+	MOVQ  lanes+80(FP), CX
+	KMOVQ CX, K1
+	MOVQ  clues+16(FP), CX
+	MOVQ  scratch+88(FP), DX
+	MOVQ  weighed+32(FP), SI
+
+repeat165:
+	MOVLQZX      (CX), BX
+	SHLQ         $0x06, BX
+	VMOVDQU64    128(DX), Z1
+	VSUBPS       Z1, Z0, Z2
+	VBROADCASTSS constant74<>+0(SB), Z3
+	VMAXPS       Z3, Z2, Z2
+	VMULPS       (DX), Z1, Z1
+	VBROADCASTSS 8(CX), Z3
+	VADDPS       Z1, Z2, Z2
+	VDIVPS       Z2, Z1, Z1
+	VBROADCASTSS constant83<>+0(SB), Z2
+	VMULPS       Z2, Z1, Z1
+	VSUBPS       Z1, Z3, Z1
+	VBROADCASTSS 4(CX), Z2
+	VMULPS       (AX)(BX*1), Z2, Z2
+	VMULPS       Z1, Z2, Z1
+	VBROADCASTSS constant84<>+0(SB), Z2
+	VMINPS       Z2, Z1, Z1
+	VMOVDQU64    (AX)(BX*1), Z2
+	VMOVAPS      Z1, K1, Z2
+	VMOVDQU64    Z2, (AX)(BX*1)
+	ADDQ         $0x0c, CX
+	ADDQ         $0x000000c0, DX
+	DECQ         SI
+	JNZ          repeat165
+	VZEROUPPER
+	RET
+
+// func surprisesAVX512(dst *float32, priors *float32, messages *float32, count int)
+// Requires: AVX, AVX512F
+TEXT ·surprisesAVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         priors+8(FP), CX
+	MOVQ         messages+16(FP), DX
+	VBROADCASTSS constant66<>+0(SB), Z0
+	VBROADCASTSS constant85<>+0(SB), Z1
+	MOVQ         count+24(FP), BX
+
+repeat166:
+	VMOVDQU64 (DX), Z2
+	VADDPS    64(DX), Z2, Z3
+	VMULPS    64(DX), Z2, Z2
+	VADDPS    Z0, Z2, Z2
+	VDIVPS    Z2, Z3, Z2
+	VMULPS    (CX), Z2, Z2
+	VMULPS    Z1, Z2, Z3
+	VADDPS    Z0, Z2, Z2
+	VDIVPS    Z2, Z3, Z2
+	VMOVDQU64 Z2, (AX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x40, CX
+	ADDQ      $0x00000080, DX
+	DECQ      BX
+	JNZ       repeat166
+	VZEROUPPER
+	RET
+
+// func correlateAVX512(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
+// Requires: AVX, AVX512F
+TEXT ·correlateAVX512(SB), NOSPLIT, $0-48
+	MOVQ         priors+0(FP), AX
+	MOVQ         start+8(FP), CX
+	MOVQ         index+16(FP), DX
+	MOVQ         rates+32(FP), BX
+	MOVQ         surprises+40(FP), SI
+	VBROADCASTSS constant66<>+0(SB), Z0
+	MOVQ         count+24(FP), DI
+
+repeat167:
+	MOVL         (CX), R8
+	CMPL         R8, 4(CX)
+	JEQ          edgeDone168
+	VBROADCASTSS constant74<>+0(SB), Z1
+	VMOVDQU64    Z1, Z1
+	MOVLQZX      (CX), R8
+	MOVLQZX      4(CX), R9
+	CMPQ         R8, R9
+	JEQ          rowDone170
+
+entry169:
+	MOVLQZX      (DX)(R8*4), R10
+	SHLQ         $0x06, R10
+	VBROADCASTSS (BX)(R8*4), Z2
+	VMULPS       (SI)(R10*1), Z2, Z2
+	VADDPS       Z2, Z1, Z1
+	INCQ         R8
+	CMPQ         R8, R9
+	JNE          entry169
+
+rowDone170:
+	VBROADCASTSS constant91<>+0(SB), Z2
+	VMAXPS       Z2, Z1, Z1
+	VBROADCASTSS constant92<>+0(SB), Z2
+	VMINPS       Z2, Z1, Z1
+	VSUBPS       Z1, Z0, Z2
+	VADDPS       Z0, Z1, Z1
+	VDIVPS       Z1, Z2, Z1
+	VMULPS       (AX), Z1, Z1
+	VBROADCASTSS constant84<>+0(SB), Z2
+	VMINPS       Z2, Z1, Z1
+	VMOVDQU64    Z1, (AX)
+
+edgeDone168:
+	ADDQ $0x04, CX
+	ADDQ $0x40, AX
+	DECQ DI
+	JNZ  repeat167
 	VZEROUPPER
 	RET
 
@@ -5589,18 +6364,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat123:
+repeat171:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone125
+	JEQ     edgesDone173
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge124:
+edge172:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -5614,20 +6389,20 @@ edge124:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge124
+	JNE     edge172
 
-edgesDone125:
+edgesDone173:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone127
+	JEQ      edgesDone175
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge126:
+edge174:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -5645,13 +6420,13 @@ edge126:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge126
+	JNE      edge174
 
-edgesDone127:
+edgesDone175:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat123
+	JNZ  repeat171
 	VZEROUPPER
 	RET
 
@@ -5664,7 +6439,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat128:
+repeat176:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -5673,7 +6448,7 @@ repeat128:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat128
+	JNZ     repeat176
 	VZEROUPPER
 	RET
 
@@ -5688,33 +6463,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat129:
+repeat177:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone131
+	JZ    wordDone179
 
-bit130:
+bit178:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad132:
+quad180:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad132
+	JNE     quad180
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit130
+	JNZ     bit178
 
-wordDone131:
+wordDone179:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat129
+	JNZ  repeat177
 	VZEROUPPER
 	RET
 
@@ -5730,23 +6505,23 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad133:
+quad181:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat134:
+repeat182:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat134
+	JNZ     repeat182
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad133
+	JNE     quad181
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
@@ -5763,7 +6538,7 @@ TEXT ·belowAVX2(SB), NOSPLIT, $0-40
 	VPXOR   Y1, Y1, Y1
 	MOVQ    count+16(FP), DX
 
-repeat135:
+repeat183:
 	VPCMPGTW  (CX), Y0, Y2
 	VPSUBW    Y2, Y1, Y1
 	VPMOVMSKB Y2, BX
@@ -5771,7 +6546,7 @@ repeat135:
 	ADDQ      $0x20, CX
 	ADDQ      $0x04, AX
 	DECQ      DX
-	JNZ       repeat135
+	JNZ       repeat183
 	MOVQ      counts+32(FP), AX
 	VMOVDQU   Y1, (AX)
 	VZEROUPPER
@@ -5787,19 +6562,19 @@ TEXT ·foldRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ count+16(FP), SI
 
-repeat136:
+repeat184:
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	XORQ  DI, DI
 
-quad137:
+quad185:
 	VMOVDQU      (CX)(DI*1), Y2
 	VPXOR        Y2, Y1, Y1
 	VPAND        (DX)(DI*1), Y2, Y2
 	VPXOR        Y2, Y0, Y0
 	ADDQ         $0x20, DI
 	CMPQ         DI, BX
-	JNE          quad137
+	JNE          quad185
 	VPXOR        Y0, Y1, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
@@ -5810,7 +6585,7 @@ quad137:
 	ADDQ         $0x10, AX
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          repeat136
+	JNZ          repeat184
 	VZEROUPPER
 	RET
 
@@ -5825,7 +6600,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat138:
+repeat186:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -5834,7 +6609,7 @@ repeat138:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat139:
+repeat187:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -5853,11 +6628,11 @@ repeat139:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat139
+	JNZ     repeat187
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat138
+	JNZ     repeat186
 	VZEROUPPER
 	RET
 
@@ -5876,9 +6651,9 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-words140:
+words188:
 	CMPQ         DX, $0x06
-	JL           fewerWords141
+	JL           fewerWords189
 	SUBQ         $0x06, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -5901,7 +6676,7 @@ words140:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad142:
+quad190:
 	VPAND    (AX)(DI*8), Y0, Y7
 	VPCMPEQQ Y0, Y7, Y7
 	VPAND    Y1, Y7, Y8
@@ -5923,19 +6698,19 @@ quad142:
 	VPXOR    (R13)(DI*8), Y7, Y7
 	VMOVDQU  Y7, (R13)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad142
+	JGE      quad190
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
 	VMOVQ    X6, (R13)(BX*8)
-	JMP      words140
+	JMP      words188
 
-fewerWords141:
-words143:
+fewerWords189:
+words191:
 	CMPQ         DX, $0x05
-	JL           fewerWords144
+	JL           fewerWords192
 	SUBQ         $0x05, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -5955,7 +6730,7 @@ words143:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad145:
+quad193:
 	VPAND    (AX)(DI*8), Y0, Y6
 	VPCMPEQQ Y0, Y6, Y6
 	VPAND    Y1, Y6, Y7
@@ -5974,18 +6749,18 @@ quad145:
 	VPXOR    (R12)(DI*8), Y6, Y6
 	VMOVDQU  Y6, (R12)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad145
+	JGE      quad193
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
-	JMP      words143
+	JMP      words191
 
-fewerWords144:
-words146:
+fewerWords192:
+words194:
 	CMPQ         DX, $0x04
-	JL           fewerWords147
+	JL           fewerWords195
 	SUBQ         $0x04, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6002,7 +6777,7 @@ words146:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad148:
+quad196:
 	VPAND    (AX)(DI*8), Y0, Y5
 	VPCMPEQQ Y0, Y5, Y5
 	VPAND    Y1, Y5, Y6
@@ -6018,17 +6793,17 @@ quad148:
 	VPXOR    (R11)(DI*8), Y5, Y5
 	VMOVDQU  Y5, (R11)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad148
+	JGE      quad196
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
-	JMP      words146
+	JMP      words194
 
-fewerWords147:
-words149:
+fewerWords195:
+words197:
 	CMPQ         DX, $0x03
-	JL           fewerWords150
+	JL           fewerWords198
 	SUBQ         $0x03, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6042,7 +6817,7 @@ words149:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad151:
+quad199:
 	VPAND    (AX)(DI*8), Y0, Y4
 	VPCMPEQQ Y0, Y4, Y4
 	VPAND    Y1, Y4, Y5
@@ -6055,16 +6830,16 @@ quad151:
 	VPXOR    (R10)(DI*8), Y4, Y4
 	VMOVDQU  Y4, (R10)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad151
+	JGE      quad199
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
-	JMP      words149
+	JMP      words197
 
-fewerWords150:
-words152:
+fewerWords198:
+words200:
 	CMPQ         DX, $0x02
-	JL           fewerWords153
+	JL           fewerWords201
 	SUBQ         $0x02, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6075,7 +6850,7 @@ words152:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad154:
+quad202:
 	VPAND    (AX)(DI*8), Y0, Y3
 	VPCMPEQQ Y0, Y3, Y3
 	VPAND    Y1, Y3, Y4
@@ -6085,15 +6860,15 @@ quad154:
 	VPXOR    (R9)(DI*8), Y3, Y3
 	VMOVDQU  Y3, (R9)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad154
+	JGE      quad202
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
-	JMP      words152
+	JMP      words200
 
-fewerWords153:
-words155:
+fewerWords201:
+words203:
 	CMPQ         DX, $0x01
-	JL           fewerWords156
+	JL           fewerWords204
 	SUBQ         $0x01, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6101,18 +6876,18 @@ words155:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad157:
+quad205:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (R8)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (R8)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad157
+	JGE      quad205
 	VMOVQ    X1, (R8)(BX*8)
-	JMP      words155
+	JMP      words203
 
-fewerWords156:
+fewerWords204:
 	VZEROUPPER
 	RET
 
@@ -6130,7 +6905,7 @@ TEXT ·addWhereAVX2(SB), NOSPLIT, $0-40
 	SUBQ         AX, CX
 	MOVQ         quads+16(FP), DX
 
-repeat158:
+repeat206:
 	VPAND    (AX)(CX*1), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
@@ -6138,7 +6913,7 @@ repeat158:
 	VMOVDQU  Y2, (AX)
 	ADDQ     $0x20, AX
 	DECQ     DX
-	JNZ      repeat158
+	JNZ      repeat206
 	VZEROUPPER
 	RET
 
@@ -6157,7 +6932,7 @@ TEXT ·listOnesAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         count+16(FP), SI
 
-repeat159:
+repeat207:
 	MOVBQZX   (CX), DI
 	VPMOVZXBD (DX)(DI*8), Y2
 	VPADDD    Y0, Y2, Y2
@@ -6216,7 +6991,7 @@ repeat159:
 	ADDQ      DI, BX
 	ADDQ      $0x08, CX
 	DECQ      SI
-	JNZ       repeat159
+	JNZ       repeat207
 	MOVQ      BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -6238,7 +7013,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-32
 	VPMOVZXBQ    X2, Y2
 	MOVQ         count+16(FP), DX
 
-repeat160:
+repeat208:
 	VPBROADCASTQ (CX), Y3
 	VPSRLVQ      Y2, Y3, Y3
 	VPSRLQ       $0x00, Y3, Y4
@@ -6308,7 +7083,7 @@ repeat160:
 	ADDQ         $0x08, CX
 	ADDQ         $0x00000200, AX
 	DECQ         DX
-	JNZ          repeat160
+	JNZ          repeat208
 	VZEROUPPER
 	RET
 
@@ -6322,7 +7097,7 @@ TEXT ·markSmallAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Y0
 	MOVQ         count+16(FP), DX
 
-repeat161:
+repeat209:
 	VMOVDQU   (CX), Y1
 	VSHUFPS   $0xdd, 32(CX), Y1, Y1
 	VPERMQ    $0xd8, Y1, Y1
@@ -6374,6 +7149,226 @@ repeat161:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat161
+	JNZ       repeat209
 	VZEROUPPER
 	RET
+
+// func logOddsAVX2(costs *int32, biases *float32, count int)
+// Requires: AVX, AVX2
+TEXT ·logOddsAVX2(SB), NOSPLIT, $0-24
+	MOVQ         costs+0(FP), AX
+	MOVQ         biases+8(FP), CX
+	MOVQ         count+16(FP), DX
+	MOVQ         count+16(FP), BX
+	SHRQ         $0x03, DX
+	SHLQ         $0x02, BX
+	VBROADCASTSS constant66<>+0(SB), Y0
+	VBROADCASTSS constant210<>+0(SB), Y1
+	VBROADCASTSS constant211<>+0(SB), Y2
+
+repeat212:
+	MOVQ        AX, SI
+	VADDPS      (CX), Y0, Y3
+	VSUBPS      (CX), Y0, Y4
+	VPSUBD      Y4, Y3, Y3
+	VPSRAD      $0x0d, Y3, Y3
+	VPMULLD     Y1, Y3, Y3
+	VPCMPEQD    (CX), Y0, Y4
+	VBLENDVPS   Y4, Y2, Y3, Y3
+	VADDPS      64(CX), Y0, Y4
+	VSUBPS      64(CX), Y0, Y5
+	VPSUBD      Y5, Y4, Y4
+	VPSRAD      $0x0d, Y4, Y4
+	VPMULLD     Y1, Y4, Y4
+	VPCMPEQD    64(CX), Y0, Y5
+	VBLENDVPS   Y5, Y2, Y4, Y4
+	VADDPS      128(CX), Y0, Y5
+	VSUBPS      128(CX), Y0, Y6
+	VPSUBD      Y6, Y5, Y5
+	VPSRAD      $0x0d, Y5, Y5
+	VPMULLD     Y1, Y5, Y5
+	VPCMPEQD    128(CX), Y0, Y6
+	VBLENDVPS   Y6, Y2, Y5, Y5
+	VADDPS      192(CX), Y0, Y6
+	VSUBPS      192(CX), Y0, Y7
+	VPSUBD      Y7, Y6, Y6
+	VPSRAD      $0x0d, Y6, Y6
+	VPMULLD     Y1, Y6, Y6
+	VPCMPEQD    192(CX), Y0, Y7
+	VBLENDVPS   Y7, Y2, Y6, Y6
+	VADDPS      256(CX), Y0, Y7
+	VSUBPS      256(CX), Y0, Y8
+	VPSUBD      Y8, Y7, Y7
+	VPSRAD      $0x0d, Y7, Y7
+	VPMULLD     Y1, Y7, Y7
+	VPCMPEQD    256(CX), Y0, Y8
+	VBLENDVPS   Y8, Y2, Y7, Y7
+	VADDPS      320(CX), Y0, Y8
+	VSUBPS      320(CX), Y0, Y9
+	VPSUBD      Y9, Y8, Y8
+	VPSRAD      $0x0d, Y8, Y8
+	VPMULLD     Y1, Y8, Y8
+	VPCMPEQD    320(CX), Y0, Y9
+	VBLENDVPS   Y9, Y2, Y8, Y8
+	VADDPS      384(CX), Y0, Y9
+	VSUBPS      384(CX), Y0, Y10
+	VPSUBD      Y10, Y9, Y9
+	VPSRAD      $0x0d, Y9, Y9
+	VPMULLD     Y1, Y9, Y9
+	VPCMPEQD    384(CX), Y0, Y10
+	VBLENDVPS   Y10, Y2, Y9, Y9
+	VADDPS      448(CX), Y0, Y10
+	VSUBPS      448(CX), Y0, Y11
+	VPSUBD      Y11, Y10, Y10
+	VPSRAD      $0x0d, Y10, Y10
+	VPMULLD     Y1, Y10, Y10
+	VPCMPEQD    448(CX), Y0, Y11
+	VBLENDVPS   Y11, Y2, Y10, Y10
+	VPUNPCKLDQ  Y4, Y3, Y11
+	VPUNPCKHDQ  Y4, Y3, Y3
+	VPUNPCKLDQ  Y6, Y5, Y4
+	VPUNPCKHDQ  Y6, Y5, Y5
+	VPUNPCKLDQ  Y8, Y7, Y6
+	VPUNPCKHDQ  Y8, Y7, Y7
+	VPUNPCKLDQ  Y10, Y9, Y8
+	VPUNPCKHDQ  Y10, Y9, Y9
+	VPUNPCKLQDQ Y4, Y11, Y10
+	VPUNPCKHQDQ Y4, Y11, Y4
+	VPUNPCKLQDQ Y5, Y3, Y11
+	VPUNPCKHQDQ Y5, Y3, Y3
+	VPUNPCKLQDQ Y8, Y6, Y5
+	VPUNPCKHQDQ Y8, Y6, Y6
+	VPUNPCKLQDQ Y9, Y7, Y8
+	VPUNPCKHQDQ Y9, Y7, Y7
+	VPERM2I128  $0x20, Y5, Y10, Y9
+	VPERM2I128  $0x31, Y5, Y10, Y5
+	VPERM2I128  $0x20, Y8, Y11, Y10
+	VPERM2I128  $0x31, Y8, Y11, Y8
+	VPERM2I128  $0x20, Y6, Y4, Y11
+	VPERM2I128  $0x31, Y6, Y4, Y4
+	VPERM2I128  $0x20, Y7, Y3, Y6
+	VPERM2I128  $0x31, Y7, Y3, Y3
+	VMOVDQU     Y9, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y11, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y10, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y6, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y5, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y4, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y8, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y3, (SI)
+	ADDQ        BX, SI
+	VADDPS      32(CX), Y0, Y3
+	VSUBPS      32(CX), Y0, Y4
+	VPSUBD      Y4, Y3, Y3
+	VPSRAD      $0x0d, Y3, Y3
+	VPMULLD     Y1, Y3, Y3
+	VPCMPEQD    32(CX), Y0, Y4
+	VBLENDVPS   Y4, Y2, Y3, Y3
+	VADDPS      96(CX), Y0, Y4
+	VSUBPS      96(CX), Y0, Y5
+	VPSUBD      Y5, Y4, Y4
+	VPSRAD      $0x0d, Y4, Y4
+	VPMULLD     Y1, Y4, Y4
+	VPCMPEQD    96(CX), Y0, Y5
+	VBLENDVPS   Y5, Y2, Y4, Y4
+	VADDPS      160(CX), Y0, Y5
+	VSUBPS      160(CX), Y0, Y6
+	VPSUBD      Y6, Y5, Y5
+	VPSRAD      $0x0d, Y5, Y5
+	VPMULLD     Y1, Y5, Y5
+	VPCMPEQD    160(CX), Y0, Y6
+	VBLENDVPS   Y6, Y2, Y5, Y5
+	VADDPS      224(CX), Y0, Y6
+	VSUBPS      224(CX), Y0, Y7
+	VPSUBD      Y7, Y6, Y6
+	VPSRAD      $0x0d, Y6, Y6
+	VPMULLD     Y1, Y6, Y6
+	VPCMPEQD    224(CX), Y0, Y7
+	VBLENDVPS   Y7, Y2, Y6, Y6
+	VADDPS      288(CX), Y0, Y7
+	VSUBPS      288(CX), Y0, Y8
+	VPSUBD      Y8, Y7, Y7
+	VPSRAD      $0x0d, Y7, Y7
+	VPMULLD     Y1, Y7, Y7
+	VPCMPEQD    288(CX), Y0, Y8
+	VBLENDVPS   Y8, Y2, Y7, Y7
+	VADDPS      352(CX), Y0, Y8
+	VSUBPS      352(CX), Y0, Y9
+	VPSUBD      Y9, Y8, Y8
+	VPSRAD      $0x0d, Y8, Y8
+	VPMULLD     Y1, Y8, Y8
+	VPCMPEQD    352(CX), Y0, Y9
+	VBLENDVPS   Y9, Y2, Y8, Y8
+	VADDPS      416(CX), Y0, Y9
+	VSUBPS      416(CX), Y0, Y10
+	VPSUBD      Y10, Y9, Y9
+	VPSRAD      $0x0d, Y9, Y9
+	VPMULLD     Y1, Y9, Y9
+	VPCMPEQD    416(CX), Y0, Y10
+	VBLENDVPS   Y10, Y2, Y9, Y9
+	VADDPS      480(CX), Y0, Y10
+	VSUBPS      480(CX), Y0, Y11
+	VPSUBD      Y11, Y10, Y10
+	VPSRAD      $0x0d, Y10, Y10
+	VPMULLD     Y1, Y10, Y10
+	VPCMPEQD    480(CX), Y0, Y11
+	VBLENDVPS   Y11, Y2, Y10, Y10
+	VPUNPCKLDQ  Y4, Y3, Y11
+	VPUNPCKHDQ  Y4, Y3, Y3
+	VPUNPCKLDQ  Y6, Y5, Y4
+	VPUNPCKHDQ  Y6, Y5, Y5
+	VPUNPCKLDQ  Y8, Y7, Y6
+	VPUNPCKHDQ  Y8, Y7, Y7
+	VPUNPCKLDQ  Y10, Y9, Y8
+	VPUNPCKHDQ  Y10, Y9, Y9
+	VPUNPCKLQDQ Y4, Y11, Y10
+	VPUNPCKHQDQ Y4, Y11, Y4
+	VPUNPCKLQDQ Y5, Y3, Y11
+	VPUNPCKHQDQ Y5, Y3, Y3
+	VPUNPCKLQDQ Y8, Y6, Y5
+	VPUNPCKHQDQ Y8, Y6, Y6
+	VPUNPCKLQDQ Y9, Y7, Y8
+	VPUNPCKHQDQ Y9, Y7, Y7
+	VPERM2I128  $0x20, Y5, Y10, Y9
+	VPERM2I128  $0x31, Y5, Y10, Y5
+	VPERM2I128  $0x20, Y8, Y11, Y10
+	VPERM2I128  $0x31, Y8, Y11, Y8
+	VPERM2I128  $0x20, Y6, Y4, Y11
+	VPERM2I128  $0x31, Y6, Y4, Y4
+	VPERM2I128  $0x20, Y7, Y3, Y6
+	VPERM2I128  $0x31, Y7, Y3, Y3
+	VMOVDQU     Y9, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y11, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y10, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y6, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y5, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y4, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y8, (SI)
+	ADDQ        BX, SI
+	VMOVDQU     Y3, (SI)
+	ADDQ        BX, SI
+	ADDQ        $0x20, AX
+	ADDQ        $0x00000200, CX
+	DECQ        DX
+	JNZ         repeat212
+	VZEROUPPER
+	RET
+
+DATA constant210<>+0(SB)/4, $0x000002c6
+GLOBL constant210<>(SB), RODATA|NOPTR, $4
+
+DATA constant211<>+0(SB)/4, $0x7fffffff
+GLOBL constant211<>(SB), RODATA|NOPTR, $4

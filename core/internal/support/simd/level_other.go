@@ -62,3 +62,14 @@ func foldRowsAVX2(_, _ *uint64, _ int, _ *uint64, _ int)          { panic(noAsse
 func listOnesAVX2(*int32, *uint64, int, *uint64) int { panic(noAssembly) }
 func widenAVX2(_, _ *uint64, _ int, _ uint64)        { panic(noAssembly) }
 func markSmallAVX2(_, _ *uint64, _ int)              { panic(noAssembly) }
+
+func logOddsAVX2(*int32, *float32, int) { panic(noAssembly) }
+
+var (
+	broadcastAVX2, broadcastAVX512   func(_, _ *float32, _ int)
+	affectAVX2, affectAVX512         func(*float32, *int32, int, *uint16)
+	sumProductAVX2, sumProductAVX512 func(_, _ *float32, _, _, _ *int32, _ int, _, _ *float32)
+	weighAVX2, weighAVX512           func(_, _ *float32, _ *int32, _, _ int, _ *float32, _, _ *int32, _ int, _ float32, _ uint64, _ *float32)
+	surprisesAVX2, surprisesAVX512   func(_, _, _ *float32, _ int)
+	correlateAVX2, correlateAVX512   func(_ *float32, _, _ *int32, _ int, _, _ *float32)
+)

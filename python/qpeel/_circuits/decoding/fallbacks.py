@@ -12,8 +12,10 @@ from ..._decoders.base import PROMPT_SECONDS
 from ..._decoders.noisy import effort_option, worst_seconds
 from ..reading.error_columns import Noise
 
-VERSION = 1
-"""Rises with each release in which a fallback answers otherwise, so that saved counts are not added to."""
+VERSION = 2
+"""Rises whenever a fallback answers otherwise, so that saved counts are not added to."""
+OLDER_VERSIONS = {"matching": 1, "bposd": 1, "none": 1}
+"""Those of the fallbacks that have not changed since."""
 GAPS_VERSION = 1
 """The same for gaps."""
 _METHODS = {"auto": 0, "matching": 1, "correlated-matching": 2, "search": 3}

@@ -71,7 +71,9 @@ class Series(Generic[W]):
         if self._latest is None:
             return GROUP
         fits = min(seconds / max(self._latest.seconds, 1e-9), 16) * self._latest.shots
-        unit = _WIDEST_WORD if fits >= _WIDEST_WORD else GROUP
+        # The library samples and peels a whole word of shots however few are asked for.
+        is_worth_a_word = fits >= (GROUP if self.job.is_native(self.work.label) else _WIDEST_WORD)
+        unit = _WIDEST_WORD if is_worth_a_word else GROUP
         return unit * max(1, int(fits / unit))
 
     def add(self, task: Task, tally: Tally) -> None:

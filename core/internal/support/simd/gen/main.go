@@ -23,6 +23,12 @@ func main() {
 		inactivate(set)
 		turn(set, "toPlanes", true)
 		turn(set, "toRows", false)
+		broadcast(set)
+		affect(set)
+		sumProduct(set)
+		weigh(set)
+		surprises(set)
+		correlate(set)
 	}
 	// AVX-512 machines run these as they are.
 	minSum(avx2)
@@ -37,5 +43,6 @@ func main() {
 	listOnes(avx2)
 	widen(avx2)
 	markSmall(avx2)
+	logOdds(avx2)
 	build.Generate()
 }
