@@ -97,6 +97,9 @@ type correlatedSolver struct {
 	referee       referee
 	weigher       weigher
 	crowd         crowd
+	// gauge is nil unless gaps are wanted.
+	gauge   gauge
+	lowered []int32
 }
 
 type discount struct {
@@ -110,9 +113,6 @@ func (c *Correlated) NewSolver(stop *interrupt.Line) noise.Solver {
 	s := &correlatedSolver{Correlated: c, stop: stop, costs: memory.Make[noise.Cost](len(c.errors.alone))}
 	s.observing = newSolver(c.observed, noise.NewReaderOn(c.observed.table, s.costs[:len(c.flips)]), stop)
 	s.others = newSolver(c.other, noise.NewReaderOn(c.other.table, s.costs[len(c.flips):]), stop)
-	if c.beliefs != nil {
-		s.crowd.matcher = newMatcher(c.observed, s.costs, stop)
-	}
 	return s
 }
 

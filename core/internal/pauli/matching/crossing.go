@@ -5,6 +5,7 @@ import (
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 )
 
 // crossing finds the exact gap. The best other answer is the matching with one more defect on a side of the boundary, so
@@ -12,15 +13,21 @@ import (
 // takes to reach another.
 //
 // With one tree, and no need of the answer itself, that is little more than a search for a shortest path. What is outer
-// stays so, and a front that has come to a node may always pass it. So the root's front, which covers most of the graph,
-// runs ahead in strides with no queue, and only what it meets is put in order of time. lasttree.go takes that up.
+// stays so, and a front that has come to a node may always pass it. So the root's front, which has the most nodes,
+// runs ahead in strides with no queue, and only what it meets is put in order of time. lasttree.go takes that up. No front
+// goes to a node from which it would reach the goal too late.
 type crossing struct {
 	*sides
 	m *matcher
+	// The shot has one lane of costs and places. guide has all bits set if the latter's distances hold.
+	costs  []simd.Lengths
+	places []simd.Place
+	lane   int
+	guide  int64
 	// arrival is when the root's front comes to each node, and passed what that was when it last went on from there.
 	arrival, passed []int64
-	// fresh lists the nodes whose arrival has just fallen, and waiting those that the front has yet to pass.
-	fresh, waiting, ready []int32
+	// fresh lists the nodes whose arrival has just fallen, waiting those that the front has yet to pass, and reached all.
+	fresh, waiting, ready, reached []int32
 	// isWatched marks the nodes whose spot is in use, and watched lists them.
 	isWatched []bool
 	watched   []int32
@@ -46,25 +53,36 @@ const (
 	neverCost = int64(noise.Never)
 )
 
-func newCrossing(m *matcher, s *sides) *crossing {
+func newCrossing(m *matcher, s *sides) crossing {
 	nodes := len(s.start) - 1
-	return &crossing{
-		sides: s, m: m, arrival: memory.Make[int64](nodes), passed: memory.Make[int64](nodes),
+	return crossing{
+		sides: s, m: m, costs: memory.Aligned[simd.Lengths](len(s.of)), places: memory.Aligned[simd.Place](nodes),
+		arrival: memory.Filled[int64](nil, nodes, endless), passed: memory.Filled[int64](nil, nodes, endless),
 		isWatched: memory.Make[bool](nodes), spots: memory.Make[spot](nodes), ready: memory.Make[int32](nodes + 1),
 	}
 }
 
-// gap grows a tree for each bit of the sides' numbers, since any two differ in one.
-func (c *crossing) gap() int64 {
-	c.best = endless
-	for bit := int32(1); bit < c.count; bit <<= 1 {
-		c.plant(bit)
-		c.grow()
-		for _, node := range c.watched {
-			c.isWatched[node] = false
+// earliest grows a tree from the sides whose numbers have that bit, and returns when it reaches another, or limit.
+// isGuided says that the places have their distances.
+func (c *crossing) earliest(bit int32, limit int64, isGuided bool) int64 {
+	c.best, c.guide = limit, -int64(gf2.Count(isGuided))
+	c.plant(bit)
+	c.grow()
+	for _, node := range c.watched {
+		c.isWatched[node] = false
+	}
+	for _, list := range [2][]int32{c.reached, c.fresh} {
+		for _, node := range list {
+			c.arrival[node], c.passed[node] = endless, endless
 		}
 	}
 	return c.best
+}
+
+// leastLeft is the least time from a front's arrival at a node to the goal. It is negative in a region that is near that.
+func (c *crossing) leastLeft(node int32) int64 {
+	at, lane := &c.places[c.placeOf[node]], c.lane&(lanes-1)
+	return int64(at.Distance[lane])&c.guide - int64(at.Reach[lane])
 }
 
 func (c *crossing) grow() {
@@ -97,6 +115,7 @@ func (c *crossing) flood(horizon int64) (next int64) {
 				c.meetRoot(node)
 			}
 		}
+		c.reached = append(memory.Reserve(c.reached, len(c.fresh)), c.fresh...)
 		waiting := append(memory.Reserve(c.waiting, len(c.fresh)), c.fresh...)
 		if c.fresh = c.fresh[:0]; from == 0 {
 			next = endless
@@ -120,18 +139,15 @@ func (c *crossing) flood(horizon int64) (next int64) {
 
 // pass takes the root's front along the edges of those nodes.
 func (c *crossing) pass(nodes []int32) {
-	arrival, costs, fresh := c.arrival, c.m.costs, c.fresh
+	arrival, costs, fresh, lane := c.arrival, c.costs, c.fresh, c.lane&(lanes-1)
 	for _, node := range nodes {
 		arcs, here := c.arcsOf(node), arrival[node]
 		fresh = memory.Reserve(fresh, len(arcs))
-		room, count := fresh[:cap(fresh)], len(fresh)
 		for _, a := range arcs {
-			cost, before := int64(costs[a.edge]), arrival[a.to]
-			time := here + cost + (cost+1)>>31<<61 // an edge that can't happen takes for ever
-			arrival[a.to], room[count] = min(before, time), a.to
-			count += int(uint64(time-before) >> 63)
+			if cost := int64(costs[a.Edge][lane]); here+cost+c.leastLeft(a.To) < c.best && here+cost < arrival[a.To] && cost != neverCost {
+				arrival[a.To], fresh = here+cost, append(fresh, a.To)
+			}
 		}
-		fresh = room[:count]
 	}
 	c.fresh = fresh
 }
@@ -190,8 +206,8 @@ func (c *crossing) passClaimed(node, region int32) {
 		return
 	}
 	for _, a := range c.arcsOf(node) {
-		if cost := int64(c.m.costs[a.edge]); cost != neverCost {
-			c.offer(a.to, time+cost, region)
+		if cost := int64(c.costs[a.Edge][c.lane]); cost != neverCost && time+cost+c.leastLeft(a.To) < c.best {
+			c.offer(a.To, time+cost, region)
 		}
 	}
 }

@@ -9,9 +9,8 @@ import (
 // crowd is the scratch space for shots with losses all over them. Those, and not the distance, decide whether such a shot
 // fails. So it gets one pass, with the costs that belief propagation finds.
 type crowd struct {
-	weigher *beliefs.Weigher
-	matcher matcher
-	gauge   gauge
+	weigher   *beliefs.Weigher
+	everyEdge []int32
 	// waiting lists the shots for the next group of lanes, and gaps has where each one's goes, if that is wanted.
 	waiting []*noise.Shot
 	gaps    [beliefs.Lanes]*float64
@@ -48,6 +47,9 @@ func (s *correlatedSolver) joinCrowd(shot *noise.Shot, gap *float64) {
 	c := &s.crowd
 	if c.weigher == nil {
 		c.weigher = s.beliefs.NewWeigher(s.stop)
+		for edge := range int32(len(s.flips)) {
+			c.everyEdge = memory.Append(c.everyEdge, edge)
+		}
 	}
 	c.gaps[len(c.waiting)] = gap
 	if c.waiting = append(c.waiting, shot); len(c.waiting) == beliefs.Lanes {
@@ -56,21 +58,22 @@ func (s *correlatedSolver) joinCrowd(shot *noise.Shot, gap *float64) {
 }
 
 func (s *correlatedSolver) solveCrowd() {
-	c, reader := &s.crowd, s.observing.reader
+	c, reader, m := &s.crowd, s.observing.reader, &s.observing.matcher
 	if len(c.waiting) == 0 {
 		return
 	}
 	c.weigher.Weigh(c.waiting)
 	for lane, shot := range c.waiting {
 		reader.ReadDefects(shot.Events)
-		if c.matcher.costs = c.weigher.Costs(lane); c.gaps[lane] == nil {
-			shot.Errors, shot.IsSolved = c.matcher.match(reader.Defects, shot.Errors[:0])
-		} else {
-			shot.Errors, *c.gaps[lane], shot.IsSolved = c.matcher.matchWithGap(reader.Defects, shot.Errors[:0], c.gauge)
+		m.costs = c.weigher.Costs(lane)
+		if c.gaps[lane] == nil {
+			shot.Errors, shot.IsSolved = m.match(reader.Defects, shot.Errors[:0])
+		} else if shot.Errors, shot.IsSolved = m.matchAndStay(reader.Defects, shot.Errors[:0]); shot.IsSolved {
+			s.gauge.measure(c.everyEdge, c.gaps[lane])
 		}
 		if shot.IsSolved {
 			reader.Verify(shot.Errors)
 		}
 	}
-	c.waiting = c.waiting[:0]
+	c.waiting, m.costs = c.waiting[:0], reader.Costs
 }

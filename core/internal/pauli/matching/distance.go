@@ -22,7 +22,7 @@ func (g *Graph) distance(flips []uint64, stop *interrupt.Line) int {
 	var fromBoundary []arc
 	for edge, ends := range g.ends {
 		if ends[1] == g.boundary {
-			fromBoundary = memory.Append(fromBoundary, arc{ends[0], int32(edge)})
+			fromBoundary = memory.Append(fromBoundary, arc{To: ends[0], Edge: int32(edge)})
 		}
 	}
 	best, searches := int32(NoLogical), int32(0)
@@ -36,11 +36,11 @@ func (g *Graph) distance(flips []uint64, stop *interrupt.Line) int {
 				arcs = g.arcsOf(queue[i])
 			}
 			for _, a := range arcs {
-				switch there := &visits[a.to]; {
+				switch there := &visits[a.To]; {
 				case there.search == removed:
 				case there.search != searches:
-					*there, queue = visit{searches, here.depth + 1, here.flips ^ flips[a.edge]}, append(queue, a.to)
-				case there.flips != here.flips^flips[a.edge]:
+					*there, queue = visit{searches, here.depth + 1, here.flips ^ flips[a.Edge]}, append(queue, a.To)
+				case there.flips != here.flips^flips[a.Edge]:
 					best = min(best, here.depth+there.depth+1)
 				}
 			}

@@ -23,7 +23,7 @@ func (m *matcher) nextContact(at int32, arcs []arc) (time int64, by int) {
 func earliest(arcs []arc, nodes memory.Unchecked[node], regions memory.Unchecked[region], costs memory.Unchecked[noise.Cost], reach, lag int64) (time uint64, by int) {
 	time = never
 	for i := len(arcs) - 1; i >= 0; i-- {
-		other, cost := nodes.At(arcs[i].to), int64(*costs.At(arcs[i].edge))
+		other, cost := nodes.At(arcs[i].To), int64(*costs.At(arcs[i].Edge))
 		owner := regions.At(other.top)
 		// It is 1 if both sides grow, 0 if one does, and less if they don't close in. Only noise.Never is odd.
 		halves := (lag + owner.speed) | cost<<63
@@ -62,13 +62,13 @@ func (m *matcher) lookAtNode(at int32, place int) {
 	for ; time == m.now; time, place = m.nextContact(at, arcs) {
 		m.step()
 		by := arcs[place]
-		switch here, there := &m.nodes[at], &m.nodes[by.to]; {
+		switch here, there := &m.nodes[at], &m.nodes[by.To]; {
 		case there.top == vacant:
-			m.spread(at, by.to, by.edge)
+			m.spread(at, by.To, by.Edge)
 		case here.top == vacant:
-			m.spread(by.to, at, by.edge)
+			m.spread(by.To, at, by.Edge)
 		default:
-			m.meet(link{here.source, there.source, m.newPath(by.edge, here.trail, there.trail)})
+			m.meet(link{here.source, there.source, m.newPath(by.Edge, here.trail, there.trail)})
 		}
 		if m.trees == 0 {
 			time = never

@@ -46,8 +46,8 @@ func (f *forest) absorb(free, defects, errors []int32) (left, moreErrors []int32
 	f.arcs, f.left = arcs, f.left[:0]
 	for i, edge := range free {
 		a, b := f.graph.ends[edge][0], f.graph.ends[edge][1]
-		arcs[2*i+1], nodes[a].lastArc = forestArc{arc{b, edge}, nodes[a].lastArc}, int32(2*i+1)
-		arcs[2*i+2], nodes[b].lastArc = forestArc{arc{a, edge}, nodes[b].lastArc}, int32(2*i+2)
+		arcs[2*i+1], nodes[a].lastArc = forestArc{arc{To: b, Edge: edge}, nodes[a].lastArc}, int32(2*i+1)
+		arcs[2*i+2], nodes[b].lastArc = forestArc{arc{To: a, Edge: edge}, nodes[b].lastArc}, int32(2*i+2)
 	}
 	for _, defect := range defects {
 		nodes[defect].isOdd = true
@@ -61,7 +61,7 @@ func (f *forest) absorb(free, defects, errors []int32) (left, moreErrors []int32
 		}
 	}
 	for _, a := range arcs[1:] {
-		nodes[a.to] = forestNode{}
+		nodes[a.To] = forestNode{}
 	}
 	for _, defect := range f.left {
 		nodes[defect] = forestNode{}
@@ -78,9 +78,9 @@ func (f *forest) gather(root int32, errors []int32) []int32 {
 	for i := 0; i < len(visits); i++ {
 		from := visits[i].node
 		for at := nodes[from].lastArc; at != 0; at = f.arcs[at].previous {
-			if a := f.arcs[at]; !nodes[a.to].isSeen {
-				nodes[a.to].isSeen = true
-				visits = append(visits, visit{a.to, from, a.edge})
+			if a := f.arcs[at]; !nodes[a.To].isSeen {
+				nodes[a.To].isSeen = true
+				visits = append(visits, visit{a.To, from, a.Edge})
 			}
 		}
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // gapGraph is a Graph with its observables. The regions that a matching ends with give its gap: exactly if every logical
-// runs from one side of the boundary to another (crossing.go), and otherwise as a lower bound (loops.go).
+// runs from one side of the boundary to another (bounds.go, crossing.go), and otherwise as a lower bound (loops.go).
 type gapGraph struct {
 	*Graph
 	flips []uint64
@@ -17,8 +17,13 @@ type gapGraph struct {
 	sides *sides
 }
 
-// A gauge reads the gap off a matcher that has solved a shot, and has not been vacated.
-type gauge interface{ gap() int64 }
+// A gauge reads gaps off a matcher.
+type gauge interface {
+	// measure vacates the matcher, which has solved a shot. lowered has the edges whose costs are not the usual ones.
+	measure(lowered []int32, gap *float64)
+	// finish writes the gaps that measure has put off.
+	finish()
+}
 
 func newGapGraph(g *Graph, flips []uint64) *gapGraph { return &gapGraph{g, flips, findSides(g, flips)} }
 
@@ -26,7 +31,7 @@ func (g *gapGraph) newGauge(m *matcher) gauge {
 	if g.sides == nil {
 		return newLoopSearch(m, g.flips)
 	}
-	return newCrossing(m, g.sides)
+	return newBounds(m, g.sides)
 }
 
 // WithGaps returns a plan with the same answers. observables has a column for each edge.
@@ -53,20 +58,22 @@ func (s gapSolver) Solve(shots []noise.Shot, found []float64) {
 		shot := &shots[i]
 		s.reader.ReadCosts(shot.Events)
 		defects, moved := s.absorb(shot.Errors[:0])
-		if shot.Errors, found[i], shot.IsSolved = s.matcher.matchWithGap(defects, moved, s.gauge); shot.IsSolved {
+		if shot.Errors, shot.IsSolved = s.matcher.matchAndStay(defects, moved); shot.IsSolved {
 			s.reader.Verify(shot.Errors)
+			s.reader.FinishLists()
+			s.gauge.measure(s.reader.Lowered, &found[i])
 		}
 	}
+	s.gauge.finish()
 }
 
-// matchWithGap is match, with a look at the regions before they go.
-func (m *matcher) matchWithGap(defects, errors []int32, g gauge) (moreErrors []int32, gap float64, isSolved bool) {
-	m.stop.Poll()
-	if isSolved = m.matchAll(defects); isSolved {
-		errors, gap = m.collect(errors), gaps.OfCost(g.gap())
+// matchAndStay is match, but leaves the regions of a solved shot for a gauge.
+func (m *matcher) matchAndStay(defects, errors []int32) (moreErrors []int32, isSolved bool) {
+	if !m.matchAll(defects) {
+		m.vacate()
+		return errors, false
 	}
-	m.vacate()
-	return errors, gap, isSolved
+	return m.collect(errors), true
 }
 
 // correlatedGaps measures the gap of the observed graph, given what the other checks show.
@@ -78,17 +85,12 @@ type correlatedGaps struct {
 // WithGaps returns a plan with the same answers.
 func (c *Correlated) WithGaps() gaps.Plan { return correlatedGaps{c, newGapGraph(c.observed, c.flips)} }
 
-type correlatedGapSolver struct {
-	*correlatedSolver
-	gauge gauge
-}
+type correlatedGapSolver struct{ *correlatedSolver }
 
 func (c correlatedGaps) NewSolver(stop *interrupt.Line) gaps.Solver {
 	s := c.Correlated.NewSolver(stop).(*correlatedSolver)
-	if c.beliefs != nil {
-		s.crowd.gauge = c.graph.newGauge(&s.crowd.matcher)
-	}
-	return correlatedGapSolver{s, c.graph.newGauge(&s.observing.matcher)}
+	s.gauge = c.graph.newGauge(&s.observing.matcher)
+	return correlatedGapSolver{s}
 }
 
 func (s correlatedGapSolver) Solve(shots []noise.Shot, found []float64) {
@@ -96,14 +98,15 @@ func (s correlatedGapSolver) Solve(shots []noise.Shot, found []float64) {
 		if shot := &shots[i]; s.isCrowded(shot.Events) {
 			s.joinCrowd(shot, &found[i])
 		} else if s.solveInPasses(shot); shot.IsSolved {
-			found[i] = s.gapOf(shot)
+			s.measure(shot, &found[i])
 		}
 	}
 	s.solveCrowd()
+	s.gauge.finish()
 }
 
-// gapOf takes no discount from the answer itself, which would only confirm it.
-func (s correlatedGapSolver) gapOf(shot *noise.Shot) (gap float64) {
+// measure takes no discount from the answer itself, which would only confirm it.
+func (s correlatedGapSolver) measure(shot *noise.Shot, gap *float64) {
 	s.others.reader.ReadCosts(shot.Events)
 	s.matchOthers()
 	if len(s.weigher.caused) > 0 {
@@ -114,10 +117,20 @@ func (s correlatedGapSolver) gapOf(shot *noise.Shot) (gap float64) {
 	defects, moved := s.observing.absorb(s.again[:0])
 	s.noteOthers()
 	s.apply()
-	s.again, gap, _ = s.observing.matcher.matchWithGap(defects, moved, s.gauge)
-	s.takeBack()
-	if s.discounts = s.discounts[:0]; s.flipsOf(s.again) != s.flipsOf(shot.Errors) {
-		return 0
+	var isSolved bool
+	if s.again, isSolved = s.observing.matcher.matchAndStay(defects, moved); isSolved && s.flipsOf(s.again) == s.flipsOf(shot.Errors) {
+		s.observing.reader.FinishLists()
+		s.lowered = append(memory.Reserve(s.lowered[:0], len(s.observing.reader.Lowered)+len(s.discounts)), s.observing.reader.Lowered...)
+		for _, d := range s.discounts {
+			if s.isObserved(d.edge) {
+				s.lowered = append(s.lowered, d.edge)
+			}
+		}
+		s.gauge.measure(s.lowered, gap)
+	} else {
+		*gap = 0
+		s.observing.matcher.vacate()
 	}
-	return gap
+	s.takeBack()
+	s.discounts = s.discounts[:0]
 }

@@ -5,6 +5,7 @@ import (
 
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 )
 
 // Graph is a model whose errors are edges. One that flips a single check leads to the boundary, which is the last
@@ -19,8 +20,7 @@ type Graph struct {
 	isOfCircuit bool
 }
 
-// arc is an edge as one of its ends sees it.
-type arc struct{ to, edge int32 }
+type arc = simd.Arc
 
 // NewGraph returns an error if a column is in more than two checks.
 func NewGraph(model *noise.Model) (*Graph, error) {
@@ -39,7 +39,7 @@ func NewGraph(model *noise.Model) (*Graph, error) {
 	g.start, _ = checks.Rows()
 	for node := range g.boundary {
 		for _, edge := range checks.VariablesOf(node) {
-			g.arcs = append(g.arcs, arc{g.ends[edge][0] ^ g.ends[edge][1] ^ node, edge})
+			g.arcs = append(g.arcs, arc{To: g.ends[edge][0] ^ g.ends[edge][1] ^ node, Edge: edge})
 		}
 	}
 	return g, nil

@@ -39,10 +39,7 @@ const (
 // plant makes the root of the sides whose numbers have that bit.
 func (c *crossing) plant(bit int32) {
 	m := c.m
-	for node := range c.arrival {
-		c.arrival[node] = endless
-	}
-	copy(c.passed, c.arrival)
+	c.reached = c.reached[:0]
 	c.now, c.fresh, c.waiting, c.watched, c.happenings, c.queue = 0, c.fresh[:0], c.waiting[:0], c.watched[:0], c.happenings[:0], c.queue[:0]
 	c.members = memory.Resize(c.members, len(m.regions))
 	c.members[root], c.members[outside] = member{state: outer}, member{state: goal}

@@ -1,6 +1,9 @@
 package matching
 
-import "qpeel/core/internal/support/memory"
+import (
+	"qpeel/core/internal/pauli/gaps"
+	"qpeel/core/internal/support/memory"
+)
 
 // loopSearch bounds the gap from below where a logical is a loop, as on a torus. It finds the shortest logical once all
 // that the regions cover is free (Meister, Pattison and Preskill, arXiv:2405.07433).
@@ -33,7 +36,7 @@ func newLoopSearch(m *matcher, flips []uint64) *loopSearch {
 		switch {
 		case ends[0] == g.boundary:
 		case ends[1] == g.boundary:
-			s.fromBoundary = memory.Append(s.fromBoundary, arc{ends[0], int32(edge)})
+			s.fromBoundary = memory.Append(s.fromBoundary, arc{To: ends[0], Edge: int32(edge)})
 		case flips[edge] != 0 && !isSource[ends[0]] && !isSource[ends[1]]:
 			isSource[ends[0]], s.sources = true, memory.Append(s.sources, ends[0])
 		}
@@ -41,7 +44,9 @@ func newLoopSearch(m *matcher, flips []uint64) *loopSearch {
 	return s
 }
 
-func (s *loopSearch) gap() int64 {
+func (s *loopSearch) finish() {}
+
+func (s *loopSearch) measure(_ []int32, gap *float64) {
 	for node := range s.stops {
 		at := &s.m.nodes[node]
 		s.stops[node].reach, s.stops[node].isRemoved = s.m.regions[at.top].base+at.offset, false
@@ -50,7 +55,8 @@ func (s *loopSearch) gap() int64 {
 	for _, source := range s.sources {
 		best, s.stops[source].isRemoved = s.searchFrom(source, best), true
 	}
-	return best
+	*gap = gaps.OfCost(best)
+	s.m.vacate()
 }
 
 func (s *loopSearch) searchFrom(source int32, best int64) int64 {
@@ -68,17 +74,17 @@ func (s *loopSearch) searchFrom(source int32, best int64) int64 {
 			arcs = s.m.graph.arcsOf(next.subject)
 		}
 		for _, a := range arcs {
-			there, cost := &stops[a.to], int64(costs[a.edge])
+			there, cost := &stops[a.To], int64(costs[a.Edge])
 			if there.isRemoved || cost == neverCost {
 				continue
 			}
-			distance, flips := here.distance+max(0, cost-here.reach-there.reach), here.flips^s.flips[a.edge]
+			distance, flips := here.distance+max(0, cost-here.reach-there.reach), here.flips^s.flips[a.Edge]
 			if there.search == s.searches && there.flips != flips {
 				best = min(best, distance+there.distance)
 			}
 			if there.search != s.searches || distance < there.distance {
 				if there.search, there.distance, there.flips = s.searches, distance, flips; 2*distance < best {
-					s.queue.push(reminder{time: distance, subject: a.to})
+					s.queue.push(reminder{time: distance, subject: a.To})
 				}
 			}
 		}

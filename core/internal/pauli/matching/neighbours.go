@@ -37,20 +37,20 @@ func (m *matcher) pairNeighbours(defects []int32) {
 			continue
 		}
 		nearest := arcs[place]
-		cost := m.costs[nearest.edge]
-		a, b, radius := int32(outside+1+i), m.nodes[nearest.to].top, cost
+		cost := m.costs[nearest.Edge]
+		a, b, radius := int32(outside+1+i), m.nodes[nearest.To].top, cost
 		if b != outside {
-			radius = max(min(cost/2, room), cost-roomAround(m.graph.arcsOf(nearest.to), memory.Trust(neighbours), costs))
+			radius = max(min(cost/2, room), cost-roomAround(m.graph.arcsOf(nearest.To), memory.Trust(neighbours), costs))
 		}
 		if radius > room {
 			continue
 		}
-		path := m.newPath(nearest.edge, none, none)
+		path := m.newPath(nearest.Edge, none, none)
 		regions[a].freeze(radius, link{a, b, path})
 		neighbours[defect] = neighbour{radius, outOfReach}
 		if m.trees--; b != outside {
 			regions[b].freeze(cost-radius, link{b, a, path})
-			neighbours[nearest.to] = neighbour{cost - radius, outOfReach}
+			neighbours[nearest.To] = neighbour{cost - radius, outOfReach}
 			m.trees--
 		}
 	}
@@ -70,7 +70,7 @@ func lookAround(arcs []arc, neighbours memory.Unchecked[neighbour], costs memory
 	room, place = noise.Never, none
 	least := uint64(outOfReach)
 	for i := range arcs {
-		other, cost := neighbours.At(arcs[i].to), *costs.At(arcs[i].edge)
+		other, cost := neighbours.At(arcs[i].To), *costs.At(arcs[i].Edge)
 		room = min(room, cost-other.radius)
 		if meeting := uint64(uint32(cost)+1) * uint64(other.remoteness); meeting < least {
 			least, place = meeting, i
@@ -85,7 +85,7 @@ func lookAround(arcs []arc, neighbours memory.Unchecked[neighbour], costs memory
 func roomAround(arcs []arc, neighbours memory.Unchecked[neighbour], costs memory.Unchecked[noise.Cost]) noise.Cost {
 	room := noise.Never
 	for i := range arcs {
-		room = min(room, *costs.At(arcs[i].edge)-neighbours.At(arcs[i].to).radius)
+		room = min(room, *costs.At(arcs[i].Edge)-neighbours.At(arcs[i].To).radius)
 	}
 	return room
 }

@@ -5,6 +5,7 @@ import (
 
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 	"qpeel/core/internal/support/sparse"
 )
 
@@ -16,6 +17,10 @@ type sides struct {
 	of    []int32
 	start []int32
 	arcs  []arc
+	// sorted is the same graph with each node at its place, by its distance from side 0. levels has where each distance ends.
+	sorted  simd.Arcs
+	placeOf []int32
+	levels  []int
 	// stride is about the cost of a cheap edge.
 	stride int64
 }
@@ -33,15 +38,15 @@ func findSides(g *Graph, flips []uint64) *sides {
 		isSeen[first], queue = true, append(queue[:0], first)
 		for i := 0; i < len(queue); i++ {
 			for _, a := range g.arcsOf(queue[i]) {
-				switch beyond := potential[queue[i]] ^ flips[a.edge]; {
-				case a.to == g.boundary:
+				switch beyond := potential[queue[i]] ^ flips[a.Edge]; {
+				case a.To == g.boundary:
 					if _, isKnown := numbers[beyond]; !isKnown {
 						numbers[beyond] = int32(len(numbers))
 					}
-					s.of[a.edge] = numbers[beyond]
-				case !isSeen[a.to]:
-					isSeen[a.to], potential[a.to], queue = true, beyond, append(queue, a.to)
-				case potential[a.to] != beyond:
+					s.of[a.Edge] = numbers[beyond]
+				case !isSeen[a.To]:
+					isSeen[a.To], potential[a.To], queue = true, beyond, append(queue, a.To)
+				case potential[a.To] != beyond:
 					return nil
 				}
 			}
@@ -49,6 +54,7 @@ func findSides(g *Graph, flips []uint64) *sides {
 		s.count = max(s.count, int32(len(numbers)))
 	}
 	s.split(g)
+	s.sortNodes(g.boundary)
 	s.stride = strideOf(g.table.Costs)
 	return s
 }
@@ -65,8 +71,8 @@ func (s *sides) split(g *Graph) {
 	s.start = memory.Make[int32](int(g.boundary+s.count) + 1)[:1]
 	for node := range g.boundary {
 		for _, a := range g.arcsOf(node) {
-			if a.to == g.boundary {
-				a.to += s.of[a.edge]
+			if a.To == g.boundary {
+				a.To += s.of[a.Edge]
 			}
 			s.arcs = memory.Append(s.arcs, a)
 		}
@@ -74,9 +80,32 @@ func (s *sides) split(g *Graph) {
 	}
 	for side := range s.count {
 		for _, edge := range ofSide.Of(side) {
-			s.arcs = memory.Append(s.arcs, arc{g.ends[edge][0], edge})
+			s.arcs = memory.Append(s.arcs, arc{To: g.ends[edge][0], Edge: edge})
 		}
 		s.start = append(s.start, int32(len(s.arcs)))
+	}
+}
+
+// sortNodes goes breadth first from side 0, and then from whatever is left.
+func (s *sides) sortNodes(firstSide int32) {
+	nodes := int32(len(s.start) - 1)
+	order := memory.Make[int32](int(nodes))[:0]
+	s.placeOf, s.sorted.Start = memory.Filled[int32](nil, int(nodes), none), []int32{0}
+	visit := func(node int32) {
+		if s.placeOf[node] == none {
+			s.placeOf[node], order = int32(len(order)), append(order, node)
+		}
+	}
+	for i, next := int32(0), 0; i < nodes; i++ {
+		for visit((firstSide + i) % nodes); next < len(order); s.levels = memory.Append(s.levels, next) {
+			for end := len(order); next < end; next++ {
+				for _, a := range s.arcsOf(order[next]) {
+					visit(a.To)
+					s.sorted.All = memory.Append(s.sorted.All, arc{To: s.placeOf[a.To], Edge: a.Edge})
+				}
+				s.sorted.Start = memory.Append(s.sorted.Start, int32(len(s.sorted.All)))
+			}
+		}
 	}
 }
 

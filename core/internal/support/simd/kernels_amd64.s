@@ -3959,6 +3959,94 @@ GLOBL constant91<>(SB), RODATA|NOPTR, $4
 DATA constant92<>+0(SB)/4, $0x3f4ccccd
 GLOBL constant92<>(SB), RODATA|NOPTR, $4
 
+// func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int) int
+// Requires: AVX, AVX2, BMI, CMOV
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-64
+	MOVQ         places+0(FP), AX
+	MOVQ         costs+8(FP), CX
+	MOVQ         arcs+24(FP), DX
+	MOVQ         isDue+32(FP), BX
+	MOVQ         from+40(FP), SI
+	MOVQ         end+48(FP), DI
+	VBROADCASTSS constant74<>+0(SB), Y0
+	VBROADCASTSS constant74<>+0(SB), Y1
+	JMP          scan94
+
+skip93:
+	ADDQ $0x20, SI
+
+scan94:
+	CMPQ      SI, end+48(FP)
+	JGE       done96
+	CMPB      (BX)(SI*1), $0x00
+	JNE       due97
+	VPCMPEQB  (BX)(SI*1), Y1, Y2
+	VPMOVMSKB Y2, R8
+	XORL      $0xffffffff, R8
+	JZ        skip93
+	TZCNTQ    R8, R8
+	ADDQ      R8, SI
+	CMPQ      SI, end+48(FP)
+	JGE       done96
+
+due97:
+	MOVQ    start+16(FP), R9
+	MOVB    $0x00, (BX)(SI*1)
+	MOVLQZX (R9)(SI*4), R8
+	MOVLQZX 4(R9)(SI*4), R9
+	IMUL3Q  $0x00000080, SI, R10
+	INCQ    SI
+	CMPQ    R8, R9
+	JEQ     scan94
+	VMOVDQU (AX)(R10*1), Y2
+	VMOVDQU 32(AX)(R10*1), Y3
+	VMOVDQU 64(AX)(R10*1), Y4
+	VMOVDQU 96(AX)(R10*1), Y5
+	MOVQ    SI, R10
+
+arc95:
+	MOVLQZX (DX)(R8*8), R11
+	MOVLQZX 4(DX)(R8*8), R13
+	SHLQ    $0x06, R13
+	IMUL3Q  $0x00000080, R11, R12
+	VMOVDQU (CX)(R13*1), Y6
+	VMOVDQU 32(CX)(R13*1), Y7
+	VPSUBD  Y4, Y6, Y6
+	VPSUBD  Y5, Y7, Y7
+	VPSUBD  64(AX)(R12*1), Y6, Y6
+	VPSUBD  96(AX)(R12*1), Y7, Y7
+	VPMAXSD Y0, Y6, Y6
+	VPMAXSD Y0, Y7, Y7
+	VPADDD  Y2, Y6, Y6
+	VPADDD  Y3, Y7, Y7
+	VPMINUD (AX)(R12*1), Y6, Y6
+	VPMINUD 32(AX)(R12*1), Y7, Y7
+	VPSUBD  (AX)(R12*1), Y6, Y8
+	VPSUBD  32(AX)(R12*1), Y7, Y9
+	VPOR    Y8, Y9, Y8
+	VPTEST  Y8, Y8
+	VMOVDQU Y6, (AX)(R12*1)
+	VMOVDQU Y7, 32(AX)(R12*1)
+	SETNE   R13
+	MOVQ    R11, R12
+	CMOVQEQ SI, R12
+	ORB     R13, (BX)(R11*1)
+	CMPQ    R12, R10
+	CMOVQLT R12, R10
+	INCQ    R8
+	CMPQ    R8, R9
+	JNE     arc95
+	CMPQ    R10, SI
+	CMOVQEQ DI, R10
+	CMPQ    R10, DI
+	CMOVQLT R10, DI
+	JMP     scan94
+
+done96:
+	MOVQ DI, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 // Requires: AVX, AVX512F, CMOV, MMX+
 TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
@@ -3970,27 +4058,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat93:
+repeat98:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched94
+	JLE     fetched99
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone96
+	JEQ     rowDone101
 
-entry95:
+entry100:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry95
+	JNE        entry100
 
-rowDone96:
-fetched94:
+rowDone101:
+fetched99:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -3998,9 +4086,9 @@ fetched94:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone98
+	JEQ     rowDone103
 
-entry97:
+entry102:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -4009,13 +4097,13 @@ entry97:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry97
+	JNE       entry102
 
-rowDone98:
+rowDone103:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling99
+	JZ        noneDangling104
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -4023,23 +4111,23 @@ rowDone98:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone101
+	JEQ       rowDone106
 
-entry100:
+entry105:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry100
+	JNE     entry105
 
-rowDone101:
+rowDone106:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone103
+	JEQ     rowDone108
 
-entry102:
+entry107:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -4059,12 +4147,12 @@ entry102:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry102
+	JNE      entry107
 
-rowDone103:
-noneDangling99:
+rowDone108:
+noneDangling104:
 	DECQ R8
-	JNZ  repeat93
+	JNZ  repeat98
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -4081,7 +4169,7 @@ TEXT ·thinAVX512(SB), NOSPLIT, $8-80
 	MOVQ checks+40(FP), DX
 	MOVQ count+48(FP), BX
 
-repeat104:
+repeat109:
 	MOVQ       start+24(FP), DI
 	MOVQ       index+32(FP), R8
 	MOVLQZX    (DX), SI
@@ -4093,9 +4181,9 @@ repeat104:
 	MOVQ       syndrome+16(FP), R9
 	ADDQ       R9, SI
 	CMPQ       DI, $0x08
-	JG         long106
+	JG         long111
 	CMPQ       DI, $0x08
-	JNE        shorter107
+	JNE        shorter112
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4191,11 +4279,11 @@ repeat104:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter107:
+shorter112:
 	CMPQ       DI, $0x07
-	JNE        shorter108
+	JNE        shorter113
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4281,11 +4369,11 @@ shorter107:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z13, Z13, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter108:
+shorter113:
 	CMPQ       DI, $0x06
-	JNE        shorter109
+	JNE        shorter114
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4361,11 +4449,11 @@ shorter108:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z15, Z15, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter109:
+shorter114:
 	CMPQ       DI, $0x05
-	JNE        shorter110
+	JNE        shorter115
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4431,11 +4519,11 @@ shorter109:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z17, Z17, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter110:
+shorter115:
 	CMPQ       DI, $0x04
-	JNE        shorter111
+	JNE        shorter116
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4491,11 +4579,11 @@ shorter110:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z19, Z19, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter111:
+shorter116:
 	CMPQ       DI, $0x03
-	JNE        shorter112
+	JNE        shorter117
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R8
@@ -4541,11 +4629,11 @@ shorter111:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z21, Z21, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter112:
+shorter117:
 	CMPQ       DI, $0x02
-	JNE        shorter113
+	JNE        shorter118
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R8
 	VMOVDQU64  (SI), Z2
@@ -4581,11 +4669,11 @@ shorter112:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z23, Z23, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter113:
+shorter118:
 	CMPQ       DI, $0x01
-	JNE        shorter114
+	JNE        shorter119
 	IMUL3L     $0x00000040, (R8), DI
 	VMOVDQU64  (SI), Z2
 	VPXORQ     Z24, Z24, Z24
@@ -4611,11 +4699,11 @@ shorter113:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z25, Z25, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck105
+	JMP        nextCheck110
 
-shorter114:
+shorter119:
 	CMPQ      DI, $0x00
-	JNE       shorter115
+	JNE       shorter120
 	VMOVDQU64 (SI), Z2
 	VPXORQ    Z26, Z26, Z26
 	VPXORQ    Z27, Z27, Z27
@@ -4632,10 +4720,10 @@ shorter114:
 	ADDQ      SI, (SP)
 	VPTESTMD  Z27, Z27, K1
 	KORTESTW  K1, K1
-	JMP       nextCheck105
+	JMP       nextCheck110
 
-shorter115:
-long106:
+shorter120:
+long111:
 	LEAQ      (R8)(DI*4), R8
 	NEGQ      DI
 	VPXORQ    Z28, Z28, Z28
@@ -4643,7 +4731,7 @@ long106:
 	VMOVDQU64 (SI), Z2
 	MOVQ      DI, SI
 
-entry116:
+entry121:
 	IMUL3L    $0x00000040, (R8)(SI*4), R9
 	VMOVDQU64 (AX)(R9*1), Z3
 	VPANDQ    Z3, Z28, Z4
@@ -4651,7 +4739,7 @@ entry116:
 	VPORQ     Z3, Z28, Z28
 	VPXORQ    (CX)(R9*1), Z2, Z2
 	INCQ      SI
-	JNZ       entry116
+	JNZ       entry121
 	VPANDNQ   Z2, Z28, Z3
 	MOVQ      violated+64(FP), SI
 	VPORQ     (SI), Z3, Z3
@@ -4659,12 +4747,12 @@ entry116:
 	VPANDNQ   Z28, Z29, Z28
 	VPTESTMD  Z28, Z28, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling117
+	JZ        noneDangling122
 	INCQ      (SP)
 	VPANDNQ   Z2, Z29, Z2
 	MOVQ      DI, SI
 
-entry118:
+entry123:
 	IMUL3L    $0x00000040, (R8)(SI*4), DI
 	VMOVDQU64 (AX)(DI*1), Z3
 	VPANDQ    Z3, Z2, Z4
@@ -4673,19 +4761,19 @@ entry118:
 	VMOVDQU64 Z4, (CX)(DI*1)
 	VMOVDQU64 Z3, (AX)(DI*1)
 	INCQ      SI
-	JNZ       entry118
+	JNZ       entry123
 
-noneDangling117:
+noneDangling122:
 	VPTESTMD Z29, Z29, K1
 	KORTESTW K1, K1
 
-nextCheck105:
+nextCheck110:
 	MOVQ    isOpen+56(FP), DI
 	MOVLQZX (DX), SI
 	SETNE   (DI)(SI*1)
 	ADDQ    $0x04, DX
 	DECQ    BX
-	JNZ     repeat104
+	JNZ     repeat109
 	MOVQ    (SP), AX
 	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
@@ -4704,7 +4792,7 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-72
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+48(FP), R8
 
-repeat119:
+repeat124:
 	MOVLQZX   (DI), R9
 	IMUL3Q    $0x00000040, R9, R10
 	VMOVDQU64 (DX)(R10*1), Z2
@@ -4712,25 +4800,25 @@ repeat119:
 	MOVLQZX   (BX)(R9*4), R11
 	MOVLQZX   4(BX)(R9*4), R9
 	CMPQ      R11, R9
-	JEQ       rowDone121
+	JEQ       rowDone126
 
-entry120:
+entry125:
 	MOVLQZX (SI)(R11*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	VPORQ   (AX)(R12*1), Z3, Z3
 	INCQ    R11
 	CMPQ    R11, R9
-	JNE     entry120
+	JNE     entry125
 
-rowDone121:
+rowDone126:
 	VMOVDQU64 Z2, (DX)(R10*1)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
 	VPORQ     Z2, Z1, Z1
 	ADDQ      $0x04, DI
 	DECQ      R8
-	JNZ       repeat119
+	JNZ       repeat124
 	MOVQ      unsatisfied+56(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+64(FP), AX
@@ -4747,27 +4835,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat122:
+repeat127:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone124
+	JEQ     rowDone129
 
-entry123:
+entry128:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry123
+	JNE     entry128
 
-rowDone124:
+rowDone129:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat122
+	JNZ       repeat127
 	VZEROUPPER
 	RET
 
@@ -4780,27 +4868,27 @@ TEXT ·orRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat125:
+repeat130:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone127
+	JEQ     rowDone132
 
-entry126:
+entry131:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPORQ   (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry126
+	JNE     entry131
 
-rowDone127:
+rowDone132:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat125
+	JNZ       repeat130
 	VZEROUPPER
 	RET
 
@@ -4819,7 +4907,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat128:
+repeat133:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -4886,7 +4974,7 @@ repeat128:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat128
+	JNZ          repeat133
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -4899,7 +4987,7 @@ repeat128:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat129:
+repeat134:
 	VMOVDQU64  (AX), Z3
 	VMOVDQU64  64(AX), Z4
 	VMOVDQU64  128(AX), Z5
@@ -4966,7 +5054,7 @@ repeat129:
 	VMOVDQU64  Z10, 448(AX)
 	ADDQ       $0x00000200, AX
 	DECQ       CX
-	JNZ        repeat129
+	JNZ        repeat134
 	VZEROUPPER
 	RET
 
@@ -4978,7 +5066,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat130:
+repeat135:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -4986,7 +5074,7 @@ repeat130:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat130
+	JNZ          repeat135
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -5008,14 +5096,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat131:
+repeat136:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat131
+	JNZ        repeat136
 	VZEROUPPER
 	RET
 
@@ -5028,13 +5116,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat132:
+repeat137:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat132
+	JNZ       repeat137
 	VZEROUPPER
 	RET
 
@@ -5048,7 +5136,7 @@ TEXT ·markAVX512(SB), NOSPLIT, $0-32
 	VPXORQ    Z1, Z1, Z1
 	MOVQ      count+24(FP), DX
 
-repeat133:
+repeat138:
 	XORQ      BX, BX
 	VPTESTNMQ (CX), Z0, K1
 	KMOVW     K1, SI
@@ -5087,7 +5175,7 @@ repeat133:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat133
+	JNZ       repeat138
 	VZEROUPPER
 	RET
 
@@ -5103,13 +5191,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat134:
+repeat139:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat135:
+repeat140:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -5121,24 +5209,24 @@ repeat135:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne136
+	JCS     digitIsOne141
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone137
+	JMP     digitDone142
 
-digitIsOne136:
+digitIsOne141:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone137:
+digitDone142:
 	DECQ      DI
-	JNZ       repeat135
+	JNZ       repeat140
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat134
+	JNZ       repeat139
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
@@ -5157,16 +5245,16 @@ TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
 	VMOVDQU64 (SI), Z0
 	MOVQ      count+40(FP), SI
 
-repeat138:
+repeat143:
 	VPXORQ  Z1, Z1, Z1
 	VPXORQ  Z2, Z2, Z2
 	VPXORQ  Z3, Z3, Z3
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone141
+	JEQ     rowDone146
 
-entry140:
+entry145:
 	MOVLQZX   (BX)(DI*4), R9
 	SHLQ      $0x06, R9
 	VMOVDQU64 (AX)(R9*1), Z4
@@ -5177,40 +5265,40 @@ entry140:
 	VPORQ     Z4, Z1, Z1
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       entry140
+	JNE       entry145
 
-rowDone141:
+rowDone146:
 	VPANDNQ   Z1, Z2, Z1
 	VPANDNQ   Z2, Z3, Z3
 	VPANDQ    Z0, Z3, Z3
 	VPORQ     Z3, Z1, Z1
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JZ        checkDone139
+	JZ        checkDone144
 	VPANDNQ   Z0, Z1, Z0
 	MOVQ      moved+64(FP), DI
 	VPORQ     (DI), Z1, Z4
 	VMOVDQU64 Z4, (DI)
 	MOVQ      stamp+48(FP), DI
 
-stampBit142:
+stampBit147:
 	TZCNTQ    DI, R8
 	SHLQ      $0x06, R8
 	VPORQ     (CX)(R8*1), Z1, Z4
 	VMOVDQU64 Z4, (CX)(R8*1)
 	LEAQ      -1(DI), R8
 	ANDQ      R8, DI
-	JNZ       stampBit142
+	JNZ       stampBit147
 	VPTESTMD  Z3, Z3, K1
 	KORTESTW  K1, K1
-	JZ        noSymbol143
+	JZ        noSymbol148
 	MOVQ      symbols+8(FP), DI
 	MOVLQZX   (DX), R8
 	MOVLQZX   4(DX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone145
+	JEQ       rowDone150
 
-entry144:
+entry149:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -5222,17 +5310,17 @@ entry144:
 	VMOVDQU64 Z4, (DI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry144
+	JNE       entry149
 
-rowDone145:
-noSymbol143:
+rowDone150:
+noSymbol148:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone147
+	JEQ     rowDone152
 
-entry146:
+entry151:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -5247,14 +5335,14 @@ entry146:
 	VMOVDQU64 Z4, (CX)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry146
+	JNE       entry151
 
-rowDone147:
-checkDone139:
+rowDone152:
+checkDone144:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat138
+	JNZ  repeat143
 	VZEROUPPER
 	RET
 
@@ -5279,7 +5367,7 @@ TEXT ·toPlanesAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat148:
+repeat153:
 	PREFETCHT1      (AX)
 	PREFETCHT1      64(AX)
 	PREFETCHT1      128(AX)
@@ -5383,12 +5471,12 @@ repeat148:
 	VMOVDQU64       Z10, 448(BX)
 	ADDQ            $0x00000200, BX
 	DECQ            DI
-	JNZ             repeat148
+	JNZ             repeat153
 	MOVQ            planes+0(FP), CX
 	MOVQ            scratch+32(FP), DX
 	MOVQ            $0x00000008, BX
 
-repeat149:
+repeat154:
 	PREFETCHT1  (AX)
 	PREFETCHT1  64(AX)
 	PREFETCHT1  128(AX)
@@ -5637,7 +5725,7 @@ repeat149:
 	ADDQ        $0x40, DX
 	ADDQ        $0x40, CX
 	DECQ        BX
-	JNZ         repeat149
+	JNZ         repeat154
 	VZEROUPPER
 	RET
 
@@ -5651,7 +5739,7 @@ TEXT ·toRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ scratch+32(FP), DX
 	MOVQ $0x00000008, BX
 
-repeat150:
+repeat155:
 	PREFETCHT1   (AX)
 	PREFETCHT1   64(AX)
 	PREFETCHT1   128(AX)
@@ -5900,7 +5988,7 @@ repeat150:
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	DECQ         BX
-	JNZ          repeat150
+	JNZ          repeat155
 	MOVQ         rows+8(FP), CX
 	MOVQ         stride+16(FP), DX
 	MOVQ         scratch+32(FP), BX
@@ -5916,7 +6004,7 @@ repeat150:
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat151:
+repeat156:
 	PREFETCHT1    (AX)
 	PREFETCHT1    64(AX)
 	PREFETCHT1    128(AX)
@@ -6020,7 +6108,7 @@ repeat151:
 	ADDQ          DX, CX
 	ADDQ          $0x00000200, BX
 	DECQ          DI
-	JNZ           repeat151
+	JNZ           repeat156
 	VZEROUPPER
 	RET
 
@@ -6031,13 +6119,13 @@ TEXT ·broadcastAVX512(SB), NOSPLIT, $0-24
 	MOVQ src+8(FP), CX
 	MOVQ count+16(FP), DX
 
-repeat152:
+repeat157:
 	VBROADCASTSS (CX), Z0
 	VMOVDQU64    Z0, (AX)
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, AX
 	DECQ         DX
-	JNZ          repeat152
+	JNZ          repeat157
 	VZEROUPPER
 	RET
 
@@ -6049,7 +6137,7 @@ TEXT ·affectAVX512(SB), NOSPLIT, $0-32
 	MOVQ happened+24(FP), DX
 	MOVQ count+16(FP), BX
 
-repeat153:
+repeat158:
 	MOVLQZX      (CX), SI
 	MOVWQZX      (DX)(SI*2), SI
 	MOVLQZX      4(CX), DI
@@ -6062,7 +6150,7 @@ repeat153:
 	VMOVDQU64    Z1, (AX)(DI*1)
 	ADDQ         $0x0c, CX
 	DECQ         BX
-	JNZ          repeat153
+	JNZ          repeat158
 	VZEROUPPER
 	RET
 
@@ -6078,23 +6166,23 @@ TEXT ·sumProductAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSS constant66<>+0(SB), Z0
 	MOVQ         count+40(FP), R8
 
-repeat154:
+repeat159:
 	MOVLQZX   (SI), R9
 	ADDQ      $0x04, SI
 	ADDQ      $0x04, DX
 	MOVLQZX   -4(DX), R10
 	MOVLQZX   (DX), R11
 	CMPQ      R10, R11
-	JEQ       nodeDone155
+	JEQ       nodeDone160
 	IMUL3Q    $0x00000040, R9, R9
 	MOVQ      parities+48(FP), R12
 	VMOVDQU64 (R12)(R9*1), Z1
 	MOVLQZX   -4(DX), R9
 	MOVLQZX   (DX), R12
 	CMPQ      R9, R12
-	JEQ       rowDone157
+	JEQ       rowDone162
 
-entry156:
+entry161:
 	MOVLQZX    (BX)(R9*4), R13
 	SHLQ       $0x06, R13
 	MOVLQZX    96(BX)(R9*4), R14
@@ -6119,12 +6207,12 @@ entry156:
 	ADDQ       $0x00000080, DI
 	INCQ       R9
 	CMPQ       R9, R12
-	JNE        entry156
+	JNE        entry161
 
-rowDone157:
+rowDone162:
 	VMOVDQU64 Z0, Z1
 
-back158:
+back163:
 	DECQ      R11
 	SUBQ      $0x00000080, DI
 	MOVLQZX   (BX)(R11*4), R9
@@ -6133,11 +6221,11 @@ back158:
 	VMOVDQU64 Z2, (CX)(R9*1)
 	VMULPS    (DI), Z1, Z1
 	CMPQ      R10, R11
-	JNE       back158
+	JNE       back163
 
-nodeDone155:
+nodeDone160:
 	DECQ R8
-	JNZ  repeat154
+	JNZ  repeat159
 	VZEROUPPER
 	RET
 
@@ -6151,7 +6239,7 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-96
 	MOVQ         scratch+88(FP), BX
 	MOVQ         count+24(FP), DI
 
-repeat159:
+repeat164:
 	MOVLQZX      (DX), SI
 	SHLQ         $0x06, SI
 	MOVLQZX      288(DX), R8
@@ -6179,7 +6267,7 @@ repeat159:
 	ADDQ         $0x0c, DX
 	ADDQ         $0x000000c0, BX
 	DECQ         DI
-	JNZ          repeat159
+	JNZ          repeat164
 	VBROADCASTSS none+72(FP), Z0
 	VMOVDQU64    Z0, Z0
 	MOVQ         chances+40(FP), CX
@@ -6188,24 +6276,24 @@ repeat159:
 	MOVQ         scratch+88(FP), SI
 	MOVQ         causes+64(FP), DI
 
-repeat160:
+repeat165:
 	VBROADCASTSS (CX), Z1
 	VMOVDQU64    Z1, Z1
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone162
+	JEQ          rowDone167
 
-entry161:
+entry166:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	LEAQ    (R10)(R10*2), R10
 	VMULPS  64(SI)(R10*1), Z1, Z1
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry161
+	JNE     entry166
 
-rowDone162:
+rowDone167:
 	VBROADCASTSS constant78<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
 	VBROADCASTSS constant79<>+0(SB), Z2
@@ -6214,9 +6302,9 @@ rowDone162:
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone164
+	JEQ          rowDone169
 
-entry163:
+entry168:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	LEAQ      (R10)(R10*2), R10
@@ -6224,20 +6312,20 @@ entry163:
 	VMOVDQU64 Z2, 128(SI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry163
+	JNE       entry168
 
-rowDone164:
+rowDone169:
 	ADDQ  $0x04, CX
 	ADDQ  $0x04, DX
 	DECQ  DI
-	JNZ   repeat160
+	JNZ   repeat165
 	MOVQ  lanes+80(FP), CX
 	KMOVQ CX, K1
 	MOVQ  clues+16(FP), CX
 	MOVQ  scratch+88(FP), DX
 	MOVQ  weighed+32(FP), SI
 
-repeat165:
+repeat170:
 	MOVLQZX      (CX), BX
 	SHLQ         $0x06, BX
 	VMOVDQU64    128(DX), Z1
@@ -6262,7 +6350,7 @@ repeat165:
 	ADDQ         $0x0c, CX
 	ADDQ         $0x000000c0, DX
 	DECQ         SI
-	JNZ          repeat165
+	JNZ          repeat170
 	VZEROUPPER
 	RET
 
@@ -6276,7 +6364,7 @@ TEXT ·surprisesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSS constant85<>+0(SB), Z1
 	MOVQ         count+24(FP), BX
 
-repeat166:
+repeat171:
 	VMOVDQU64 (DX), Z2
 	VADDPS    64(DX), Z2, Z3
 	VMULPS    64(DX), Z2, Z2
@@ -6291,7 +6379,7 @@ repeat166:
 	ADDQ      $0x40, CX
 	ADDQ      $0x00000080, DX
 	DECQ      BX
-	JNZ       repeat166
+	JNZ       repeat171
 	VZEROUPPER
 	RET
 
@@ -6306,18 +6394,18 @@ TEXT ·correlateAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSS constant66<>+0(SB), Z0
 	MOVQ         count+24(FP), DI
 
-repeat167:
+repeat172:
 	MOVL         (CX), R8
 	CMPL         R8, 4(CX)
-	JEQ          edgeDone168
+	JEQ          edgeDone173
 	VBROADCASTSS constant74<>+0(SB), Z1
 	VMOVDQU64    Z1, Z1
 	MOVLQZX      (CX), R8
 	MOVLQZX      4(CX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone170
+	JEQ          rowDone175
 
-entry169:
+entry174:
 	MOVLQZX      (DX)(R8*4), R10
 	SHLQ         $0x06, R10
 	VBROADCASTSS (BX)(R8*4), Z2
@@ -6325,9 +6413,9 @@ entry169:
 	VADDPS       Z2, Z1, Z1
 	INCQ         R8
 	CMPQ         R8, R9
-	JNE          entry169
+	JNE          entry174
 
-rowDone170:
+rowDone175:
 	VBROADCASTSS constant91<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
 	VBROADCASTSS constant92<>+0(SB), Z2
@@ -6340,11 +6428,89 @@ rowDone170:
 	VMINPS       Z2, Z1, Z1
 	VMOVDQU64    Z1, (AX)
 
-edgeDone168:
+edgeDone173:
 	ADDQ $0x04, CX
 	ADDQ $0x40, AX
 	DECQ DI
-	JNZ  repeat167
+	JNZ  repeat172
+	VZEROUPPER
+	RET
+
+// func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int) int
+// Requires: AVX, AVX2, AVX512F, BMI, CMOV
+TEXT ·relaxAVX512(SB), NOSPLIT, $0-64
+	MOVQ         places+0(FP), AX
+	MOVQ         costs+8(FP), CX
+	MOVQ         arcs+24(FP), DX
+	MOVQ         isDue+32(FP), BX
+	MOVQ         from+40(FP), SI
+	MOVQ         end+48(FP), DI
+	VBROADCASTSS constant74<>+0(SB), Z0
+	VBROADCASTSS constant74<>+0(SB), Y1
+	JMP          scan177
+
+skip176:
+	ADDQ $0x20, SI
+
+scan177:
+	CMPQ      SI, end+48(FP)
+	JGE       done179
+	CMPB      (BX)(SI*1), $0x00
+	JNE       due180
+	VPCMPEQB  (BX)(SI*1), Y1, Y2
+	VPMOVMSKB Y2, R8
+	XORL      $0xffffffff, R8
+	JZ        skip176
+	TZCNTQ    R8, R8
+	ADDQ      R8, SI
+	CMPQ      SI, end+48(FP)
+	JGE       done179
+
+due180:
+	MOVQ      start+16(FP), R9
+	MOVB      $0x00, (BX)(SI*1)
+	MOVLQZX   (R9)(SI*4), R8
+	MOVLQZX   4(R9)(SI*4), R9
+	IMUL3Q    $0x00000080, SI, R10
+	INCQ      SI
+	CMPQ      R8, R9
+	JEQ       scan177
+	VMOVDQU64 (AX)(R10*1), Z2
+	VMOVDQU64 64(AX)(R10*1), Z3
+	MOVQ      SI, R10
+
+arc178:
+	MOVLQZX   (DX)(R8*8), R11
+	MOVLQZX   4(DX)(R8*8), R13
+	SHLQ      $0x06, R13
+	IMUL3Q    $0x00000080, R11, R12
+	VMOVDQU64 (CX)(R13*1), Z4
+	VPSUBD    Z3, Z4, Z4
+	VPSUBD    64(AX)(R12*1), Z4, Z4
+	VPMAXSD   Z0, Z4, Z4
+	VPADDD    Z2, Z4, Z4
+	VPMINUD   (AX)(R12*1), Z4, Z4
+	VPSUBD    (AX)(R12*1), Z4, Z5
+	VPTESTMD  Z5, Z5, K1
+	KORTESTW  K1, K1
+	VMOVDQU64 Z4, (AX)(R12*1)
+	SETNE     R13
+	MOVQ      R11, R12
+	CMOVQEQ   SI, R12
+	ORB       R13, (BX)(R11*1)
+	CMPQ      R12, R10
+	CMOVQLT   R12, R10
+	INCQ      R8
+	CMPQ      R8, R9
+	JNE       arc178
+	CMPQ      R10, SI
+	CMOVQEQ   DI, R10
+	CMPQ      R10, DI
+	CMOVQLT   R10, DI
+	JMP       scan177
+
+done179:
+	MOVQ DI, ret+56(FP)
 	VZEROUPPER
 	RET
 
@@ -6364,18 +6530,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat171:
+repeat181:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone173
+	JEQ     edgesDone183
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge172:
+edge182:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -6389,20 +6555,20 @@ edge172:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge172
+	JNE     edge182
 
-edgesDone173:
+edgesDone183:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone175
+	JEQ      edgesDone185
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge174:
+edge184:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -6420,13 +6586,13 @@ edge174:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge174
+	JNE      edge184
 
-edgesDone175:
+edgesDone185:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat171
+	JNZ  repeat181
 	VZEROUPPER
 	RET
 
@@ -6439,7 +6605,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat176:
+repeat186:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -6448,7 +6614,7 @@ repeat176:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat176
+	JNZ     repeat186
 	VZEROUPPER
 	RET
 
@@ -6463,33 +6629,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat177:
+repeat187:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone179
+	JZ    wordDone189
 
-bit178:
+bit188:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad180:
+quad190:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad180
+	JNE     quad190
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit178
+	JNZ     bit188
 
-wordDone179:
+wordDone189:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat177
+	JNZ  repeat187
 	VZEROUPPER
 	RET
 
@@ -6505,23 +6671,23 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad181:
+quad191:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat182:
+repeat192:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat182
+	JNZ     repeat192
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad181
+	JNE     quad191
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
@@ -6538,7 +6704,7 @@ TEXT ·belowAVX2(SB), NOSPLIT, $0-40
 	VPXOR   Y1, Y1, Y1
 	MOVQ    count+16(FP), DX
 
-repeat183:
+repeat193:
 	VPCMPGTW  (CX), Y0, Y2
 	VPSUBW    Y2, Y1, Y1
 	VPMOVMSKB Y2, BX
@@ -6546,7 +6712,7 @@ repeat183:
 	ADDQ      $0x20, CX
 	ADDQ      $0x04, AX
 	DECQ      DX
-	JNZ       repeat183
+	JNZ       repeat193
 	MOVQ      counts+32(FP), AX
 	VMOVDQU   Y1, (AX)
 	VZEROUPPER
@@ -6562,19 +6728,19 @@ TEXT ·foldRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ count+16(FP), SI
 
-repeat184:
+repeat194:
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	XORQ  DI, DI
 
-quad185:
+quad195:
 	VMOVDQU      (CX)(DI*1), Y2
 	VPXOR        Y2, Y1, Y1
 	VPAND        (DX)(DI*1), Y2, Y2
 	VPXOR        Y2, Y0, Y0
 	ADDQ         $0x20, DI
 	CMPQ         DI, BX
-	JNE          quad185
+	JNE          quad195
 	VPXOR        Y0, Y1, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
@@ -6585,7 +6751,7 @@ quad185:
 	ADDQ         $0x10, AX
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          repeat184
+	JNZ          repeat194
 	VZEROUPPER
 	RET
 
@@ -6600,7 +6766,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat186:
+repeat196:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -6609,7 +6775,7 @@ repeat186:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat187:
+repeat197:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -6628,11 +6794,11 @@ repeat187:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat187
+	JNZ     repeat197
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat186
+	JNZ     repeat196
 	VZEROUPPER
 	RET
 
@@ -6651,9 +6817,9 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-words188:
+words198:
 	CMPQ         DX, $0x06
-	JL           fewerWords189
+	JL           fewerWords199
 	SUBQ         $0x06, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6676,7 +6842,7 @@ words188:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad190:
+quad200:
 	VPAND    (AX)(DI*8), Y0, Y7
 	VPCMPEQQ Y0, Y7, Y7
 	VPAND    Y1, Y7, Y8
@@ -6698,19 +6864,19 @@ quad190:
 	VPXOR    (R13)(DI*8), Y7, Y7
 	VMOVDQU  Y7, (R13)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad190
+	JGE      quad200
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
 	VMOVQ    X6, (R13)(BX*8)
-	JMP      words188
+	JMP      words198
 
-fewerWords189:
-words191:
+fewerWords199:
+words201:
 	CMPQ         DX, $0x05
-	JL           fewerWords192
+	JL           fewerWords202
 	SUBQ         $0x05, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6730,7 +6896,7 @@ words191:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad193:
+quad203:
 	VPAND    (AX)(DI*8), Y0, Y6
 	VPCMPEQQ Y0, Y6, Y6
 	VPAND    Y1, Y6, Y7
@@ -6749,18 +6915,18 @@ quad193:
 	VPXOR    (R12)(DI*8), Y6, Y6
 	VMOVDQU  Y6, (R12)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad193
+	JGE      quad203
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
-	JMP      words191
+	JMP      words201
 
-fewerWords192:
-words194:
+fewerWords202:
+words204:
 	CMPQ         DX, $0x04
-	JL           fewerWords195
+	JL           fewerWords205
 	SUBQ         $0x04, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6777,7 +6943,7 @@ words194:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad196:
+quad206:
 	VPAND    (AX)(DI*8), Y0, Y5
 	VPCMPEQQ Y0, Y5, Y5
 	VPAND    Y1, Y5, Y6
@@ -6793,17 +6959,17 @@ quad196:
 	VPXOR    (R11)(DI*8), Y5, Y5
 	VMOVDQU  Y5, (R11)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad196
+	JGE      quad206
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
-	JMP      words194
+	JMP      words204
 
-fewerWords195:
-words197:
+fewerWords205:
+words207:
 	CMPQ         DX, $0x03
-	JL           fewerWords198
+	JL           fewerWords208
 	SUBQ         $0x03, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6817,7 +6983,7 @@ words197:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad199:
+quad209:
 	VPAND    (AX)(DI*8), Y0, Y4
 	VPCMPEQQ Y0, Y4, Y4
 	VPAND    Y1, Y4, Y5
@@ -6830,16 +6996,16 @@ quad199:
 	VPXOR    (R10)(DI*8), Y4, Y4
 	VMOVDQU  Y4, (R10)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad199
+	JGE      quad209
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
-	JMP      words197
+	JMP      words207
 
-fewerWords198:
-words200:
+fewerWords208:
+words210:
 	CMPQ         DX, $0x02
-	JL           fewerWords201
+	JL           fewerWords211
 	SUBQ         $0x02, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6850,7 +7016,7 @@ words200:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad202:
+quad212:
 	VPAND    (AX)(DI*8), Y0, Y3
 	VPCMPEQQ Y0, Y3, Y3
 	VPAND    Y1, Y3, Y4
@@ -6860,15 +7026,15 @@ quad202:
 	VPXOR    (R9)(DI*8), Y3, Y3
 	VMOVDQU  Y3, (R9)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad202
+	JGE      quad212
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
-	JMP      words200
+	JMP      words210
 
-fewerWords201:
-words203:
+fewerWords211:
+words213:
 	CMPQ         DX, $0x01
-	JL           fewerWords204
+	JL           fewerWords214
 	SUBQ         $0x01, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6876,18 +7042,18 @@ words203:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad205:
+quad215:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (R8)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (R8)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad205
+	JGE      quad215
 	VMOVQ    X1, (R8)(BX*8)
-	JMP      words203
+	JMP      words213
 
-fewerWords204:
+fewerWords214:
 	VZEROUPPER
 	RET
 
@@ -6905,7 +7071,7 @@ TEXT ·addWhereAVX2(SB), NOSPLIT, $0-40
 	SUBQ         AX, CX
 	MOVQ         quads+16(FP), DX
 
-repeat206:
+repeat216:
 	VPAND    (AX)(CX*1), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
@@ -6913,7 +7079,7 @@ repeat206:
 	VMOVDQU  Y2, (AX)
 	ADDQ     $0x20, AX
 	DECQ     DX
-	JNZ      repeat206
+	JNZ      repeat216
 	VZEROUPPER
 	RET
 
@@ -6932,7 +7098,7 @@ TEXT ·listOnesAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         count+16(FP), SI
 
-repeat207:
+repeat217:
 	MOVBQZX   (CX), DI
 	VPMOVZXBD (DX)(DI*8), Y2
 	VPADDD    Y0, Y2, Y2
@@ -6991,7 +7157,7 @@ repeat207:
 	ADDQ      DI, BX
 	ADDQ      $0x08, CX
 	DECQ      SI
-	JNZ       repeat207
+	JNZ       repeat217
 	MOVQ      BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -7013,7 +7179,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-32
 	VPMOVZXBQ    X2, Y2
 	MOVQ         count+16(FP), DX
 
-repeat208:
+repeat218:
 	VPBROADCASTQ (CX), Y3
 	VPSRLVQ      Y2, Y3, Y3
 	VPSRLQ       $0x00, Y3, Y4
@@ -7083,7 +7249,7 @@ repeat208:
 	ADDQ         $0x08, CX
 	ADDQ         $0x00000200, AX
 	DECQ         DX
-	JNZ          repeat208
+	JNZ          repeat218
 	VZEROUPPER
 	RET
 
@@ -7097,7 +7263,7 @@ TEXT ·markSmallAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Y0
 	MOVQ         count+16(FP), DX
 
-repeat209:
+repeat219:
 	VMOVDQU   (CX), Y1
 	VSHUFPS   $0xdd, 32(CX), Y1, Y1
 	VPERMQ    $0xd8, Y1, Y1
@@ -7149,7 +7315,7 @@ repeat209:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat209
+	JNZ       repeat219
 	VZEROUPPER
 	RET
 
@@ -7163,10 +7329,10 @@ TEXT ·logOddsAVX2(SB), NOSPLIT, $0-24
 	SHRQ         $0x03, DX
 	SHLQ         $0x02, BX
 	VBROADCASTSS constant66<>+0(SB), Y0
-	VBROADCASTSS constant210<>+0(SB), Y1
-	VBROADCASTSS constant211<>+0(SB), Y2
+	VBROADCASTSS constant220<>+0(SB), Y1
+	VBROADCASTSS constant221<>+0(SB), Y2
 
-repeat212:
+repeat222:
 	MOVQ        AX, SI
 	VADDPS      (CX), Y0, Y3
 	VSUBPS      (CX), Y0, Y4
@@ -7363,12 +7529,12 @@ repeat212:
 	ADDQ        $0x20, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         repeat212
+	JNZ         repeat222
 	VZEROUPPER
 	RET
 
-DATA constant210<>+0(SB)/4, $0x000002c6
-GLOBL constant210<>(SB), RODATA|NOPTR, $4
+DATA constant220<>+0(SB)/4, $0x000002c6
+GLOBL constant220<>(SB), RODATA|NOPTR, $4
 
-DATA constant211<>+0(SB)/4, $0x7fffffff
-GLOBL constant211<>(SB), RODATA|NOPTR, $4
+DATA constant221<>+0(SB)/4, $0x7fffffff
+GLOBL constant221<>(SB), RODATA|NOPTR, $4

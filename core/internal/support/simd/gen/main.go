@@ -29,6 +29,7 @@ func main() {
 		weigh(set)
 		surprises(set)
 		correlate(set)
+		relax(set)
 	}
 	// AVX-512 machines run these as they are.
 	minSum(avx2)

@@ -1,0 +1,165 @@
+package matching
+
+import (
+	"math"
+
+	"qpeel/core/internal/pauli/gaps"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
+)
+
+const (
+	lanes = len(simd.Lengths{})
+	// Distances that have not settled after so many looks at each node are done without.
+	mostRounds = 1000
+	// The last tree may at first exceed the bound by firstSlack, then by four times that, and past mostSlack by anything.
+	firstSlack, mostSlack = 2 * noise.Unit, 32 * noise.Unit
+)
+
+// bounds is the gauge for a graph with sides. It holds back 16 shots, and finds for all at once how far each node is from
+// the goal if all that the regions cover is free. For a shot with no region that is the gap. For another it is a lower
+// bound, which keeps the last tree to the few nodes that can matter.
+type bounds struct {
+	crossing
+	usual  []noise.Cost
+	isDue  []uint8
+	held   [lanes]heldShot
+	filled int
+	// walked has, for each node, the last of the walks that came to it.
+	walked []int64
+	walks  int64
+	trail  []turning
+}
+
+// heldShot is what a matcher ended with.
+type heldShot struct {
+	gap     *float64
+	least   int64
+	lowered []int32
+	regions []region
+	paths   []path
+	covered []coveredNode
+}
+
+type coveredNode struct {
+	at int32
+	node
+}
+
+func newBounds(m *matcher, s *sides) *bounds {
+	b := &bounds{crossing: newCrossing(m, s), usual: m.graph.table.Costs, isDue: memory.Make[uint8](len(s.placeOf) + simd.DuePadding)}
+	b.walked = memory.Make[int64](len(s.placeOf))
+	for edge, cost := range b.usual {
+		for lane := range lanes {
+			b.costs[edge][lane] = cost
+		}
+	}
+	return b
+}
+
+func (b *bounds) measure(lowered []int32, gap *float64) {
+	m, lane := b.m, b.filled&(lanes-1)
+	shot := &b.held[lane]
+	shot.gap, shot.least, shot.lowered = gap, endless, copied(shot.lowered, lowered)
+	for _, edge := range lowered {
+		b.costs[edge][lane] = m.costs[edge]
+	}
+	shot.covered = shot.covered[:0]
+	for r := outside + 1; r < len(m.regions); r++ {
+		for at := m.regions[r].shell; at != none; at = m.nodes[at].below {
+			n := &m.nodes[at]
+			shot.covered = memory.Append(shot.covered, coveredNode{at, *n})
+			b.places[b.placeOf[at]].Reach[lane] = int32(min(m.regions[n.top].base+n.offset, simd.MostReach))
+		}
+	}
+	shot.regions, shot.paths = copied(shot.regions, m.regions), copied(shot.paths, m.paths)
+	m.vacate()
+	if b.filled++; b.filled == lanes {
+		b.finish()
+	}
+}
+
+func copied[T any](to, from []T) []T { return append(memory.Reserve(to[:0], len(from)), from...) }
+
+// finish works for each bit of the sides' numbers, since any two differ in one.
+func (b *bounds) finish() {
+	held := b.held[:b.filled]
+	for bit := int32(1); bit < b.count && len(held) > 0; bit <<= 1 {
+		isSettled := b.spreadFromGoal(bit)
+		for lane := range held {
+			b.lane = lane
+			held[lane].least = b.cross(&held[lane], bit, isSettled)
+		}
+	}
+	for lane := range held {
+		shot := &held[lane]
+		*shot.gap = gaps.OfCost(shot.least)
+		for _, edge := range shot.lowered {
+			b.costs[edge][lane] = b.usual[edge]
+		}
+		for i := range shot.covered {
+			b.places[b.placeOf[shot.covered[i].at]].Reach[lane] = 0
+		}
+	}
+	b.filled = 0
+}
+
+// spreadFromGoal finds the distances from the sides without that bit, and reports whether they have settled.
+func (b *bounds) spreadFromGoal(bit int32) bool {
+	var far simd.Lengths
+	for lane := range b.filled { // the others then never change
+		far[lane] = math.MaxInt32
+	}
+	for place := range b.places {
+		b.places[place].Distance = far
+	}
+	clear(b.isDue)
+	for side := range b.count {
+		if place := b.placeOf[b.m.graph.boundary+side]; side&bit == 0 {
+			b.places[place].Distance, b.isDue[place] = simd.Lengths{}, 1
+		}
+	}
+	// Each level is settled before the next is begun, or else all beyond a late gain would have to be done again.
+	from, left := 0, mostRounds*len(b.places)
+	for _, end := range b.levels {
+		for b.m.stop.Poll(); from < end; from = simd.Relax(b.places, b.costs, b.sorted, b.isDue, from, end) {
+			if left -= end - from; left < 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// cross returns the shot's least gap, with the logicals that this bit tells of.
+func (b *bounds) cross(shot *heldShot, bit int32, isSettled bool) int64 {
+	bound := int64(math.MaxInt32)
+	for side := range b.count {
+		if side&bit != 0 {
+			bound = min(bound, int64(b.places[b.placeOf[b.m.graph.boundary+side]].Distance[b.lane]))
+		}
+	}
+	if isSettled && (bound >= shot.least || len(shot.covered) == 0 && bound < math.MaxInt32) {
+		return min(bound, shot.least)
+	}
+	b.m.regions, b.m.paths = copied(b.m.regions, shot.regions), copied(b.m.paths, shot.paths)
+	for i := range shot.covered {
+		b.m.nodes[shot.covered[i].at] = shot.covered[i].node
+	}
+	gap := int64(none)
+	if isSettled && bound < math.MaxInt32 && b.isTight(bit, int32(bound)) {
+		gap = bound
+	}
+	for slack := int64(firstSlack); gap == none; slack *= 4 {
+		limit := min(bound+slack, shot.least)
+		if !isSettled || slack > mostSlack {
+			limit = shot.least
+		}
+		if found := b.earliest(bit, limit, isSettled); found < limit || limit == shot.least {
+			gap = found
+		}
+	}
+	b.m.vacate()
+	return gap
+}

@@ -1,0 +1,52 @@
+package simd
+
+// Lengths holds a cost for each of 16 shots, from 0 to MaxInt32.
+type Lengths [16]int32
+
+// Place is a node in a search for shortest paths. So much of each of its edges as it reaches is free, up to MostReach.
+type Place struct{ Distance, Reach Lengths }
+
+// MostReach keeps a cost less two reaches in range.
+const MostReach = 1 << 30
+
+// Arc is an edge as one of its ends sees it.
+type Arc struct{ To, Edge int32 }
+
+// Arcs has those of node v from Start[v] to Start[v+1].
+type Arcs struct {
+	Start []int32
+	All   []Arc
+}
+
+// DuePadding is the length that Relax needs past the last node.
+const DuePadding = 32
+
+// Relax goes once through the nodes from one up to end. From each that is due it shortens the way to the neighbours, and makes
+// due those that come nearer in any lane. It returns the lowest that it has left behind so, or end.
+func Relax(places []Place, costs []Lengths, arcs Arcs, isDue []uint8, from, end int) (lowest int) {
+	if len(arcs.All) > 0 && active() >= AVX2 {
+		return either(relaxAVX2, relaxAVX512)(&places[0].Distance[0], &costs[0][0], first(arcs.Start), &arcs.All[0].To,
+			first(isDue[:end+DuePadding]), from, end)
+	}
+	lowest = end
+	for node := from; node < end; node++ {
+		if isDue[node] == 0 {
+			continue
+		}
+		isDue[node] = 0
+		here := &places[node]
+		for _, a := range arcs.All[arcs.Start[node]:arcs.Start[node+1]] {
+			there, cost, gains := &places[a.To], &costs[a.Edge], uint32(0)
+			for lane, before := range &there.Distance {
+				now := min(uint32(before), uint32(max(cost[lane]-here.Reach[lane]-there.Reach[lane], 0))+uint32(here.Distance[lane]))
+				there.Distance[lane], gains = int32(now), gains|(now^uint32(before))
+			}
+			if gains != 0 {
+				if isDue[a.To] = 1; int(a.To) < node {
+					lowest = min(lowest, int(a.To))
+				}
+			}
+		}
+	}
+	return lowest
+}
