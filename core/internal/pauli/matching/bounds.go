@@ -1,6 +1,7 @@
 package matching
 
 import (
+	"bytes"
 	"math"
 
 	"qpeel/core/internal/pauli/gaps"
@@ -121,12 +122,23 @@ func (b *bounds) spreadFromGoal(bit int32) bool {
 		}
 	}
 	// Each level is settled before the next is begun, or else all beyond a late gain would have to be done again.
-	from, left := 0, mostRounds*len(b.places)
-	for _, end := range b.levels {
-		for b.m.stop.Poll(); from < end; from = simd.Relax(b.places, b.costs, b.sorted, b.isDue, from, end) {
+	left := mostRounds * len(b.places)
+	for last := 1; last < len(b.levels); last++ {
+		b.m.stop.Poll()
+		for level, end := last, b.levels[last]; ; {
+			// A node's neighbours lie no more than a level back.
+			from := b.levels[max(level-2, 0)]
+			due := bytes.IndexByte(b.isDue[from:end], 1)
+			if due < 0 {
+				break
+			}
+			for from += due; from < b.levels[level-1]; {
+				level--
+			}
 			if left -= end - from; left < 0 {
 				return false
 			}
+			simd.Relax(b.places, b.costs, b.sorted, b.isDue, from, end)
 		}
 	}
 	return true

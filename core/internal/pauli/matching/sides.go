@@ -17,7 +17,7 @@ type sides struct {
 	of    []int32
 	start []int32
 	arcs  []arc
-	// sorted is the same graph with each node at its place, by its distance from side 0. levels has where each distance ends.
+	// sorted is the same graph with each node at its place, by its distance from side 0. levels has where each distance starts, and the end.
 	sorted  simd.Arcs
 	placeOf []int32
 	levels  []int
@@ -90,7 +90,7 @@ func (s *sides) split(g *Graph) {
 func (s *sides) sortNodes(firstSide int32) {
 	nodes := int32(len(s.start) - 1)
 	order := memory.Make[int32](int(nodes))[:0]
-	s.placeOf, s.sorted.Start = memory.Filled[int32](nil, int(nodes), none), []int32{0}
+	s.placeOf, s.sorted.Start, s.levels = memory.Filled[int32](nil, int(nodes), none), []int32{0}, []int{0}
 	visit := func(node int32) {
 		if s.placeOf[node] == none {
 			s.placeOf[node], order = int32(len(order)), append(order, node)

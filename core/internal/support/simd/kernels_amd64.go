@@ -65,7 +65,7 @@ func surprisesAVX2(dst *float32, priors *float32, messages *float32, count int)
 func correlateAVX2(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
 
 //go:noescape
-func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int) int
+func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 
 //go:noescape
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
@@ -128,7 +128,7 @@ func surprisesAVX512(dst *float32, priors *float32, messages *float32, count int
 func correlateAVX512(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
 
 //go:noescape
-func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int) int
+func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 
 //go:noescape
 func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)

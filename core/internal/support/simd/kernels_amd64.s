@@ -3959,15 +3959,14 @@ GLOBL constant91<>(SB), RODATA|NOPTR, $4
 DATA constant92<>+0(SB)/4, $0x3f4ccccd
 GLOBL constant92<>(SB), RODATA|NOPTR, $4
 
-// func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int) int
-// Requires: AVX, AVX2, BMI, CMOV
-TEXT ·relaxAVX2(SB), NOSPLIT, $0-64
+// func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+// Requires: AVX, AVX2, BMI
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-56
 	MOVQ         places+0(FP), AX
 	MOVQ         costs+8(FP), CX
 	MOVQ         arcs+24(FP), DX
 	MOVQ         isDue+32(FP), BX
 	MOVQ         from+40(FP), SI
-	MOVQ         end+48(FP), DI
 	VBROADCASTSS constant74<>+0(SB), Y0
 	VBROADCASTSS constant74<>+0(SB), Y1
 	JMP          scan94
@@ -3981,69 +3980,59 @@ scan94:
 	CMPB      (BX)(SI*1), $0x00
 	JNE       due97
 	VPCMPEQB  (BX)(SI*1), Y1, Y2
-	VPMOVMSKB Y2, R8
-	XORL      $0xffffffff, R8
+	VPMOVMSKB Y2, DI
+	XORL      $0xffffffff, DI
 	JZ        skip93
-	TZCNTQ    R8, R8
-	ADDQ      R8, SI
+	TZCNTQ    DI, DI
+	ADDQ      DI, SI
 	CMPQ      SI, end+48(FP)
 	JGE       done96
 
 due97:
-	MOVQ    start+16(FP), R9
+	MOVQ    start+16(FP), R8
 	MOVB    $0x00, (BX)(SI*1)
-	MOVLQZX (R9)(SI*4), R8
-	MOVLQZX 4(R9)(SI*4), R9
-	IMUL3Q  $0x00000080, SI, R10
+	MOVLQZX (R8)(SI*4), DI
+	MOVLQZX 4(R8)(SI*4), R8
+	IMUL3Q  $0x00000080, SI, R9
 	INCQ    SI
-	CMPQ    R8, R9
+	CMPQ    DI, R8
 	JEQ     scan94
-	VMOVDQU (AX)(R10*1), Y2
-	VMOVDQU 32(AX)(R10*1), Y3
-	VMOVDQU 64(AX)(R10*1), Y4
-	VMOVDQU 96(AX)(R10*1), Y5
-	MOVQ    SI, R10
+	VMOVDQU (AX)(R9*1), Y2
+	VMOVDQU 32(AX)(R9*1), Y3
+	VPSUBD  64(AX)(R9*1), Y0, Y4
+	VPSUBD  96(AX)(R9*1), Y0, Y5
 
 arc95:
-	MOVLQZX (DX)(R8*8), R11
-	MOVLQZX 4(DX)(R8*8), R13
-	SHLQ    $0x06, R13
-	IMUL3Q  $0x00000080, R11, R12
-	VMOVDQU (CX)(R13*1), Y6
-	VMOVDQU 32(CX)(R13*1), Y7
-	VPSUBD  Y4, Y6, Y6
-	VPSUBD  Y5, Y7, Y7
-	VPSUBD  64(AX)(R12*1), Y6, Y6
-	VPSUBD  96(AX)(R12*1), Y7, Y7
+	MOVLQZX (DX)(DI*8), R9
+	MOVLQZX 4(DX)(DI*8), R11
+	SHLQ    $0x06, R11
+	IMUL3Q  $0x00000080, R9, R10
+	VPADDD  (CX)(R11*1), Y4, Y6
+	VPADDD  32(CX)(R11*1), Y5, Y7
+	VPSUBD  64(AX)(R10*1), Y6, Y6
+	VPSUBD  96(AX)(R10*1), Y7, Y7
+	VMOVDQU (AX)(R10*1), Y8
+	VMOVDQU 32(AX)(R10*1), Y9
 	VPMAXSD Y0, Y6, Y6
 	VPMAXSD Y0, Y7, Y7
 	VPADDD  Y2, Y6, Y6
 	VPADDD  Y3, Y7, Y7
-	VPMINUD (AX)(R12*1), Y6, Y6
-	VPMINUD 32(AX)(R12*1), Y7, Y7
-	VPSUBD  (AX)(R12*1), Y6, Y8
-	VPSUBD  32(AX)(R12*1), Y7, Y9
-	VPOR    Y8, Y9, Y8
-	VPTEST  Y8, Y8
-	VMOVDQU Y6, (AX)(R12*1)
-	VMOVDQU Y7, 32(AX)(R12*1)
-	SETNE   R13
-	MOVQ    R11, R12
-	CMOVQEQ SI, R12
-	ORB     R13, (BX)(R11*1)
-	CMPQ    R12, R10
-	CMOVQLT R12, R10
-	INCQ    R8
-	CMPQ    R8, R9
+	VPMINUD Y8, Y6, Y6
+	VPMINUD Y9, Y7, Y7
+	VMOVDQU Y6, (AX)(R10*1)
+	VMOVDQU Y7, 32(AX)(R10*1)
+	VPSUBD  Y8, Y6, Y6
+	VPSUBD  Y9, Y7, Y7
+	VPOR    Y6, Y7, Y6
+	VPTEST  Y6, Y6
+	SETNE   R10
+	ORB     R10, (BX)(R9*1)
+	INCQ    DI
+	CMPQ    DI, R8
 	JNE     arc95
-	CMPQ    R10, SI
-	CMOVQEQ DI, R10
-	CMPQ    R10, DI
-	CMOVQLT R10, DI
 	JMP     scan94
 
 done96:
-	MOVQ DI, ret+56(FP)
 	VZEROUPPER
 	RET
 
@@ -6436,15 +6425,14 @@ edgeDone173:
 	VZEROUPPER
 	RET
 
-// func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int) int
-// Requires: AVX, AVX2, AVX512F, BMI, CMOV
-TEXT ·relaxAVX512(SB), NOSPLIT, $0-64
+// func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+// Requires: AVX, AVX2, AVX512F, BMI
+TEXT ·relaxAVX512(SB), NOSPLIT, $0-56
 	MOVQ         places+0(FP), AX
 	MOVQ         costs+8(FP), CX
 	MOVQ         arcs+24(FP), DX
 	MOVQ         isDue+32(FP), BX
 	MOVQ         from+40(FP), SI
-	MOVQ         end+48(FP), DI
 	VBROADCASTSS constant74<>+0(SB), Z0
 	VBROADCASTSS constant74<>+0(SB), Y1
 	JMP          scan177
@@ -6458,59 +6446,49 @@ scan177:
 	CMPB      (BX)(SI*1), $0x00
 	JNE       due180
 	VPCMPEQB  (BX)(SI*1), Y1, Y2
-	VPMOVMSKB Y2, R8
-	XORL      $0xffffffff, R8
+	VPMOVMSKB Y2, DI
+	XORL      $0xffffffff, DI
 	JZ        skip176
-	TZCNTQ    R8, R8
-	ADDQ      R8, SI
+	TZCNTQ    DI, DI
+	ADDQ      DI, SI
 	CMPQ      SI, end+48(FP)
 	JGE       done179
 
 due180:
-	MOVQ      start+16(FP), R9
+	MOVQ      start+16(FP), R8
 	MOVB      $0x00, (BX)(SI*1)
-	MOVLQZX   (R9)(SI*4), R8
-	MOVLQZX   4(R9)(SI*4), R9
-	IMUL3Q    $0x00000080, SI, R10
+	MOVLQZX   (R8)(SI*4), DI
+	MOVLQZX   4(R8)(SI*4), R8
+	IMUL3Q    $0x00000080, SI, R9
 	INCQ      SI
-	CMPQ      R8, R9
+	CMPQ      DI, R8
 	JEQ       scan177
-	VMOVDQU64 (AX)(R10*1), Z2
-	VMOVDQU64 64(AX)(R10*1), Z3
-	MOVQ      SI, R10
+	VMOVDQU64 (AX)(R9*1), Z2
+	VPSUBD    64(AX)(R9*1), Z0, Z3
 
 arc178:
-	MOVLQZX   (DX)(R8*8), R11
-	MOVLQZX   4(DX)(R8*8), R13
-	SHLQ      $0x06, R13
-	IMUL3Q    $0x00000080, R11, R12
-	VMOVDQU64 (CX)(R13*1), Z4
-	VPSUBD    Z3, Z4, Z4
-	VPSUBD    64(AX)(R12*1), Z4, Z4
+	MOVLQZX   (DX)(DI*8), R9
+	MOVLQZX   4(DX)(DI*8), R11
+	SHLQ      $0x06, R11
+	IMUL3Q    $0x00000080, R9, R10
+	VPADDD    (CX)(R11*1), Z3, Z4
+	VPSUBD    64(AX)(R10*1), Z4, Z4
+	VMOVDQU64 (AX)(R10*1), Z5
 	VPMAXSD   Z0, Z4, Z4
 	VPADDD    Z2, Z4, Z4
-	VPMINUD   (AX)(R12*1), Z4, Z4
-	VPSUBD    (AX)(R12*1), Z4, Z5
-	VPTESTMD  Z5, Z5, K1
+	VPMINUD   Z5, Z4, Z4
+	VMOVDQU64 Z4, (AX)(R10*1)
+	VPSUBD    Z5, Z4, Z4
+	VPTESTMD  Z4, Z4, K1
 	KORTESTW  K1, K1
-	VMOVDQU64 Z4, (AX)(R12*1)
-	SETNE     R13
-	MOVQ      R11, R12
-	CMOVQEQ   SI, R12
-	ORB       R13, (BX)(R11*1)
-	CMPQ      R12, R10
-	CMOVQLT   R12, R10
-	INCQ      R8
-	CMPQ      R8, R9
+	SETNE     R10
+	ORB       R10, (BX)(R9*1)
+	INCQ      DI
+	CMPQ      DI, R8
 	JNE       arc178
-	CMPQ      R10, SI
-	CMOVQEQ   DI, R10
-	CMPQ      R10, DI
-	CMOVQLT   R10, DI
 	JMP       scan177
 
 done179:
-	MOVQ DI, ret+56(FP)
 	VZEROUPPER
 	RET
 

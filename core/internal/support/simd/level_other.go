@@ -72,5 +72,5 @@ var (
 	weighAVX2, weighAVX512           func(_, _ *float32, _ *int32, _, _ int, _ *float32, _, _ *int32, _ int, _ float32, _ uint64, _ *float32)
 	surprisesAVX2, surprisesAVX512   func(_, _, _ *float32, _ int)
 	correlateAVX2, correlateAVX512   func(_ *float32, _, _ *int32, _ int, _, _ *float32)
-	relaxAVX2, relaxAVX512           func(_, _, _, _ *int32, _ *uint8, _, _ int) int
+	relaxAVX2, relaxAVX512           func(_, _, _, _ *int32, _ *uint8, _, _ int)
 )

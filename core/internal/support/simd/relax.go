@@ -22,13 +22,13 @@ type Arcs struct {
 const DuePadding = 32
 
 // Relax goes once through the nodes from one up to end. From each that is due it shortens the way to the neighbours, and makes
-// due those that come nearer in any lane. It returns the lowest that it has left behind so, or end.
-func Relax(places []Place, costs []Lengths, arcs Arcs, isDue []uint8, from, end int) (lowest int) {
+// due those that come nearer in any lane.
+func Relax(places []Place, costs []Lengths, arcs Arcs, isDue []uint8, from, end int) {
 	if len(arcs.All) > 0 && active() >= AVX2 {
-		return either(relaxAVX2, relaxAVX512)(&places[0].Distance[0], &costs[0][0], first(arcs.Start), &arcs.All[0].To,
+		either(relaxAVX2, relaxAVX512)(&places[0].Distance[0], &costs[0][0], first(arcs.Start), &arcs.All[0].To,
 			first(isDue[:end+DuePadding]), from, end)
+		return
 	}
-	lowest = end
 	for node := from; node < end; node++ {
 		if isDue[node] == 0 {
 			continue
@@ -42,11 +42,8 @@ func Relax(places []Place, costs []Lengths, arcs Arcs, isDue []uint8, from, end 
 				there.Distance[lane], gains = int32(now), gains|(now^uint32(before))
 			}
 			if gains != 0 {
-				if isDue[a.To] = 1; int(a.To) < node {
-					lowest = min(lowest, int(a.To))
-				}
+				isDue[a.To] = 1
 			}
 		}
 	}
-	return lowest
 }

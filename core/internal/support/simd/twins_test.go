@@ -1,6 +1,7 @@
 package simd_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -128,5 +129,26 @@ func TestOrRowsEqualsItsTwin(t *testing.T) {
 		dst := randomWords(1, 70*simd.Wide)
 		simd.OrRows(dst, randomWords(2, 100*simd.Wide), simd.Wide, rowsOfWeight(4))
 		return dst
+	})
+}
+
+func TestRelaxEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		rng, h := testcode.Rand(1), rowsOfWeight(9)
+		arcs, places, costs, isDue := simd.Arcs{Start: h.Start}, make([]simd.Place, 70), make([]simd.Lengths, 100), make([]uint8, 70+simd.DuePadding)
+		for _, edge := range h.Index {
+			arcs.All = append(arcs.All, simd.Arc{To: rng.Int32N(35), Edge: edge})
+		}
+		for lane := range 16 {
+			for i := range places {
+				places[i].Distance[lane], places[i].Reach[lane] = math.MaxInt32>>rng.IntN(4), simd.MostReach>>rng.IntN(20)
+			}
+			for i := range costs {
+				costs[i][lane] = math.MaxInt32 >> rng.IntN(9)
+			}
+		}
+		isDue[69], isDue[68], isDue[35] = 1, 1, 1
+		simd.Relax(places, costs, arcs, isDue, 2, 69)
+		return []any{places, isDue}
 	})
 }
