@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"math"
 	"math/bits"
 
 	"qpeel/core/internal/erasure/peel"
@@ -13,6 +14,9 @@ import (
 // sweeps of peeling come before a shot is handed on. Their number is fixed, since where the defects of an unexplained
 // shot end up depends on it, and a shot's answer must not depend on the shots beside it.
 const sweeps = 3
+
+// A sweep over so many entries of the matrix takes as long as eliminating one column of one shot.
+const entriesForAColumn = 6
 
 // half is a block's work on one part.
 type half struct {
@@ -47,7 +51,10 @@ func (b *Block) finish(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	case b.decoder.skipsExact:
 		return chosen
 	case h.band != nil && (!h.band.IsGraph || !h.isCrowded()):
-		unexplained = b.finishInBand(h, chosen)
+		hasSwept := h.sweepOn()
+		if unexplained = b.finishInBand(h, chosen); hasSwept {
+			b.addPeeled(h, unexplained)
+		}
 	default:
 		unexplained = b.finishByPeeling(h).And(chosen)
 	}
@@ -61,15 +68,34 @@ func (b *Block) finish(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	return unexplained
 }
 
-// isCrowded samples what the sweeps have left erased. Much of that, on a graph, is solved faster along a spanning forest.
-// Both ways give the same answer.
-func (h *half) isCrowded() bool {
-	const step = 17
-	erased, count := h.Lanes().Erased, 0
-	for i := 0; i < len(erased.Data); i += step {
-		count += bits.OnesCount64(erased.Data[i])
+// erasedBits estimates them from a sample.
+func (h *half) erasedBits() (count int) {
+	const step = 61
+	for data, i := h.Lanes().Erased.Data, 0; i < len(data); i += step {
+		count += bits.OnesCount64(data[i])
 	}
-	return 8*step*count > 64*erased.Width*len(h.checks)
+	return step * count
+}
+
+// isCrowded says that the sweeps have left so much of a graph erased that it is solved faster along a spanning forest.
+// Both ways give the same answer.
+func (h *half) isCrowded() bool { return 8*h.erasedBits() > 64*h.Lanes().Erased.Width*len(h.checks) }
+
+// sweepOn peels for as long as that is cheaper than elimination, and reports whether it did. It changes no answer, since
+// peeling finds only what all answers share.
+func (h *half) sweepOn() bool {
+	lanes, erased := h.Lanes(), h.erasedBits()
+	worthwhile := h.exact.Config().Checks.Edges() / entriesForAColumn
+	if h.band.IsGraph || erased <= 4*worthwhile {
+		return false
+	}
+	lanes.Begin()
+	for before := math.MaxInt; before-erased > worthwhile && erased > worthwhile; before, erased = erased, h.erasedBits() {
+		h.Stop().Poll()
+		lanes.Sweep(1)
+	}
+	h.unsatisfied, h.violated = lanes.Settle()
+	return true
 }
 
 func (b *Block) finishInBand(h *half, chosen simd.Mask) (unexplained simd.Mask) {
@@ -102,8 +128,13 @@ func (b *Block) finishByPeeling(h *half) (unexplained simd.Mask) {
 	for lane, status := range b.status {
 		unexplained[lane>>6] |= uint64(gf2.Count(status != peel.Solved)) << (lane & 63)
 	}
+	b.addPeeled(h, unexplained)
+	return unexplained
+}
+
+// addPeeled leaves the unexplained lanes as the fallback has got them.
+func (b *Block) addPeeled(h *half, unexplained simd.Mask) {
 	rest := h.PredictLanes()
 	rest.Clear(unexplained)
 	simd.Xor(b.Predictions.Data, b.Predictions.Data, rest.Data)
-	return unexplained
 }

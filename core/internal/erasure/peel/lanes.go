@@ -94,7 +94,7 @@ func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, vi
 // Sweep peels at each check in order, that many times over. What it does in one lane doesn't depend on the others.
 func (l *Lanes) Sweep(times int) {
 	for range times {
-		if simd.IsWorthThinning(&l.shots) {
+		if simd.CanThin(&l.shots) { // a circuit's checks lie in the order of their planes, so the cache keeps up
 			simd.Thin(&l.shots, l.rows, l.everyCheck, l.isOpen, l.violated)
 		} else {
 			simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)

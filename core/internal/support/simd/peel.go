@@ -83,8 +83,11 @@ func sweep[P plane](s *Shots, h Sparse, checks, changed []int32) int {
 	return count
 }
 
-// IsWorthThinning reports whether Thin is faster than Sweep for these shots.
-func IsWorthThinning(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) <= cachedWords }
+// CanThin reports whether Thin has assembly for these shots, which takes 32 bits for an offset.
+func CanThin(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) <= 1<<28 }
+
+// IsWorthThinning reports whether Thin is faster than Sweep for these shots, wherever a check's variables lie.
+func IsWorthThinning(s *Shots) bool { return CanThin(s) && len(s.Erased) <= cachedWords }
 
 // Thin is Sweep in half the time, as it doesn't note which variables changed. It sets a check's byte of isOpen to whether
 // that is left with an erased variable in some lane, adds the lanes to violated in which it finds a check closed and not
