@@ -137,9 +137,9 @@ func (r *results) storeLanes(w *pipeline.Workspace, first, count int) {
 
 func (r *results) store(planes *gf2.Planes, to gf2.Rows, first, count int) {
 	planes.Store(to, first, count)
-	for shot := first; shot < first+count; shot++ {
-		if r.status[shot] != Solved {
-			clear(to.Row(shot))
+	for i, status := range r.status[first : first+count] {
+		if status != Solved {
+			clear(to.Row(first + i))
 		}
 	}
 }

@@ -91,6 +91,9 @@ func (w *Workspace) DecodeLanes(status []peel.Status) {
 
 func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	lanes := w.Lanes()
+	if w.config.InLockstep && w.lockstep != nil {
+		w.lockstep.Prune()
+	}
 	lanes.Begin()
 	var unsatisfied, violated simd.Mask
 	if w.config.SkipPeeling {
@@ -98,7 +101,8 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	} else {
 		unsatisfied, violated = lanes.PeelAndSettle(w.stop)
 	}
-	for lane := range status {
+	clear(status)
+	for lane := range unsatisfied.Or(violated).And(simd.FirstLanes(len(status))).All {
 		status[lane] = afterPeeling(unsatisfied.Has(lane), violated.Has(lane))
 	}
 	if w.config.NewFinisher == nil {

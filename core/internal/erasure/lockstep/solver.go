@@ -31,11 +31,12 @@ type Solver struct {
 	lanes *peel.Lanes
 	stop  *interrupt.Line
 
-	isGraph bool
-	forest  *forest
-	tiny    *tiny
-	symbols *symbols
-	losses  losses
+	isGraph   bool
+	forest    *forest
+	tiny      *tiny
+	symbols   *symbols
+	losses    losses
+	codewords codewords
 
 	// trial holds a copy of the stuck lanes, and open the places of its words that had an erasure. Between blocks its Erased
 	// and Value are 0.

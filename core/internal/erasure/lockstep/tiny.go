@@ -41,6 +41,11 @@ func (s *Solver) solveTiny(chosen simd.Mask) (solved simd.Mask) {
 				s.lanes.Value.Flip(int32(variables[gf2.Lowest(left.parts)]), lane)
 			}
 		}
+		for _, sum := range t.sums[:len(variables)] {
+			if sum.checks == 0 {
+				s.codewords.learn(variables, sum.parts, s.graph.Variables())
+			}
+		}
 	}
 	return solved
 }

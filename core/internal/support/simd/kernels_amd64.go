@@ -68,6 +68,9 @@ func correlateAVX2(priors *float32, start *int32, index *int32, count int, rates
 func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 
 //go:noescape
+func pruneAVX2(erased *uint64, start *int32, index *int32, count int, pruned *uint64)
+
+//go:noescape
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
@@ -129,6 +132,9 @@ func correlateAVX512(priors *float32, start *int32, index *int32, count int, rat
 
 //go:noescape
 func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+
+//go:noescape
+func pruneAVX512(erased *uint64, start *int32, index *int32, count int, pruned *uint64)
 
 //go:noescape
 func minSumAVX2(beliefs *int16, messages *int16, syndrome *int16, start *int32, index *int32, count int, scale uint64)

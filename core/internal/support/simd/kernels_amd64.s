@@ -4036,6 +4036,53 @@ done96:
 	VZEROUPPER
 	RET
 
+// func pruneAVX2(erased *uint64, start *int32, index *int32, count int, pruned *uint64)
+// Requires: AVX, AVX2
+TEXT ·pruneAVX2(SB), NOSPLIT, $0-40
+	MOVQ         erased+0(FP), AX
+	MOVQ         start+8(FP), CX
+	MOVQ         index+16(FP), DX
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y1, Y1, Y1
+	MOVQ         $0xffffffffffffffff, BX
+	VMOVQ        BX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         count+24(FP), BX
+
+repeat98:
+	VMOVDQU Y2, Y3
+	VMOVDQU Y2, Y4
+	XORQ    SI, SI
+	MOVLQZX (CX), DI
+	MOVLQZX 4(CX), R8
+	CMPQ    DI, R8
+	JEQ     rowDone100
+
+entry99:
+	MOVLQZX (DX)(DI*4), SI
+	SHLQ    $0x06, SI
+	VPAND   (AX)(SI*1), Y3, Y3
+	VPAND   32(AX)(SI*1), Y4, Y4
+	INCQ    DI
+	CMPQ    DI, R8
+	JNE     entry99
+
+rowDone100:
+	VPOR    Y3, Y0, Y0
+	VPOR    Y4, Y1, Y1
+	VPXOR   (AX)(SI*1), Y3, Y3
+	VPXOR   32(AX)(SI*1), Y4, Y4
+	VMOVDQU Y3, (AX)(SI*1)
+	VMOVDQU Y4, 32(AX)(SI*1)
+	ADDQ    $0x04, CX
+	DECQ    BX
+	JNZ     repeat98
+	MOVQ    pruned+32(FP), AX
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	VZEROUPPER
+	RET
+
 // func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 // Requires: AVX, AVX512F, CMOV, MMX+
 TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
@@ -4047,27 +4094,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat98:
+repeat101:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched99
+	JLE     fetched102
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone101
+	JEQ     rowDone104
 
-entry100:
+entry103:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry100
+	JNE        entry103
 
-rowDone101:
-fetched99:
+rowDone104:
+fetched102:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -4075,9 +4122,9 @@ fetched99:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone103
+	JEQ     rowDone106
 
-entry102:
+entry105:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -4086,13 +4133,13 @@ entry102:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry102
+	JNE       entry105
 
-rowDone103:
+rowDone106:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling104
+	JZ        noneDangling107
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -4100,23 +4147,23 @@ rowDone103:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone106
+	JEQ       rowDone109
 
-entry105:
+entry108:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry105
+	JNE     entry108
 
-rowDone106:
+rowDone109:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone108
+	JEQ     rowDone111
 
-entry107:
+entry110:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -4136,12 +4183,12 @@ entry107:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry107
+	JNE      entry110
 
-rowDone108:
-noneDangling104:
+rowDone111:
+noneDangling107:
 	DECQ R8
-	JNZ  repeat98
+	JNZ  repeat101
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -4158,7 +4205,7 @@ TEXT ·thinAVX512(SB), NOSPLIT, $8-80
 	MOVQ checks+40(FP), DX
 	MOVQ count+48(FP), BX
 
-repeat109:
+repeat112:
 	MOVQ       start+24(FP), DI
 	MOVQ       index+32(FP), R8
 	MOVLQZX    (DX), SI
@@ -4170,9 +4217,9 @@ repeat109:
 	MOVQ       syndrome+16(FP), R9
 	ADDQ       R9, SI
 	CMPQ       DI, $0x08
-	JG         long111
+	JG         long114
 	CMPQ       DI, $0x08
-	JNE        shorter112
+	JNE        shorter115
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4268,11 +4315,11 @@ repeat109:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter112:
+shorter115:
 	CMPQ       DI, $0x07
-	JNE        shorter113
+	JNE        shorter116
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4358,11 +4405,11 @@ shorter112:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z13, Z13, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter113:
+shorter116:
 	CMPQ       DI, $0x06
-	JNE        shorter114
+	JNE        shorter117
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4438,11 +4485,11 @@ shorter113:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z15, Z15, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter114:
+shorter117:
 	CMPQ       DI, $0x05
-	JNE        shorter115
+	JNE        shorter118
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4508,11 +4555,11 @@ shorter114:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z17, Z17, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter115:
+shorter118:
 	CMPQ       DI, $0x04
-	JNE        shorter116
+	JNE        shorter119
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4568,11 +4615,11 @@ shorter115:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z19, Z19, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter116:
+shorter119:
 	CMPQ       DI, $0x03
-	JNE        shorter117
+	JNE        shorter120
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R8
@@ -4618,11 +4665,11 @@ shorter116:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z21, Z21, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter117:
+shorter120:
 	CMPQ       DI, $0x02
-	JNE        shorter118
+	JNE        shorter121
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R8
 	VMOVDQU64  (SI), Z2
@@ -4658,11 +4705,11 @@ shorter117:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z23, Z23, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter118:
+shorter121:
 	CMPQ       DI, $0x01
-	JNE        shorter119
+	JNE        shorter122
 	IMUL3L     $0x00000040, (R8), DI
 	VMOVDQU64  (SI), Z2
 	VPXORQ     Z24, Z24, Z24
@@ -4688,11 +4735,11 @@ shorter118:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z25, Z25, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck110
+	JMP        nextCheck113
 
-shorter119:
+shorter122:
 	CMPQ      DI, $0x00
-	JNE       shorter120
+	JNE       shorter123
 	VMOVDQU64 (SI), Z2
 	VPXORQ    Z26, Z26, Z26
 	VPXORQ    Z27, Z27, Z27
@@ -4709,10 +4756,10 @@ shorter119:
 	ADDQ      SI, (SP)
 	VPTESTMD  Z27, Z27, K1
 	KORTESTW  K1, K1
-	JMP       nextCheck110
+	JMP       nextCheck113
 
-shorter120:
-long111:
+shorter123:
+long114:
 	LEAQ      (R8)(DI*4), R8
 	NEGQ      DI
 	VPXORQ    Z28, Z28, Z28
@@ -4720,7 +4767,7 @@ long111:
 	VMOVDQU64 (SI), Z2
 	MOVQ      DI, SI
 
-entry121:
+entry124:
 	IMUL3L    $0x00000040, (R8)(SI*4), R9
 	VMOVDQU64 (AX)(R9*1), Z3
 	VPANDQ    Z3, Z28, Z4
@@ -4728,7 +4775,7 @@ entry121:
 	VPORQ     Z3, Z28, Z28
 	VPXORQ    (CX)(R9*1), Z2, Z2
 	INCQ      SI
-	JNZ       entry121
+	JNZ       entry124
 	VPANDNQ   Z2, Z28, Z3
 	MOVQ      violated+64(FP), SI
 	VPORQ     (SI), Z3, Z3
@@ -4736,12 +4783,12 @@ entry121:
 	VPANDNQ   Z28, Z29, Z28
 	VPTESTMD  Z28, Z28, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling122
+	JZ        noneDangling125
 	INCQ      (SP)
 	VPANDNQ   Z2, Z29, Z2
 	MOVQ      DI, SI
 
-entry123:
+entry126:
 	IMUL3L    $0x00000040, (R8)(SI*4), DI
 	VMOVDQU64 (AX)(DI*1), Z3
 	VPANDQ    Z3, Z2, Z4
@@ -4750,19 +4797,19 @@ entry123:
 	VMOVDQU64 Z4, (CX)(DI*1)
 	VMOVDQU64 Z3, (AX)(DI*1)
 	INCQ      SI
-	JNZ       entry123
+	JNZ       entry126
 
-noneDangling122:
+noneDangling125:
 	VPTESTMD Z29, Z29, K1
 	KORTESTW K1, K1
 
-nextCheck110:
+nextCheck113:
 	MOVQ    isOpen+56(FP), DI
 	MOVLQZX (DX), SI
 	SETNE   (DI)(SI*1)
 	ADDQ    $0x04, DX
 	DECQ    BX
-	JNZ     repeat109
+	JNZ     repeat112
 	MOVQ    (SP), AX
 	MOVQ    AX, ret+72(FP)
 	VZEROUPPER
@@ -4781,7 +4828,7 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-72
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+48(FP), R8
 
-repeat124:
+repeat127:
 	MOVLQZX   (DI), R9
 	IMUL3Q    $0x00000040, R9, R10
 	VMOVDQU64 (DX)(R10*1), Z2
@@ -4789,25 +4836,25 @@ repeat124:
 	MOVLQZX   (BX)(R9*4), R11
 	MOVLQZX   4(BX)(R9*4), R9
 	CMPQ      R11, R9
-	JEQ       rowDone126
+	JEQ       rowDone129
 
-entry125:
+entry128:
 	MOVLQZX (SI)(R11*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	VPORQ   (AX)(R12*1), Z3, Z3
 	INCQ    R11
 	CMPQ    R11, R9
-	JNE     entry125
+	JNE     entry128
 
-rowDone126:
+rowDone129:
 	VMOVDQU64 Z2, (DX)(R10*1)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
 	VPORQ     Z2, Z1, Z1
 	ADDQ      $0x04, DI
 	DECQ      R8
-	JNZ       repeat124
+	JNZ       repeat127
 	MOVQ      unsatisfied+56(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+64(FP), AX
@@ -4824,27 +4871,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat127:
+repeat130:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone129
+	JEQ     rowDone132
 
-entry128:
+entry131:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry128
+	JNE     entry131
 
-rowDone129:
+rowDone132:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat127
+	JNZ       repeat130
 	VZEROUPPER
 	RET
 
@@ -4857,27 +4904,27 @@ TEXT ·orRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat130:
+repeat133:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone132
+	JEQ     rowDone135
 
-entry131:
+entry134:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPORQ   (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry131
+	JNE     entry134
 
-rowDone132:
+rowDone135:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat130
+	JNZ       repeat133
 	VZEROUPPER
 	RET
 
@@ -4896,7 +4943,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat133:
+repeat136:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -4963,7 +5010,7 @@ repeat133:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat133
+	JNZ          repeat136
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -4976,7 +5023,7 @@ repeat133:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat134:
+repeat137:
 	VMOVDQU64  (AX), Z3
 	VMOVDQU64  64(AX), Z4
 	VMOVDQU64  128(AX), Z5
@@ -5043,7 +5090,7 @@ repeat134:
 	VMOVDQU64  Z10, 448(AX)
 	ADDQ       $0x00000200, AX
 	DECQ       CX
-	JNZ        repeat134
+	JNZ        repeat137
 	VZEROUPPER
 	RET
 
@@ -5055,7 +5102,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat135:
+repeat138:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -5063,7 +5110,7 @@ repeat135:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat135
+	JNZ          repeat138
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -5085,14 +5132,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat136:
+repeat139:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat136
+	JNZ        repeat139
 	VZEROUPPER
 	RET
 
@@ -5105,13 +5152,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat137:
+repeat140:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat137
+	JNZ       repeat140
 	VZEROUPPER
 	RET
 
@@ -5125,7 +5172,7 @@ TEXT ·markAVX512(SB), NOSPLIT, $0-32
 	VPXORQ    Z1, Z1, Z1
 	MOVQ      count+24(FP), DX
 
-repeat138:
+repeat141:
 	XORQ      BX, BX
 	VPTESTNMQ (CX), Z0, K1
 	KMOVW     K1, SI
@@ -5164,7 +5211,7 @@ repeat138:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat138
+	JNZ       repeat141
 	VZEROUPPER
 	RET
 
@@ -5180,13 +5227,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat139:
+repeat142:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat140:
+repeat143:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -5198,24 +5245,24 @@ repeat140:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne141
+	JCS     digitIsOne144
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone142
+	JMP     digitDone145
 
-digitIsOne141:
+digitIsOne144:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone142:
+digitDone145:
 	DECQ      DI
-	JNZ       repeat140
+	JNZ       repeat143
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat139
+	JNZ       repeat142
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
@@ -5234,16 +5281,16 @@ TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
 	VMOVDQU64 (SI), Z0
 	MOVQ      count+40(FP), SI
 
-repeat143:
+repeat146:
 	VPXORQ  Z1, Z1, Z1
 	VPXORQ  Z2, Z2, Z2
 	VPXORQ  Z3, Z3, Z3
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone146
+	JEQ     rowDone149
 
-entry145:
+entry148:
 	MOVLQZX   (BX)(DI*4), R9
 	SHLQ      $0x06, R9
 	VMOVDQU64 (AX)(R9*1), Z4
@@ -5254,40 +5301,40 @@ entry145:
 	VPORQ     Z4, Z1, Z1
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       entry145
+	JNE       entry148
 
-rowDone146:
+rowDone149:
 	VPANDNQ   Z1, Z2, Z1
 	VPANDNQ   Z2, Z3, Z3
 	VPANDQ    Z0, Z3, Z3
 	VPORQ     Z3, Z1, Z1
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JZ        checkDone144
+	JZ        checkDone147
 	VPANDNQ   Z0, Z1, Z0
 	MOVQ      moved+64(FP), DI
 	VPORQ     (DI), Z1, Z4
 	VMOVDQU64 Z4, (DI)
 	MOVQ      stamp+48(FP), DI
 
-stampBit147:
+stampBit150:
 	TZCNTQ    DI, R8
 	SHLQ      $0x06, R8
 	VPORQ     (CX)(R8*1), Z1, Z4
 	VMOVDQU64 Z4, (CX)(R8*1)
 	LEAQ      -1(DI), R8
 	ANDQ      R8, DI
-	JNZ       stampBit147
+	JNZ       stampBit150
 	VPTESTMD  Z3, Z3, K1
 	KORTESTW  K1, K1
-	JZ        noSymbol148
+	JZ        noSymbol151
 	MOVQ      symbols+8(FP), DI
 	MOVLQZX   (DX), R8
 	MOVLQZX   4(DX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone150
+	JEQ       rowDone153
 
-entry149:
+entry152:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -5299,17 +5346,17 @@ entry149:
 	VMOVDQU64 Z4, (DI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry149
+	JNE       entry152
 
-rowDone150:
-noSymbol148:
+rowDone153:
+noSymbol151:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone152
+	JEQ     rowDone155
 
-entry151:
+entry154:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -5324,14 +5371,14 @@ entry151:
 	VMOVDQU64 Z4, (CX)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry151
+	JNE       entry154
 
-rowDone152:
-checkDone144:
+rowDone155:
+checkDone147:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat143
+	JNZ  repeat146
 	VZEROUPPER
 	RET
 
@@ -5356,7 +5403,7 @@ TEXT ·toPlanesAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat153:
+repeat156:
 	PREFETCHT1      (AX)
 	PREFETCHT1      64(AX)
 	PREFETCHT1      128(AX)
@@ -5460,12 +5507,12 @@ repeat153:
 	VMOVDQU64       Z10, 448(BX)
 	ADDQ            $0x00000200, BX
 	DECQ            DI
-	JNZ             repeat153
+	JNZ             repeat156
 	MOVQ            planes+0(FP), CX
 	MOVQ            scratch+32(FP), DX
 	MOVQ            $0x00000008, BX
 
-repeat154:
+repeat157:
 	PREFETCHT1  (AX)
 	PREFETCHT1  64(AX)
 	PREFETCHT1  128(AX)
@@ -5714,7 +5761,7 @@ repeat154:
 	ADDQ        $0x40, DX
 	ADDQ        $0x40, CX
 	DECQ        BX
-	JNZ         repeat154
+	JNZ         repeat157
 	VZEROUPPER
 	RET
 
@@ -5728,7 +5775,7 @@ TEXT ·toRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ scratch+32(FP), DX
 	MOVQ $0x00000008, BX
 
-repeat155:
+repeat158:
 	PREFETCHT1   (AX)
 	PREFETCHT1   64(AX)
 	PREFETCHT1   128(AX)
@@ -5977,7 +6024,7 @@ repeat155:
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	DECQ         BX
-	JNZ          repeat155
+	JNZ          repeat158
 	MOVQ         rows+8(FP), CX
 	MOVQ         stride+16(FP), DX
 	MOVQ         scratch+32(FP), BX
@@ -5993,7 +6040,7 @@ repeat155:
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat156:
+repeat159:
 	PREFETCHT1    (AX)
 	PREFETCHT1    64(AX)
 	PREFETCHT1    128(AX)
@@ -6097,7 +6144,7 @@ repeat156:
 	ADDQ          DX, CX
 	ADDQ          $0x00000200, BX
 	DECQ          DI
-	JNZ           repeat156
+	JNZ           repeat159
 	VZEROUPPER
 	RET
 
@@ -6108,13 +6155,13 @@ TEXT ·broadcastAVX512(SB), NOSPLIT, $0-24
 	MOVQ src+8(FP), CX
 	MOVQ count+16(FP), DX
 
-repeat157:
+repeat160:
 	VBROADCASTSS (CX), Z0
 	VMOVDQU64    Z0, (AX)
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, AX
 	DECQ         DX
-	JNZ          repeat157
+	JNZ          repeat160
 	VZEROUPPER
 	RET
 
@@ -6126,7 +6173,7 @@ TEXT ·affectAVX512(SB), NOSPLIT, $0-32
 	MOVQ happened+24(FP), DX
 	MOVQ count+16(FP), BX
 
-repeat158:
+repeat161:
 	MOVLQZX      (CX), SI
 	MOVWQZX      (DX)(SI*2), SI
 	MOVLQZX      4(CX), DI
@@ -6139,7 +6186,7 @@ repeat158:
 	VMOVDQU64    Z1, (AX)(DI*1)
 	ADDQ         $0x0c, CX
 	DECQ         BX
-	JNZ          repeat158
+	JNZ          repeat161
 	VZEROUPPER
 	RET
 
@@ -6155,23 +6202,23 @@ TEXT ·sumProductAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSS constant66<>+0(SB), Z0
 	MOVQ         count+40(FP), R8
 
-repeat159:
+repeat162:
 	MOVLQZX   (SI), R9
 	ADDQ      $0x04, SI
 	ADDQ      $0x04, DX
 	MOVLQZX   -4(DX), R10
 	MOVLQZX   (DX), R11
 	CMPQ      R10, R11
-	JEQ       nodeDone160
+	JEQ       nodeDone163
 	IMUL3Q    $0x00000040, R9, R9
 	MOVQ      parities+48(FP), R12
 	VMOVDQU64 (R12)(R9*1), Z1
 	MOVLQZX   -4(DX), R9
 	MOVLQZX   (DX), R12
 	CMPQ      R9, R12
-	JEQ       rowDone162
+	JEQ       rowDone165
 
-entry161:
+entry164:
 	MOVLQZX    (BX)(R9*4), R13
 	SHLQ       $0x06, R13
 	MOVLQZX    96(BX)(R9*4), R14
@@ -6196,12 +6243,12 @@ entry161:
 	ADDQ       $0x00000080, DI
 	INCQ       R9
 	CMPQ       R9, R12
-	JNE        entry161
+	JNE        entry164
 
-rowDone162:
+rowDone165:
 	VMOVDQU64 Z0, Z1
 
-back163:
+back166:
 	DECQ      R11
 	SUBQ      $0x00000080, DI
 	MOVLQZX   (BX)(R11*4), R9
@@ -6210,11 +6257,11 @@ back163:
 	VMOVDQU64 Z2, (CX)(R9*1)
 	VMULPS    (DI), Z1, Z1
 	CMPQ      R10, R11
-	JNE       back163
+	JNE       back166
 
-nodeDone160:
+nodeDone163:
 	DECQ R8
-	JNZ  repeat159
+	JNZ  repeat162
 	VZEROUPPER
 	RET
 
@@ -6228,7 +6275,7 @@ TEXT ·weighAVX512(SB), NOSPLIT, $0-96
 	MOVQ         scratch+88(FP), BX
 	MOVQ         count+24(FP), DI
 
-repeat164:
+repeat167:
 	MOVLQZX      (DX), SI
 	SHLQ         $0x06, SI
 	MOVLQZX      288(DX), R8
@@ -6256,7 +6303,7 @@ repeat164:
 	ADDQ         $0x0c, DX
 	ADDQ         $0x000000c0, BX
 	DECQ         DI
-	JNZ          repeat164
+	JNZ          repeat167
 	VBROADCASTSS none+72(FP), Z0
 	VMOVDQU64    Z0, Z0
 	MOVQ         chances+40(FP), CX
@@ -6265,24 +6312,24 @@ repeat164:
 	MOVQ         scratch+88(FP), SI
 	MOVQ         causes+64(FP), DI
 
-repeat165:
+repeat168:
 	VBROADCASTSS (CX), Z1
 	VMOVDQU64    Z1, Z1
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone167
+	JEQ          rowDone170
 
-entry166:
+entry169:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	LEAQ    (R10)(R10*2), R10
 	VMULPS  64(SI)(R10*1), Z1, Z1
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry166
+	JNE     entry169
 
-rowDone167:
+rowDone170:
 	VBROADCASTSS constant78<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
 	VBROADCASTSS constant79<>+0(SB), Z2
@@ -6291,9 +6338,9 @@ rowDone167:
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone169
+	JEQ          rowDone172
 
-entry168:
+entry171:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	LEAQ      (R10)(R10*2), R10
@@ -6301,20 +6348,20 @@ entry168:
 	VMOVDQU64 Z2, 128(SI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry168
+	JNE       entry171
 
-rowDone169:
+rowDone172:
 	ADDQ  $0x04, CX
 	ADDQ  $0x04, DX
 	DECQ  DI
-	JNZ   repeat165
+	JNZ   repeat168
 	MOVQ  lanes+80(FP), CX
 	KMOVQ CX, K1
 	MOVQ  clues+16(FP), CX
 	MOVQ  scratch+88(FP), DX
 	MOVQ  weighed+32(FP), SI
 
-repeat170:
+repeat173:
 	MOVLQZX      (CX), BX
 	SHLQ         $0x06, BX
 	VMOVDQU64    128(DX), Z1
@@ -6339,7 +6386,7 @@ repeat170:
 	ADDQ         $0x0c, CX
 	ADDQ         $0x000000c0, DX
 	DECQ         SI
-	JNZ          repeat170
+	JNZ          repeat173
 	VZEROUPPER
 	RET
 
@@ -6353,7 +6400,7 @@ TEXT ·surprisesAVX512(SB), NOSPLIT, $0-32
 	VBROADCASTSS constant85<>+0(SB), Z1
 	MOVQ         count+24(FP), BX
 
-repeat171:
+repeat174:
 	VMOVDQU64 (DX), Z2
 	VADDPS    64(DX), Z2, Z3
 	VMULPS    64(DX), Z2, Z2
@@ -6368,7 +6415,7 @@ repeat171:
 	ADDQ      $0x40, CX
 	ADDQ      $0x00000080, DX
 	DECQ      BX
-	JNZ       repeat171
+	JNZ       repeat174
 	VZEROUPPER
 	RET
 
@@ -6383,18 +6430,18 @@ TEXT ·correlateAVX512(SB), NOSPLIT, $0-48
 	VBROADCASTSS constant66<>+0(SB), Z0
 	MOVQ         count+24(FP), DI
 
-repeat172:
+repeat175:
 	MOVL         (CX), R8
 	CMPL         R8, 4(CX)
-	JEQ          edgeDone173
+	JEQ          edgeDone176
 	VBROADCASTSS constant74<>+0(SB), Z1
 	VMOVDQU64    Z1, Z1
 	MOVLQZX      (CX), R8
 	MOVLQZX      4(CX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone175
+	JEQ          rowDone178
 
-entry174:
+entry177:
 	MOVLQZX      (DX)(R8*4), R10
 	SHLQ         $0x06, R10
 	VBROADCASTSS (BX)(R8*4), Z2
@@ -6402,9 +6449,9 @@ entry174:
 	VADDPS       Z2, Z1, Z1
 	INCQ         R8
 	CMPQ         R8, R9
-	JNE          entry174
+	JNE          entry177
 
-rowDone175:
+rowDone178:
 	VBROADCASTSS constant91<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
 	VBROADCASTSS constant92<>+0(SB), Z2
@@ -6417,11 +6464,11 @@ rowDone175:
 	VMINPS       Z2, Z1, Z1
 	VMOVDQU64    Z1, (AX)
 
-edgeDone173:
+edgeDone176:
 	ADDQ $0x04, CX
 	ADDQ $0x40, AX
 	DECQ DI
-	JNZ  repeat172
+	JNZ  repeat175
 	VZEROUPPER
 	RET
 
@@ -6435,26 +6482,26 @@ TEXT ·relaxAVX512(SB), NOSPLIT, $0-56
 	MOVQ         from+40(FP), SI
 	VBROADCASTSS constant74<>+0(SB), Z0
 	VBROADCASTSS constant74<>+0(SB), Y1
-	JMP          scan177
+	JMP          scan180
 
-skip176:
+skip179:
 	ADDQ $0x20, SI
 
-scan177:
+scan180:
 	CMPQ      SI, end+48(FP)
-	JGE       done179
+	JGE       done182
 	CMPB      (BX)(SI*1), $0x00
-	JNE       due180
+	JNE       due183
 	VPCMPEQB  (BX)(SI*1), Y1, Y2
 	VPMOVMSKB Y2, DI
 	XORL      $0xffffffff, DI
-	JZ        skip176
+	JZ        skip179
 	TZCNTQ    DI, DI
 	ADDQ      DI, SI
 	CMPQ      SI, end+48(FP)
-	JGE       done179
+	JGE       done182
 
-due180:
+due183:
 	MOVQ      start+16(FP), R8
 	MOVB      $0x00, (BX)(SI*1)
 	MOVLQZX   (R8)(SI*4), DI
@@ -6462,11 +6509,11 @@ due180:
 	IMUL3Q    $0x00000080, SI, R9
 	INCQ      SI
 	CMPQ      DI, R8
-	JEQ       scan177
+	JEQ       scan180
 	VMOVDQU64 (AX)(R9*1), Z2
 	VPSUBD    64(AX)(R9*1), Z0, Z3
 
-arc178:
+arc181:
 	MOVLQZX   (DX)(DI*8), R9
 	MOVLQZX   4(DX)(DI*8), R11
 	SHLQ      $0x06, R11
@@ -6485,10 +6532,50 @@ arc178:
 	ORB       R10, (BX)(R9*1)
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       arc178
-	JMP       scan177
+	JNE       arc181
+	JMP       scan180
 
-done179:
+done182:
+	VZEROUPPER
+	RET
+
+// func pruneAVX512(erased *uint64, start *int32, index *int32, count int, pruned *uint64)
+// Requires: AVX, AVX512F
+TEXT ·pruneAVX512(SB), NOSPLIT, $0-40
+	MOVQ         erased+0(FP), AX
+	MOVQ         start+8(FP), CX
+	MOVQ         index+16(FP), DX
+	VPXORQ       Z0, Z0, Z0
+	MOVQ         $0xffffffffffffffff, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Z1
+	MOVQ         count+24(FP), BX
+
+repeat184:
+	VMOVDQU64 Z1, Z2
+	XORQ      SI, SI
+	MOVLQZX   (CX), DI
+	MOVLQZX   4(CX), R8
+	CMPQ      DI, R8
+	JEQ       rowDone186
+
+entry185:
+	MOVLQZX (DX)(DI*4), SI
+	SHLQ    $0x06, SI
+	VPANDQ  (AX)(SI*1), Z2, Z2
+	INCQ    DI
+	CMPQ    DI, R8
+	JNE     entry185
+
+rowDone186:
+	VPORQ     Z2, Z0, Z0
+	VPXORQ    (AX)(SI*1), Z2, Z2
+	VMOVDQU64 Z2, (AX)(SI*1)
+	ADDQ      $0x04, CX
+	DECQ      BX
+	JNZ       repeat184
+	MOVQ      pruned+32(FP), AX
+	VMOVDQU64 Z0, (AX)
 	VZEROUPPER
 	RET
 
@@ -6508,18 +6595,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat181:
+repeat187:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone183
+	JEQ     edgesDone189
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge182:
+edge188:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -6533,20 +6620,20 @@ edge182:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge182
+	JNE     edge188
 
-edgesDone183:
+edgesDone189:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone185
+	JEQ      edgesDone191
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge184:
+edge190:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -6564,13 +6651,13 @@ edge184:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge184
+	JNE      edge190
 
-edgesDone185:
+edgesDone191:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat181
+	JNZ  repeat187
 	VZEROUPPER
 	RET
 
@@ -6583,7 +6670,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat186:
+repeat192:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -6592,7 +6679,7 @@ repeat186:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat186
+	JNZ     repeat192
 	VZEROUPPER
 	RET
 
@@ -6607,33 +6694,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat187:
+repeat193:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone189
+	JZ    wordDone195
 
-bit188:
+bit194:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad190:
+quad196:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad190
+	JNE     quad196
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit188
+	JNZ     bit194
 
-wordDone189:
+wordDone195:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat187
+	JNZ  repeat193
 	VZEROUPPER
 	RET
 
@@ -6649,23 +6736,23 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad191:
+quad197:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat192:
+repeat198:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat192
+	JNZ     repeat198
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad191
+	JNE     quad197
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
@@ -6682,7 +6769,7 @@ TEXT ·belowAVX2(SB), NOSPLIT, $0-40
 	VPXOR   Y1, Y1, Y1
 	MOVQ    count+16(FP), DX
 
-repeat193:
+repeat199:
 	VPCMPGTW  (CX), Y0, Y2
 	VPSUBW    Y2, Y1, Y1
 	VPMOVMSKB Y2, BX
@@ -6690,7 +6777,7 @@ repeat193:
 	ADDQ      $0x20, CX
 	ADDQ      $0x04, AX
 	DECQ      DX
-	JNZ       repeat193
+	JNZ       repeat199
 	MOVQ      counts+32(FP), AX
 	VMOVDQU   Y1, (AX)
 	VZEROUPPER
@@ -6706,19 +6793,19 @@ TEXT ·foldRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ count+16(FP), SI
 
-repeat194:
+repeat200:
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	XORQ  DI, DI
 
-quad195:
+quad201:
 	VMOVDQU      (CX)(DI*1), Y2
 	VPXOR        Y2, Y1, Y1
 	VPAND        (DX)(DI*1), Y2, Y2
 	VPXOR        Y2, Y0, Y0
 	ADDQ         $0x20, DI
 	CMPQ         DI, BX
-	JNE          quad195
+	JNE          quad201
 	VPXOR        Y0, Y1, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
@@ -6729,7 +6816,7 @@ quad195:
 	ADDQ         $0x10, AX
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          repeat194
+	JNZ          repeat200
 	VZEROUPPER
 	RET
 
@@ -6744,7 +6831,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat196:
+repeat202:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -6753,7 +6840,7 @@ repeat196:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat197:
+repeat203:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -6772,11 +6859,11 @@ repeat197:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat197
+	JNZ     repeat203
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat196
+	JNZ     repeat202
 	VZEROUPPER
 	RET
 
@@ -6795,9 +6882,9 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-words198:
+words204:
 	CMPQ         DX, $0x06
-	JL           fewerWords199
+	JL           fewerWords205
 	SUBQ         $0x06, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6820,7 +6907,7 @@ words198:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad200:
+quad206:
 	VPAND    (AX)(DI*8), Y0, Y7
 	VPCMPEQQ Y0, Y7, Y7
 	VPAND    Y1, Y7, Y8
@@ -6842,19 +6929,19 @@ quad200:
 	VPXOR    (R13)(DI*8), Y7, Y7
 	VMOVDQU  Y7, (R13)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad200
+	JGE      quad206
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
 	VMOVQ    X6, (R13)(BX*8)
-	JMP      words198
+	JMP      words204
 
-fewerWords199:
-words201:
+fewerWords205:
+words207:
 	CMPQ         DX, $0x05
-	JL           fewerWords202
+	JL           fewerWords208
 	SUBQ         $0x05, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6874,7 +6961,7 @@ words201:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad203:
+quad209:
 	VPAND    (AX)(DI*8), Y0, Y6
 	VPCMPEQQ Y0, Y6, Y6
 	VPAND    Y1, Y6, Y7
@@ -6893,18 +6980,18 @@ quad203:
 	VPXOR    (R12)(DI*8), Y6, Y6
 	VMOVDQU  Y6, (R12)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad203
+	JGE      quad209
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
-	JMP      words201
+	JMP      words207
 
-fewerWords202:
-words204:
+fewerWords208:
+words210:
 	CMPQ         DX, $0x04
-	JL           fewerWords205
+	JL           fewerWords211
 	SUBQ         $0x04, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6921,7 +7008,7 @@ words204:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad206:
+quad212:
 	VPAND    (AX)(DI*8), Y0, Y5
 	VPCMPEQQ Y0, Y5, Y5
 	VPAND    Y1, Y5, Y6
@@ -6937,17 +7024,17 @@ quad206:
 	VPXOR    (R11)(DI*8), Y5, Y5
 	VMOVDQU  Y5, (R11)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad206
+	JGE      quad212
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
-	JMP      words204
+	JMP      words210
 
-fewerWords205:
-words207:
+fewerWords211:
+words213:
 	CMPQ         DX, $0x03
-	JL           fewerWords208
+	JL           fewerWords214
 	SUBQ         $0x03, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6961,7 +7048,7 @@ words207:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad209:
+quad215:
 	VPAND    (AX)(DI*8), Y0, Y4
 	VPCMPEQQ Y0, Y4, Y4
 	VPAND    Y1, Y4, Y5
@@ -6974,16 +7061,16 @@ quad209:
 	VPXOR    (R10)(DI*8), Y4, Y4
 	VMOVDQU  Y4, (R10)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad209
+	JGE      quad215
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
-	JMP      words207
+	JMP      words213
 
-fewerWords208:
-words210:
+fewerWords214:
+words216:
 	CMPQ         DX, $0x02
-	JL           fewerWords211
+	JL           fewerWords217
 	SUBQ         $0x02, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6994,7 +7081,7 @@ words210:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad212:
+quad218:
 	VPAND    (AX)(DI*8), Y0, Y3
 	VPCMPEQQ Y0, Y3, Y3
 	VPAND    Y1, Y3, Y4
@@ -7004,15 +7091,15 @@ quad212:
 	VPXOR    (R9)(DI*8), Y3, Y3
 	VMOVDQU  Y3, (R9)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad212
+	JGE      quad218
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
-	JMP      words210
+	JMP      words216
 
-fewerWords211:
-words213:
+fewerWords217:
+words219:
 	CMPQ         DX, $0x01
-	JL           fewerWords214
+	JL           fewerWords220
 	SUBQ         $0x01, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -7020,18 +7107,18 @@ words213:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad215:
+quad221:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (R8)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (R8)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad215
+	JGE      quad221
 	VMOVQ    X1, (R8)(BX*8)
-	JMP      words213
+	JMP      words219
 
-fewerWords214:
+fewerWords220:
 	VZEROUPPER
 	RET
 
@@ -7049,7 +7136,7 @@ TEXT ·addWhereAVX2(SB), NOSPLIT, $0-40
 	SUBQ         AX, CX
 	MOVQ         quads+16(FP), DX
 
-repeat216:
+repeat222:
 	VPAND    (AX)(CX*1), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
@@ -7057,7 +7144,7 @@ repeat216:
 	VMOVDQU  Y2, (AX)
 	ADDQ     $0x20, AX
 	DECQ     DX
-	JNZ      repeat216
+	JNZ      repeat222
 	VZEROUPPER
 	RET
 
@@ -7076,7 +7163,7 @@ TEXT ·listOnesAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         count+16(FP), SI
 
-repeat217:
+repeat223:
 	MOVBQZX   (CX), DI
 	VPMOVZXBD (DX)(DI*8), Y2
 	VPADDD    Y0, Y2, Y2
@@ -7135,7 +7222,7 @@ repeat217:
 	ADDQ      DI, BX
 	ADDQ      $0x08, CX
 	DECQ      SI
-	JNZ       repeat217
+	JNZ       repeat223
 	MOVQ      BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -7157,7 +7244,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-32
 	VPMOVZXBQ    X2, Y2
 	MOVQ         count+16(FP), DX
 
-repeat218:
+repeat224:
 	VPBROADCASTQ (CX), Y3
 	VPSRLVQ      Y2, Y3, Y3
 	VPSRLQ       $0x00, Y3, Y4
@@ -7227,7 +7314,7 @@ repeat218:
 	ADDQ         $0x08, CX
 	ADDQ         $0x00000200, AX
 	DECQ         DX
-	JNZ          repeat218
+	JNZ          repeat224
 	VZEROUPPER
 	RET
 
@@ -7241,7 +7328,7 @@ TEXT ·markSmallAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Y0
 	MOVQ         count+16(FP), DX
 
-repeat219:
+repeat225:
 	VMOVDQU   (CX), Y1
 	VSHUFPS   $0xdd, 32(CX), Y1, Y1
 	VPERMQ    $0xd8, Y1, Y1
@@ -7293,7 +7380,7 @@ repeat219:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat219
+	JNZ       repeat225
 	VZEROUPPER
 	RET
 
@@ -7307,10 +7394,10 @@ TEXT ·logOddsAVX2(SB), NOSPLIT, $0-24
 	SHRQ         $0x03, DX
 	SHLQ         $0x02, BX
 	VBROADCASTSS constant66<>+0(SB), Y0
-	VBROADCASTSS constant220<>+0(SB), Y1
-	VBROADCASTSS constant221<>+0(SB), Y2
+	VBROADCASTSS constant226<>+0(SB), Y1
+	VBROADCASTSS constant227<>+0(SB), Y2
 
-repeat222:
+repeat228:
 	MOVQ        AX, SI
 	VADDPS      (CX), Y0, Y3
 	VSUBPS      (CX), Y0, Y4
@@ -7507,12 +7594,12 @@ repeat222:
 	ADDQ        $0x20, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         repeat222
+	JNZ         repeat228
 	VZEROUPPER
 	RET
 
-DATA constant220<>+0(SB)/4, $0x000002c6
-GLOBL constant220<>(SB), RODATA|NOPTR, $4
+DATA constant226<>+0(SB)/4, $0x000002c6
+GLOBL constant226<>(SB), RODATA|NOPTR, $4
 
-DATA constant221<>+0(SB)/4, $0x7fffffff
-GLOBL constant221<>(SB), RODATA|NOPTR, $4
+DATA constant227<>+0(SB)/4, $0x7fffffff
+GLOBL constant227<>(SB), RODATA|NOPTR, $4

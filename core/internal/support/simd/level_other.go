@@ -73,4 +73,5 @@ var (
 	surprisesAVX2, surprisesAVX512   func(_, _, _ *float32, _ int)
 	correlateAVX2, correlateAVX512   func(_ *float32, _, _ *int32, _ int, _, _ *float32)
 	relaxAVX2, relaxAVX512           func(_, _, _, _ *int32, _ *uint8, _, _ int)
+	pruneAVX2, pruneAVX512           func(_ *uint64, _, _ *int32, _ int, _ *uint64)
 )

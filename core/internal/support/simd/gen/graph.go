@@ -112,3 +112,22 @@ func combineRows(s isa, name string, instruction func(a, b, to Op)) {
 	})
 	s.end()
 }
+
+func prune(s isa) {
+	s.begin("prune", "func(erased *uint64, start, index *int32, count int, pruned *uint64)")
+	erased, start, index, pruned := argument("erased"), argument("start"), argument("index"), s.zeros()
+	ones := s.repeated(s.broadcast(^uint64(0)))
+	repeat(argument("count"), func() {
+		all, last := s.load(ones), GP64()
+		XORQ(last, last)
+		overRow(Mem{Base: start}, index, func(offset reg.GPVirtual, _ Mem) {
+			each(s.and, s.at(erased, offset), all, all)
+			MOVQ(offset, last)
+		})
+		each(s.or, all, pruned, pruned)
+		s.update(s.xor, all, s.at(erased, last))
+		ADDQ(U8(4), start)
+	})
+	s.store(pruned, s.at(argument("pruned"), nil))
+	s.end()
+}

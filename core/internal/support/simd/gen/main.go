@@ -30,6 +30,7 @@ func main() {
 		surprises(set)
 		correlate(set)
 		relax(set)
+		prune(set)
 	}
 	// AVX-512 machines run these as they are.
 	minSum(avx2)

@@ -1,0 +1,62 @@
+package lockstep
+
+import (
+	"math/bits"
+
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
+)
+
+const (
+	// Heavier codewords are too many, and too seldom erased.
+	mostWeight = 8
+	// Pruning costs about as much as solving so many tiny stopping sets.
+	leastHits = 12
+)
+
+// codewords is the light sums of columns that flip no check, as far as tiny stopping sets have shown them: in a quantum code,
+// the stabilizers. Where one is wholly erased its last column depends on earlier ones, so the least solution leaves that out,
+// and peeling need not get stuck. What has been learnt so changes the time alone.
+type codewords struct {
+	rows simd.Sparse
+	// labels is a hash table with a number for each row, and 0 for none.
+	labels []uint64
+	// hits counts the lanes of the last block that were pruned, or could have been.
+	hits int
+}
+
+func (c *codewords) learn(variables []uint16, parts uint64, room int) {
+	if bits.OnesCount64(parts) > mostWeight {
+		return
+	}
+	if c.hits++; c.labels == nil {
+		c.labels = memory.Make[uint64](2 << bits.Len(uint(room)))
+		c.rows = simd.Sparse{Start: memory.Make[int32](room + 1)[:1], Index: memory.Make[int32](mostWeight * room)[:0]}
+	}
+	if len(c.rows.Start) > room {
+		return
+	}
+	index, label := c.rows.Index, uint64(0)
+	for ; parts != 0; parts &= parts - 1 {
+		v := variables[gf2.Lowest(parts)]
+		index, label = append(index, int32(v)), (label+uint64(v)+1)*0x9E3779B97F4A7C15
+	}
+	for at := label >> 32; ; at++ {
+		switch known := &c.labels[at&uint64(len(c.labels)-1)]; *known {
+		case label:
+			return
+		case 0:
+			*known, c.rows.Index, c.rows.Start = label, index, append(c.rows.Start, int32(len(index)))
+			return
+		}
+	}
+}
+
+// Prune comes before peeling, and takes out of the erasure some variables that the least solution leaves at 0.
+func (s *Solver) Prune() {
+	c, isWorthIt := &s.codewords, s.codewords.hits >= leastHits
+	if c.hits = 0; isWorthIt {
+		c.hits = simd.Prune(&simd.Shots{Width: s.lanes.Erased.Width, Erased: s.lanes.Erased.Data}, c.rows).Count()
+	}
+}

@@ -1,0 +1,27 @@
+package simd
+
+// Prune takes rows that are not empty. In the lanes where all of one's variables are erased, its last is so no longer. It
+// returns the lanes in which that happened.
+func Prune(s *Shots, h Sparse) (pruned Mask) {
+	if h.rows() > 0 && levelFor(s.Width) != None {
+		var found [Wide]uint64
+		if levelFor(s.Width) == AVX512 {
+			pruneAVX512(first(s.Erased), first(h.Start), first(h.Index), h.rows(), &found[0])
+		} else {
+			pruneAVX2(first(s.Erased), first(h.Start), first(h.Index), h.rows(), &found[0])
+		}
+		return found
+	}
+	for r := range h.rows() {
+		row := h.row(r)
+		for w := range s.Width {
+			all := ^uint64(0)
+			for _, v := range row {
+				all &= s.Erased[int(v)*s.Width+w]
+			}
+			s.Erased[int(row[len(row)-1])*s.Width+w] ^= all
+			pruned[w] |= all
+		}
+	}
+	return pruned
+}
