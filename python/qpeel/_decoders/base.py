@@ -15,6 +15,7 @@ from .._checks.shots import Bytes, RowKind, row_bytes, slabs
 from .._display.notebook import card
 from .results import BatchResult, DecodingError, error_for
 
+_BYTES = np.dtype(np.uint8), np.dtype(bool)
 PROMPT_SECONDS = 0.25
 """A call that can't take longer than this need not watch for Ctrl-C."""
 
@@ -156,11 +157,13 @@ class NativeDecoder(Decoder):
         self._call("qpeel_decode_batch", packed, syndromes, erasures, *outputs, shots=len(out.status))
 
     def decode(self, syndrome: ArrayLike, erasure: ArrayLike) -> Bytes:
-        if not _is_row_of_bytes(syndrome, self._syndrome.bits):
+        # Written out, as each call or lookup here is a hundredth of the whole.
+        m, n = (self._syndrome.bits,), (self._erasure.bits,)
+        if type(syndrome) is not np.ndarray or syndrome.shape != m or syndrome.dtype not in _BYTES:
             syndrome = self._syndrome.one("syndrome", syndrome)
-        if not _is_row_of_bytes(erasure, self._erasure.bits):
+        if type(erasure) is not np.ndarray or erasure.shape != n or erasure.dtype not in _BYTES:
             erasure = self._erasure.one("erasure", erasure)
-        correction = np.empty(self._erasure.bits, np.uint8)
+        correction = np.empty(n, _BYTES[0])
         try:
             status = _native.decode_one(self._handle, syndrome, erasure, correction, self._prompt_shots < 1)
         except ValueError as error:
@@ -175,7 +178,3 @@ class NativeDecoder(Decoder):
         raise refusal
 
     decode.__doc__ = Decoder.decode.__doc__
-
-
-def _is_row_of_bytes(value: object, bits: int) -> bool:
-    return type(value) is np.ndarray and value.shape == (bits,) and value.dtype.char in "B?"

@@ -101,10 +101,12 @@ def _pass_on_settings(library: Library, context: Any) -> None:
 
 def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, may_be_slow: bool) -> int:
     """Calls `qpeel_decode` and returns the status."""
-    owned = decoder.build()
+    owned = decoder._owned
+    if owned is None or owned.library.is_inherited:
+        owned = decoder.build()
     library = owned.library
     ffi, array = library.ffi, library.byte_array_type
-    status = ffi.new(array, 1)
+    status, n = ffi.new(array, 1), len(erasure)
     # `call` would cost as much as the decoding. It is kept for what needs a context: Ctrl-C and messages.
     if may_be_slow or library.functions["qpeel_decode"](
         ffi.NULL,
@@ -112,14 +114,15 @@ def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, ma
         syndrome.tobytes(),  # faster than a view
         len(syndrome),
         erasure.tobytes(),
-        len(erasure),
+        n,
         ffi.from_buffer(array, correction),
-        len(correction),
+        n,
         status,
     ):
         syndrome, erasure = np.ascontiguousarray(syndrome), np.ascontiguousarray(erasure)
         call("qpeel_decode", decoder, syndrome, erasure, correction, status, may_be_slow=may_be_slow)
-    return int(status[0])
+    number: int = status[0]
+    return number
 
 
 def call_for_matrices(name: str, *arguments: Any, count: int, threads: int = 0) -> list[csr_matrix]:

@@ -18,13 +18,15 @@ type Shot struct {
 	Erased, Syndrome, Value gf2.Vector
 
 	graph  *tanner.Graph
-	checks []check // the graph's, and then the padding
+	checks []check  // the graph's, and then the padding
+	words  []uint64 // the same memory
 	// These go by a variable's name, which is its number plus 1. Name 0 is that of a check with no variable left.
 	heads                 []head
-	erased, ones, hasTail []uint8
-	// withTail marks the variables that have more checks than their heads.
+	erased, ones, isOwing []uint8
+	// withTail marks the variables that have more checks than their heads. tailed names the erased ones, and each isOwing
+	// until it has been taken off those checks.
 	withTail gf2.Vector
-	hasTails bool
+	tailed   []int32
 
 	list         []int32
 	steps, later []step
@@ -65,17 +67,18 @@ func NewShot(graph *tanner.Graph) *Shot {
 		Value:    memory.Make[uint64](gf2.Words(n)),
 		Syndrome: memory.Make[uint64](gf2.Words(m)),
 		graph:    graph,
-		checks:   memory.Make[check](64*gf2.Words(m) + padding),
+		words:    memory.Aligned[uint64](64*gf2.Words(m) + padding),
 		heads:    memory.Make[head](n + 1),
 		erased:   memory.Make[uint8](n + 1),
 		ones:     memory.Make[uint8](n + 1),
-		hasTail:  memory.Make[uint8](n + 1),
+		isOwing:  memory.Make[uint8](n + 1),
 		withTail: memory.Make[uint64](gf2.Words(n)),
 		list:     memory.Make[int32](64 * gf2.Words(max(n, 4*m))),
 		steps:    memory.Make[step](m),
 		later:    memory.Make[step](m),
 		woken:    memory.Make[uint64](gf2.Words(4 * m)),
 	}
+	s.checks = memory.View[check](s.words)
 	for name := range s.heads {
 		own := s.heads[name][:]
 		for i := range own {
@@ -83,18 +86,14 @@ func NewShot(graph *tanner.Graph) *Shot {
 		}
 		if name > 0 {
 			checks := graph.ChecksOf(int32(name - 1))
-			s.hasTail[name] = uint8(gf2.Count(copy(own, checks) < len(checks)))
+			s.withTail.Add(name-1, uint8(gf2.Count(copy(own, checks) < len(checks))))
 		}
 	}
-	simd.Pack(s.withTail, s.hasTail[1:])
-	s.hasTails = s.withTail.Weight() > 0
+	s.tailed = memory.Make[int32](s.withTail.Weight())
 	return s
 }
 
 func (s *Shot) tail(v int32) []int32 { return s.graph.ChecksOf(v)[len(head{}):] }
-
-// block returns the checks of one word of Syndrome.
-func (s *Shot) block(word int) *[64]check { return (*[64]check)(s.checks[64*word:]) }
 
 // Begin takes in Erased and Syndrome.
 func (s *Shot) Begin() {
@@ -104,9 +103,11 @@ func (s *Shot) Begin() {
 		s.checks[len(s.checks)-1-i] = neverDangle
 	}
 	s.erase(simd.ListOnes(s.list, s.Erased))
+	s.tailed = s.tailed[:0]
 	for w, word := range s.withTail {
 		for word &= s.Erased[w]; word != 0; word &= word - 1 {
 			v := int32(64*w + gf2.Lowest(word))
+			s.tailed, s.isOwing[v+1] = append(s.tailed, v+1), 1
 			for _, c := range s.tail(v) {
 				s.checks[c] = s.checks[c] ^ check(2*v+2) - oneFewer
 			}
@@ -133,7 +134,7 @@ func (s *Shot) Peel() {
 			s.woken[first/16] = s.take(steps[first:min(first+16, len(steps))])
 		}
 		next := s.nextSteps(steps)
-		if s.hasTails {
+		if len(s.tailed) > 0 {
 			next = s.takeTails(steps, next)
 		}
 		steps = next
@@ -171,7 +172,6 @@ func (s *Shot) take(steps []step) (woken uint64) {
 		name := step.sum.name()
 		isErased := check(*erased.At(name))
 		sum, fewer := step.sum&-isErased, isErased<<32
-		step.sum = sum
 		*erased.At(name) = 0
 		*ones.At(name) |= uint8(sum & 1)
 		a, b, c, d := checks.At(step.head[0]), checks.At(step.head[1]), checks.At(step.head[2]), checks.At(step.head[3])
@@ -187,25 +187,43 @@ func (s *Shot) take(steps []step) (woken uint64) {
 func (s *Shot) nextSteps(taken []step) []step {
 	woken := simd.ListOnes(s.list, s.woken[:(len(taken)+15)/16])
 	checks, heads, own, next := memory.Trust(s.checks), memory.Trust(s.heads), memory.Trust(taken), memory.Trust(s.later)
-	for i, bit := range woken {
-		c, step := *checks.At(own.At(bit >> 2).head[bit&3]), next.At(int32(i))
+	count := int32(0)
+	for _, bit := range woken {
+		c, step := *checks.At(own.At(bit >> 2).head[bit&3]), next.At(count)
 		step.head, step.sum = *heads.At(c.name()), c
+		count += 1 - int32(c>>32) // it may have been closed since
 	}
-	return s.later[:len(woken)]
+	return s.later[:count]
 }
 
+// takeTails goes through the steps or the tailed variables, whichever are fewer.
 func (s *Shot) takeTails(taken, next []step) []step {
-	hasTail := s.hasTail
-	for i := range taken {
-		sum := taken[i].sum
-		if hasTail[sum.name()] == 0 {
-			continue
-		}
-		for _, c := range s.tail(sum.name() - 1) {
-			left := s.checks[c] ^ sum + oneFewer
-			if s.checks[c] = left; left < oneFewer {
-				next = append(next, step{s.heads[left.name()], left})
+	if len(taken) < len(s.tailed) {
+		for i := range taken {
+			if name := taken[i].sum.name(); s.isOwing[name] != 0 {
+				next = s.takeTail(name, next)
 			}
+		}
+		return next
+	}
+	kept := s.tailed[:0]
+	for _, name := range s.tailed {
+		if s.erased[name] != 0 {
+			kept = append(kept, name)
+		} else if s.isOwing[name] != 0 {
+			next = s.takeTail(name, next)
+		}
+	}
+	s.tailed = kept
+	return next
+}
+
+func (s *Shot) takeTail(name int32, next []step) []step {
+	s.isOwing[name] = 0
+	for _, c := range s.tail(name - 1) {
+		left := s.checks[c] ^ check(2*name) ^ check(s.ones[name]) + oneFewer
+		if s.checks[c] = left; left < oneFewer {
+			next = append(next, step{s.heads[left.name()], left})
 		}
 	}
 	return next
@@ -214,14 +232,13 @@ func (s *Shot) takeTails(taken, next []step) []step {
 // Settle reports whether the residual syndrome is not zero, and whether it is set on a check with no erased
 // variable left, which no correction can mend.
 func (s *Shot) Settle() (unsatisfied, violated bool) {
-	var anywhere check
-	for word := range s.Syndrome {
-		for block, i := s.block(word), 0; i < 64; i += 4 {
-			anywhere |= block[i] | block[i+1] | block[i+2] | block[i+3]
-		}
-	}
-	return anywhere&1 != 0, anywhere&1 != 0 && slices.Contains(s.checks[:s.graph.Checks()], closed|1)
+	flipped := s.woken[:len(s.Syndrome)]
+	simd.MarkWords(flipped, s.words, simd.Wide, &lowestBits)
+	unsatisfied = flipped.Weight() > 0
+	return unsatisfied, unsatisfied && slices.Contains(s.checks[:s.graph.Checks()], closed|1)
 }
+
+var lowestBits = simd.Mask{1, 1, 1, 1, 1, 1, 1, 1}
 
 // Extract fills stuck with the stopping set and the residual syndrome.
 func (s *Shot) Extract(stuck *Residual) {

@@ -125,18 +125,32 @@ func (t thinning) peelShort(entries reg.Register, length int, syndrome reg.Regis
 
 // peelPart works on one register's worth of lanes.
 func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) (dangling, open reg.VecVirtual) {
-	lanes, once, twice, parity := make([]reg.VecVirtual, len(row)), t.register(), t.register(), t.register()
+	lanes, values := make([]reg.VecVirtual, len(row)), make([]Op, len(row))
+	once, twice, parity := t.register(), t.register(), t.register()
 	t.move(t.at(syndrome, nil)[part], parity)
-	t.xor(once, once, once)
-	t.xor(twice, twice, twice)
+	t.xor(parity, parity, once)
+	t.xor(parity, parity, twice)
 	for i, at := range row {
-		lanes[i] = t.register()
+		lanes[i], values[i] = t.register(), t.at(t.value, at)[part]
 		t.move(t.at(t.erased, at)[part], lanes[i])
-		t.xor(t.at(t.value, at)[part], parity, parity)
-		if i == 0 {
-			t.move(lanes[i], once)
+		if t.isa == avx512 { // which has registers to spare
+			kept := t.register()
+			t.move(values[i], kept)
+			values[i] = kept
+		}
+	}
+	for i := 0; i < len(row); i++ {
+		if t.isa == avx512 && i+1 < len(row) {
+			again := t.register()
+			t.move(once, again)
+			VPTERNLOGQ(U8(leading&middle|leading&target|middle&target), lanes[i], lanes[i+1], again)
+			VPTERNLOGQ(U8(leading|middle|target), lanes[i], lanes[i+1], once)
+			VPTERNLOGQ(U8(leading^middle^target), values[i], values[i+1], parity)
+			t.or(again, twice, twice)
+			i++
 			continue
 		}
+		t.xor(values[i], parity, parity)
 		t.orAnd(lanes[i], once, twice)
 		t.or(lanes[i], once, once)
 	}
@@ -146,10 +160,10 @@ func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) 
 	t.move(unmet, violated)
 	t.andNot(parity, twice, parity)
 	for i, at := range row {
-		found, value := t.register(), t.at(t.value, at)[part]
-		t.move(value, found)
+		found := t.register()
+		t.move(values[i], found)
 		t.orAnd(lanes[i], parity, found)
-		t.move(found, value)
+		t.move(found, t.at(t.value, at)[part])
 		t.and(lanes[i], twice, lanes[i])
 		t.move(lanes[i], t.at(t.erased, at)[part])
 	}
