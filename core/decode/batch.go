@@ -66,14 +66,19 @@ func (b *batchRows) decodeBlock(w *pipeline.Workspace, first, count int) (err er
 		}
 		return err
 	}
-	if err := w.Lanes().Syndrome.Load(b.syndromes, first, count); err != nil {
-		return err
+	own, lanes := *b, w.Lanes()
+	if b.erasures.Packed && lanes.FetchesComing() {
+		own.syndromes.IsFetched, own.erasures.IsFetched, own.corrections.IsFetched = true, true, true
+		lanes.Coming = [3][]byte{b.corrections.Span(first, count), b.erasures.Span(first+count, count), b.syndromes.Span(first+count, count)}
 	}
-	if err := w.Lanes().Erased.Load(b.erasures, first, count); err != nil {
-		return err
+	if err = lanes.Syndrome.Load(own.syndromes, first, count); err == nil {
+		err = lanes.Erased.Load(own.erasures, first, count)
 	}
-	b.decodeLanes(w, first, count)
-	return nil
+	if err == nil {
+		own.decodeLanes(w, first, count)
+	}
+	lanes.Coming = [3][]byte{} // the caller's memory
+	return err
 }
 
 func (b *batchRows) decodeShot(w *pipeline.Workspace, shot int) (Status, error) {

@@ -12,6 +12,8 @@ import (
 type Lanes struct {
 	// The caller fills Erased and Syndrome. Value receives the bits that peeling finds.
 	Erased, Syndrome, Value *gf2.Planes
+	// Coming is memory that the caller will want next. Peeling waits for no memory, so it fetches that meanwhile.
+	Coming [3][]byte
 
 	graph                 *tanner.Graph
 	rows                  simd.Sparse
@@ -82,7 +84,7 @@ func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, vi
 	for isBusy := simd.IsWorthThinning(&l.shots); isBusy; {
 		stop.Poll()
 		visits += len(open)
-		fired := simd.Thin(&l.shots, l.rows, open, l.isOpen, l.violated)
+		fired := l.thinAndFetch(open)
 		if simd.Pack(l.openBits, l.isOpen); 8*l.openBits.Weight() < 7*len(open) {
 			open = l.openBits.AppendOnes(l.open[:0])
 		}
@@ -91,11 +93,24 @@ func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, vi
 	return open, *l.violated, visits
 }
 
+// FetchesComing reports whether Coming is heeded.
+func (l *Lanes) FetchesComing() bool { return simd.IsWorthThinning(&l.shots) }
+
+func (l *Lanes) thinAndFetch(checks []int32) (fired int) {
+	for i := range l.Coming {
+		bytes := l.Coming[i]
+		some := min(len(checks), (len(bytes)+simd.FetchedBytes-1)/simd.FetchedBytes)
+		fired += simd.Thin(&l.shots, l.rows, checks[:some], l.isOpen, l.violated, bytes)
+		checks, l.Coming[i] = checks[some:], bytes[min(len(bytes), some*simd.FetchedBytes):]
+	}
+	return fired + simd.Thin(&l.shots, l.rows, checks, l.isOpen, l.violated, nil)
+}
+
 // Sweep peels at each check in order, that many times over. What it does in one lane doesn't depend on the others.
 func (l *Lanes) Sweep(times int) {
 	for range times {
 		if simd.CanThin(&l.shots) { // a circuit's checks lie in the order of their planes, so the cache keeps up
-			simd.Thin(&l.shots, l.rows, l.everyCheck, l.isOpen, l.violated)
+			simd.Thin(&l.shots, l.rows, l.everyCheck, l.isOpen, l.violated, nil)
 		} else {
 			simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)
 		}

@@ -21,7 +21,12 @@ func window(done, stride int) (at, words int) {
 }
 
 // ahead leads from a window to its share of the next block.
-func ahead(at, stride int) int { return 64*simd.Wide*(stride+at) - at }
+func (r Rows) ahead(at int) int {
+	if r.IsFetched {
+		return 0
+	}
+	return 64*simd.Wide*(r.Stride()+at) - at
+}
 
 // planesOf returns the planes of some words of a row, from a byte on.
 func (p *Planes) planesOf(at, words int) []uint64 {
@@ -38,7 +43,7 @@ func (p *Planes) scratchToTurn() *[simd.TurnWords]uint64 {
 func (p *Planes) loadDirectly(src Rows, first int) {
 	for done, stride := 0, src.Stride(); done < stride; {
 		at, words := window(done, stride)
-		simd.ToPlanes(p.planesOf(at, words), src.Data[first*stride+at:], stride, ahead(at, stride), p.scratchToTurn())
+		simd.ToPlanes(p.planesOf(at, words), src.Data[first*stride+at:], stride, src.ahead(at), p.scratchToTurn())
 		done = at + 8*words
 	}
 	clear(p.Data[src.Bits*simd.Wide:])
@@ -47,7 +52,7 @@ func (p *Planes) loadDirectly(src Rows, first int) {
 func (p *Planes) storeDirectly(dst Rows, first int) {
 	for done, stride := 0, dst.Stride(); done < stride; {
 		at, words := window(done, stride)
-		simd.ToRows(p.planesOf(at, words), dst.Data[first*stride+at:], stride, ahead(at, stride), p.scratchToTurn())
+		simd.ToRows(p.planesOf(at, words), dst.Data[first*stride+at:], stride, dst.ahead(at), p.scratchToTurn())
 		done = at + 8*words
 	}
 }

@@ -13,6 +13,8 @@ type Rows struct {
 	Data   []byte
 	Bits   int
 	Packed bool
+	// IsFetched says that something else brings each block into the cache in good time.
+	IsFetched bool
 }
 
 // NotBinaryError reports a byte of unpacked input that is neither 0 nor 1.
@@ -38,6 +40,11 @@ func (r Rows) Stride() int {
 func (r Rows) Row(shot int) []byte {
 	stride := r.Stride()
 	return r.Data[shot*stride : (shot+1)*stride]
+}
+
+// Span returns the bytes of those of some shots that there are.
+func (r Rows) Span(first, count int) []byte {
+	return r.Data[min(len(r.Data), first*r.Stride()):min(len(r.Data), (first+count)*r.Stride())]
 }
 
 // CheckSize returns an error unless the buffer holds exactly that many shots.

@@ -8,7 +8,7 @@ package simd
 func sweepAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
-func thinAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64) int
+func thinAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64, coming *byte, step int) int
 
 //go:noescape
 func settleAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, unsatisfied *uint64, violated *uint64)
@@ -74,7 +74,7 @@ func pruneAVX2(erased *uint64, start *int32, index *int32, count int, pruned *ui
 func sweepAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, changed *int32, fetchAbove int) int
 
 //go:noescape
-func thinAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64) int
+func thinAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64, coming *byte, step int) int
 
 //go:noescape
 func settleAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, unsatisfied *uint64, violated *uint64)

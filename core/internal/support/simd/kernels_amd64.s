@@ -133,240 +133,249 @@ noneDangling7:
 	VZEROUPPER
 	RET
 
-// func thinAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64) int
-// Requires: AVX, AVX2
-TEXT ·thinAVX2(SB), NOSPLIT, $8-80
+// func thinAVX2(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64, coming *byte, step int) int
+// Requires: AVX, AVX2, MMX+
+TEXT ·thinAVX2(SB), NOSPLIT, $16-96
 	MOVQ erased+0(FP), AX
 	MOVQ value+8(FP), CX
 	MOVQ $0x00000000, (SP)
 	MOVQ checks+40(FP), DX
+	MOVQ coming+72(FP), BX
+	MOVQ BX, 8(SP)
 	MOVQ count+48(FP), BX
 
 repeat12:
-	MOVQ    start+24(FP), DI
-	MOVQ    index+32(FP), R8
-	MOVLQZX (DX), SI
-	MOVLQZX (DI)(SI*4), R9
-	MOVLQZX 4(DI)(SI*4), DI
-	SUBQ    R9, DI
-	LEAQ    (R8)(R9*4), R8
-	SHLQ    $0x06, SI
-	MOVQ    syndrome+16(FP), R9
-	ADDQ    R9, SI
-	CMPQ    DI, $0x08
-	JG      long14
-	CMPQ    DI, $0x08
-	JNE     shorter15
-	IMUL3L  $0x00000040, (R8), DI
-	IMUL3L  $0x00000040, 4(R8), R9
-	IMUL3L  $0x00000040, 8(R8), R10
-	IMUL3L  $0x00000040, 12(R8), R11
-	IMUL3L  $0x00000040, 16(R8), R12
-	IMUL3L  $0x00000040, 20(R8), R13
-	IMUL3L  $0x00000040, 24(R8), R14
-	IMUL3L  $0x00000040, 28(R8), R8
-	VMOVDQU (SI), Y2
-	VPXOR   Y2, Y2, Y0
-	VPXOR   Y2, Y2, Y1
-	VMOVDQU (AX)(DI*1), Y3
-	VMOVDQU (AX)(R9*1), Y4
-	VMOVDQU (AX)(R10*1), Y5
-	VMOVDQU (AX)(R11*1), Y6
-	VMOVDQU (AX)(R12*1), Y7
-	VMOVDQU (AX)(R13*1), Y8
-	VMOVDQU (AX)(R14*1), Y9
-	VMOVDQU (AX)(R8*1), Y10
-	VPXOR   (CX)(DI*1), Y2, Y2
-	VPAND   Y3, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y3, Y0, Y0
-	VPXOR   (CX)(R9*1), Y2, Y2
-	VPAND   Y4, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y4, Y0, Y0
-	VPXOR   (CX)(R10*1), Y2, Y2
-	VPAND   Y5, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y5, Y0, Y0
-	VPXOR   (CX)(R11*1), Y2, Y2
-	VPAND   Y6, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y6, Y0, Y0
-	VPXOR   (CX)(R12*1), Y2, Y2
-	VPAND   Y7, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y7, Y0, Y0
-	VPXOR   (CX)(R13*1), Y2, Y2
-	VPAND   Y8, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y8, Y0, Y0
-	VPXOR   (CX)(R14*1), Y2, Y2
-	VPAND   Y9, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y9, Y0, Y0
-	VPXOR   (CX)(R8*1), Y2, Y2
-	VPAND   Y10, Y0, Y11
-	VPOR    Y11, Y1, Y1
-	VPOR    Y10, Y0, Y0
-	MOVQ    violated+64(FP), R15
-	VPANDN  Y2, Y0, Y11
-	VPOR    (R15), Y11, Y11
-	VMOVDQU Y11, (R15)
-	VPANDN  Y2, Y1, Y2
-	VMOVDQU (CX)(DI*1), Y11
-	VPAND   Y3, Y2, Y12
-	VPOR    Y12, Y11, Y11
-	VMOVDQU Y11, (CX)(DI*1)
-	VPAND   Y3, Y1, Y3
-	VMOVDQU Y3, (AX)(DI*1)
-	VMOVDQU (CX)(R9*1), Y3
-	VPAND   Y4, Y2, Y11
-	VPOR    Y11, Y3, Y3
-	VMOVDQU Y3, (CX)(R9*1)
-	VPAND   Y4, Y1, Y4
-	VMOVDQU Y4, (AX)(R9*1)
-	VMOVDQU (CX)(R10*1), Y3
-	VPAND   Y5, Y2, Y4
-	VPOR    Y4, Y3, Y3
-	VMOVDQU Y3, (CX)(R10*1)
-	VPAND   Y5, Y1, Y5
-	VMOVDQU Y5, (AX)(R10*1)
-	VMOVDQU (CX)(R11*1), Y3
-	VPAND   Y6, Y2, Y4
-	VPOR    Y4, Y3, Y3
-	VMOVDQU Y3, (CX)(R11*1)
-	VPAND   Y6, Y1, Y6
-	VMOVDQU Y6, (AX)(R11*1)
-	VMOVDQU (CX)(R12*1), Y3
-	VPAND   Y7, Y2, Y4
-	VPOR    Y4, Y3, Y3
-	VMOVDQU Y3, (CX)(R12*1)
-	VPAND   Y7, Y1, Y7
-	VMOVDQU Y7, (AX)(R12*1)
-	VMOVDQU (CX)(R13*1), Y3
-	VPAND   Y8, Y2, Y4
-	VPOR    Y4, Y3, Y3
-	VMOVDQU Y3, (CX)(R13*1)
-	VPAND   Y8, Y1, Y8
-	VMOVDQU Y8, (AX)(R13*1)
-	VMOVDQU (CX)(R14*1), Y3
-	VPAND   Y9, Y2, Y4
-	VPOR    Y4, Y3, Y3
-	VMOVDQU Y3, (CX)(R14*1)
-	VPAND   Y9, Y1, Y9
-	VMOVDQU Y9, (AX)(R14*1)
-	VMOVDQU (CX)(R8*1), Y3
-	VPAND   Y10, Y2, Y2
-	VPOR    Y2, Y3, Y3
-	VMOVDQU Y3, (CX)(R8*1)
-	VPAND   Y10, Y1, Y10
-	VMOVDQU Y10, (AX)(R8*1)
-	VPANDN  Y0, Y1, Y0
-	VMOVDQU 32(SI), Y4
-	VPXOR   Y4, Y4, Y2
-	VPXOR   Y4, Y4, Y3
-	VMOVDQU 32(AX)(DI*1), Y5
-	VMOVDQU 32(AX)(R9*1), Y6
-	VMOVDQU 32(AX)(R10*1), Y7
-	VMOVDQU 32(AX)(R11*1), Y8
-	VMOVDQU 32(AX)(R12*1), Y9
-	VMOVDQU 32(AX)(R13*1), Y10
-	VMOVDQU 32(AX)(R14*1), Y11
-	VMOVDQU 32(AX)(R8*1), Y12
-	VPXOR   32(CX)(DI*1), Y4, Y4
-	VPAND   Y5, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y5, Y2, Y2
-	VPXOR   32(CX)(R9*1), Y4, Y4
-	VPAND   Y6, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y6, Y2, Y2
-	VPXOR   32(CX)(R10*1), Y4, Y4
-	VPAND   Y7, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y7, Y2, Y2
-	VPXOR   32(CX)(R11*1), Y4, Y4
-	VPAND   Y8, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y8, Y2, Y2
-	VPXOR   32(CX)(R12*1), Y4, Y4
-	VPAND   Y9, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y9, Y2, Y2
-	VPXOR   32(CX)(R13*1), Y4, Y4
-	VPAND   Y10, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y10, Y2, Y2
-	VPXOR   32(CX)(R14*1), Y4, Y4
-	VPAND   Y11, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y11, Y2, Y2
-	VPXOR   32(CX)(R8*1), Y4, Y4
-	VPAND   Y12, Y2, Y13
-	VPOR    Y13, Y3, Y3
-	VPOR    Y12, Y2, Y2
-	MOVQ    violated+64(FP), SI
-	VPANDN  Y4, Y2, Y13
-	VPOR    32(SI), Y13, Y13
-	VMOVDQU Y13, 32(SI)
-	VPANDN  Y4, Y3, Y4
-	VMOVDQU 32(CX)(DI*1), Y13
-	VPAND   Y5, Y4, Y14
-	VPOR    Y14, Y13, Y13
-	VMOVDQU Y13, 32(CX)(DI*1)
-	VPAND   Y5, Y3, Y5
-	VMOVDQU Y5, 32(AX)(DI*1)
-	VMOVDQU 32(CX)(R9*1), Y5
-	VPAND   Y6, Y4, Y13
-	VPOR    Y13, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R9*1)
-	VPAND   Y6, Y3, Y6
-	VMOVDQU Y6, 32(AX)(R9*1)
-	VMOVDQU 32(CX)(R10*1), Y5
-	VPAND   Y7, Y4, Y6
-	VPOR    Y6, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R10*1)
-	VPAND   Y7, Y3, Y7
-	VMOVDQU Y7, 32(AX)(R10*1)
-	VMOVDQU 32(CX)(R11*1), Y5
-	VPAND   Y8, Y4, Y6
-	VPOR    Y6, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R11*1)
-	VPAND   Y8, Y3, Y8
-	VMOVDQU Y8, 32(AX)(R11*1)
-	VMOVDQU 32(CX)(R12*1), Y5
-	VPAND   Y9, Y4, Y6
-	VPOR    Y6, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R12*1)
-	VPAND   Y9, Y3, Y9
-	VMOVDQU Y9, 32(AX)(R12*1)
-	VMOVDQU 32(CX)(R13*1), Y5
-	VPAND   Y10, Y4, Y6
-	VPOR    Y6, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R13*1)
-	VPAND   Y10, Y3, Y10
-	VMOVDQU Y10, 32(AX)(R13*1)
-	VMOVDQU 32(CX)(R14*1), Y5
-	VPAND   Y11, Y4, Y6
-	VPOR    Y6, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R14*1)
-	VPAND   Y11, Y3, Y11
-	VMOVDQU Y11, 32(AX)(R14*1)
-	VMOVDQU 32(CX)(R8*1), Y5
-	VPAND   Y12, Y4, Y4
-	VPOR    Y4, Y5, Y5
-	VMOVDQU Y5, 32(CX)(R8*1)
-	VPAND   Y12, Y3, Y12
-	VMOVDQU Y12, 32(AX)(R8*1)
-	VPANDN  Y2, Y3, Y2
-	XORL    SI, SI
-	VPOR    Y0, Y2, Y0
-	VPTEST  Y0, Y0
-	SETNE   SI
-	ADDQ    SI, (SP)
-	VPOR    Y1, Y3, Y0
-	VPTEST  Y0, Y0
-	JMP     nextCheck13
+	MOVQ       8(SP), SI
+	PREFETCHT1 (SI)
+	PREFETCHT1 64(SI)
+	PREFETCHT1 128(SI)
+	MOVQ       step+80(FP), DI
+	ADDQ       DI, SI
+	MOVQ       SI, 8(SP)
+	MOVQ       start+24(FP), DI
+	MOVQ       index+32(FP), R8
+	MOVLQZX    (DX), SI
+	MOVLQZX    (DI)(SI*4), R9
+	MOVLQZX    4(DI)(SI*4), DI
+	SUBQ       R9, DI
+	LEAQ       (R8)(R9*4), R8
+	SHLQ       $0x06, SI
+	MOVQ       syndrome+16(FP), R9
+	ADDQ       R9, SI
+	CMPQ       DI, $0x08
+	JG         long14
+	CMPQ       DI, $0x08
+	JNE        shorter15
+	IMUL3L     $0x00000040, (R8), DI
+	IMUL3L     $0x00000040, 4(R8), R9
+	IMUL3L     $0x00000040, 8(R8), R10
+	IMUL3L     $0x00000040, 12(R8), R11
+	IMUL3L     $0x00000040, 16(R8), R12
+	IMUL3L     $0x00000040, 20(R8), R13
+	IMUL3L     $0x00000040, 24(R8), R14
+	IMUL3L     $0x00000040, 28(R8), R8
+	VMOVDQU    (SI), Y2
+	VPXOR      Y2, Y2, Y0
+	VPXOR      Y2, Y2, Y1
+	VMOVDQU    (AX)(DI*1), Y3
+	VMOVDQU    (AX)(R9*1), Y4
+	VMOVDQU    (AX)(R10*1), Y5
+	VMOVDQU    (AX)(R11*1), Y6
+	VMOVDQU    (AX)(R12*1), Y7
+	VMOVDQU    (AX)(R13*1), Y8
+	VMOVDQU    (AX)(R14*1), Y9
+	VMOVDQU    (AX)(R8*1), Y10
+	VPXOR      (CX)(DI*1), Y2, Y2
+	VPAND      Y3, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y3, Y0, Y0
+	VPXOR      (CX)(R9*1), Y2, Y2
+	VPAND      Y4, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y4, Y0, Y0
+	VPXOR      (CX)(R10*1), Y2, Y2
+	VPAND      Y5, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y5, Y0, Y0
+	VPXOR      (CX)(R11*1), Y2, Y2
+	VPAND      Y6, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y6, Y0, Y0
+	VPXOR      (CX)(R12*1), Y2, Y2
+	VPAND      Y7, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y7, Y0, Y0
+	VPXOR      (CX)(R13*1), Y2, Y2
+	VPAND      Y8, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y8, Y0, Y0
+	VPXOR      (CX)(R14*1), Y2, Y2
+	VPAND      Y9, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y9, Y0, Y0
+	VPXOR      (CX)(R8*1), Y2, Y2
+	VPAND      Y10, Y0, Y11
+	VPOR       Y11, Y1, Y1
+	VPOR       Y10, Y0, Y0
+	MOVQ       violated+64(FP), R15
+	VPANDN     Y2, Y0, Y11
+	VPOR       (R15), Y11, Y11
+	VMOVDQU    Y11, (R15)
+	VPANDN     Y2, Y1, Y2
+	VMOVDQU    (CX)(DI*1), Y11
+	VPAND      Y3, Y2, Y12
+	VPOR       Y12, Y11, Y11
+	VMOVDQU    Y11, (CX)(DI*1)
+	VPAND      Y3, Y1, Y3
+	VMOVDQU    Y3, (AX)(DI*1)
+	VMOVDQU    (CX)(R9*1), Y3
+	VPAND      Y4, Y2, Y11
+	VPOR       Y11, Y3, Y3
+	VMOVDQU    Y3, (CX)(R9*1)
+	VPAND      Y4, Y1, Y4
+	VMOVDQU    Y4, (AX)(R9*1)
+	VMOVDQU    (CX)(R10*1), Y3
+	VPAND      Y5, Y2, Y4
+	VPOR       Y4, Y3, Y3
+	VMOVDQU    Y3, (CX)(R10*1)
+	VPAND      Y5, Y1, Y5
+	VMOVDQU    Y5, (AX)(R10*1)
+	VMOVDQU    (CX)(R11*1), Y3
+	VPAND      Y6, Y2, Y4
+	VPOR       Y4, Y3, Y3
+	VMOVDQU    Y3, (CX)(R11*1)
+	VPAND      Y6, Y1, Y6
+	VMOVDQU    Y6, (AX)(R11*1)
+	VMOVDQU    (CX)(R12*1), Y3
+	VPAND      Y7, Y2, Y4
+	VPOR       Y4, Y3, Y3
+	VMOVDQU    Y3, (CX)(R12*1)
+	VPAND      Y7, Y1, Y7
+	VMOVDQU    Y7, (AX)(R12*1)
+	VMOVDQU    (CX)(R13*1), Y3
+	VPAND      Y8, Y2, Y4
+	VPOR       Y4, Y3, Y3
+	VMOVDQU    Y3, (CX)(R13*1)
+	VPAND      Y8, Y1, Y8
+	VMOVDQU    Y8, (AX)(R13*1)
+	VMOVDQU    (CX)(R14*1), Y3
+	VPAND      Y9, Y2, Y4
+	VPOR       Y4, Y3, Y3
+	VMOVDQU    Y3, (CX)(R14*1)
+	VPAND      Y9, Y1, Y9
+	VMOVDQU    Y9, (AX)(R14*1)
+	VMOVDQU    (CX)(R8*1), Y3
+	VPAND      Y10, Y2, Y2
+	VPOR       Y2, Y3, Y3
+	VMOVDQU    Y3, (CX)(R8*1)
+	VPAND      Y10, Y1, Y10
+	VMOVDQU    Y10, (AX)(R8*1)
+	VPANDN     Y0, Y1, Y0
+	VMOVDQU    32(SI), Y4
+	VPXOR      Y4, Y4, Y2
+	VPXOR      Y4, Y4, Y3
+	VMOVDQU    32(AX)(DI*1), Y5
+	VMOVDQU    32(AX)(R9*1), Y6
+	VMOVDQU    32(AX)(R10*1), Y7
+	VMOVDQU    32(AX)(R11*1), Y8
+	VMOVDQU    32(AX)(R12*1), Y9
+	VMOVDQU    32(AX)(R13*1), Y10
+	VMOVDQU    32(AX)(R14*1), Y11
+	VMOVDQU    32(AX)(R8*1), Y12
+	VPXOR      32(CX)(DI*1), Y4, Y4
+	VPAND      Y5, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y5, Y2, Y2
+	VPXOR      32(CX)(R9*1), Y4, Y4
+	VPAND      Y6, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y6, Y2, Y2
+	VPXOR      32(CX)(R10*1), Y4, Y4
+	VPAND      Y7, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y7, Y2, Y2
+	VPXOR      32(CX)(R11*1), Y4, Y4
+	VPAND      Y8, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y8, Y2, Y2
+	VPXOR      32(CX)(R12*1), Y4, Y4
+	VPAND      Y9, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y9, Y2, Y2
+	VPXOR      32(CX)(R13*1), Y4, Y4
+	VPAND      Y10, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y10, Y2, Y2
+	VPXOR      32(CX)(R14*1), Y4, Y4
+	VPAND      Y11, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y11, Y2, Y2
+	VPXOR      32(CX)(R8*1), Y4, Y4
+	VPAND      Y12, Y2, Y13
+	VPOR       Y13, Y3, Y3
+	VPOR       Y12, Y2, Y2
+	MOVQ       violated+64(FP), SI
+	VPANDN     Y4, Y2, Y13
+	VPOR       32(SI), Y13, Y13
+	VMOVDQU    Y13, 32(SI)
+	VPANDN     Y4, Y3, Y4
+	VMOVDQU    32(CX)(DI*1), Y13
+	VPAND      Y5, Y4, Y14
+	VPOR       Y14, Y13, Y13
+	VMOVDQU    Y13, 32(CX)(DI*1)
+	VPAND      Y5, Y3, Y5
+	VMOVDQU    Y5, 32(AX)(DI*1)
+	VMOVDQU    32(CX)(R9*1), Y5
+	VPAND      Y6, Y4, Y13
+	VPOR       Y13, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R9*1)
+	VPAND      Y6, Y3, Y6
+	VMOVDQU    Y6, 32(AX)(R9*1)
+	VMOVDQU    32(CX)(R10*1), Y5
+	VPAND      Y7, Y4, Y6
+	VPOR       Y6, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R10*1)
+	VPAND      Y7, Y3, Y7
+	VMOVDQU    Y7, 32(AX)(R10*1)
+	VMOVDQU    32(CX)(R11*1), Y5
+	VPAND      Y8, Y4, Y6
+	VPOR       Y6, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R11*1)
+	VPAND      Y8, Y3, Y8
+	VMOVDQU    Y8, 32(AX)(R11*1)
+	VMOVDQU    32(CX)(R12*1), Y5
+	VPAND      Y9, Y4, Y6
+	VPOR       Y6, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R12*1)
+	VPAND      Y9, Y3, Y9
+	VMOVDQU    Y9, 32(AX)(R12*1)
+	VMOVDQU    32(CX)(R13*1), Y5
+	VPAND      Y10, Y4, Y6
+	VPOR       Y6, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R13*1)
+	VPAND      Y10, Y3, Y10
+	VMOVDQU    Y10, 32(AX)(R13*1)
+	VMOVDQU    32(CX)(R14*1), Y5
+	VPAND      Y11, Y4, Y6
+	VPOR       Y6, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R14*1)
+	VPAND      Y11, Y3, Y11
+	VMOVDQU    Y11, 32(AX)(R14*1)
+	VMOVDQU    32(CX)(R8*1), Y5
+	VPAND      Y12, Y4, Y4
+	VPOR       Y4, Y5, Y5
+	VMOVDQU    Y5, 32(CX)(R8*1)
+	VPAND      Y12, Y3, Y12
+	VMOVDQU    Y12, 32(AX)(R8*1)
+	VPANDN     Y2, Y3, Y2
+	XORL       SI, SI
+	VPOR       Y0, Y2, Y0
+	VPTEST     Y0, Y0
+	SETNE      SI
+	ADDQ       SI, (SP)
+	VPOR       Y1, Y3, Y0
+	VPTEST     Y0, Y0
+	JMP        nextCheck13
 
 shorter15:
 	CMPQ    DI, $0x07
@@ -1324,7 +1333,7 @@ nextCheck13:
 	DECQ    BX
 	JNZ     repeat12
 	MOVQ    (SP), AX
-	MOVQ    AX, ret+72(FP)
+	MOVQ    AX, ret+88(FP)
 	VZEROUPPER
 	RET
 
@@ -4228,16 +4237,25 @@ noneDangling107:
 	VZEROUPPER
 	RET
 
-// func thinAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64) int
-// Requires: AVX, AVX512F
-TEXT ·thinAVX512(SB), NOSPLIT, $8-80
+// func thinAVX512(erased *uint64, value *uint64, syndrome *uint64, start *int32, index *int32, checks *int32, count int, isOpen *byte, violated *uint64, coming *byte, step int) int
+// Requires: AVX, AVX512F, MMX+
+TEXT ·thinAVX512(SB), NOSPLIT, $16-96
 	MOVQ erased+0(FP), AX
 	MOVQ value+8(FP), CX
 	MOVQ $0x00000000, (SP)
 	MOVQ checks+40(FP), DX
+	MOVQ coming+72(FP), BX
+	MOVQ BX, 8(SP)
 	MOVQ count+48(FP), BX
 
 repeat112:
+	MOVQ       8(SP), SI
+	PREFETCHT1 (SI)
+	PREFETCHT1 64(SI)
+	PREFETCHT1 128(SI)
+	MOVQ       step+80(FP), DI
+	ADDQ       DI, SI
+	MOVQ       SI, 8(SP)
 	MOVQ       start+24(FP), DI
 	MOVQ       index+32(FP), R8
 	MOVLQZX    (DX), SI
@@ -4871,7 +4889,7 @@ nextCheck113:
 	DECQ    BX
 	JNZ     repeat112
 	MOVQ    (SP), AX
-	MOVQ    AX, ret+72(FP)
+	MOVQ    AX, ret+88(FP)
 	VZEROUPPER
 	RET
 

@@ -11,8 +11,12 @@ const noAssembly = "this build has no assembly"
 func sweepAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int   { panic(noAssembly) }
 func sweepAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *int32, _ int) int { panic(noAssembly) }
 
-func thinAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *byte, _ *uint64) int   { panic(noAssembly) }
-func thinAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *byte, _ *uint64) int { panic(noAssembly) }
+func thinAVX2(_, _, _ *uint64, _, _, _ *int32, _ int, _ *byte, _ *uint64, _ *byte, _ int) int {
+	panic(noAssembly)
+}
+func thinAVX512(_, _, _ *uint64, _, _, _ *int32, _ int, _ *byte, _ *uint64, _ *byte, _ int) int {
+	panic(noAssembly)
+}
 
 func markAVX2(_, _, _ *uint64, _ int)   { panic(noAssembly) }
 func markAVX512(_, _, _ *uint64, _ int) { panic(noAssembly) }

@@ -89,18 +89,25 @@ func CanThin(s *Shots) bool { return levelFor(s.Width) != None && len(s.Erased) 
 // IsWorthThinning reports whether Thin is faster than Sweep for these shots, wherever a check's variables lie.
 func IsWorthThinning(s *Shots) bool { return CanThin(s) && len(s.Erased) <= cachedWords }
 
+// FetchedBytes is how many Thin asks the cache for at each check.
+const FetchedBytes = 3 * 64
+
 // Thin is Sweep in half the time, as it doesn't note which variables changed. It sets a check's byte of isOpen to whether
 // that is left with an erased variable in some lane, adds the lanes to violated in which it finds a check closed and not
-// met, and returns the number of checks that peeled in some lane.
-func Thin(s *Shots, h Sparse, checks []int32, isOpen []uint8, violated *Mask) (fired int) {
+// met, and returns the number of checks that peeled in some lane. Meanwhile it fetches the bytes from coming on, if that has any.
+func Thin(s *Shots, h Sparse, checks []int32, isOpen []uint8, violated *Mask, coming []byte) (fired int) {
+	step := FetchedBytes
+	if len(coming) == 0 {
+		coming, step = isOpen, 0
+	}
 	switch level, isOpen := levelFor(s.Width), isOpen[:h.rows()]; {
 	case len(checks) == 0:
 	case level == AVX512:
 		return thinAVX512(first(s.Erased), first(s.Value), first(s.Syndrome),
-			first(h.Start), first(h.Index), first(checks), len(checks), first(isOpen), &violated[0])
+			first(h.Start), first(h.Index), first(checks), len(checks), first(isOpen), &violated[0], first(coming), step)
 	case level == AVX2:
 		return thinAVX2(first(s.Erased), first(s.Value), first(s.Syndrome),
-			first(h.Start), first(h.Index), first(checks), len(checks), first(isOpen), &violated[0])
+			first(h.Start), first(h.Index), first(checks), len(checks), first(isOpen), &violated[0], first(coming), step)
 	}
 	for _, c := range checks {
 		var dangling, open uint64

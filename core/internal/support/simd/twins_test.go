@@ -39,7 +39,7 @@ func TestThinEqualsItsTwin(t *testing.T) {
 		for _, h := range []simd.Sparse{rowsOfWeight(14), rowsOfWeight(8), rowsOfWeight(2)} {
 			for c := range int32(35) {
 				isOpen, violated := make([]uint8, 70), simd.Mask{1}
-				results = append(results, simd.Thin(&shots, h, []int32{c, 69 - c}, isOpen, &violated), isOpen, violated)
+				results = append(results, simd.Thin(&shots, h, []int32{c, 69 - c}, isOpen, &violated, make([]byte, c)), isOpen, violated)
 			}
 		}
 		return append(results, shots)

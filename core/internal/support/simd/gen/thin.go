@@ -9,6 +9,9 @@ import (
 // shortRow is the most variables whose planes fit the registers.
 const shortRow = 8
 
+// fetchedLines is simd.FetchedBytes in cache lines.
+const fetchedLines = 3
+
 // thinning is what the kernel keeps from one check to the next.
 type thinning struct {
 	isa
@@ -18,11 +21,19 @@ type thinning struct {
 
 // thin has a straight run of code for each weight of a short row, which keeps the row's planes in registers.
 func thin(s isa) {
-	s.begin("thin", "func(erased, value, syndrome *uint64, start, index, checks *int32, count int, isOpen *byte, violated *uint64) int")
+	s.begin("thin", "func(erased, value, syndrome *uint64, start, index, checks *int32, count int, isOpen *byte, violated *uint64, coming *byte, step int) int")
 	t := thinning{isa: s, erased: argument("erased"), value: argument("value"), fired: AllocLocal(8)}
 	MOVQ(U32(0), t.fired)
-	checks := argument("checks")
+	checks, coming := argument("checks"), AllocLocal(8)
+	MOVQ(argument("coming"), coming)
 	repeat(argument("count"), func() {
+		ahead := GP64()
+		MOVQ(coming, ahead)
+		for i := range fetchedLines {
+			PREFETCHT1(Mem{Base: ahead, Disp: 64 * i})
+		}
+		ADDQ(argument("step"), ahead)
+		MOVQ(ahead, coming)
 		syndrome, start, entries, weight, first := GP64(), argument("start"), argument("index"), GP64(), GP64()
 		MOVLQZX(Mem{Base: checks}, syndrome)
 		MOVLQZX(Mem{Base: start, Index: syndrome, Scale: 4}, first)
