@@ -3,6 +3,7 @@ package matching
 import (
 	"bytes"
 	"math"
+	"slices"
 
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/noise"
@@ -27,6 +28,7 @@ type bounds struct {
 	isDue  []uint8
 	held   [lanes]heldShot
 	filled int
+	cuts   []cut
 	// walked has, for each node, the last of the walks that came to it.
 	walked []int64
 	walks  int64
@@ -44,8 +46,15 @@ type heldShot struct {
 }
 
 type coveredNode struct {
-	at int32
+	at    int32
+	reach int64
 	node
+}
+
+// cut is what an edge cost in one lane before a region was taken off it.
+type cut struct {
+	edge, lane int32
+	before     noise.Cost
 }
 
 func newBounds(m *matcher, s *sides) *bounds {
@@ -63,15 +72,12 @@ func (b *bounds) measure(lowered []int32, gap *float64) {
 	m, lane := b.m, b.filled&(lanes-1)
 	shot := &b.held[lane]
 	shot.gap, shot.least, shot.lowered = gap, endless, copied(shot.lowered, lowered)
-	for _, edge := range lowered {
-		b.costs[edge][lane] = m.costs[edge]
-	}
+	b.setCosts(lane, lowered, m.costs)
 	shot.covered = shot.covered[:0]
 	for r := outside + 1; r < len(m.regions); r++ {
 		for at := m.regions[r].shell; at != none; at = m.nodes[at].below {
 			n := &m.nodes[at]
-			shot.covered = memory.Append(shot.covered, coveredNode{at, *n})
-			b.places[b.placeOf[at]].Reach[lane] = int32(min(m.regions[n.top].base+n.offset, simd.MostReach))
+			shot.covered = memory.Append(shot.covered, coveredNode{at, m.regions[n.top].base + n.offset, *n})
 		}
 	}
 	shot.regions, shot.paths = copied(shot.regions, m.regions), copied(shot.paths, m.paths)
@@ -81,13 +87,24 @@ func (b *bounds) measure(lowered []int32, gap *float64) {
 	}
 }
 
+func (b *bounds) setCosts(lane int, edges []int32, costs []noise.Cost) {
+	all := memory.Trust(b.costs)
+	for _, edge := range edges {
+		all.At(edge)[lane&(lanes-1)] = costs[edge]
+	}
+}
+
 func copied[T any](to, from []T) []T { return append(memory.Reserve(to[:0], len(from)), from...) }
 
 // finish works for each bit of the sides' numbers, since any two differ in one.
 func (b *bounds) finish() {
 	held := b.held[:b.filled]
 	for bit := int32(1); bit < b.count && len(held) > 0; bit <<= 1 {
+		b.freeRegions()
 		isSettled := b.spreadFromGoal(bit)
+		for _, c := range slices.Backward(b.cuts) {
+			b.costs[c.edge][c.lane] = c.before
+		}
 		for lane := range held {
 			b.lane = lane
 			held[lane].least = b.cross(&held[lane], bit, isSettled)
@@ -96,14 +113,25 @@ func (b *bounds) finish() {
 	for lane := range held {
 		shot := &held[lane]
 		*shot.gap = gaps.OfCost(shot.least)
-		for _, edge := range shot.lowered {
-			b.costs[edge][lane] = b.usual[edge]
-		}
-		for i := range shot.covered {
-			b.places[b.placeOf[shot.covered[i].at]].Reach[lane] = 0
-		}
+		b.setCosts(lane, shot.lowered, b.usual)
 	}
 	b.filled = 0
+}
+
+func (b *bounds) freeRegions() {
+	b.cuts = b.cuts[:0]
+	for lane := range b.held[:b.filled] {
+		for i := range b.held[lane].covered {
+			covered := &b.held[lane].covered[i]
+			arcs := b.arcsOf(covered.at)
+			cuts := memory.Reserve(b.cuts, len(arcs))
+			for _, a := range arcs {
+				cost := &b.costs[a.Edge][lane]
+				cuts, *cost = append(cuts, cut{a.Edge, int32(lane), *cost}), noise.Cost(max(int64(*cost)-covered.reach, 0))
+			}
+			b.cuts = cuts
+		}
+	}
 }
 
 // spreadFromGoal finds the distances from the sides without that bit, and reports whether they have settled.
@@ -112,17 +140,17 @@ func (b *bounds) spreadFromGoal(bit int32) bool {
 	for lane := range b.filled { // the others then never change
 		far[lane] = math.MaxInt32
 	}
-	for place := range b.places {
-		b.places[place].Distance = far
+	for filled := copy(b.distances, []simd.Lengths{far}); filled < len(b.distances); {
+		filled += copy(b.distances[filled:], b.distances[:filled])
 	}
 	clear(b.isDue)
 	for side := range b.count {
 		if place := b.placeOf[b.m.graph.boundary+side]; side&bit == 0 {
-			b.places[place].Distance, b.isDue[place] = simd.Lengths{}, 1
+			b.distances[place], b.isDue[place] = simd.Lengths{}, 1
 		}
 	}
 	// Each level is settled before the next is begun, or else all beyond a late gain would have to be done again.
-	left := mostRounds * len(b.places)
+	left := mostRounds * len(b.distances)
 	for last := 1; last < len(b.levels); last++ {
 		b.m.stop.Poll()
 		for level, end := last, b.levels[last]; ; {
@@ -138,7 +166,7 @@ func (b *bounds) spreadFromGoal(bit int32) bool {
 			if left -= end - from; left < 0 {
 				return false
 			}
-			simd.Relax(b.places, b.costs, b.sorted, b.isDue, from, end)
+			simd.Relax(b.distances, b.costs, b.sorted, b.isDue, from, end)
 		}
 	}
 	return true
@@ -149,7 +177,7 @@ func (b *bounds) cross(shot *heldShot, bit int32, isSettled bool) int64 {
 	bound := int64(math.MaxInt32)
 	for side := range b.count {
 		if side&bit != 0 {
-			bound = min(bound, int64(b.places[b.placeOf[b.m.graph.boundary+side]].Distance[b.lane]))
+			bound = min(bound, b.distanceOf(b.m.graph.boundary+side))
 		}
 	}
 	if isSettled && (bound >= shot.least || len(shot.covered) == 0 && bound < math.MaxInt32) {
@@ -157,10 +185,11 @@ func (b *bounds) cross(shot *heldShot, bit int32, isSettled bool) int64 {
 	}
 	b.m.regions, b.m.paths = copied(b.m.regions, shot.regions), copied(b.m.paths, shot.paths)
 	for i := range shot.covered {
-		b.m.nodes[shot.covered[i].at] = shot.covered[i].node
+		covered := &shot.covered[i]
+		b.m.nodes[covered.at], b.reach[covered.at] = covered.node, covered.reach
 	}
 	gap := int64(none)
-	if isSettled && bound < math.MaxInt32 && b.isTight(bit, int32(bound)) {
+	if isSettled && bound < math.MaxInt32 && b.isTight(bit, bound) {
 		gap = bound
 	}
 	for slack := int64(firstSlack); gap == none; slack *= 4 {
@@ -171,6 +200,9 @@ func (b *bounds) cross(shot *heldShot, bit int32, isSettled bool) int64 {
 		if found := b.earliest(bit, limit, isSettled); found < limit || limit == shot.least {
 			gap = found
 		}
+	}
+	for i := range shot.covered {
+		b.reach[shot.covered[i].at] = 0
 	}
 	b.m.vacate()
 	return gap

@@ -19,11 +19,12 @@ import (
 type crossing struct {
 	*sides
 	m *matcher
-	// The shot has one lane of costs and places. guide has all bits set if the latter's distances hold.
-	costs  []simd.Lengths
-	places []simd.Place
-	lane   int
-	guide  int64
+	// The shot has one lane of costs, and of the distances to the goal, which go by place. guide has all bits set if those hold.
+	costs, distances []simd.Lengths
+	// reach is how far beyond each node its region reaches.
+	reach []int64
+	lane  int
+	guide int64
 	// arrival is when the root's front comes to each node, and passed what that was when it last went on from there.
 	arrival, passed []int64
 	// fresh lists the nodes whose arrival has just fallen, waiting those that the front has yet to pass, and reached all.
@@ -56,14 +57,14 @@ const (
 func newCrossing(m *matcher, s *sides) crossing {
 	nodes := len(s.start) - 1
 	return crossing{
-		sides: s, m: m, costs: memory.Aligned[simd.Lengths](len(s.of)), places: memory.Aligned[simd.Place](nodes),
+		sides: s, m: m, costs: memory.Aligned[simd.Lengths](len(s.of)), distances: memory.Aligned[simd.Lengths](nodes), reach: memory.Make[int64](nodes),
 		arrival: memory.Filled[int64](nil, nodes, endless), passed: memory.Filled[int64](nil, nodes, endless),
 		isWatched: memory.Make[bool](nodes), spots: memory.Make[spot](nodes), ready: memory.Make[int32](nodes + 1),
 	}
 }
 
 // earliest grows a tree from the sides whose numbers have that bit, and returns when it reaches another, or limit.
-// isGuided says that the places have their distances.
+// isGuided says that the distances have settled.
 func (c *crossing) earliest(bit int32, limit int64, isGuided bool) int64 {
 	c.best, c.guide = limit, -int64(gf2.Count(isGuided))
 	c.plant(bit)
@@ -81,8 +82,11 @@ func (c *crossing) earliest(bit int32, limit int64, isGuided bool) int64 {
 
 // leastLeft is the least time from a front's arrival at a node to the goal. It is negative in a region that is near that.
 func (c *crossing) leastLeft(node int32) int64 {
-	at, lane := &c.places[c.placeOf[node]], c.lane&(lanes-1)
-	return int64(at.Distance[lane])&c.guide - int64(at.Reach[lane])
+	return c.distanceOf(node)&c.guide - c.reach[node]
+}
+
+func (c *crossing) distanceOf(node int32) int64 {
+	return int64(c.distances[c.placeOf[node]][c.lane&(lanes-1)])
 }
 
 func (c *crossing) grow() {

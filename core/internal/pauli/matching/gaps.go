@@ -45,23 +45,24 @@ func (g *Graph) WithGaps(observables *tanner.Graph) gaps.Plan {
 
 type gapSolver struct {
 	*solver
-	gauge gauge
+	gauge   gauge
+	lowered []int32
 }
 
 func (g *gapGraph) NewSolver(stop *interrupt.Line) gaps.Solver {
 	s := newSolver(g.Graph, noise.NewReader(g.table), stop)
-	return gapSolver{s, g.newGauge(&s.matcher)}
+	return &gapSolver{solver: s, gauge: g.newGauge(&s.matcher)}
 }
 
-func (s gapSolver) Solve(shots []noise.Shot, found []float64) {
+func (s *gapSolver) Solve(shots []noise.Shot, found []float64) {
 	for i := range shots {
 		shot := &shots[i]
 		s.reader.ReadCosts(shot.Events)
 		defects, moved := s.absorb(shot.Errors[:0])
 		if shot.Errors, shot.IsSolved = s.matcher.matchAndStay(defects, moved); shot.IsSolved {
 			s.reader.Verify(shot.Errors)
-			s.reader.FinishLists()
-			s.gauge.measure(s.reader.Lowered, &found[i])
+			s.lowered = s.reader.AppendLowered(s.lowered[:0])
+			s.gauge.measure(s.lowered, &found[i])
 		}
 	}
 	s.gauge.finish()
@@ -119,8 +120,7 @@ func (s correlatedGapSolver) measure(shot *noise.Shot, gap *float64) {
 	s.apply()
 	var isSolved bool
 	if s.again, isSolved = s.observing.matcher.matchAndStay(defects, moved); isSolved && s.flipsOf(s.again) == s.flipsOf(shot.Errors) {
-		s.observing.reader.FinishLists()
-		s.lowered = append(memory.Reserve(s.lowered[:0], len(s.observing.reader.Lowered)+len(s.discounts)), s.observing.reader.Lowered...)
+		s.lowered = memory.Reserve(s.observing.reader.AppendLowered(s.lowered[:0]), len(s.discounts))
 		for _, d := range s.discounts {
 			if s.isObserved(d.edge) {
 				s.lowered = append(s.lowered, d.edge)

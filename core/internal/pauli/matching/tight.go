@@ -4,23 +4,23 @@ import "qpeel/core/internal/support/memory"
 
 // isTight reports whether a logical costs just the bound, which spares most shots their last tree. It goes depth first along
 // the edges that lose nothing against the distances. A path that enters a region must go on from that region's mate.
-func (b *bounds) isTight(bit int32, bound int32) bool {
+func (b *bounds) isTight(bit int32, bound int64) bool {
 	m, lane := b.m, b.lane&(lanes-1)
+	distances, reach, placeOf, costs := memory.Trust(b.distances), memory.Trust(b.reach), memory.Trust(b.placeOf), memory.Trust(b.costs)
 	b.trail, b.walks = b.trail[:0], b.walks+1
 	for side := range b.count {
-		if node := m.graph.boundary + side; side&bit != 0 && b.places[b.placeOf[node]].Distance[lane] == bound {
+		if node := m.graph.boundary + side; side&bit != 0 && b.distanceOf(node) == bound {
 			b.trail = memory.Append(b.trail, turning{node, b.start[node]})
 		}
 	}
 	for len(b.trail) > 0 {
 		last := &b.trail[len(b.trail)-1]
-		here, next := &b.places[b.placeOf[last.node]], int32(none)
-		distance, reach := int64(here.Distance[lane]), int64(here.Reach[lane])
-		for end := b.start[last.node+1]; last.arc < end && next == none; last.arc++ {
-			a := b.arcs[last.arc]
-			there, cost := &b.places[b.placeOf[a.To]], int64(b.costs[a.Edge][lane])
-			if int64(there.Distance[lane])+cost-reach-int64(there.Reach[lane]) == distance && b.walked[a.To] != b.walks && cost != neverCost {
-				next = a.To
+		wanted, next := b.distanceOf(last.node)+b.reach[last.node], int32(none)
+		for i, a := range b.arcs[last.arc:b.start[last.node+1]] {
+			there, cost := int64(distances.At(*placeOf.At(a.To))[lane]), int64(costs.At(a.Edge)[lane])
+			if there+cost-*reach.At(a.To) == wanted && b.walked[a.To] != b.walks && cost != neverCost {
+				next, last.arc = a.To, last.arc+int32(i)+1
+				break
 			}
 		}
 		switch {

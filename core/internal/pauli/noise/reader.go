@@ -183,6 +183,15 @@ func (r *Reader) FinishLists() {
 	r.Lowered, r.Free, r.erased = append(r.Lowered, free[before:count]...), free[:count], r.erased[:0]
 }
 
+// AppendLowered is faster than FinishLists, but may list an error several times.
+func (r *Reader) AppendLowered(list []int32) []int32 {
+	list = append(memory.Reserve(list, len(r.Lowered)+len(digest{})*len(r.erased)), r.Lowered...)
+	for i := range r.erased {
+		list = append(list, r.erased[i][0], r.erased[i][1], r.erased[i][2], r.erased[i][3])
+	}
+	return list
+}
+
 // Hint makes some errors cheaper, until the next shot. It uses up the hints.
 func (r *Reader) Hint(hints []Effect) {
 	costs, usual := r.Costs, memory.Trust(r.table.Costs)

@@ -18,6 +18,8 @@ import (
 // Plan is a model in terms of its conserved parities. Any number of goroutines may share one.
 type Plan struct {
 	parities int
+	// No event from flippingEvents on flips one.
+	flippingEvents int32
 	// flips lists the parities that each event flips, hints the errors that it makes possible, and columns their parities.
 	flips, hints, columns sparse.Lists
 }
@@ -44,6 +46,9 @@ func NewPlan(model *noise.Model, stop *interrupt.Line) *Plan {
 	}
 	for event := range int32(model.Flips.Len()) {
 		p.flips.AddList(image(model.Flips.Of(event)))
+		if len(p.flips.Of(event)) > 0 {
+			p.flippingEvents = event + 1
+		}
 		for i, j := range model.Hints.Of(event) {
 			if model.HintRates[int(model.Hints.Start[event])+i] > 0 && len(p.columns.Of(j)) > 0 {
 				p.hints.Add(j)
@@ -73,7 +78,9 @@ func (p *Plan) NewChecker(stop *interrupt.Line) *Checker {
 // IsPossible takes a shot's events.
 func (c *Checker) IsPossible(events []int32) bool {
 	for _, event := range events {
-		c.odd.add(c.plan.flips.Of(event))
+		if event < c.plan.flippingEvents {
+			c.odd.add(c.plan.flips.Of(event))
+		}
 	}
 	odd := c.odd.take()
 	if len(odd) == 0 {

@@ -65,7 +65,7 @@ func surprisesAVX2(dst *float32, priors *float32, messages *float32, count int)
 func correlateAVX2(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
 
 //go:noescape
-func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+func relaxAVX2(distances *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 
 //go:noescape
 func pruneAVX2(erased *uint64, start *int32, index *int32, count int, pruned *uint64)
@@ -131,7 +131,7 @@ func surprisesAVX512(dst *float32, priors *float32, messages *float32, count int
 func correlateAVX512(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
 
 //go:noescape
-func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+func relaxAVX512(distances *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 
 //go:noescape
 func pruneAVX512(erased *uint64, start *int32, index *int32, count int, pruned *uint64)

@@ -4000,16 +4000,15 @@ GLOBL constant91<>(SB), RODATA|NOPTR, $4
 DATA constant92<>+0(SB)/4, $0x3f4ccccd
 GLOBL constant92<>(SB), RODATA|NOPTR, $4
 
-// func relaxAVX2(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+// func relaxAVX2(distances *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 // Requires: AVX, AVX2, BMI
 TEXT ·relaxAVX2(SB), NOSPLIT, $0-56
-	MOVQ         places+0(FP), AX
+	MOVQ         distances+0(FP), AX
 	MOVQ         costs+8(FP), CX
 	MOVQ         arcs+24(FP), DX
 	MOVQ         isDue+32(FP), BX
 	MOVQ         from+40(FP), SI
 	VBROADCASTSS constant74<>+0(SB), Y0
-	VBROADCASTSS constant74<>+0(SB), Y1
 	JMP          scan94
 
 skip93:
@@ -4020,8 +4019,8 @@ scan94:
 	JGE       done96
 	CMPB      (BX)(SI*1), $0x00
 	JNE       due97
-	VPCMPEQB  (BX)(SI*1), Y1, Y2
-	VPMOVMSKB Y2, DI
+	VPCMPEQB  (BX)(SI*1), Y0, Y1
+	VPMOVMSKB Y1, DI
 	XORL      $0xffffffff, DI
 	JZ        skip93
 	TZCNTQ    DI, DI
@@ -4034,38 +4033,30 @@ due97:
 	MOVB    $0x00, (BX)(SI*1)
 	MOVLQZX (R8)(SI*4), DI
 	MOVLQZX 4(R8)(SI*4), R8
-	IMUL3Q  $0x00000080, SI, R9
+	IMUL3Q  $0x00000040, SI, R9
 	INCQ    SI
 	CMPQ    DI, R8
 	JEQ     scan94
-	VMOVDQU (AX)(R9*1), Y2
-	VMOVDQU 32(AX)(R9*1), Y3
-	VPSUBD  64(AX)(R9*1), Y0, Y4
-	VPSUBD  96(AX)(R9*1), Y0, Y5
+	VMOVDQU (AX)(R9*1), Y1
+	VMOVDQU 32(AX)(R9*1), Y2
 
 arc95:
 	MOVLQZX (DX)(DI*8), R9
 	MOVLQZX 4(DX)(DI*8), R11
 	SHLQ    $0x06, R11
-	IMUL3Q  $0x00000080, R9, R10
-	VPADDD  (CX)(R11*1), Y4, Y6
-	VPADDD  32(CX)(R11*1), Y5, Y7
-	VPSUBD  64(AX)(R10*1), Y6, Y6
-	VPSUBD  96(AX)(R10*1), Y7, Y7
-	VMOVDQU (AX)(R10*1), Y8
-	VMOVDQU 32(AX)(R10*1), Y9
-	VPMAXSD Y0, Y6, Y6
-	VPMAXSD Y0, Y7, Y7
-	VPADDD  Y2, Y6, Y6
-	VPADDD  Y3, Y7, Y7
-	VPMINUD Y8, Y6, Y6
-	VPMINUD Y9, Y7, Y7
-	VMOVDQU Y6, (AX)(R10*1)
-	VMOVDQU Y7, 32(AX)(R10*1)
-	VPSUBD  Y8, Y6, Y6
-	VPSUBD  Y9, Y7, Y7
-	VPOR    Y6, Y7, Y6
-	VPTEST  Y6, Y6
+	IMUL3Q  $0x00000040, R9, R10
+	VMOVDQU (AX)(R10*1), Y3
+	VMOVDQU 32(AX)(R10*1), Y4
+	VPADDD  (CX)(R11*1), Y1, Y5
+	VPADDD  32(CX)(R11*1), Y2, Y6
+	VPMINUD Y3, Y5, Y5
+	VPMINUD Y4, Y6, Y6
+	VMOVDQU Y5, (AX)(R10*1)
+	VMOVDQU Y6, 32(AX)(R10*1)
+	VPSUBD  Y3, Y5, Y3
+	VPSUBD  Y4, Y6, Y4
+	VPOR    Y3, Y4, Y3
+	VPTEST  Y3, Y3
 	SETNE   R10
 	ORB     R10, (BX)(R9*1)
 	INCQ    DI
@@ -6550,16 +6541,15 @@ edgeDone176:
 	VZEROUPPER
 	RET
 
-// func relaxAVX512(places *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
+// func relaxAVX512(distances *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 // Requires: AVX, AVX2, AVX512F, BMI
 TEXT ·relaxAVX512(SB), NOSPLIT, $0-56
-	MOVQ         places+0(FP), AX
+	MOVQ         distances+0(FP), AX
 	MOVQ         costs+8(FP), CX
 	MOVQ         arcs+24(FP), DX
 	MOVQ         isDue+32(FP), BX
 	MOVQ         from+40(FP), SI
-	VBROADCASTSS constant74<>+0(SB), Z0
-	VBROADCASTSS constant74<>+0(SB), Y1
+	VBROADCASTSS constant74<>+0(SB), Y0
 	JMP          scan180
 
 skip179:
@@ -6570,8 +6560,8 @@ scan180:
 	JGE       done182
 	CMPB      (BX)(SI*1), $0x00
 	JNE       due183
-	VPCMPEQB  (BX)(SI*1), Y1, Y2
-	VPMOVMSKB Y2, DI
+	VPCMPEQB  (BX)(SI*1), Y0, Y1
+	VPMOVMSKB Y1, DI
 	XORL      $0xffffffff, DI
 	JZ        skip179
 	TZCNTQ    DI, DI
@@ -6584,27 +6574,22 @@ due183:
 	MOVB      $0x00, (BX)(SI*1)
 	MOVLQZX   (R8)(SI*4), DI
 	MOVLQZX   4(R8)(SI*4), R8
-	IMUL3Q    $0x00000080, SI, R9
+	IMUL3Q    $0x00000040, SI, R9
 	INCQ      SI
 	CMPQ      DI, R8
 	JEQ       scan180
-	VMOVDQU64 (AX)(R9*1), Z2
-	VPSUBD    64(AX)(R9*1), Z0, Z3
+	VMOVDQU64 (AX)(R9*1), Z1
 
 arc181:
 	MOVLQZX   (DX)(DI*8), R9
 	MOVLQZX   4(DX)(DI*8), R11
 	SHLQ      $0x06, R11
-	IMUL3Q    $0x00000080, R9, R10
-	VPADDD    (CX)(R11*1), Z3, Z4
-	VPSUBD    64(AX)(R10*1), Z4, Z4
-	VMOVDQU64 (AX)(R10*1), Z5
-	VPMAXSD   Z0, Z4, Z4
-	VPADDD    Z2, Z4, Z4
-	VPMINUD   Z5, Z4, Z4
-	VMOVDQU64 Z4, (AX)(R10*1)
-	VPSUBD    Z5, Z4, Z4
-	VPTESTMD  Z4, Z4, K1
+	IMUL3Q    $0x00000040, R9, R10
+	VMOVDQU64 (AX)(R10*1), Z2
+	VPADDD    (CX)(R11*1), Z1, Z3
+	VPMINUD   Z2, Z3, Z3
+	VMOVDQU64 Z3, (AX)(R10*1)
+	VPCMPUD   $0x04, Z3, Z2, K1
 	KORTESTW  K1, K1
 	SETNE     R10
 	ORB       R10, (BX)(R9*1)

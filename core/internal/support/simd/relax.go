@@ -3,12 +3,6 @@ package simd
 // Lengths holds a cost for each of 16 shots, from 0 to MaxInt32.
 type Lengths [16]int32
 
-// Place is a node in a search for shortest paths. So much of each of its edges as it reaches is free, up to MostReach.
-type Place struct{ Distance, Reach Lengths }
-
-// MostReach keeps a cost less two reaches in range.
-const MostReach = 1 << 30
-
 // Arc is an edge as one of its ends sees it.
 type Arc struct{ To, Edge int32 }
 
@@ -23,9 +17,9 @@ const DuePadding = 32
 
 // Relax goes once through the nodes from one up to end. From each that is due it shortens the way to the neighbours, and makes
 // due those that come nearer in any lane.
-func Relax(places []Place, costs []Lengths, arcs Arcs, isDue []uint8, from, end int) {
+func Relax(distances, costs []Lengths, arcs Arcs, isDue []uint8, from, end int) {
 	if len(arcs.All) > 0 && active() >= AVX2 {
-		either(relaxAVX2, relaxAVX512)(&places[0].Distance[0], &costs[0][0], first(arcs.Start), &arcs.All[0].To,
+		either(relaxAVX2, relaxAVX512)(&distances[0][0], &costs[0][0], first(arcs.Start), &arcs.All[0].To,
 			first(isDue[:end+DuePadding]), from, end)
 		return
 	}
@@ -34,12 +28,12 @@ func Relax(places []Place, costs []Lengths, arcs Arcs, isDue []uint8, from, end 
 			continue
 		}
 		isDue[node] = 0
-		here := &places[node]
+		here := &distances[node]
 		for _, a := range arcs.All[arcs.Start[node]:arcs.Start[node+1]] {
-			there, cost, gains := &places[a.To], &costs[a.Edge], uint32(0)
-			for lane, before := range &there.Distance {
-				now := min(uint32(before), uint32(max(cost[lane]-here.Reach[lane]-there.Reach[lane], 0))+uint32(here.Distance[lane]))
-				there.Distance[lane], gains = int32(now), gains|(now^uint32(before))
+			there, cost, gains := &distances[a.To], &costs[a.Edge], uint32(0)
+			for lane, before := range there {
+				now := min(uint32(before), uint32(cost[lane])+uint32(here[lane]))
+				there[lane], gains = int32(now), gains|(now^uint32(before))
 			}
 			if gains != 0 {
 				isDue[a.To] = 1

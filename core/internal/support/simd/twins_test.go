@@ -135,13 +135,13 @@ func TestOrRowsEqualsItsTwin(t *testing.T) {
 func TestRelaxEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
 		rng, h := testcode.Rand(1), rowsOfWeight(9)
-		arcs, places, costs, isDue := simd.Arcs{Start: h.Start}, make([]simd.Place, 70), make([]simd.Lengths, 100), make([]uint8, 70+simd.DuePadding)
+		arcs, places, costs, isDue := simd.Arcs{Start: h.Start}, make([]simd.Lengths, 70), make([]simd.Lengths, 100), make([]uint8, 70+simd.DuePadding)
 		for _, edge := range h.Index {
 			arcs.All = append(arcs.All, simd.Arc{To: rng.Int32N(35), Edge: edge})
 		}
 		for lane := range 16 {
 			for i := range places {
-				places[i].Distance[lane], places[i].Reach[lane] = math.MaxInt32>>rng.IntN(4), simd.MostReach>>rng.IntN(20)
+				places[i][lane] = math.MaxInt32 >> rng.IntN(4)
 			}
 			for i := range costs {
 				costs[i][lane] = math.MaxInt32 >> rng.IntN(9)

@@ -6,9 +6,9 @@ import (
 )
 
 func relax(s isa) {
-	s.begin("relax", "func(places, costs, start, arcs *int32, isDue *uint8, from, end int)")
-	places, costs, arcs, isDue := argument("places"), argument("costs"), argument("arcs"), argument("isDue")
-	node, zero, none := argument("from"), s.constant(0), avx2.constant(0)[0]
+	s.begin("relax", "func(distances, costs, start, arcs *int32, isDue *uint8, from, end int)")
+	distances, costs, arcs, isDue := argument("distances"), argument("costs"), argument("arcs"), argument("isDue")
+	node, none := argument("from"), avx2.constant(0)[0]
 	end, _ := Param("end").Resolve()
 	skip, scan, arc, done := newLabel("skip"), newLabel("scan"), newLabel("arc"), newLabel("done")
 	JMP(LabelRef(scan))
@@ -35,21 +35,27 @@ func relax(s isa) {
 	MOVB(U8(0), Mem{Base: isDue, Index: node, Scale: 1})
 	MOVLQZX(Mem{Base: start, Index: node, Scale: 4}, at)
 	MOVLQZX(Mem{Base: start, Index: node, Scale: 4, Disp: 4}, last)
-	IMUL3Q(U32(2*planeBytes), node, own)
+	IMUL3Q(U32(planeBytes), node, own)
 	INCQ(node)
 	CMPQ(at, last)
 	JEQ(LabelRef(scan))
-	distance, unreached := s.load(s.at(places, own)), s.apply(VPSUBD, zero, s.planeAt(places, own, 1))
+	distance := s.load(s.at(distances, own))
 	Label(arc)
 	to, there, edge, hasGained := GP64(), GP64(), GP64(), GP8()
 	MOVLQZX(Mem{Base: arcs, Index: at, Scale: 8}, to)
 	MOVLQZX(Mem{Base: arcs, Index: at, Scale: 8, Disp: 4}, edge)
 	SHLQ(U8(planeShift), edge)
-	IMUL3Q(U32(2*planeBytes), to, there)
-	left, before := s.apply(VPSUBD, s.apply(VPADDD, unreached, s.at(costs, edge)), s.planeAt(places, there, 1)), s.load(s.at(places, there))
-	now := s.apply(VPMINUD, s.apply(VPADDD, s.apply(VPMAXSD, left, zero), distance), before)
-	s.store(now, s.at(places, there))
-	s.test(s.apply(VPSUBD, now, before))
+	IMUL3Q(U32(planeBytes), to, there)
+	before := s.load(s.at(distances, there))
+	now := s.apply(VPMINUD, s.apply(VPADDD, distance, s.at(costs, edge)), before)
+	s.store(now, s.at(distances, there))
+	if s == avx512 {
+		differs := K()
+		VPCMPUD(U8(4), now[0], before[0], differs)
+		KORTESTW(differs, differs)
+	} else {
+		s.test(s.apply(VPSUBD, now, before))
+	}
 	SETNE(hasGained)
 	ORB(hasGained, Mem{Base: isDue, Index: to, Scale: 1})
 	INCQ(at)
