@@ -54,6 +54,16 @@ def test_a_bicycle_memory_reaches_the_best_rate(basis):
     assert abs(wrong.sum() - chances.sum()) < 4 * np.sqrt((chances * (1 - chances)).sum())
 
 
+@pytest.mark.parametrize("share", [1, 0.98])
+def test_a_crowded_block_is_peeled_for_longer_and_gives_the_answers_of_single_shots(share):
+    plain = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 4, schedule="bicycle")
+    circuit = qpeel.add_erasure_noise(plain, 0.045, joint=True, erasure_fraction=share)
+    decoder, (events, flips) = CircuitDecoder.from_circuit(circuit, threads=1), sample(circuit, 512)
+    predictions = decoder.decode_batch(events).predictions
+    assert 0.02 < (predictions != flips).any(axis=1).mean() < 0.7
+    assert np.array_equal([decoder.decode(shot) for shot in events], predictions)
+
+
 def test_the_mixed_circuit_is_no_worse_than_herald_aware_bposd(shared):
     circuit = stim.Circuit.from_file(shared / "circuits" / "surface_d5_mixed.stim")
     events, flips = sample(circuit, 2000)

@@ -97,6 +97,35 @@ func TestLanesGetTheLeastSolution(t *testing.T) {
 	}
 }
 
+func TestWhatIsLearntLetsPeelingAloneFindTheLeastSolution(t *testing.T) {
+	_, h := testcode.Product(testcode.Regular(testcode.Rand(1), 24))
+	const count = 64 * simd.Wide
+	shots, lanes := sample(h, []float64{0.3}, count), peel.NewLanes(h, simd.Wide)
+	solver := lockstep.NewSolver(h, lanes, nil)
+	syndromes, erasures := gf2.Rows{Bits: h.Checks()}, gf2.Rows{Bits: h.Variables()}
+	for _, s := range shots {
+		syndromes.Data, erasures.Data = append(syndromes.Data, s.syndrome...), append(erasures.Data, s.erasure...)
+	}
+	values := gf2.Rows{Bits: h.Variables(), Data: make([]byte, count*h.Variables())}
+	var stuck [2]simd.Mask
+	for turn := range stuck {
+		require.NoError(t, lanes.Syndrome.Load(syndromes, 0, count))
+		require.NoError(t, lanes.Erased.Load(erasures, 0, count))
+		solver.Prune()
+		lanes.Begin()
+		unsatisfied, violated := lanes.PeelAndSettle(nil)
+		lanes.Value.Store(values, 0, count)
+		for lane, s := range shots {
+			if require.False(t, violated.Has(lane) && s.least != nil); !unsatisfied.Has(lane) && !violated.Has(lane) {
+				require.Equal(t, s.least, values.Row(lane))
+			}
+		}
+		stuck[turn] = unsatisfied.AndNot(violated)
+		solver.Solve(stuck[turn])
+	}
+	require.Less(t, stuck[1].Count(), stuck[0].Count()*3/4)
+}
+
 func TestLostLogicalsAgreeWithRanks(t *testing.T) {
 	counted := map[string]int{}
 	for name, c := range cases() {

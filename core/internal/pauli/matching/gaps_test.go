@@ -3,6 +3,7 @@ package matching_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -107,20 +108,23 @@ func sheet(width, height int) (rows [][]int32, edges int) {
 
 // Only many defects make blossoms in blossoms, which the last tree must open.
 func TestAGapIsThatOfMatchingAgainWithTheObservableAsACheck(t *testing.T) {
-	rng, found := testcode.Rand(5), []float64{0}
+	rng := testcode.Rand(5)
 	for trial := range 600 {
 		rows, edges := sheet(2+rng.IntN(14), 1+rng.IntN(14))
 		left, rates := int32(len(rows)-1), randomRates(rng, edges)
 		model, closed := testcode.ErasureModel(testcode.FromRows(edges, rows[:left]), rates), testcode.ErasureModel(testcode.FromRows(edges, rows), rates)
 		model.Observables = testcode.FromRows(edges, rows[left:])
-		solver, _ := solverWithGaps(t, model, trial%2 == 1)
+		solver, plain := solverWithGaps(t, model, trial%2 == 1)
 		graph, err := matching.NewGraph(closed)
 		require.NoError(t, err)
 		again := graph.NewSolver(nil)
-		for range 10 {
+		// Some batches fill the gauge's lanes twice over.
+		var batch []noise.Shot
+		var wanted []float64
+		for range 1 + trial%37 {
 			defects, erased := testcode.Ones(testcode.Bits(rng, int(left), 0.6*rng.Float64())), testcode.Bits(rng, edges, 0.1*float64(rng.IntN(2)))
 			shots, costs := testcode.NoisyShot(model, defects, erased)
-			if solver.Solve(shots, found); !shots[0].IsSolved {
+			if plain.Solve(shots); !shots[0].IsSolved {
 				continue
 			}
 			own := testcode.CostOf(t, model, costs, defects, shots[0])
@@ -129,9 +133,12 @@ func TestAGapIsThatOfMatchingAgainWithTheObservableAsACheck(t *testing.T) {
 			}
 			other, _ := testcode.NoisyShot(closed, defects, erased)
 			again.Solve(other)
-			require.Equal(t, []float64{gapBetween(own, testcode.CostOf(t, closed, costs, defects, other[0]))}, found, "trial %d", trial)
+			batch, wanted = append(batch, shots[0]), append(wanted, gapBetween(own, testcode.CostOf(t, closed, costs, defects, other[0])))
 		}
+		found := make([]float64, len(batch)+1)
+		solver.Solve(batch, found[1:])
+		require.True(t, slices.Equal(wanted, found[1:]), "trial %d: %v, not %v", trial, found[1:], wanted)
 		shots, _ := testcode.NoisyShot(model, []int32{0, left - 1}, make([]byte, edges))
-		require.Zero(t, testing.AllocsPerRun(1, func() { solver.Solve(shots, found) }))
+		require.Zero(t, testing.AllocsPerRun(1, func() { solver.Solve(shots, found[:1]) }))
 	}
 }

@@ -46,6 +46,15 @@ func TestThinEqualsItsTwin(t *testing.T) {
 	})
 }
 
+func TestPruneEqualsItsTwin(t *testing.T) {
+	requireTwins(t, func() any {
+		var h simd.Sparse
+		h.Start, h.Index = testcode.Random(testcode.Rand(1), 100, 70, 6, 9).Transposed().Rows()
+		shots := simd.Shots{Width: simd.Wide, Erased: randomWords(1, 800)}
+		return []any{simd.Prune(&shots, h), shots}
+	})
+}
+
 func TestMarkWordsEqualsItsTwin(t *testing.T) {
 	requireTwins(t, func() any {
 		words, marks, chosen := randomWords(1, 320), make([]uint64, 5), simd.Mask{1, 3, 0, 1 << 63, 6, 1 << 32, 7, 1}
