@@ -74,7 +74,7 @@ func (r *Reader) ReadCosts(events []int32) {
 func (r *Reader) ReadDefects(events []int32) {
 	t, defects := r.table, r.Defects[:0]
 	for _, event := range events {
-		if event >= t.flippingEvents {
+		if event >= t.FlippingEvents {
 			continue
 		}
 		for i := t.start[event]; i < t.start[event+1] && t.effects[i].Cost == flipsCheck; i++ {

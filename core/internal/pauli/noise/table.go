@@ -14,8 +14,8 @@ type Table struct {
 	Costs []Cost
 
 	alwaysFree int
-	// No event from flippingEvents on flips a check.
-	flippingEvents int32
+	// No event from FlippingEvents on flips a check.
+	FlippingEvents int32
 	start          []int32
 	// effects has room for a whole run past its end.
 	effects []Effect
@@ -59,7 +59,7 @@ func NewTable(model *Model) *Table {
 	}
 	for event := range int32(model.Flips.Len()) {
 		for _, check := range model.Flips.Of(event) {
-			t.effects, t.flippingEvents = append(t.effects, Effect{check, flipsCheck}), event+1
+			t.effects, t.FlippingEvents = append(t.effects, Effect{check, flipsCheck}), event+1
 		}
 		for i, j := range model.Hints.Of(event) {
 			if rate := model.HintRates[int(model.Hints.Start[event])+i]; rate > 0 {
@@ -93,7 +93,7 @@ func (t *Table) digestEvents() {
 
 // Counting returns the same table with one cost for every error that can happen, and none for one that is hinted at.
 func (t *Table) Counting() *Table {
-	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), flippingEvents: t.flippingEvents, start: t.start, effects: memory.Make[Effect](len(t.effects) + run)[:len(t.effects)]}
+	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), FlippingEvents: t.FlippingEvents, start: t.start, effects: memory.Make[Effect](len(t.effects) + run)[:len(t.effects)]}
 	for j, cost := range t.Costs {
 		switch cost {
 		case 0:

@@ -10,11 +10,9 @@ const usualPasses, guessingPasses = 16, 2
 
 // Plan is a model made ready for the search. Any number of goroutines may share one.
 type Plan struct {
-	whole   *matrix
-	windows []window
-	lookup  lookup
-	// No event from flippingEvents on flips a check.
-	flippingEvents     int32
+	whole              *matrix
+	windows            []window
+	lookup             lookup
 	effort, mostPasses int
 	// other is nil, or guesses the errors of the other basis. Its column j is event firstHint+j here.
 	other     *Plan
@@ -28,11 +26,6 @@ func NewPlan(model *noise.Model, effort int, stop *interrupt.Line) *Plan {
 		flips = model.FlipLabels()
 	}
 	p := &Plan{whole: newMatrix(model, flips), windows: cutWindows(model, flips, stop), effort: effort, mostPasses: usualPasses}
-	for event := range int32(model.Flips.Len()) {
-		if len(model.Flips.Of(event)) > 0 {
-			p.flippingEvents = event + 1
-		}
-	}
 	if len(p.windows) == 0 {
 		p.lookup = newLookup(p.whole)
 	}

@@ -12,7 +12,7 @@ func (s *solver) sort(j *job) {
 		if j.sorted = append(memory.Reserve(j.sorted[:0], len(j.events)), j.events...); !slices.IsSorted(j.sorted) {
 			slices.Sort(j.sorted)
 		}
-		count, _ := slices.BinarySearch(j.sorted, s.flippingEvents)
+		count, _ := slices.BinarySearch(j.sorted, s.whole.table.FlippingEvents)
 		j.flipping = j.sorted[:count]
 	}
 }
