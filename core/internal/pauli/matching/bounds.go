@@ -58,7 +58,7 @@ type cut struct {
 }
 
 func newBounds(m *matcher, s *sides) *bounds {
-	b := &bounds{crossing: newCrossing(m, s), usual: m.graph.table.Costs, isDue: memory.Make[uint8](len(s.placeOf) + simd.DuePadding)}
+	b := &bounds{crossing: newCrossing(m, s), usual: m.graph.table.Costs, isDue: memory.Make[uint8](len(s.placeOf) + int(s.count) + simd.DuePadding)}
 	b.walked = memory.Make[int64](len(s.placeOf))
 	for edge, cost := range b.usual {
 		for lane := range lanes {
@@ -145,8 +145,8 @@ func (b *bounds) spreadFromGoal(bit int32) bool {
 	}
 	clear(b.isDue)
 	for side := range b.count {
-		if place := b.placeOf[b.m.graph.boundary+side]; side&bit == 0 {
-			b.distances[place], b.isDue[place] = simd.Lengths{}, 1
+		if source, place := b.sources[side], b.placeOf[b.m.graph.boundary+side]; side&bit == 0 {
+			b.distances[source], b.distances[place], b.isDue[source] = simd.Lengths{}, simd.Lengths{}, 1
 		}
 	}
 	// Each level is settled before the next is begun, or else all beyond a late gain would have to be done again.

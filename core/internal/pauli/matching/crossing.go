@@ -57,7 +57,7 @@ const (
 func newCrossing(m *matcher, s *sides) crossing {
 	nodes := len(s.start) - 1
 	return crossing{
-		sides: s, m: m, costs: memory.Aligned[simd.Lengths](len(s.of)), distances: memory.Aligned[simd.Lengths](nodes), reach: memory.Make[int64](nodes),
+		sides: s, m: m, costs: memory.Aligned[simd.Lengths](len(s.of)), distances: memory.Aligned[simd.Lengths](nodes + int(s.count)), reach: memory.Make[int64](nodes),
 		arrival: memory.Filled[int64](nil, nodes, endless), passed: memory.Filled[int64](nil, nodes, endless),
 		isWatched: memory.Make[bool](nodes), spots: memory.Make[spot](nodes), ready: memory.Make[int32](nodes + 1),
 	}

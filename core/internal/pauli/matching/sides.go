@@ -18,9 +18,10 @@ type sides struct {
 	start []int32
 	arcs  []arc
 	// sorted is the same graph with each node at its place, by its distance from side 0. levels has where each distance starts, and the end.
-	sorted  simd.Arcs
-	placeOf []int32
-	levels  []int
+	// No path goes on from a side that it has come to, so each has its place after all levels, and another in sources.
+	sorted           simd.Arcs
+	placeOf, sources []int32
+	levels           []int
 	// stride is about the cost of a cheap edge.
 	stride int64
 }
@@ -101,11 +102,18 @@ func (s *sides) sortNodes(firstSide int32) {
 			for end := len(order); next < end; next++ {
 				for _, a := range s.arcsOf(order[next]) {
 					visit(a.To)
-					s.sorted.All = memory.Append(s.sorted.All, arc{To: s.placeOf[a.To], Edge: a.Edge})
+					to := s.placeOf[a.To]
+					if a.To >= firstSide {
+						to = a.To + s.count
+					}
+					s.sorted.All = memory.Append(s.sorted.All, arc{To: to, Edge: a.Edge})
 				}
 				s.sorted.Start = memory.Append(s.sorted.Start, int32(len(s.sorted.All)))
 			}
 		}
+	}
+	for side := firstSide; side < nodes; side++ {
+		s.sources, s.placeOf[side] = memory.Append(s.sources, s.placeOf[side]), side+s.count
 	}
 }
 
