@@ -1,7 +1,9 @@
 package decode
 
 import (
+	"bytes"
 	"errors"
+	"unsafe"
 
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
@@ -142,7 +144,11 @@ func (r *results) storeLanes(w *pipeline.Workspace, first, count int) {
 
 func (r *results) store(planes *gf2.Planes, to gf2.Rows, first, count int) {
 	planes.Store(to, first, count)
-	for i, status := range r.status[first : first+count] {
+	statuses := r.status[first : first+count]
+	if bytes.Count(unsafe.Slice((*byte)(&statuses[0]), count), []byte{byte(Solved)}) == count { // far faster than the loop
+		return
+	}
+	for i, status := range statuses {
 		if status != Solved {
 			clear(to.Row(first + i))
 		}

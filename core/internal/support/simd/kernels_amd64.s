@@ -2335,130 +2335,149 @@ TEXT ·toPlanesAVX2(SB), NOSPLIT, $128-40
 	MOVQ         $0x00000040, SI
 
 repeat60:
+	MOVQ       ahead+24(FP), DI
+	CMPQ       DI, $0x00
+	JE         fetched61
 	PREFETCHT1 (AX)
 	PREFETCHT1 64(AX)
 	ADDQ       $0x00000080, AX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y3
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y4
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y5
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y6
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y7
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y8
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y9
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    (CX), Y10
-	ADDQ       DX, CX
-	VPSRLQ     $0x01, Y3, Y11
-	VPXOR      Y4, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y4, Y4
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y3, Y3
-	VPSRLQ     $0x01, Y5, Y11
-	VPXOR      Y6, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y6, Y6
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSRLQ     $0x01, Y7, Y11
-	VPXOR      Y8, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y8, Y8
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y7, Y7
-	VPSRLQ     $0x01, Y9, Y11
-	VPXOR      Y10, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y10, Y10
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y9, Y9
-	VPSRLQ     $0x02, Y3, Y11
-	VPXOR      Y5, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y3, Y3
-	VPSRLQ     $0x02, Y4, Y11
-	VPXOR      Y6, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y6, Y6
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y4, Y4
-	VPSRLQ     $0x02, Y7, Y11
-	VPXOR      Y9, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y9, Y9
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y7, Y7
-	VPSRLQ     $0x02, Y8, Y11
-	VPXOR      Y10, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y10, Y10
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y8, Y8
-	VPSRLQ     $0x04, Y3, Y11
-	VPXOR      Y7, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y7, Y7
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y3, Y3
-	VPSRLQ     $0x04, Y4, Y11
-	VPXOR      Y8, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y8, Y8
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y4, Y4
-	VPSRLQ     $0x04, Y5, Y11
-	VPXOR      Y9, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y9, Y9
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSRLQ     $0x04, Y6, Y11
-	VPXOR      Y10, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y10, Y10
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y6, Y6
-	VMOVDQU    Y3, (BX)
-	VMOVDQU    Y4, 32(BX)
-	VMOVDQU    Y5, 64(BX)
-	VMOVDQU    Y6, 96(BX)
-	VMOVDQU    Y7, 128(BX)
-	VMOVDQU    Y8, 160(BX)
-	VMOVDQU    Y9, 192(BX)
-	VMOVDQU    Y10, 224(BX)
-	ADDQ       $0x00000100, BX
-	DECQ       SI
-	JNZ        repeat60
-	MOVQ       planes+0(FP), CX
-	MOVQ       scratch+32(FP), DX
-	MOVQ       $0x00000008, BX
+	MOVQ       CX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
 
-repeat61:
-	PREFETCHT1     (AX)
-	PREFETCHT1     64(AX)
-	PREFETCHT1     128(AX)
-	PREFETCHT1     192(AX)
-	PREFETCHT1     256(AX)
-	PREFETCHT1     320(AX)
-	PREFETCHT1     384(AX)
-	PREFETCHT1     448(AX)
-	ADDQ           $0x00000200, AX
+fetched61:
+	VMOVDQU (CX), Y3
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y4
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y5
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y6
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y7
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y8
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y9
+	ADDQ    DX, CX
+	VMOVDQU (CX), Y10
+	ADDQ    DX, CX
+	VPSRLQ  $0x01, Y3, Y11
+	VPXOR   Y4, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLQ  $0x01, Y5, Y11
+	VPXOR   Y6, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSRLQ  $0x01, Y7, Y11
+	VPXOR   Y8, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSRLQ  $0x01, Y9, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSRLQ  $0x02, Y3, Y11
+	VPXOR   Y5, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLQ  $0x02, Y4, Y11
+	VPXOR   Y6, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSRLQ  $0x02, Y7, Y11
+	VPXOR   Y9, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSRLQ  $0x02, Y8, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPSRLQ  $0x04, Y3, Y11
+	VPXOR   Y7, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLQ  $0x04, Y4, Y11
+	VPXOR   Y8, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSRLQ  $0x04, Y5, Y11
+	VPXOR   Y9, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSRLQ  $0x04, Y6, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VMOVDQU Y3, (BX)
+	VMOVDQU Y4, 32(BX)
+	VMOVDQU Y5, 64(BX)
+	VMOVDQU Y6, 96(BX)
+	VMOVDQU Y7, 128(BX)
+	VMOVDQU Y8, 160(BX)
+	VMOVDQU Y9, 192(BX)
+	VMOVDQU Y10, 224(BX)
+	ADDQ    $0x00000100, BX
+	DECQ    SI
+	JNZ     repeat60
+	MOVQ    planes+0(FP), CX
+	MOVQ    scratch+32(FP), DX
+	MOVQ    $0x00000008, BX
+
+repeat62:
+	MOVQ       ahead+24(FP), SI
+	CMPQ       SI, $0x00
+	JE         fetched63
+	PREFETCHT1 (AX)
+	PREFETCHT1 64(AX)
+	PREFETCHT1 128(AX)
+	PREFETCHT1 192(AX)
+	PREFETCHT1 256(AX)
+	PREFETCHT1 320(AX)
+	PREFETCHT1 384(AX)
+	PREFETCHT1 448(AX)
+	ADDQ       $0x00000200, AX
+
+fetched63:
 	VBROADCASTI128 2048(DX), Y0
 	VINSERTI128    $0x01, 6144(DX), Y0, Y0
 	VBROADCASTI128 2304(DX), Y1
@@ -2687,6 +2706,9 @@ repeat61:
 	VPUNPCKHQDQ    32(SP), Y0, Y0
 	VMOVDQU        Y1, 15360(CX)
 	VMOVDQU        Y0, 15872(CX)
+	MOVQ           ahead+24(FP), SI
+	CMPQ           SI, $0x00
+	JE             fetched64
 	PREFETCHT1     (AX)
 	PREFETCHT1     64(AX)
 	PREFETCHT1     128(AX)
@@ -2696,6 +2718,8 @@ repeat61:
 	PREFETCHT1     384(AX)
 	PREFETCHT1     448(AX)
 	ADDQ           $0x00000200, AX
+
+fetched64:
 	VBROADCASTI128 10240(DX), Y0
 	VINSERTI128    $0x01, 14336(DX), Y0, Y0
 	VBROADCASTI128 10496(DX), Y1
@@ -2927,7 +2951,7 @@ repeat61:
 	ADDQ           $0x20, DX
 	ADDQ           $0x40, CX
 	DECQ           BX
-	JNZ            repeat61
+	JNZ            repeat62
 	VZEROUPPER
 	RET
 
@@ -2941,16 +2965,21 @@ TEXT ·toRowsAVX2(SB), NOSPLIT, $128-40
 	MOVQ scratch+32(FP), DX
 	MOVQ $0x00000008, BX
 
-repeat62:
-	PREFETCHT1     (AX)
-	PREFETCHT1     64(AX)
-	PREFETCHT1     128(AX)
-	PREFETCHT1     192(AX)
-	PREFETCHT1     256(AX)
-	PREFETCHT1     320(AX)
-	PREFETCHT1     384(AX)
-	PREFETCHT1     448(AX)
-	ADDQ           $0x00000200, AX
+repeat65:
+	MOVQ       ahead+24(FP), SI
+	CMPQ       SI, $0x00
+	JE         fetched66
+	PREFETCHT1 (AX)
+	PREFETCHT1 64(AX)
+	PREFETCHT1 128(AX)
+	PREFETCHT1 192(AX)
+	PREFETCHT1 256(AX)
+	PREFETCHT1 320(AX)
+	PREFETCHT1 384(AX)
+	PREFETCHT1 448(AX)
+	ADDQ       $0x00000200, AX
+
+fetched66:
 	VBROADCASTI128 4096(CX), Y0
 	VINSERTI128    $0x01, 12288(CX), Y0, Y0
 	VBROADCASTI128 4608(CX), Y1
@@ -3179,6 +3208,9 @@ repeat62:
 	VPUNPCKHQDQ    32(SP), Y0, Y0
 	VMOVDQU        Y1, 7680(DX)
 	VMOVDQU        Y0, 7936(DX)
+	MOVQ           ahead+24(FP), SI
+	CMPQ           SI, $0x00
+	JE             fetched67
 	PREFETCHT1     (AX)
 	PREFETCHT1     64(AX)
 	PREFETCHT1     128(AX)
@@ -3188,6 +3220,8 @@ repeat62:
 	PREFETCHT1     384(AX)
 	PREFETCHT1     448(AX)
 	ADDQ           $0x00000200, AX
+
+fetched67:
 	VBROADCASTI128 4128(CX), Y0
 	VINSERTI128    $0x01, 12320(CX), Y0, Y0
 	VBROADCASTI128 4640(CX), Y1
@@ -3419,7 +3453,7 @@ repeat62:
 	ADDQ           $0x20, DX
 	ADDQ           $0x40, CX
 	DECQ           BX
-	JNZ            repeat62
+	JNZ            repeat65
 	MOVQ           rows+8(FP), CX
 	MOVQ           stride+16(FP), DX
 	MOVQ           scratch+32(FP), BX
@@ -3435,117 +3469,131 @@ repeat62:
 	IMUL3Q         $0x00000100, DX, SI
 	MOVQ           $0x00000040, SI
 
-repeat63:
+repeat68:
+	MOVQ       ahead+24(FP), DI
+	CMPQ       DI, $0x00
+	JE         fetched69
 	PREFETCHT1 (AX)
 	PREFETCHT1 64(AX)
 	ADDQ       $0x00000080, AX
-	VMOVDQU    (BX), Y3
-	VMOVDQU    32(BX), Y4
-	VMOVDQU    64(BX), Y5
-	VMOVDQU    96(BX), Y6
-	VMOVDQU    128(BX), Y7
-	VMOVDQU    160(BX), Y8
-	VMOVDQU    192(BX), Y9
-	VMOVDQU    224(BX), Y10
-	VPSRLQ     $0x01, Y3, Y11
-	VPXOR      Y4, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y4, Y4
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y3, Y3
-	VPSRLQ     $0x01, Y5, Y11
-	VPXOR      Y6, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y6, Y6
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSRLQ     $0x01, Y7, Y11
-	VPXOR      Y8, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y8, Y8
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y7, Y7
-	VPSRLQ     $0x01, Y9, Y11
-	VPXOR      Y10, Y11, Y11
-	VPAND      Y0, Y11, Y11
-	VPXOR      Y11, Y10, Y10
-	VPSLLQ     $0x01, Y11, Y11
-	VPXOR      Y11, Y9, Y9
-	VPSRLQ     $0x02, Y3, Y11
-	VPXOR      Y5, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y3, Y3
-	VPSRLQ     $0x02, Y4, Y11
-	VPXOR      Y6, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y6, Y6
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y4, Y4
-	VPSRLQ     $0x02, Y7, Y11
-	VPXOR      Y9, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y9, Y9
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y7, Y7
-	VPSRLQ     $0x02, Y8, Y11
-	VPXOR      Y10, Y11, Y11
-	VPAND      Y1, Y11, Y11
-	VPXOR      Y11, Y10, Y10
-	VPSLLQ     $0x02, Y11, Y11
-	VPXOR      Y11, Y8, Y8
-	VPSRLQ     $0x04, Y3, Y11
-	VPXOR      Y7, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y7, Y7
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y3, Y3
-	VPSRLQ     $0x04, Y4, Y11
-	VPXOR      Y8, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y8, Y8
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y4, Y4
-	VPSRLQ     $0x04, Y5, Y11
-	VPXOR      Y9, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y9, Y9
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSRLQ     $0x04, Y6, Y11
-	VPXOR      Y10, Y11, Y11
-	VPAND      Y2, Y11, Y11
-	VPXOR      Y11, Y10, Y10
-	VPSLLQ     $0x04, Y11, Y11
-	VPXOR      Y11, Y6, Y6
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y3, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y4, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y5, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y6, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y7, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y8, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y9, (CX)
-	ADDQ       DX, CX
-	PREFETCHT0 64(CX)
-	VMOVDQU    Y10, (CX)
-	ADDQ       DX, CX
-	ADDQ       $0x00000100, BX
-	DECQ       SI
-	JNZ        repeat63
+	MOVQ       CX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+	PREFETCHT0 64(DI)
+	ADDQ       DX, DI
+
+fetched69:
+	VMOVDQU (BX), Y3
+	VMOVDQU 32(BX), Y4
+	VMOVDQU 64(BX), Y5
+	VMOVDQU 96(BX), Y6
+	VMOVDQU 128(BX), Y7
+	VMOVDQU 160(BX), Y8
+	VMOVDQU 192(BX), Y9
+	VMOVDQU 224(BX), Y10
+	VPSRLQ  $0x01, Y3, Y11
+	VPXOR   Y4, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLQ  $0x01, Y5, Y11
+	VPXOR   Y6, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSRLQ  $0x01, Y7, Y11
+	VPXOR   Y8, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSRLQ  $0x01, Y9, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y0, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLQ  $0x01, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSRLQ  $0x02, Y3, Y11
+	VPXOR   Y5, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLQ  $0x02, Y4, Y11
+	VPXOR   Y6, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSRLQ  $0x02, Y7, Y11
+	VPXOR   Y9, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSRLQ  $0x02, Y8, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y1, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLQ  $0x02, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPSRLQ  $0x04, Y3, Y11
+	VPXOR   Y7, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y7, Y7
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y3, Y3
+	VPSRLQ  $0x04, Y4, Y11
+	VPXOR   Y8, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y8, Y8
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y4, Y4
+	VPSRLQ  $0x04, Y5, Y11
+	VPXOR   Y9, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y9, Y9
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y5, Y5
+	VPSRLQ  $0x04, Y6, Y11
+	VPXOR   Y10, Y11, Y11
+	VPAND   Y2, Y11, Y11
+	VPXOR   Y11, Y10, Y10
+	VPSLLQ  $0x04, Y11, Y11
+	VPXOR   Y11, Y6, Y6
+	VMOVDQU Y3, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y4, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y5, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y6, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y7, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y8, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y9, (CX)
+	ADDQ    DX, CX
+	VMOVDQU Y10, (CX)
+	ADDQ    DX, CX
+	ADDQ    $0x00000100, BX
+	DECQ    SI
+	JNZ     repeat68
 	VZEROUPPER
 	RET
 
@@ -3556,14 +3604,14 @@ TEXT ·broadcastAVX2(SB), NOSPLIT, $0-24
 	MOVQ src+8(FP), CX
 	MOVQ count+16(FP), DX
 
-repeat64:
+repeat70:
 	VBROADCASTSS (CX), Y0
 	VMOVDQU      Y0, (AX)
 	VMOVDQU      Y0, 32(AX)
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, AX
 	DECQ         DX
-	JNZ          repeat64
+	JNZ          repeat70
 	VZEROUPPER
 	RET
 
@@ -3583,7 +3631,7 @@ TEXT ·affectAVX2(SB), NOSPLIT, $0-32
 	VPMOVZXBD    X1, Y1
 	MOVQ         count+16(FP), BX
 
-repeat65:
+repeat71:
 	MOVLQZX      (CX), SI
 	MOVWQZX      (DX)(SI*2), SI
 	MOVLQZX      4(CX), DI
@@ -3603,7 +3651,7 @@ repeat65:
 	VMOVDQU      Y7, 32(AX)(DI*1)
 	ADDQ         $0x0c, CX
 	DECQ         BX
-	JNZ          repeat65
+	JNZ          repeat71
 	VZEROUPPER
 	RET
 
@@ -3616,17 +3664,17 @@ TEXT ·sumProductAVX2(SB), NOSPLIT, $0-64
 	MOVQ         index+24(FP), BX
 	MOVQ         nodes+32(FP), SI
 	MOVQ         scratch+56(FP), DI
-	VBROADCASTSS constant66<>+0(SB), Y0
+	VBROADCASTSS constant72<>+0(SB), Y0
 	MOVQ         count+40(FP), R8
 
-repeat67:
+repeat73:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	ADDQ    $0x04, DX
 	MOVLQZX -4(DX), R10
 	MOVLQZX (DX), R11
 	CMPQ    R10, R11
-	JEQ     nodeDone68
+	JEQ     nodeDone74
 	IMUL3Q  $0x00000040, R9, R9
 	MOVQ    parities+48(FP), R12
 	VMOVDQU (R12)(R9*1), Y1
@@ -3634,9 +3682,9 @@ repeat67:
 	MOVLQZX -4(DX), R9
 	MOVLQZX (DX), R12
 	CMPQ    R9, R12
-	JEQ     rowDone70
+	JEQ     rowDone76
 
-entry69:
+entry75:
 	MOVLQZX    (BX)(R9*4), R13
 	SHLQ       $0x06, R13
 	MOVLQZX    96(BX)(R9*4), R14
@@ -3670,13 +3718,13 @@ entry69:
 	ADDQ       $0x00000080, DI
 	INCQ       R9
 	CMPQ       R9, R12
-	JNE        entry69
+	JNE        entry75
 
-rowDone70:
+rowDone76:
 	VMOVDQU Y0, Y1
 	VMOVDQU Y0, Y2
 
-back71:
+back77:
 	DECQ    R11
 	SUBQ    $0x00000080, DI
 	MOVLQZX (BX)(R11*4), R9
@@ -3688,28 +3736,28 @@ back71:
 	VMULPS  (DI), Y1, Y1
 	VMULPS  32(DI), Y2, Y2
 	CMPQ    R10, R11
-	JNE     back71
+	JNE     back77
 
-nodeDone68:
+nodeDone74:
 	DECQ R8
-	JNZ  repeat67
+	JNZ  repeat73
 	VZEROUPPER
 	RET
 
-DATA constant66<>+0(SB)/4, $0x3f800000
-GLOBL constant66<>(SB), RODATA|NOPTR, $4
+DATA constant72<>+0(SB)/4, $0x3f800000
+GLOBL constant72<>(SB), RODATA|NOPTR, $4
 
 // func weighAVX2(priors *float32, messages *float32, clues *int32, count int, weighed int, chances *float32, start *int32, index *int32, causes int, none float32, lanes uint64, scratch *float32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·weighAVX2(SB), NOSPLIT, $0-96
 	MOVQ         priors+0(FP), AX
-	VBROADCASTSS constant66<>+0(SB), Y0
+	VBROADCASTSS constant72<>+0(SB), Y0
 	MOVQ         messages+8(FP), CX
 	MOVQ         clues+16(FP), DX
 	MOVQ         scratch+88(FP), BX
 	MOVQ         count+24(FP), DI
 
-repeat72:
+repeat78:
 	MOVLQZX      (DX), SI
 	SHLQ         $0x06, SI
 	MOVLQZX      288(DX), R8
@@ -3733,7 +3781,7 @@ repeat72:
 	VBROADCASTSS 4(DX), Y3
 	VMULPS       Y3, Y1, Y1
 	VMULPS       Y3, Y2, Y2
-	VBROADCASTSS constant73<>+0(SB), Y3
+	VBROADCASTSS constant79<>+0(SB), Y3
 	VMAXPS       Y3, Y1, Y1
 	VMAXPS       Y3, Y2, Y2
 	VADDPS       Y0, Y1, Y1
@@ -3744,13 +3792,13 @@ repeat72:
 	VDIVPS       Y2, Y0, Y2
 	VMOVDQU      Y1, 64(BX)
 	VMOVDQU      Y2, 96(BX)
-	VBROADCASTSS constant74<>+0(SB), Y1
+	VBROADCASTSS constant80<>+0(SB), Y1
 	VMOVDQU      Y1, 128(BX)
 	VMOVDQU      Y1, 160(BX)
 	ADDQ         $0x0c, DX
 	ADDQ         $0x000000c0, BX
 	DECQ         DI
-	JNZ          repeat72
+	JNZ          repeat78
 	VBROADCASTSS none+72(FP), Y0
 	VMOVDQU      Y0, Y1
 	VMOVDQU      Y0, Y0
@@ -3760,16 +3808,16 @@ repeat72:
 	MOVQ         scratch+88(FP), SI
 	MOVQ         causes+64(FP), DI
 
-repeat75:
+repeat81:
 	VBROADCASTSS (CX), Y2
 	VMOVDQU      Y2, Y3
 	VMOVDQU      Y2, Y2
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone77
+	JEQ          rowDone83
 
-entry76:
+entry82:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	LEAQ    (R10)(R10*2), R10
@@ -3777,13 +3825,13 @@ entry76:
 	VMULPS  96(SI)(R10*1), Y2, Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry76
+	JNE     entry82
 
-rowDone77:
-	VBROADCASTSS constant78<>+0(SB), Y4
+rowDone83:
+	VBROADCASTSS constant84<>+0(SB), Y4
 	VMAXPS       Y4, Y3, Y3
 	VMAXPS       Y4, Y2, Y2
-	VBROADCASTSS constant79<>+0(SB), Y4
+	VBROADCASTSS constant85<>+0(SB), Y4
 	VMINPS       Y4, Y3, Y3
 	VMINPS       Y4, Y2, Y2
 	VADDPS       Y3, Y1, Y1
@@ -3791,9 +3839,9 @@ rowDone77:
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone81
+	JEQ          rowDone87
 
-entry80:
+entry86:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	LEAQ    (R10)(R10*2), R10
@@ -3803,13 +3851,13 @@ entry80:
 	VMOVDQU Y5, 160(SI)(R10*1)
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry80
+	JNE     entry86
 
-rowDone81:
+rowDone87:
 	ADDQ         $0x04, CX
 	ADDQ         $0x04, DX
 	DECQ         DI
-	JNZ          repeat75
+	JNZ          repeat81
 	MOVQ         $0x18191a1b1c1d1e1f, CX
 	VMOVQ        CX, X2
 	VPBROADCASTQ X2, Y2
@@ -3827,14 +3875,14 @@ rowDone81:
 	MOVQ         scratch+88(FP), DX
 	MOVQ         weighed+32(FP), SI
 
-repeat82:
+repeat88:
 	MOVLQZX      (CX), BX
 	SHLQ         $0x06, BX
 	VMOVDQU      128(DX), Y4
 	VMOVDQU      160(DX), Y5
 	VSUBPS       Y4, Y1, Y6
 	VSUBPS       Y5, Y0, Y7
-	VBROADCASTSS constant74<>+0(SB), Y8
+	VBROADCASTSS constant80<>+0(SB), Y8
 	VMAXPS       Y8, Y6, Y6
 	VMAXPS       Y8, Y7, Y7
 	VMULPS       (DX), Y4, Y4
@@ -3844,7 +3892,7 @@ repeat82:
 	VADDPS       Y5, Y7, Y7
 	VDIVPS       Y6, Y4, Y4
 	VDIVPS       Y7, Y5, Y5
-	VBROADCASTSS constant83<>+0(SB), Y6
+	VBROADCASTSS constant89<>+0(SB), Y6
 	VMULPS       Y6, Y4, Y4
 	VMULPS       Y6, Y5, Y5
 	VSUBPS       Y4, Y8, Y4
@@ -3854,7 +3902,7 @@ repeat82:
 	VMULPS       32(AX)(BX*1), Y6, Y6
 	VMULPS       Y4, Y7, Y4
 	VMULPS       Y5, Y6, Y5
-	VBROADCASTSS constant84<>+0(SB), Y6
+	VBROADCASTSS constant90<>+0(SB), Y6
 	VMINPS       Y6, Y4, Y4
 	VMINPS       Y6, Y5, Y5
 	VMOVDQU      (AX)(BX*1), Y6
@@ -3866,27 +3914,27 @@ repeat82:
 	ADDQ         $0x0c, CX
 	ADDQ         $0x000000c0, DX
 	DECQ         SI
-	JNZ          repeat82
+	JNZ          repeat88
 	VZEROUPPER
 	RET
 
-DATA constant73<>+0(SB)/4, $0xbf7d70a4
-GLOBL constant73<>(SB), RODATA|NOPTR, $4
-
-DATA constant74<>+0(SB)/4, $0x00000000
-GLOBL constant74<>(SB), RODATA|NOPTR, $4
-
-DATA constant78<>+0(SB)/4, $0x1e3ce508
-GLOBL constant78<>(SB), RODATA|NOPTR, $4
-
-DATA constant79<>+0(SB)/4, $0x60ad78ec
+DATA constant79<>+0(SB)/4, $0xbf7d70a4
 GLOBL constant79<>(SB), RODATA|NOPTR, $4
 
-DATA constant83<>+0(SB)/4, $0x3f666666
-GLOBL constant83<>(SB), RODATA|NOPTR, $4
+DATA constant80<>+0(SB)/4, $0x00000000
+GLOBL constant80<>(SB), RODATA|NOPTR, $4
 
-DATA constant84<>+0(SB)/4, $0x3f7ffffc
+DATA constant84<>+0(SB)/4, $0x1e3ce508
 GLOBL constant84<>(SB), RODATA|NOPTR, $4
+
+DATA constant85<>+0(SB)/4, $0x60ad78ec
+GLOBL constant85<>(SB), RODATA|NOPTR, $4
+
+DATA constant89<>+0(SB)/4, $0x3f666666
+GLOBL constant89<>(SB), RODATA|NOPTR, $4
+
+DATA constant90<>+0(SB)/4, $0x3f7ffffc
+GLOBL constant90<>(SB), RODATA|NOPTR, $4
 
 // func surprisesAVX2(dst *float32, priors *float32, messages *float32, count int)
 // Requires: AVX
@@ -3894,11 +3942,11 @@ TEXT ·surprisesAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         priors+8(FP), CX
 	MOVQ         messages+16(FP), DX
-	VBROADCASTSS constant66<>+0(SB), Y0
-	VBROADCASTSS constant85<>+0(SB), Y1
+	VBROADCASTSS constant72<>+0(SB), Y0
+	VBROADCASTSS constant91<>+0(SB), Y1
 	MOVQ         count+24(FP), BX
 
-repeat86:
+repeat92:
 	VMOVDQU (DX), Y2
 	VMOVDQU 32(DX), Y3
 	VADDPS  64(DX), Y2, Y4
@@ -3923,12 +3971,12 @@ repeat86:
 	ADDQ    $0x40, CX
 	ADDQ    $0x00000080, DX
 	DECQ    BX
-	JNZ     repeat86
+	JNZ     repeat92
 	VZEROUPPER
 	RET
 
-DATA constant85<>+0(SB)/4, $0xc0000000
-GLOBL constant85<>(SB), RODATA|NOPTR, $4
+DATA constant91<>+0(SB)/4, $0xc0000000
+GLOBL constant91<>(SB), RODATA|NOPTR, $4
 
 // func correlateAVX2(priors *float32, start *int32, index *int32, count int, rates *float32, surprises *float32)
 // Requires: AVX
@@ -3938,22 +3986,22 @@ TEXT ·correlateAVX2(SB), NOSPLIT, $0-48
 	MOVQ         index+16(FP), DX
 	MOVQ         rates+32(FP), BX
 	MOVQ         surprises+40(FP), SI
-	VBROADCASTSS constant66<>+0(SB), Y0
+	VBROADCASTSS constant72<>+0(SB), Y0
 	MOVQ         count+24(FP), DI
 
-repeat87:
+repeat93:
 	MOVL         (CX), R8
 	CMPL         R8, 4(CX)
-	JEQ          edgeDone88
-	VBROADCASTSS constant74<>+0(SB), Y1
+	JEQ          edgeDone94
+	VBROADCASTSS constant80<>+0(SB), Y1
 	VMOVDQU      Y1, Y2
 	VMOVDQU      Y1, Y1
 	MOVLQZX      (CX), R8
 	MOVLQZX      4(CX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone90
+	JEQ          rowDone96
 
-entry89:
+entry95:
 	MOVLQZX      (DX)(R8*4), R10
 	SHLQ         $0x06, R10
 	VBROADCASTSS (BX)(R8*4), Y3
@@ -3963,13 +4011,13 @@ entry89:
 	VADDPS       Y3, Y1, Y1
 	INCQ         R8
 	CMPQ         R8, R9
-	JNE          entry89
+	JNE          entry95
 
-rowDone90:
-	VBROADCASTSS constant91<>+0(SB), Y3
+rowDone96:
+	VBROADCASTSS constant97<>+0(SB), Y3
 	VMAXPS       Y3, Y2, Y2
 	VMAXPS       Y3, Y1, Y1
-	VBROADCASTSS constant92<>+0(SB), Y3
+	VBROADCASTSS constant98<>+0(SB), Y3
 	VMINPS       Y3, Y2, Y2
 	VMINPS       Y3, Y1, Y1
 	VSUBPS       Y2, Y0, Y3
@@ -3980,25 +4028,25 @@ rowDone90:
 	VDIVPS       Y1, Y4, Y1
 	VMULPS       (AX), Y2, Y2
 	VMULPS       32(AX), Y1, Y1
-	VBROADCASTSS constant84<>+0(SB), Y3
+	VBROADCASTSS constant90<>+0(SB), Y3
 	VMINPS       Y3, Y2, Y2
 	VMINPS       Y3, Y1, Y1
 	VMOVDQU      Y2, (AX)
 	VMOVDQU      Y1, 32(AX)
 
-edgeDone88:
+edgeDone94:
 	ADDQ $0x04, CX
 	ADDQ $0x40, AX
 	DECQ DI
-	JNZ  repeat87
+	JNZ  repeat93
 	VZEROUPPER
 	RET
 
-DATA constant91<>+0(SB)/4, $0xbe800000
-GLOBL constant91<>(SB), RODATA|NOPTR, $4
+DATA constant97<>+0(SB)/4, $0xbe800000
+GLOBL constant97<>(SB), RODATA|NOPTR, $4
 
-DATA constant92<>+0(SB)/4, $0x3f4ccccd
-GLOBL constant92<>(SB), RODATA|NOPTR, $4
+DATA constant98<>+0(SB)/4, $0x3f4ccccd
+GLOBL constant98<>(SB), RODATA|NOPTR, $4
 
 // func relaxAVX2(distances *int32, costs *int32, start *int32, arcs *int32, isDue *uint8, from int, end int)
 // Requires: AVX, AVX2, BMI
@@ -4008,27 +4056,27 @@ TEXT ·relaxAVX2(SB), NOSPLIT, $0-56
 	MOVQ         arcs+24(FP), DX
 	MOVQ         isDue+32(FP), BX
 	MOVQ         from+40(FP), SI
-	VBROADCASTSS constant74<>+0(SB), Y0
-	JMP          scan94
+	VBROADCASTSS constant80<>+0(SB), Y0
+	JMP          scan100
 
-skip93:
+skip99:
 	ADDQ $0x20, SI
 
-scan94:
+scan100:
 	CMPQ      SI, end+48(FP)
-	JGE       done96
+	JGE       done102
 	CMPB      (BX)(SI*1), $0x00
-	JNE       due97
+	JNE       due103
 	VPCMPEQB  (BX)(SI*1), Y0, Y1
 	VPMOVMSKB Y1, DI
 	XORL      $0xffffffff, DI
-	JZ        skip93
+	JZ        skip99
 	TZCNTQ    DI, DI
 	ADDQ      DI, SI
 	CMPQ      SI, end+48(FP)
-	JGE       done96
+	JGE       done102
 
-due97:
+due103:
 	MOVQ    start+16(FP), R8
 	MOVB    $0x00, (BX)(SI*1)
 	MOVLQZX (R8)(SI*4), DI
@@ -4036,11 +4084,11 @@ due97:
 	IMUL3Q  $0x00000040, SI, R9
 	INCQ    SI
 	CMPQ    DI, R8
-	JEQ     scan94
+	JEQ     scan100
 	VMOVDQU (AX)(R9*1), Y1
 	VMOVDQU 32(AX)(R9*1), Y2
 
-arc95:
+arc101:
 	MOVLQZX (DX)(DI*8), R9
 	MOVLQZX 4(DX)(DI*8), R11
 	SHLQ    $0x06, R11
@@ -4061,10 +4109,10 @@ arc95:
 	ORB     R10, (BX)(R9*1)
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     arc95
-	JMP     scan94
+	JNE     arc101
+	JMP     scan100
 
-done96:
+done102:
 	VZEROUPPER
 	RET
 
@@ -4081,25 +4129,25 @@ TEXT ·pruneAVX2(SB), NOSPLIT, $0-40
 	VPBROADCASTQ X2, Y2
 	MOVQ         count+24(FP), BX
 
-repeat98:
+repeat104:
 	VMOVDQU Y2, Y3
 	VMOVDQU Y2, Y4
 	XORQ    SI, SI
 	MOVLQZX (CX), DI
 	MOVLQZX 4(CX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone100
+	JEQ     rowDone106
 
-entry99:
+entry105:
 	MOVLQZX (DX)(DI*4), SI
 	SHLQ    $0x06, SI
 	VPAND   (AX)(SI*1), Y3, Y3
 	VPAND   32(AX)(SI*1), Y4, Y4
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry99
+	JNE     entry105
 
-rowDone100:
+rowDone106:
 	VPOR    Y3, Y0, Y0
 	VPOR    Y4, Y1, Y1
 	VPXOR   (AX)(SI*1), Y3, Y3
@@ -4108,7 +4156,7 @@ rowDone100:
 	VMOVDQU Y4, 32(AX)(SI*1)
 	ADDQ    $0x04, CX
 	DECQ    BX
-	JNZ     repeat98
+	JNZ     repeat104
 	MOVQ    pruned+32(FP), AX
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
@@ -4126,27 +4174,27 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-80
 	MOVQ changed+56(FP), DI
 	MOVQ count+48(FP), R8
 
-repeat101:
+repeat107:
 	MOVQ    fetchAbove+64(FP), R9
 	CMPQ    R8, R9
-	JLE     fetched102
+	JLE     fetched108
 	MOVLQZX 16(SI), R9
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone104
+	JEQ     rowDone110
 
-entry103:
+entry109:
 	MOVLQZX    (BX)(R10*4), R11
 	SHLQ       $0x06, R11
 	PREFETCHT0 (AX)(R11*1)
 	PREFETCHT0 (CX)(R11*1)
 	INCQ       R10
 	CMPQ       R10, R9
-	JNE        entry103
+	JNE        entry109
 
-rowDone104:
-fetched102:
+rowDone110:
+fetched108:
 	MOVLQZX (SI), R9
 	ADDQ    $0x04, SI
 	VPXORQ  Z0, Z0, Z0
@@ -4154,9 +4202,9 @@ fetched102:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R11
 	CMPQ    R10, R11
-	JEQ     rowDone106
+	JEQ     rowDone112
 
-entry105:
+entry111:
 	MOVLQZX   (BX)(R10*4), R12
 	SHLQ      $0x06, R12
 	VMOVDQU64 (AX)(R12*1), Z2
@@ -4165,13 +4213,13 @@ entry105:
 	VPORQ     Z2, Z0, Z0
 	INCQ      R10
 	CMPQ      R10, R11
-	JNE       entry105
+	JNE       entry111
 
-rowDone106:
+rowDone112:
 	VPANDNQ   Z0, Z1, Z0
 	VPTESTMD  Z0, Z0, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling107
+	JZ        noneDangling113
 	MOVQ      R9, R10
 	SHLQ      $0x06, R10
 	MOVQ      syndrome+16(FP), R11
@@ -4179,23 +4227,23 @@ rowDone106:
 	MOVLQZX   (DX)(R9*4), R10
 	MOVLQZX   4(DX)(R9*4), R11
 	CMPQ      R10, R11
-	JEQ       rowDone109
+	JEQ       rowDone115
 
-entry108:
+entry114:
 	MOVLQZX (BX)(R10*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	INCQ    R10
 	CMPQ    R10, R11
-	JNE     entry108
+	JNE     entry114
 
-rowDone109:
+rowDone115:
 	MOVLQZX (DX)(R9*4), R10
 	MOVLQZX 4(DX)(R9*4), R9
 	CMPQ    R10, R9
-	JEQ     rowDone111
+	JEQ     rowDone117
 
-entry110:
+entry116:
 	MOVLQZX   (BX)(R10*4), R11
 	SHLQ      $0x06, R11
 	VMOVDQU64 (AX)(R11*1), Z3
@@ -4215,12 +4263,12 @@ entry110:
 	CMOVQNE  R11, DI
 	INCQ     R10
 	CMPQ     R10, R9
-	JNE      entry110
+	JNE      entry116
 
-rowDone111:
-noneDangling107:
+rowDone117:
+noneDangling113:
 	DECQ R8
-	JNZ  repeat101
+	JNZ  repeat107
 	MOVQ changed+56(FP), AX
 	SUBQ AX, DI
 	SHRQ $0x02, DI
@@ -4239,7 +4287,7 @@ TEXT ·thinAVX512(SB), NOSPLIT, $16-96
 	MOVQ BX, 8(SP)
 	MOVQ count+48(FP), BX
 
-repeat112:
+repeat118:
 	MOVQ       8(SP), SI
 	PREFETCHT1 (SI)
 	PREFETCHT1 64(SI)
@@ -4258,9 +4306,9 @@ repeat112:
 	MOVQ       syndrome+16(FP), R9
 	ADDQ       R9, SI
 	CMPQ       DI, $0x08
-	JG         long114
+	JG         long120
 	CMPQ       DI, $0x08
-	JNE        shorter115
+	JNE        shorter121
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4361,11 +4409,11 @@ repeat112:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter115:
+shorter121:
 	CMPQ       DI, $0x07
-	JNE        shorter116
+	JNE        shorter122
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4456,11 +4504,11 @@ shorter115:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter116:
+shorter122:
 	CMPQ       DI, $0x06
-	JNE        shorter117
+	JNE        shorter123
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4540,11 +4588,11 @@ shorter116:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter117:
+shorter123:
 	CMPQ       DI, $0x05
-	JNE        shorter118
+	JNE        shorter124
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4614,11 +4662,11 @@ shorter117:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter118:
+shorter124:
 	CMPQ       DI, $0x04
-	JNE        shorter119
+	JNE        shorter125
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R10
@@ -4677,11 +4725,11 @@ shorter118:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter119:
+shorter125:
 	CMPQ       DI, $0x03
-	JNE        shorter120
+	JNE        shorter126
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R9
 	IMUL3L     $0x00000040, 8(R8), R8
@@ -4730,11 +4778,11 @@ shorter119:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter120:
+shorter126:
 	CMPQ       DI, $0x02
-	JNE        shorter121
+	JNE        shorter127
 	IMUL3L     $0x00000040, (R8), DI
 	IMUL3L     $0x00000040, 4(R8), R8
 	VMOVDQU64  (SI), Z2
@@ -4772,11 +4820,11 @@ shorter120:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter121:
+shorter127:
 	CMPQ       DI, $0x01
-	JNE        shorter122
+	JNE        shorter128
 	IMUL3L     $0x00000040, (R8), DI
 	VMOVDQU64  (SI), Z2
 	VPXORQ     Z2, Z2, Z0
@@ -4804,11 +4852,11 @@ shorter121:
 	ADDQ       SI, (SP)
 	VPTESTMD   Z1, Z1, K1
 	KORTESTW   K1, K1
-	JMP        nextCheck113
+	JMP        nextCheck119
 
-shorter122:
+shorter128:
 	CMPQ      DI, $0x00
-	JNE       shorter123
+	JNE       shorter129
 	VMOVDQU64 (SI), Z2
 	VPXORQ    Z2, Z2, Z0
 	VPXORQ    Z2, Z2, Z1
@@ -4825,10 +4873,10 @@ shorter122:
 	ADDQ      SI, (SP)
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JMP       nextCheck113
+	JMP       nextCheck119
 
-shorter123:
-long114:
+shorter129:
+long120:
 	LEAQ      (R8)(DI*4), R8
 	NEGQ      DI
 	VPXORQ    Z20, Z20, Z20
@@ -4836,7 +4884,7 @@ long114:
 	VMOVDQU64 (SI), Z0
 	MOVQ      DI, SI
 
-entry124:
+entry130:
 	IMUL3L    $0x00000040, (R8)(SI*4), R9
 	VMOVDQU64 (AX)(R9*1), Z1
 	VPANDQ    Z1, Z20, Z2
@@ -4844,7 +4892,7 @@ entry124:
 	VPORQ     Z1, Z20, Z20
 	VPXORQ    (CX)(R9*1), Z0, Z0
 	INCQ      SI
-	JNZ       entry124
+	JNZ       entry130
 	VPANDNQ   Z0, Z20, Z1
 	MOVQ      violated+64(FP), SI
 	VPORQ     (SI), Z1, Z1
@@ -4852,12 +4900,12 @@ entry124:
 	VPANDNQ   Z20, Z21, Z20
 	VPTESTMD  Z20, Z20, K1
 	KORTESTW  K1, K1
-	JZ        noneDangling125
+	JZ        noneDangling131
 	INCQ      (SP)
 	VPANDNQ   Z0, Z21, Z0
 	MOVQ      DI, SI
 
-entry126:
+entry132:
 	IMUL3L    $0x00000040, (R8)(SI*4), DI
 	VMOVDQU64 (AX)(DI*1), Z1
 	VPANDQ    Z1, Z0, Z2
@@ -4866,19 +4914,19 @@ entry126:
 	VMOVDQU64 Z2, (CX)(DI*1)
 	VMOVDQU64 Z1, (AX)(DI*1)
 	INCQ      SI
-	JNZ       entry126
+	JNZ       entry132
 
-noneDangling125:
+noneDangling131:
 	VPTESTMD Z21, Z21, K1
 	KORTESTW K1, K1
 
-nextCheck113:
+nextCheck119:
 	MOVQ    isOpen+56(FP), DI
 	MOVLQZX (DX), SI
 	SETNE   (DI)(SI*1)
 	ADDQ    $0x04, DX
 	DECQ    BX
-	JNZ     repeat112
+	JNZ     repeat118
 	MOVQ    (SP), AX
 	MOVQ    AX, ret+88(FP)
 	VZEROUPPER
@@ -4897,7 +4945,7 @@ TEXT ·settleAVX512(SB), NOSPLIT, $0-72
 	VPXORQ Z1, Z1, Z1
 	MOVQ   count+48(FP), R8
 
-repeat127:
+repeat133:
 	MOVLQZX   (DI), R9
 	IMUL3Q    $0x00000040, R9, R10
 	VMOVDQU64 (DX)(R10*1), Z2
@@ -4905,25 +4953,25 @@ repeat127:
 	MOVLQZX   (BX)(R9*4), R11
 	MOVLQZX   4(BX)(R9*4), R9
 	CMPQ      R11, R9
-	JEQ       rowDone129
+	JEQ       rowDone135
 
-entry128:
+entry134:
 	MOVLQZX (SI)(R11*4), R12
 	SHLQ    $0x06, R12
 	VPXORQ  (CX)(R12*1), Z2, Z2
 	VPORQ   (AX)(R12*1), Z3, Z3
 	INCQ    R11
 	CMPQ    R11, R9
-	JNE     entry128
+	JNE     entry134
 
-rowDone129:
+rowDone135:
 	VMOVDQU64 Z2, (DX)(R10*1)
 	VPORQ     Z2, Z0, Z0
 	VPANDNQ   Z2, Z3, Z2
 	VPORQ     Z2, Z1, Z1
 	ADDQ      $0x04, DI
 	DECQ      R8
-	JNZ       repeat127
+	JNZ       repeat133
 	MOVQ      unsatisfied+56(FP), AX
 	VMOVDQU64 Z0, (AX)
 	MOVQ      violated+64(FP), AX
@@ -4940,27 +4988,27 @@ TEXT ·xorRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat130:
+repeat136:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone132
+	JEQ     rowDone138
 
-entry131:
+entry137:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPXORQ  (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry131
+	JNE     entry137
 
-rowDone132:
+rowDone138:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat130
+	JNZ       repeat136
 	VZEROUPPER
 	RET
 
@@ -4973,27 +5021,27 @@ TEXT ·orRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ index+24(FP), BX
 	MOVQ count+32(FP), SI
 
-repeat133:
+repeat139:
 	VPXORQ  Z0, Z0, Z0
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone135
+	JEQ     rowDone141
 
-entry134:
+entry140:
 	MOVLQZX (BX)(DI*4), R9
 	SHLQ    $0x06, R9
 	VPORQ   (CX)(R9*1), Z0, Z0
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry134
+	JNE     entry140
 
-rowDone135:
+rowDone141:
 	VMOVDQU64 Z0, (AX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x04, DX
 	DECQ      SI
-	JNZ       repeat133
+	JNZ       repeat139
 	VZEROUPPER
 	RET
 
@@ -5012,7 +5060,7 @@ TEXT ·transposeAVX512(SB), NOSPLIT, $0-8
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat136:
+repeat142:
 	VMOVDQU64    (AX), Z3
 	VMOVDQU64    512(AX), Z4
 	VMOVDQU64    1024(AX), Z5
@@ -5079,7 +5127,7 @@ repeat136:
 	VMOVDQU64    Z10, 3584(AX)
 	ADDQ         $0x00000040, AX
 	DECQ         CX
-	JNZ          repeat136
+	JNZ          repeat142
 	MOVQ         $0x5555555555555555, AX
 	VMOVQ        AX, X0
 	VPBROADCASTQ X0, Z0
@@ -5092,7 +5140,7 @@ repeat136:
 	MOVQ         tile+0(FP), AX
 	MOVQ         $0x00000008, CX
 
-repeat137:
+repeat143:
 	VMOVDQU64  (AX), Z3
 	VMOVDQU64  64(AX), Z4
 	VMOVDQU64  128(AX), Z5
@@ -5159,7 +5207,7 @@ repeat137:
 	VMOVDQU64  Z10, 448(AX)
 	ADDQ       $0x00000200, AX
 	DECQ       CX
-	JNZ        repeat137
+	JNZ        repeat143
 	VZEROUPPER
 	RET
 
@@ -5171,7 +5219,7 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-25
 	VPXORQ Z0, Z0, Z0
 	MOVQ   words+16(FP), DX
 
-repeat138:
+repeat144:
 	VMOVDQU64    (CX), Z1
 	VPORQ        Z1, Z0, Z0
 	VPTESTMB     Z1, Z1, K1
@@ -5179,7 +5227,7 @@ repeat138:
 	ADDQ         $0x40, CX
 	ADDQ         $0x08, AX
 	DECQ         DX
-	JNZ          repeat138
+	JNZ          repeat144
 	MOVQ         $0xfefefefefefefefe, AX
 	VMOVQ        AX, X1
 	VPBROADCASTQ X1, Z1
@@ -5201,14 +5249,14 @@ TEXT ·unpackAVX512(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Z0
 	MOVQ         words+16(FP), DX
 
-repeat139:
+repeat145:
 	KMOVQ      (CX), K1
 	VMOVDQU8.Z Z0, K1, Z1
 	VMOVDQU64  Z1, (AX)
 	ADDQ       $0x40, AX
 	ADDQ       $0x08, CX
 	DECQ       DX
-	JNZ        repeat139
+	JNZ        repeat145
 	VZEROUPPER
 	RET
 
@@ -5221,13 +5269,13 @@ TEXT ·xorAVX512(SB), NOSPLIT, $0-32
 	XORQ BX, BX
 	MOVQ planes+24(FP), SI
 
-repeat140:
+repeat146:
 	VMOVDQU64 (CX)(BX*1), Z0
 	VPXORQ    (DX)(BX*1), Z0, Z0
 	VMOVDQU64 Z0, (AX)(BX*1)
 	ADDQ      $0x40, BX
 	DECQ      SI
-	JNZ       repeat140
+	JNZ       repeat146
 	VZEROUPPER
 	RET
 
@@ -5241,7 +5289,7 @@ TEXT ·markAVX512(SB), NOSPLIT, $0-32
 	VPXORQ    Z1, Z1, Z1
 	MOVQ      count+24(FP), DX
 
-repeat141:
+repeat147:
 	XORQ      BX, BX
 	VPTESTNMQ (CX), Z0, K1
 	KMOVW     K1, SI
@@ -5280,7 +5328,7 @@ repeat141:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat141
+	JNZ       repeat147
 	VZEROUPPER
 	RET
 
@@ -5296,13 +5344,13 @@ TEXT ·compareAVX512(SB), NOSPLIT, $0-48
 	VMOVDQU64 192(DX), Z3
 	MOVQ      planes+16(FP), BX
 
-repeat142:
+repeat148:
 	MOVQ      threshold+32(FP), SI
 	VPXORQ    Z4, Z4, Z4
 	VMOVDQU64 (CX), Z5
 	MOVQ      digits+40(FP), DI
 
-repeat143:
+repeat149:
 	VPADDQ  Z0, Z3, Z6
 	VPROLQ  $0x17, Z6, Z6
 	VPADDQ  Z0, Z6, Z6
@@ -5314,24 +5362,24 @@ repeat143:
 	VPXORQ  Z7, Z2, Z2
 	VPROLQ  $0x2d, Z3, Z3
 	ADDQ    SI, SI
-	JCS     digitIsOne144
+	JCS     digitIsOne150
 	VPANDNQ Z5, Z6, Z5
-	JMP     digitDone145
+	JMP     digitDone151
 
-digitIsOne144:
+digitIsOne150:
 	VPANDNQ Z5, Z6, Z7
 	VPORQ   Z7, Z4, Z4
 	VPANDQ  Z6, Z5, Z5
 
-digitDone145:
+digitDone151:
 	DECQ      DI
-	JNZ       repeat143
+	JNZ       repeat149
 	VMOVDQU64 Z4, (AX)
 	VMOVDQU64 Z5, (CX)
 	ADDQ      $0x40, AX
 	ADDQ      $0x40, CX
 	DECQ      BX
-	JNZ       repeat142
+	JNZ       repeat148
 	VMOVDQU64 Z0, (DX)
 	VMOVDQU64 Z1, 64(DX)
 	VMOVDQU64 Z2, 128(DX)
@@ -5350,16 +5398,16 @@ TEXT ·inactivateAVX512(SB), NOSPLIT, $0-72
 	VMOVDQU64 (SI), Z0
 	MOVQ      count+40(FP), SI
 
-repeat146:
+repeat152:
 	VPXORQ  Z1, Z1, Z1
 	VPXORQ  Z2, Z2, Z2
 	VPXORQ  Z3, Z3, Z3
 	MOVLQZX (DX), DI
 	MOVLQZX 4(DX), R8
 	CMPQ    DI, R8
-	JEQ     rowDone149
+	JEQ     rowDone155
 
-entry148:
+entry154:
 	MOVLQZX   (BX)(DI*4), R9
 	SHLQ      $0x06, R9
 	VMOVDQU64 (AX)(R9*1), Z4
@@ -5370,40 +5418,40 @@ entry148:
 	VPORQ     Z4, Z1, Z1
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       entry148
+	JNE       entry154
 
-rowDone149:
+rowDone155:
 	VPANDNQ   Z1, Z2, Z1
 	VPANDNQ   Z2, Z3, Z3
 	VPANDQ    Z0, Z3, Z3
 	VPORQ     Z3, Z1, Z1
 	VPTESTMD  Z1, Z1, K1
 	KORTESTW  K1, K1
-	JZ        checkDone147
+	JZ        checkDone153
 	VPANDNQ   Z0, Z1, Z0
 	MOVQ      moved+64(FP), DI
 	VPORQ     (DI), Z1, Z4
 	VMOVDQU64 Z4, (DI)
 	MOVQ      stamp+48(FP), DI
 
-stampBit150:
+stampBit156:
 	TZCNTQ    DI, R8
 	SHLQ      $0x06, R8
 	VPORQ     (CX)(R8*1), Z1, Z4
 	VMOVDQU64 Z4, (CX)(R8*1)
 	LEAQ      -1(DI), R8
 	ANDQ      R8, DI
-	JNZ       stampBit150
+	JNZ       stampBit156
 	VPTESTMD  Z3, Z3, K1
 	KORTESTW  K1, K1
-	JZ        noSymbol151
+	JZ        noSymbol157
 	MOVQ      symbols+8(FP), DI
 	MOVLQZX   (DX), R8
 	MOVLQZX   4(DX), R9
 	CMPQ      R8, R9
-	JEQ       rowDone153
+	JEQ       rowDone159
 
-entry152:
+entry158:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -5415,17 +5463,17 @@ entry152:
 	VMOVDQU64 Z4, (DI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry152
+	JNE       entry158
 
-rowDone153:
-noSymbol151:
+rowDone159:
+noSymbol157:
 	XORQ    DI, DI
 	MOVLQZX (DX), R8
 	MOVLQZX 4(DX), R9
 	CMPQ    R8, R9
-	JEQ     rowDone155
+	JEQ     rowDone161
 
-entry154:
+entry160:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	VMOVDQU64 (AX)(R10*1), Z4
@@ -5440,14 +5488,14 @@ entry154:
 	VMOVDQU64 Z4, (CX)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry154
+	JNE       entry160
 
-rowDone155:
-checkDone147:
+rowDone161:
+checkDone153:
 	ADDQ $0x00000400, CX
 	ADDQ $0x04, DX
 	DECQ SI
-	JNZ  repeat146
+	JNZ  repeat152
 	VZEROUPPER
 	RET
 
@@ -5472,7 +5520,7 @@ TEXT ·toPlanesAVX512(SB), NOSPLIT, $0-40
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat156:
+repeat162:
 	PREFETCHT1      (AX)
 	PREFETCHT1      64(AX)
 	PREFETCHT1      128(AX)
@@ -5576,12 +5624,12 @@ repeat156:
 	VMOVDQU64       Z10, 448(BX)
 	ADDQ            $0x00000200, BX
 	DECQ            DI
-	JNZ             repeat156
+	JNZ             repeat162
 	MOVQ            planes+0(FP), CX
 	MOVQ            scratch+32(FP), DX
 	MOVQ            $0x00000008, BX
 
-repeat157:
+repeat163:
 	PREFETCHT1  (AX)
 	PREFETCHT1  64(AX)
 	PREFETCHT1  128(AX)
@@ -5830,7 +5878,7 @@ repeat157:
 	ADDQ        $0x40, DX
 	ADDQ        $0x40, CX
 	DECQ        BX
-	JNZ         repeat157
+	JNZ         repeat163
 	VZEROUPPER
 	RET
 
@@ -5844,7 +5892,7 @@ TEXT ·toRowsAVX512(SB), NOSPLIT, $0-40
 	MOVQ scratch+32(FP), DX
 	MOVQ $0x00000008, BX
 
-repeat158:
+repeat164:
 	PREFETCHT1   (AX)
 	PREFETCHT1   64(AX)
 	PREFETCHT1   128(AX)
@@ -6093,7 +6141,7 @@ repeat158:
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, CX
 	DECQ         BX
-	JNZ          repeat158
+	JNZ          repeat164
 	MOVQ         rows+8(FP), CX
 	MOVQ         stride+16(FP), DX
 	MOVQ         scratch+32(FP), BX
@@ -6109,7 +6157,7 @@ repeat158:
 	IMUL3Q       $0x00000100, DX, SI
 	MOVQ         $0x00000020, DI
 
-repeat159:
+repeat165:
 	PREFETCHT1    (AX)
 	PREFETCHT1    64(AX)
 	PREFETCHT1    128(AX)
@@ -6213,7 +6261,7 @@ repeat159:
 	ADDQ          DX, CX
 	ADDQ          $0x00000200, BX
 	DECQ          DI
-	JNZ           repeat159
+	JNZ           repeat165
 	VZEROUPPER
 	RET
 
@@ -6224,13 +6272,13 @@ TEXT ·broadcastAVX512(SB), NOSPLIT, $0-24
 	MOVQ src+8(FP), CX
 	MOVQ count+16(FP), DX
 
-repeat160:
+repeat166:
 	VBROADCASTSS (CX), Z0
 	VMOVDQU64    Z0, (AX)
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, AX
 	DECQ         DX
-	JNZ          repeat160
+	JNZ          repeat166
 	VZEROUPPER
 	RET
 
@@ -6242,7 +6290,7 @@ TEXT ·affectAVX512(SB), NOSPLIT, $0-32
 	MOVQ happened+24(FP), DX
 	MOVQ count+16(FP), BX
 
-repeat161:
+repeat167:
 	MOVLQZX      (CX), SI
 	MOVWQZX      (DX)(SI*2), SI
 	MOVLQZX      4(CX), DI
@@ -6255,7 +6303,7 @@ repeat161:
 	VMOVDQU64    Z1, (AX)(DI*1)
 	ADDQ         $0x0c, CX
 	DECQ         BX
-	JNZ          repeat161
+	JNZ          repeat167
 	VZEROUPPER
 	RET
 
@@ -6268,26 +6316,26 @@ TEXT ·sumProductAVX512(SB), NOSPLIT, $0-64
 	MOVQ         index+24(FP), BX
 	MOVQ         nodes+32(FP), SI
 	MOVQ         scratch+56(FP), DI
-	VBROADCASTSS constant66<>+0(SB), Z0
+	VBROADCASTSS constant72<>+0(SB), Z0
 	MOVQ         count+40(FP), R8
 
-repeat162:
+repeat168:
 	MOVLQZX   (SI), R9
 	ADDQ      $0x04, SI
 	ADDQ      $0x04, DX
 	MOVLQZX   -4(DX), R10
 	MOVLQZX   (DX), R11
 	CMPQ      R10, R11
-	JEQ       nodeDone163
+	JEQ       nodeDone169
 	IMUL3Q    $0x00000040, R9, R9
 	MOVQ      parities+48(FP), R12
 	VMOVDQU64 (R12)(R9*1), Z1
 	MOVLQZX   -4(DX), R9
 	MOVLQZX   (DX), R12
 	CMPQ      R9, R12
-	JEQ       rowDone165
+	JEQ       rowDone171
 
-entry164:
+entry170:
 	MOVLQZX    (BX)(R9*4), R13
 	SHLQ       $0x06, R13
 	MOVLQZX    96(BX)(R9*4), R14
@@ -6312,12 +6360,12 @@ entry164:
 	ADDQ       $0x00000080, DI
 	INCQ       R9
 	CMPQ       R9, R12
-	JNE        entry164
+	JNE        entry170
 
-rowDone165:
+rowDone171:
 	VMOVDQU64 Z0, Z1
 
-back166:
+back172:
 	DECQ      R11
 	SUBQ      $0x00000080, DI
 	MOVLQZX   (BX)(R11*4), R9
@@ -6326,11 +6374,11 @@ back166:
 	VMOVDQU64 Z2, (CX)(R9*1)
 	VMULPS    (DI), Z1, Z1
 	CMPQ      R10, R11
-	JNE       back166
+	JNE       back172
 
-nodeDone163:
+nodeDone169:
 	DECQ R8
-	JNZ  repeat162
+	JNZ  repeat168
 	VZEROUPPER
 	RET
 
@@ -6338,13 +6386,13 @@ nodeDone163:
 // Requires: AVX, AVX512BW, AVX512F, MMX+
 TEXT ·weighAVX512(SB), NOSPLIT, $0-96
 	MOVQ         priors+0(FP), AX
-	VBROADCASTSS constant66<>+0(SB), Z0
+	VBROADCASTSS constant72<>+0(SB), Z0
 	MOVQ         messages+8(FP), CX
 	MOVQ         clues+16(FP), DX
 	MOVQ         scratch+88(FP), BX
 	MOVQ         count+24(FP), DI
 
-repeat167:
+repeat173:
 	MOVLQZX      (DX), SI
 	SHLQ         $0x06, SI
 	MOVLQZX      288(DX), R8
@@ -6361,18 +6409,18 @@ repeat167:
 	VMULPS       (AX)(SI*1), Z1, Z1
 	VBROADCASTSS 4(DX), Z2
 	VMULPS       Z2, Z1, Z1
-	VBROADCASTSS constant73<>+0(SB), Z2
+	VBROADCASTSS constant79<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
 	VADDPS       Z0, Z1, Z1
 	VMOVDQU64    Z1, (BX)
 	VDIVPS       Z1, Z0, Z1
 	VMOVDQU64    Z1, 64(BX)
-	VBROADCASTSS constant74<>+0(SB), Z1
+	VBROADCASTSS constant80<>+0(SB), Z1
 	VMOVDQU64    Z1, 128(BX)
 	ADDQ         $0x0c, DX
 	ADDQ         $0x000000c0, BX
 	DECQ         DI
-	JNZ          repeat167
+	JNZ          repeat173
 	VBROADCASTSS none+72(FP), Z0
 	VMOVDQU64    Z0, Z0
 	MOVQ         chances+40(FP), CX
@@ -6381,35 +6429,35 @@ repeat167:
 	MOVQ         scratch+88(FP), SI
 	MOVQ         causes+64(FP), DI
 
-repeat168:
+repeat174:
 	VBROADCASTSS (CX), Z1
 	VMOVDQU64    Z1, Z1
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone170
+	JEQ          rowDone176
 
-entry169:
+entry175:
 	MOVLQZX (BX)(R8*4), R10
 	SHLQ    $0x06, R10
 	LEAQ    (R10)(R10*2), R10
 	VMULPS  64(SI)(R10*1), Z1, Z1
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     entry169
+	JNE     entry175
 
-rowDone170:
-	VBROADCASTSS constant78<>+0(SB), Z2
+rowDone176:
+	VBROADCASTSS constant84<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
-	VBROADCASTSS constant79<>+0(SB), Z2
+	VBROADCASTSS constant85<>+0(SB), Z2
 	VMINPS       Z2, Z1, Z1
 	VADDPS       Z1, Z0, Z0
 	MOVLQZX      (DX), R8
 	MOVLQZX      4(DX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone172
+	JEQ          rowDone178
 
-entry171:
+entry177:
 	MOVLQZX   (BX)(R8*4), R10
 	SHLQ      $0x06, R10
 	LEAQ      (R10)(R10*2), R10
@@ -6417,37 +6465,37 @@ entry171:
 	VMOVDQU64 Z2, 128(SI)(R10*1)
 	INCQ      R8
 	CMPQ      R8, R9
-	JNE       entry171
+	JNE       entry177
 
-rowDone172:
+rowDone178:
 	ADDQ  $0x04, CX
 	ADDQ  $0x04, DX
 	DECQ  DI
-	JNZ   repeat168
+	JNZ   repeat174
 	MOVQ  lanes+80(FP), CX
 	KMOVQ CX, K1
 	MOVQ  clues+16(FP), CX
 	MOVQ  scratch+88(FP), DX
 	MOVQ  weighed+32(FP), SI
 
-repeat173:
+repeat179:
 	MOVLQZX      (CX), BX
 	SHLQ         $0x06, BX
 	VMOVDQU64    128(DX), Z1
 	VSUBPS       Z1, Z0, Z2
-	VBROADCASTSS constant74<>+0(SB), Z3
+	VBROADCASTSS constant80<>+0(SB), Z3
 	VMAXPS       Z3, Z2, Z2
 	VMULPS       (DX), Z1, Z1
 	VBROADCASTSS 8(CX), Z3
 	VADDPS       Z1, Z2, Z2
 	VDIVPS       Z2, Z1, Z1
-	VBROADCASTSS constant83<>+0(SB), Z2
+	VBROADCASTSS constant89<>+0(SB), Z2
 	VMULPS       Z2, Z1, Z1
 	VSUBPS       Z1, Z3, Z1
 	VBROADCASTSS 4(CX), Z2
 	VMULPS       (AX)(BX*1), Z2, Z2
 	VMULPS       Z1, Z2, Z1
-	VBROADCASTSS constant84<>+0(SB), Z2
+	VBROADCASTSS constant90<>+0(SB), Z2
 	VMINPS       Z2, Z1, Z1
 	VMOVDQU64    (AX)(BX*1), Z2
 	VMOVAPS      Z1, K1, Z2
@@ -6455,7 +6503,7 @@ repeat173:
 	ADDQ         $0x0c, CX
 	ADDQ         $0x000000c0, DX
 	DECQ         SI
-	JNZ          repeat173
+	JNZ          repeat179
 	VZEROUPPER
 	RET
 
@@ -6465,11 +6513,11 @@ TEXT ·surprisesAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst+0(FP), AX
 	MOVQ         priors+8(FP), CX
 	MOVQ         messages+16(FP), DX
-	VBROADCASTSS constant66<>+0(SB), Z0
-	VBROADCASTSS constant85<>+0(SB), Z1
+	VBROADCASTSS constant72<>+0(SB), Z0
+	VBROADCASTSS constant91<>+0(SB), Z1
 	MOVQ         count+24(FP), BX
 
-repeat174:
+repeat180:
 	VMOVDQU64 (DX), Z2
 	VADDPS    64(DX), Z2, Z3
 	VMULPS    64(DX), Z2, Z2
@@ -6484,7 +6532,7 @@ repeat174:
 	ADDQ      $0x40, CX
 	ADDQ      $0x00000080, DX
 	DECQ      BX
-	JNZ       repeat174
+	JNZ       repeat180
 	VZEROUPPER
 	RET
 
@@ -6496,21 +6544,21 @@ TEXT ·correlateAVX512(SB), NOSPLIT, $0-48
 	MOVQ         index+16(FP), DX
 	MOVQ         rates+32(FP), BX
 	MOVQ         surprises+40(FP), SI
-	VBROADCASTSS constant66<>+0(SB), Z0
+	VBROADCASTSS constant72<>+0(SB), Z0
 	MOVQ         count+24(FP), DI
 
-repeat175:
+repeat181:
 	MOVL         (CX), R8
 	CMPL         R8, 4(CX)
-	JEQ          edgeDone176
-	VBROADCASTSS constant74<>+0(SB), Z1
+	JEQ          edgeDone182
+	VBROADCASTSS constant80<>+0(SB), Z1
 	VMOVDQU64    Z1, Z1
 	MOVLQZX      (CX), R8
 	MOVLQZX      4(CX), R9
 	CMPQ         R8, R9
-	JEQ          rowDone178
+	JEQ          rowDone184
 
-entry177:
+entry183:
 	MOVLQZX      (DX)(R8*4), R10
 	SHLQ         $0x06, R10
 	VBROADCASTSS (BX)(R8*4), Z2
@@ -6518,26 +6566,26 @@ entry177:
 	VADDPS       Z2, Z1, Z1
 	INCQ         R8
 	CMPQ         R8, R9
-	JNE          entry177
+	JNE          entry183
 
-rowDone178:
-	VBROADCASTSS constant91<>+0(SB), Z2
+rowDone184:
+	VBROADCASTSS constant97<>+0(SB), Z2
 	VMAXPS       Z2, Z1, Z1
-	VBROADCASTSS constant92<>+0(SB), Z2
+	VBROADCASTSS constant98<>+0(SB), Z2
 	VMINPS       Z2, Z1, Z1
 	VSUBPS       Z1, Z0, Z2
 	VADDPS       Z0, Z1, Z1
 	VDIVPS       Z1, Z2, Z1
 	VMULPS       (AX), Z1, Z1
-	VBROADCASTSS constant84<>+0(SB), Z2
+	VBROADCASTSS constant90<>+0(SB), Z2
 	VMINPS       Z2, Z1, Z1
 	VMOVDQU64    Z1, (AX)
 
-edgeDone176:
+edgeDone182:
 	ADDQ $0x04, CX
 	ADDQ $0x40, AX
 	DECQ DI
-	JNZ  repeat175
+	JNZ  repeat181
 	VZEROUPPER
 	RET
 
@@ -6549,27 +6597,27 @@ TEXT ·relaxAVX512(SB), NOSPLIT, $0-56
 	MOVQ         arcs+24(FP), DX
 	MOVQ         isDue+32(FP), BX
 	MOVQ         from+40(FP), SI
-	VBROADCASTSS constant74<>+0(SB), Y0
-	JMP          scan180
+	VBROADCASTSS constant80<>+0(SB), Y0
+	JMP          scan186
 
-skip179:
+skip185:
 	ADDQ $0x20, SI
 
-scan180:
+scan186:
 	CMPQ      SI, end+48(FP)
-	JGE       done182
+	JGE       done188
 	CMPB      (BX)(SI*1), $0x00
-	JNE       due183
+	JNE       due189
 	VPCMPEQB  (BX)(SI*1), Y0, Y1
 	VPMOVMSKB Y1, DI
 	XORL      $0xffffffff, DI
-	JZ        skip179
+	JZ        skip185
 	TZCNTQ    DI, DI
 	ADDQ      DI, SI
 	CMPQ      SI, end+48(FP)
-	JGE       done182
+	JGE       done188
 
-due183:
+due189:
 	MOVQ      start+16(FP), R8
 	MOVB      $0x00, (BX)(SI*1)
 	MOVLQZX   (R8)(SI*4), DI
@@ -6577,10 +6625,10 @@ due183:
 	IMUL3Q    $0x00000040, SI, R9
 	INCQ      SI
 	CMPQ      DI, R8
-	JEQ       scan180
+	JEQ       scan186
 	VMOVDQU64 (AX)(R9*1), Z1
 
-arc181:
+arc187:
 	MOVLQZX   (DX)(DI*8), R9
 	MOVLQZX   4(DX)(DI*8), R11
 	SHLQ      $0x06, R11
@@ -6595,10 +6643,10 @@ arc181:
 	ORB       R10, (BX)(R9*1)
 	INCQ      DI
 	CMPQ      DI, R8
-	JNE       arc181
-	JMP       scan180
+	JNE       arc187
+	JMP       scan186
 
-done182:
+done188:
 	VZEROUPPER
 	RET
 
@@ -6614,29 +6662,29 @@ TEXT ·pruneAVX512(SB), NOSPLIT, $0-40
 	VPBROADCASTQ X1, Z1
 	MOVQ         count+24(FP), BX
 
-repeat184:
+repeat190:
 	VMOVDQU64 Z1, Z2
 	XORQ      SI, SI
 	MOVLQZX   (CX), DI
 	MOVLQZX   4(CX), R8
 	CMPQ      DI, R8
-	JEQ       rowDone186
+	JEQ       rowDone192
 
-entry185:
+entry191:
 	MOVLQZX (DX)(DI*4), SI
 	SHLQ    $0x06, SI
 	VPANDQ  (AX)(SI*1), Z2, Z2
 	INCQ    DI
 	CMPQ    DI, R8
-	JNE     entry185
+	JNE     entry191
 
-rowDone186:
+rowDone192:
 	VPORQ     Z2, Z0, Z0
 	VPXORQ    (AX)(SI*1), Z2, Z2
 	VMOVDQU64 Z2, (AX)(SI*1)
 	ADDQ      $0x04, CX
 	DECQ      BX
-	JNZ       repeat184
+	JNZ       repeat190
 	MOVQ      pruned+32(FP), AX
 	VMOVDQU64 Z0, (AX)
 	VZEROUPPER
@@ -6658,18 +6706,18 @@ TEXT ·minSumAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X1, Y1
 	MOVQ         count+40(FP), DI
 
-repeat187:
+repeat193:
 	VMOVDQU (DX), Y2
 	VMOVDQU Y1, Y3
 	VMOVDQU Y1, Y4
 	MOVLQZX (BX), R8
 	MOVLQZX 4(BX), R9
 	CMPQ    R8, R9
-	JEQ     edgesDone189
+	JEQ     edgesDone195
 	MOVQ    R8, R11
 	SHLQ    $0x05, R11
 
-edge188:
+edge194:
 	MOVLQZX (SI)(R8*4), R10
 	SHLQ    $0x05, R10
 	VMOVDQU (AX)(R10*1), Y5
@@ -6683,20 +6731,20 @@ edge188:
 	ADDQ    $0x20, R11
 	INCQ    R8
 	CMPQ    R8, R9
-	JNE     edge188
+	JNE     edge194
 
-edgesDone189:
+edgesDone195:
 	VPMULHUW Y0, Y3, Y5
 	VPMULHUW Y0, Y4, Y4
 	VPXOR    Y5, Y4, Y4
 	MOVLQZX  (BX), R8
 	MOVLQZX  4(BX), R9
 	CMPQ     R8, R9
-	JEQ      edgesDone191
+	JEQ      edgesDone197
 	MOVQ     R8, R11
 	SHLQ     $0x05, R11
 
-edge190:
+edge196:
 	MOVLQZX  (SI)(R8*4), R10
 	SHLQ     $0x05, R10
 	VMOVDQU  (CX)(R11*1), Y6
@@ -6714,13 +6762,13 @@ edge190:
 	ADDQ     $0x20, R11
 	INCQ     R8
 	CMPQ     R8, R9
-	JNE      edge190
+	JNE      edge196
 
-edgesDone191:
+edgesDone197:
 	ADDQ $0x20, DX
 	ADDQ $0x04, BX
 	DECQ DI
-	JNZ  repeat187
+	JNZ  repeat193
 	VZEROUPPER
 	RET
 
@@ -6733,7 +6781,7 @@ TEXT ·blendAVX2(SB), NOSPLIT, $0-32
 	VMOVQ DX, X0
 	MOVQ  count+16(FP), DX
 
-repeat192:
+repeat198:
 	VMOVDQU (CX), Y1
 	VPSUBSW (AX), Y1, Y1
 	VPSRAW  X0, Y1, Y1
@@ -6742,7 +6790,7 @@ repeat192:
 	ADDQ    $0x20, AX
 	ADDQ    $0x20, CX
 	DECQ    DX
-	JNZ     repeat192
+	JNZ     repeat198
 	VZEROUPPER
 	RET
 
@@ -6757,33 +6805,33 @@ TEXT ·addToRowsAVX2(SB), NOSPLIT, $0-32
 	IMUL3Q $0x00000040, BX, SI
 	MOVQ   words+24(FP), DI
 
-repeat193:
+repeat199:
 	MOVQ  (CX), R8
 	TESTQ R8, R8
-	JZ    wordDone195
+	JZ    wordDone201
 
-bit194:
+bit200:
 	TZCNTQ R8, R9
 	IMULQ  BX, R9
 	ADDQ   AX, R9
 	XORQ   R10, R10
 
-quad196:
+quad202:
 	VMOVDQU (DX)(R10*1), Y0
 	VPXOR   (R9)(R10*1), Y0, Y0
 	VMOVDQU Y0, (R9)(R10*1)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JNE     quad196
+	JNE     quad202
 	LEAQ    -1(R8), R9
 	ANDQ    R9, R8
-	JNZ     bit194
+	JNZ     bit200
 
-wordDone195:
+wordDone201:
 	ADDQ SI, AX
 	ADDQ $0x08, CX
 	DECQ DI
-	JNZ  repeat193
+	JNZ  repeat199
 	VZEROUPPER
 	RET
 
@@ -6799,23 +6847,23 @@ TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-49
 	VPXOR Y0, Y0, Y0
 	XORQ  DI, DI
 
-quad197:
+quad203:
 	MOVQ  count+24(FP), R8
 	VPXOR Y1, Y1, Y1
 
-repeat198:
+repeat204:
 	MOVLQZX -4(DX)(R8*4), R9
 	IMULQ   SI, R9
 	VPXOR   (CX)(R9*1), Y1, Y1
 	DECQ    R8
-	JNZ     repeat198
+	JNZ     repeat204
 	VMOVDQU Y1, (AX)(DI*1)
 	VPAND   (BX)(DI*1), Y1, Y1
 	VPOR    Y1, Y0, Y0
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DI
 	CMPQ    DI, SI
-	JNE     quad197
+	JNE     quad203
 	VPTEST  Y0, Y0
 	SETNE   AL
 	MOVB    AL, ret+48(FP)
@@ -6832,7 +6880,7 @@ TEXT ·belowAVX2(SB), NOSPLIT, $0-40
 	VPXOR   Y1, Y1, Y1
 	MOVQ    count+16(FP), DX
 
-repeat199:
+repeat205:
 	VPCMPGTW  (CX), Y0, Y2
 	VPSUBW    Y2, Y1, Y1
 	VPMOVMSKB Y2, BX
@@ -6840,7 +6888,7 @@ repeat199:
 	ADDQ      $0x20, CX
 	ADDQ      $0x04, AX
 	DECQ      DX
-	JNZ       repeat199
+	JNZ       repeat205
 	MOVQ      counts+32(FP), AX
 	VMOVDQU   Y1, (AX)
 	VZEROUPPER
@@ -6856,19 +6904,19 @@ TEXT ·foldRowsAVX2(SB), NOSPLIT, $0-40
 	SHLQ $0x03, BX
 	MOVQ count+16(FP), SI
 
-repeat200:
+repeat206:
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	XORQ  DI, DI
 
-quad201:
+quad207:
 	VMOVDQU      (CX)(DI*1), Y2
 	VPXOR        Y2, Y1, Y1
 	VPAND        (DX)(DI*1), Y2, Y2
 	VPXOR        Y2, Y0, Y0
 	ADDQ         $0x20, DI
 	CMPQ         DI, BX
-	JNE          quad201
+	JNE          quad207
 	VPXOR        Y0, Y1, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
@@ -6879,7 +6927,7 @@ quad201:
 	ADDQ         $0x10, AX
 	ADDQ         BX, CX
 	DECQ         SI
-	JNZ          repeat200
+	JNZ          repeat206
 	VZEROUPPER
 	RET
 
@@ -6894,7 +6942,7 @@ TEXT ·replayAVX2(SB), NOSPLIT, $0-48
 	SHLQ $0x03, SI
 	MOVQ count+24(FP), DI
 
-repeat202:
+repeat208:
 	MOVWQZX (DX), R8
 	ADDQ    R8, R8
 	VMOVDQU (AX)(R8*8), X0
@@ -6903,7 +6951,7 @@ repeat202:
 	IMULQ   SI, R8
 	MOVQ    groups+40(FP), R9
 
-repeat203:
+repeat209:
 	MOVWQZX (BX)(R8*1), R10
 	ADDQ    R10, R10
 	VPXOR   (AX)(R10*8), X0, X1
@@ -6922,11 +6970,11 @@ repeat203:
 	VMOVDQU X1, (AX)(R10*8)
 	ADDQ    $0x08, R8
 	DECQ    R9
-	JNZ     repeat203
+	JNZ     repeat209
 	ADDQ    $0x04, DX
 	ADDQ    $0x10, CX
 	DECQ    DI
-	JNZ     repeat202
+	JNZ     repeat208
 	VZEROUPPER
 	RET
 
@@ -6945,9 +6993,9 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-40
 	IMULQ        CX, SI
 	ADDQ         AX, SI
 
-words204:
+words210:
 	CMPQ         DX, $0x06
-	JL           fewerWords205
+	JL           fewerWords211
 	SUBQ         $0x06, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -6970,7 +7018,7 @@ words204:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad206:
+quad212:
 	VPAND    (AX)(DI*8), Y0, Y7
 	VPCMPEQQ Y0, Y7, Y7
 	VPAND    Y1, Y7, Y8
@@ -6992,19 +7040,19 @@ quad206:
 	VPXOR    (R13)(DI*8), Y7, Y7
 	VMOVDQU  Y7, (R13)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad206
+	JGE      quad212
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
 	VMOVQ    X6, (R13)(BX*8)
-	JMP      words204
+	JMP      words210
 
-fewerWords205:
-words207:
+fewerWords211:
+words213:
 	CMPQ         DX, $0x05
-	JL           fewerWords208
+	JL           fewerWords214
 	SUBQ         $0x05, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -7024,7 +7072,7 @@ words207:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad209:
+quad215:
 	VPAND    (AX)(DI*8), Y0, Y6
 	VPCMPEQQ Y0, Y6, Y6
 	VPAND    Y1, Y6, Y7
@@ -7043,18 +7091,18 @@ quad209:
 	VPXOR    (R12)(DI*8), Y6, Y6
 	VMOVDQU  Y6, (R12)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad209
+	JGE      quad215
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
 	VMOVQ    X5, (R12)(BX*8)
-	JMP      words207
+	JMP      words213
 
-fewerWords208:
-words210:
+fewerWords214:
+words216:
 	CMPQ         DX, $0x04
-	JL           fewerWords211
+	JL           fewerWords217
 	SUBQ         $0x04, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -7071,7 +7119,7 @@ words210:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad212:
+quad218:
 	VPAND    (AX)(DI*8), Y0, Y5
 	VPCMPEQQ Y0, Y5, Y5
 	VPAND    Y1, Y5, Y6
@@ -7087,17 +7135,17 @@ quad212:
 	VPXOR    (R11)(DI*8), Y5, Y5
 	VMOVDQU  Y5, (R11)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad212
+	JGE      quad218
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
 	VMOVQ    X4, (R11)(BX*8)
-	JMP      words210
+	JMP      words216
 
-fewerWords211:
-words213:
+fewerWords217:
+words219:
 	CMPQ         DX, $0x03
-	JL           fewerWords214
+	JL           fewerWords220
 	SUBQ         $0x03, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -7111,7 +7159,7 @@ words213:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad215:
+quad221:
 	VPAND    (AX)(DI*8), Y0, Y4
 	VPCMPEQQ Y0, Y4, Y4
 	VPAND    Y1, Y4, Y5
@@ -7124,16 +7172,16 @@ quad215:
 	VPXOR    (R10)(DI*8), Y4, Y4
 	VMOVDQU  Y4, (R10)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad215
+	JGE      quad221
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
 	VMOVQ    X3, (R10)(BX*8)
-	JMP      words213
+	JMP      words219
 
-fewerWords214:
-words216:
+fewerWords220:
+words222:
 	CMPQ         DX, $0x02
-	JL           fewerWords217
+	JL           fewerWords223
 	SUBQ         $0x02, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -7144,7 +7192,7 @@ words216:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad218:
+quad224:
 	VPAND    (AX)(DI*8), Y0, Y3
 	VPCMPEQQ Y0, Y3, Y3
 	VPAND    Y1, Y3, Y4
@@ -7154,15 +7202,15 @@ quad218:
 	VPXOR    (R9)(DI*8), Y3, Y3
 	VMOVDQU  Y3, (R9)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad218
+	JGE      quad224
 	VMOVQ    X1, (R8)(BX*8)
 	VMOVQ    X2, (R9)(BX*8)
-	JMP      words216
+	JMP      words222
 
-fewerWords217:
-words219:
+fewerWords223:
+words225:
 	CMPQ         DX, $0x01
-	JL           fewerWords220
+	JL           fewerWords226
 	SUBQ         $0x01, DX
 	SUBQ         CX, SI
 	MOVQ         SI, R8
@@ -7170,18 +7218,18 @@ words219:
 	MOVQ         BX, DI
 	ANDQ         $-4, DI
 
-quad221:
+quad227:
 	VPAND    (AX)(DI*8), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
 	VPXOR    (R8)(DI*8), Y2, Y2
 	VMOVDQU  Y2, (R8)(DI*8)
 	SUBQ     $0x04, DI
-	JGE      quad221
+	JGE      quad227
 	VMOVQ    X1, (R8)(BX*8)
-	JMP      words219
+	JMP      words225
 
-fewerWords220:
+fewerWords226:
 	VZEROUPPER
 	RET
 
@@ -7199,7 +7247,7 @@ TEXT ·addWhereAVX2(SB), NOSPLIT, $0-40
 	SUBQ         AX, CX
 	MOVQ         quads+16(FP), DX
 
-repeat222:
+repeat228:
 	VPAND    (AX)(CX*1), Y0, Y2
 	VPCMPEQQ Y0, Y2, Y2
 	VPAND    Y1, Y2, Y2
@@ -7207,7 +7255,7 @@ repeat222:
 	VMOVDQU  Y2, (AX)
 	ADDQ     $0x20, AX
 	DECQ     DX
-	JNZ      repeat222
+	JNZ      repeat228
 	VZEROUPPER
 	RET
 
@@ -7226,7 +7274,7 @@ TEXT ·listOnesAVX2(SB), NOSPLIT, $0-40
 	XORQ         BX, BX
 	MOVQ         count+16(FP), SI
 
-repeat223:
+repeat229:
 	MOVBQZX   (CX), DI
 	VPMOVZXBD (DX)(DI*8), Y2
 	VPADDD    Y0, Y2, Y2
@@ -7285,7 +7333,7 @@ repeat223:
 	ADDQ      DI, BX
 	ADDQ      $0x08, CX
 	DECQ      SI
-	JNZ       repeat223
+	JNZ       repeat229
 	MOVQ      BX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -7307,7 +7355,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-32
 	VPMOVZXBQ    X2, Y2
 	MOVQ         count+16(FP), DX
 
-repeat224:
+repeat230:
 	VPBROADCASTQ (CX), Y3
 	VPSRLVQ      Y2, Y3, Y3
 	VPSRLQ       $0x00, Y3, Y4
@@ -7377,7 +7425,7 @@ repeat224:
 	ADDQ         $0x08, CX
 	ADDQ         $0x00000200, AX
 	DECQ         DX
-	JNZ          repeat224
+	JNZ          repeat230
 	VZEROUPPER
 	RET
 
@@ -7391,7 +7439,7 @@ TEXT ·markSmallAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTQ X0, Y0
 	MOVQ         count+16(FP), DX
 
-repeat225:
+repeat231:
 	VMOVDQU   (CX), Y1
 	VSHUFPS   $0xdd, 32(CX), Y1, Y1
 	VPERMQ    $0xd8, Y1, Y1
@@ -7443,7 +7491,7 @@ repeat225:
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
-	JNZ       repeat225
+	JNZ       repeat231
 	VZEROUPPER
 	RET
 
@@ -7456,11 +7504,11 @@ TEXT ·logOddsAVX2(SB), NOSPLIT, $0-24
 	MOVQ         count+16(FP), BX
 	SHRQ         $0x03, DX
 	SHLQ         $0x02, BX
-	VBROADCASTSS constant66<>+0(SB), Y0
-	VBROADCASTSS constant226<>+0(SB), Y1
-	VBROADCASTSS constant227<>+0(SB), Y2
+	VBROADCASTSS constant72<>+0(SB), Y0
+	VBROADCASTSS constant232<>+0(SB), Y1
+	VBROADCASTSS constant233<>+0(SB), Y2
 
-repeat228:
+repeat234:
 	MOVQ        AX, SI
 	VADDPS      (CX), Y0, Y3
 	VSUBPS      (CX), Y0, Y4
@@ -7657,12 +7705,12 @@ repeat228:
 	ADDQ        $0x20, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         repeat228
+	JNZ         repeat234
 	VZEROUPPER
 	RET
 
-DATA constant226<>+0(SB)/4, $0x000002c6
-GLOBL constant226<>(SB), RODATA|NOPTR, $4
+DATA constant232<>+0(SB)/4, $0x000002c6
+GLOBL constant232<>(SB), RODATA|NOPTR, $4
 
-DATA constant227<>+0(SB)/4, $0x7fffffff
-GLOBL constant227<>(SB), RODATA|NOPTR, $4
+DATA constant233<>+0(SB)/4, $0x7fffffff
+GLOBL constant233<>(SB), RODATA|NOPTR, $4

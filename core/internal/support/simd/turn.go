@@ -11,7 +11,7 @@ const TurnWords = Quad * tileWords
 type turner func(planes *uint64, rows *byte, stride, ahead int, scratch *uint64)
 
 // ToPlanes transposes 512 rows, stride bytes apart, so that each has a lane. It takes a word of them for each tile of planes.
-// Meanwhile it may ask the cache for as many bytes, from that far ahead on, which may lie past the end.
+// Meanwhile it may ask the cache for as many bytes, from that far ahead on, which may lie past the end. 0 is for rows that are cached.
 func ToPlanes(tiles []uint64, rows []byte, stride, ahead int, scratch *[TurnWords]uint64) {
 	if level := active(); len(tiles) == TurnWords && level != None {
 		kernel := [...]turner{AVX2: toPlanesAVX2, AVX512: toPlanesAVX512}[level]

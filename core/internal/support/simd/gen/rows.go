@@ -31,12 +31,32 @@ func fetch(ahead reg.Register, lines int) {
 	ADDQ(U32(64*lines), ahead)
 }
 
+// unlessFetched leaves out a body of requests where ahead is 0. On AVX2, even those for lines that are there cost a few per cent.
+func unlessFetched(s isa, body func()) {
+	if s == avx2 {
+		skip := newLabel("fetched")
+		defer Label(skip)
+		CMPQ(argument("ahead"), U8(0))
+		JE(LabelRef(skip))
+	}
+	body()
+}
+
 func turnBits(s isa, toPlanes bool, ahead reg.Register) {
 	rows, stride, scratch, masks := argument("rows"), argument("stride"), argument("scratch"), butterflyMasks(s, 1)
 	halves, apart := s.bytes/32, GP64()
 	IMUL3Q(U32(256), stride, apart)
 	times(uint32(64/halves), func() {
-		fetch(ahead, 2*halves)
+		unlessFetched(s, func() {
+			if fetch(ahead, 2*halves); s == avx2 {
+				row := GP64()
+				MOVQ(rows, row)
+				for range 8 {
+					PREFETCHT0(Mem{Base: row, Disp: 64})
+					ADDQ(stride, row)
+				}
+			}
+		})
 		inScratch := func(i int) Mem { return Mem{Base: scratch, Disp: s.bytes * i} }
 		var eight [8]reg.VecVirtual
 		moveRows := func() {
@@ -67,7 +87,8 @@ func turnBits(s isa, toPlanes bool, ahead reg.Register) {
 
 // moveRow loads or stores a register, whose halves lie apart if it has two.
 func moveRow(s isa, loads bool, row reg.VecVirtual, lower, upper Mem) {
-	if PREFETCHT0(lower.Offset(64)); s == avx512 {
+	if s == avx512 {
+		PREFETCHT0(lower.Offset(64))
 		PREFETCHT0(upper.Offset(64))
 	}
 	switch {
@@ -92,7 +113,7 @@ func turnBytes(s isa, toPlanes bool, ahead reg.Register) {
 	}
 	times(8, func() {
 		for part := range planeBytes / s.bytes {
-			fetch(ahead, s.bytes/4)
+			unlessFetched(s, func() { fetch(ahead, s.bytes/4) })
 			inScratch := func(k int) Mem { return Mem{Base: scratch, Disp: (32*part + k) * 8 * s.bytes} }
 			inPlanes := func(j int) Mem { return Mem{Base: planes, Disp: 8*j*planeBytes + 32*part} }
 			if toPlanes {
