@@ -16,7 +16,10 @@ type job struct {
 	isHinted              bool
 	// sorted is events in rising order, and flipping those at its start among which are all that flip a check.
 	sorted, flipping []int32
-	// question is its part in the present window, and carried the checks there that the last one's answer flips.
+	// window is the one that it has come to. isWaiting says that it has stopped there, for the other basis.
+	window    int
+	isWaiting bool
+	// question is its part in that window, and carried the checks there that the last one's answer flips.
 	question
 	asked, carried []int32
 	// answer is that of this sweep, and ahead what the last window found beyond its final part.
@@ -35,10 +38,10 @@ type solver struct {
 	passes  *passes
 	other   *solver
 
-	jobs                     []job
-	open, hard, unsure, lost []*job
-	questions                []*question
-	guesses                  []noise.Shot
+	jobs                               []job
+	open, hard, resumed, waiting, lost []*job
+	questions                          []*question
+	guesses                            []noise.Shot
 }
 
 // NewSolver returns scratch space for p's shots.
@@ -93,9 +96,7 @@ func (s *solver) sweep(jobs []*job, sweep int) {
 		j.answer, j.carried, j.isOpen, j.isFailed = j.answer[:0], j.carried[:0], false, false
 	}
 	whole := len(s.windows)
-	for i := range whole {
-		s.solveWindow(i, jobs, sweep)
-	}
+	s.slide(jobs, 0, whole, sweep)
 	// What one window keeps may leave the next without an answer.
 	s.lost = s.lost[:0]
 	for _, j := range jobs {
@@ -103,19 +104,63 @@ func (s *solver) sweep(jobs []*job, sweep int) {
 			j.answer, j.isFailed, s.lost = j.answer[:0], false, memory.Append(s.lost, j)
 		}
 	}
-	if len(s.lost) > 0 {
-		s.solveWindow(whole, s.lost, sweep)
+	s.slide(s.lost, whole, whole+1, sweep)
+}
+
+// slide takes jobs through the windows from first up to end. Those that need the other basis wait for each other, since
+// belief propagation costs as much for one as for a whole group.
+func (s *solver) slide(jobs []*job, first, end, sweep int) {
+	for _, j := range jobs {
+		j.window, j.isWaiting = first, false
+	}
+	for len(jobs) > 0 {
+		s.waiting = s.waiting[:0]
+		for i := first; i < end; i++ {
+			s.solveWindow(i, jobs, sweep)
+		}
+		if jobs = s.waiting; len(jobs) > 0 {
+			s.hint(jobs)
+		}
 	}
 }
 
 func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
+	s.findHard(i, jobs)
+	first, end := s.mostPasses+sweep-1, s.mostPasses+sweep
+	if sweep == 0 {
+		s.makePasses(i, 0, 1)
+		first = 1
+	}
+	// All but the first passes hear the other basis.
+	s.hard = slices.DeleteFunc(s.hard, func(j *job) bool {
+		if j.isWaiting = s.other != nil && !j.isSure && !j.isHinted; j.isWaiting {
+			j.window, s.waiting = i, memory.Append(s.waiting, j)
+		}
+		return j.isWaiting
+	})
+	s.hard = append(memory.Reserve(s.hard, len(s.resumed)), s.resumed...)
+	s.makePasses(i, first, end)
+	for _, j := range s.hard {
+		if j.isFailed, j.isOpen = !j.IsSolved, j.isOpen || !j.isProven; j.IsSolved {
+			s.keep(j, i)
+		}
+	}
+}
+
+// findHard settles the jobs that need no pass in window i, and lists the others in hard or resumed.
+func (s *solver) findHard(i int, jobs []*job) {
 	m, reader := s.matrixOf(i)
-	s.hard = s.hard[:0]
+	s.hard, s.resumed = s.hard[:0], s.resumed[:0]
 	for _, j := range jobs {
-		if j.isFailed {
+		if j.isFailed || j.window != i {
 			continue
 		}
 		s.stop.Poll()
+		if j.window++; j.isWaiting {
+			s.ask(j, i, j.sorted)
+			j.isWaiting, s.resumed = false, memory.Append(s.resumed, j)
+			continue
+		}
 		j.isClose = false
 		if !j.wasHard[i] && s.isIdle(reader, j, i) {
 			j.Errors = j.Errors[:0]
@@ -127,38 +172,20 @@ func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
 			j.wasHard[i], s.hard = true, memory.Append(s.hard, j)
 		}
 	}
-	if len(s.hard) == 0 {
-		return
-	}
-	if sweep == 0 {
-		s.makePasses(i, 0, 1)
-		s.makePasses(i, 1, s.mostPasses)
-	} else {
-		s.makePasses(i, s.mostPasses+sweep-1, s.mostPasses+sweep)
-	}
-	for _, j := range s.hard {
-		if j.isFailed, j.isOpen = !j.IsSolved, j.isOpen || !j.isProven; j.IsSolved {
-			s.keep(j, i)
-		}
-	}
 }
 
-// makePasses works on the hard jobs that are not yet sure. All but the first passes hear the other basis.
+// makePasses works on the hard jobs that are not yet sure.
 func (s *solver) makePasses(i, first, end int) {
-	s.unsure, s.questions = s.unsure[:0], s.questions[:0]
+	s.questions = s.questions[:0]
 	for _, j := range s.hard {
 		if !j.isSure {
-			s.unsure, s.questions = memory.Append(s.unsure, j), memory.Append(s.questions, &j.question)
+			s.questions = memory.Append(s.questions, &j.question)
 		}
 	}
-	if len(s.unsure) == 0 || first >= end {
-		return
+	if len(s.questions) > 0 {
+		s.passes.turnTo(s.matrixOf(i))
+		s.passes.solve(s.questions, first, end, s.other != nil)
 	}
-	if s.other != nil && first > 0 {
-		s.hint(s.unsure, i)
-	}
-	s.passes.turnTo(s.matrixOf(i))
-	s.passes.solve(s.questions, first, end, s.other != nil)
 }
 
 func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {

@@ -26,8 +26,8 @@ type run struct {
 	local []int32
 }
 
-// longestGap ends a run. A window's events lie together as a rule, in a run for each kind.
-const longestGap = 64
+// longestGap ends a run. A window's events lie together as a rule, in a run for each kind, but for the other basis's checks.
+const longestGap = 1024
 
 func runsOf(events []int32, firstLocal int32) (runs []run) {
 	for i, event := range events {
