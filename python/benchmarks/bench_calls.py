@@ -36,13 +36,15 @@ def _layouts() -> None:
     decoder, shots = qpeel.ClusterDecoder(code.hz, threads=1), Shots.sample(code.hz, RATE, 32_768)
     table = Table(f"Calls on {code.name} at {RATE:.2f}", ["Call", "qpeel", "ldpc", "Ratio", "Target"])
 
-    def report(call: str, seconds: float, target: int) -> None:
+    def report(call: str, seconds: float, target: int, most_seconds: float | None = None) -> None:
         ratio = peer.seconds / seconds
         goal = f"{target}× {verdict(ratio >= target)}"
+        if most_seconds is not None:
+            goal += f"; {duration(most_seconds)} {verdict(seconds < most_seconds)}"
         table.row(call, duration(seconds), duration(peer.seconds), f"{ratio:.0f}×", goal)
 
     few = shots.first(5000)
-    report("One `decode`", min(_time_single_calls(decoder, few) for _ in range(5)), 125)
+    report("One `decode`", min(_time_single_calls(decoder, few) for _ in range(5)), 125, 10e-6)
     for dtype in ("uint8", "bool"):
         arrays = [array.astype(dtype) for array in shots.unpacked()]
         seconds, _ = best_time(

@@ -32,12 +32,12 @@ def run() -> None:
         plain = qpeel.memory_circuit(qpeel.codes.get(name), rounds, schedule="bicycle")
         circuit = qpeel.add_erasure_noise(plain, rate, joint=True, erasure_fraction=share)
         events = qpeel.CircuitSampler(circuit, seed=1).sample(shots, bit_packed=True).events
-        times = _times(circuit, "search", events, repeats=2)
+        times = _times(circuit, "search", events, turns=1)
         table.row(name, rate, share, *map(duration, times), f"{times[1] / times[0]:.0f}×")
 
 
-def _times(circuit: stim.Circuit, fallback: str, events: np.ndarray, repeats: int = 5) -> list[float]:
-    """Without gaps, and with them."""
+def _times(circuit: stim.Circuit, fallback: str, events: np.ndarray, turns: int = 9) -> list[float]:
+    """Without gaps and with them, in the turn with the middle ratio."""
     decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback=fallback, threads=1)
     flips = qpeel.CircuitSampler(circuit, seed=1).sample(len(events), bit_packed=True).flips
 
@@ -49,10 +49,11 @@ def _times(circuit: stim.Circuit, fallback: str, events: np.ndarray, repeats: in
         return best_time(
             lambda: decoder.decode_batch(events, gaps=gaps, bit_packed=True).predictions,
             require_right,
-            repeats=repeats,
+            repeats=2,
         )[0]
 
-    return [seconds(gaps) / len(events) for gaps in (False, True)]
+    runs = [[seconds(gaps) / len(events) for gaps in (False, True)] for _ in range(turns)]
+    return sorted(runs, key=lambda run: run[1] / run[0])[turns // 2]
 
 
 def _time_pymatching(circuit: stim.Circuit, events: np.ndarray) -> float:
