@@ -91,16 +91,7 @@ func (w *Workspace) DecodeLanes(status []peel.Status) {
 
 func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	lanes := w.Lanes()
-	if w.config.InLockstep && w.lockstep != nil {
-		w.lockstep.Prune()
-	}
-	lanes.Begin()
-	var unsatisfied, violated simd.Mask
-	if w.config.SkipPeeling {
-		unsatisfied, violated = lanes.Settle()
-	} else {
-		unsatisfied, violated = lanes.PeelAndSettle(w.stop)
-	}
+	unsatisfied, violated := w.peelLanes()
 	clear(status)
 	for lane := range unsatisfied.Or(violated).And(simd.FirstLanes(len(status))).All {
 		status[lane] = afterPeeling(unsatisfied.Has(lane), violated.Has(lane))
@@ -118,6 +109,16 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 			lanes.Value.Flip(v, lane)
 		}
 	})
+}
+
+func (w *Workspace) peelLanes() (unsatisfied, violated simd.Mask) {
+	if w.config.InLockstep && w.lockstep != nil && !w.config.SkipPeeling {
+		return w.lockstep.PeelAndSettle()
+	}
+	if w.lanes.Begin(); w.config.SkipPeeling {
+		return w.lanes.Settle()
+	}
+	return w.lanes.PeelAndSettle(w.stop)
 }
 
 // solveInLockstep returns the lanes that are still stuck.

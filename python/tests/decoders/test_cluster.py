@@ -124,6 +124,28 @@ def test_lost_logicals_of_a_whole_block(name, rate):
         ClusterDecoder(code.hz).lost_logicals(erasures)
 
 
+def many_light_codewords():
+    """Each of 300 parts has three columns that add up to nothing, and no column is an edge."""
+    return sparse.block_diag([[[1, 1, 0], [1, 0, 1], [0, 1, 1]] * 2] * 300, format="csr")
+
+
+@pytest.mark.parametrize(
+    ("make", "low", "high"),
+    [
+        (lambda: qpeel.codes.get("b1_882").hz, 0.33, [0.3, 0.55, 0.62, 0.8]),
+        (many_light_codewords, 0.12, [0.7, 0.76, 0.9]),
+    ],
+)
+def test_a_correction_owes_nothing_to_the_shots_decoded_before(make, low, high):
+    h = make()
+    for rate in high:
+        decoder = ClusterDecoder(h, threads=1)
+        decoder.decode_batch(*reference.sample(h, low, 8192)[:2])
+        syndromes, erasures, _ = reference.sample(h, rate, 128, seed=1)
+        alone = [ClusterDecoder(h).decode(*shot) for shot in zip(syndromes, erasures, strict=True)]
+        assert np.array_equal(decoder.decode_batch(syndromes, erasures).corrections, alone), rate
+
+
 def test_a_tree_a_million_levels_deep():
     n = 1_000_001
     h = sparse.eye(n - 1, n) + sparse.eye(n - 1, n, k=1)

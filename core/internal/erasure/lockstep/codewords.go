@@ -8,16 +8,12 @@ import (
 	"qpeel/core/internal/support/simd"
 )
 
-const (
-	// Heavier codewords are too many, and too seldom erased.
-	mostWeight = 8
-	// Pruning costs about as much as solving so many tiny stopping sets.
-	leastHits = 12
-)
+// Heavier codewords are too many, and too seldom erased.
+const mostWeight = 8
 
 // codewords is the light sums of columns that flip no check, as far as tiny stopping sets have shown them: in a quantum code,
 // the stabilizers. Where one is wholly erased its last column depends on earlier ones, so the least solution leaves that out,
-// and peeling need not get stuck. What has been learnt so changes the time alone.
+// and peeling need not get stuck.
 type codewords struct {
 	rows simd.Sparse
 	// labels is a hash table with a number for each row, and 0 for none.
@@ -50,13 +46,5 @@ func (c *codewords) learn(variables []uint16, parts uint64, room int) {
 			*known, c.rows.Index, c.rows.Start = label, index, append(c.rows.Start, int32(len(index)))
 			return
 		}
-	}
-}
-
-// Prune comes before peeling, and takes out of the erasure some variables that the least solution leaves at 0.
-func (s *Solver) Prune() {
-	c, isWorthIt := &s.codewords, s.codewords.hits >= leastHits
-	if c.hits = 0; isWorthIt {
-		c.hits = simd.Prune(&simd.Shots{Width: s.lanes.Erased.Width, Erased: s.lanes.Erased.Data}, c.rows).Count()
 	}
 }

@@ -111,9 +111,7 @@ func TestWhatIsLearntLetsPeelingAloneFindTheLeastSolution(t *testing.T) {
 	for turn := range stuck {
 		require.NoError(t, lanes.Syndrome.Load(syndromes, 0, count))
 		require.NoError(t, lanes.Erased.Load(erasures, 0, count))
-		solver.Prune()
-		lanes.Begin()
-		unsatisfied, violated := lanes.PeelAndSettle(nil)
+		unsatisfied, violated := solver.PeelAndSettle()
 		lanes.Value.Store(values, 0, count)
 		for lane, s := range shots {
 			if require.False(t, violated.Has(lane) && s.least != nil); !unsatisfied.Has(lane) && !violated.Has(lane) {

@@ -37,6 +37,7 @@ type Solver struct {
 	symbols   *symbols
 	losses    losses
 	codewords codewords
+	pruning   pruning
 
 	// trial holds a copy of the stuck lanes, and open the places of its words that had an erasure. Between blocks its Erased
 	// and Value are 0.

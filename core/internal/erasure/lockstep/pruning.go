@@ -1,0 +1,80 @@
+package lockstep
+
+import (
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
+)
+
+const (
+	// Pruning costs about as much as solving so many tiny stopping sets.
+	leastHits = 12
+	// Codewords are pruned so many at a time, and a lane that has one of them is taken to have all.
+	prunedAtOnce = 8
+	// After a block that had to be peeled again, so many go unpruned.
+	restingBlocks = 8
+)
+
+// pruning is what it takes to undo that.
+type pruning struct {
+	erased, syndrome []uint64
+	// freedom bounds, for each lane that was pruned, the dimension of its solutions before that.
+	freedom [64 * simd.Wide]int32
+	resting int
+}
+
+// PeelAndSettle is the lanes' Begin and PeelAndSettle, but may first take out of the erasures some variables that the least
+// solution leaves at 0. That changes no answer, except of a shot with more than gf2.MostFreedom, which doesn't get the least.
+// So a block that may hold a pruned one of those is peeled again as it was.
+func (s *Solver) PeelAndSettle() (unsatisfied, violated simd.Mask) {
+	p, lanes, isWorthIt := &s.pruning, s.lanes, s.codewords.hits >= leastHits
+	if s.codewords.hits = 0; p.resting > 0 {
+		p.resting--
+	} else if isWorthIt {
+		p.erased, p.syndrome = memory.Resize(p.erased, len(lanes.Erased.Data)), memory.Resize(p.syndrome, len(lanes.Syndrome.Data))
+		copy(p.erased, lanes.Erased.Data)
+		copy(p.syndrome, lanes.Syndrome.Data)
+		pruned := s.prune()
+		lanes.Begin()
+		if unsatisfied, violated = lanes.PeelAndSettle(s.stop); !s.mayBeTooFree(pruned) {
+			s.codewords.hits = pruned.Count()
+			return unsatisfied, violated
+		}
+		copy(lanes.Erased.Data, p.erased)
+		copy(lanes.Syndrome.Data, p.syndrome)
+		p.resting = restingBlocks
+	}
+	lanes.Begin()
+	return lanes.PeelAndSettle(s.stop)
+}
+
+func (s *Solver) prune() (pruned simd.Mask) {
+	clear(s.pruning.freedom[:])
+	shots, rows := simd.Shots{Width: s.lanes.Erased.Width, Erased: s.lanes.Erased.Data}, s.codewords.rows
+	for start := rows.Start; len(start) > 1; start = start[min(prunedAtOnce, len(start)-1):] {
+		hit := simd.Prune(&shots, simd.Sparse{Start: start[:min(prunedAtOnce+1, len(start))], Index: rows.Index})
+		for lane := range hit.All {
+			s.pruning.freedom[lane] += prunedAtOnce
+		}
+		pruned = pruned.Or(hit)
+	}
+	return pruned
+}
+
+// mayBeTooFree counts a dimension for each variable that was pruned, and for each that peeling has left.
+func (s *Solver) mayBeTooFree(pruned simd.Mask) bool {
+	freedom, erased := &s.pruning.freedom, s.lanes.Erased
+	s.open = erased.Occupied(pruned, s.marks, s.open)
+	for _, at := range s.open {
+		w := int(at) & (erased.Width - 1)
+		for word := erased.Data[at] & pruned[w]; word != 0; word &= word - 1 {
+			freedom[64*w+gf2.Lowest(word)]++
+		}
+	}
+	for lane := range pruned.All {
+		if freedom[lane] > gf2.MostFreedom {
+			return true
+		}
+	}
+	return false
+}
