@@ -11,7 +11,7 @@ const (
 	leastHits = 12
 	// Codewords are pruned so many at a time, and a lane that has one of them is taken to have all.
 	prunedAtOnce = 8
-	// After a block that had to be peeled again, so many go unpruned.
+	// After a block in which most of that was in vain, so many go unpruned.
 	restingBlocks = 8
 )
 
@@ -25,7 +25,7 @@ type pruning struct {
 
 // PeelAndSettle is the lanes' Begin and PeelAndSettle, but may first take out of the erasures some variables that the least
 // solution leaves at 0. That changes no answer, except of a shot with more than gf2.MostFreedom, which doesn't get the least.
-// So a block that may hold a pruned one of those is peeled again as it was.
+// So a pruned lane that may be one of those is peeled again as it was.
 func (s *Solver) PeelAndSettle() (unsatisfied, violated simd.Mask) {
 	p, lanes, isWorthIt := &s.pruning, s.lanes, s.codewords.hits >= leastHits
 	if s.codewords.hits = 0; p.resting > 0 {
@@ -36,16 +36,29 @@ func (s *Solver) PeelAndSettle() (unsatisfied, violated simd.Mask) {
 		copy(p.syndrome, lanes.Syndrome.Data)
 		pruned := s.prune()
 		lanes.Begin()
-		if unsatisfied, violated = lanes.PeelAndSettle(s.stop); !s.mayBeTooFree(pruned) {
-			s.codewords.hits = pruned.Count()
+		unsatisfied, violated = lanes.PeelAndSettle(s.stop)
+		undone := s.mayBeTooFree(pruned)
+		if s.codewords.hits = pruned.Count(); undone == (simd.Mask{}) {
 			return unsatisfied, violated
 		}
-		copy(lanes.Erased.Data, p.erased)
-		copy(lanes.Syndrome.Data, p.syndrome)
-		p.resting = restingBlocks
+		if 2*undone.Count() > pruned.Count() {
+			p.resting = restingBlocks
+		}
+		s.restore(undone)
+		return lanes.PeelAndSettle(s.stop)
 	}
 	lanes.Begin()
 	return lanes.PeelAndSettle(s.stop)
+}
+
+// restore takes the chosen lanes back to before pruning, and the others to before settling.
+func (s *Solver) restore(chosen simd.Mask) {
+	erased, last := s.lanes.Erased.Data, s.lanes.Erased.Width-1
+	for i, before := range s.pruning.erased {
+		erased[i] |= before & chosen[i&last]
+	}
+	s.lanes.Value.Clear(chosen)
+	copy(s.lanes.Syndrome.Data, s.pruning.syndrome)
 }
 
 func (s *Solver) prune() (pruned simd.Mask) {
@@ -62,7 +75,7 @@ func (s *Solver) prune() (pruned simd.Mask) {
 }
 
 // mayBeTooFree counts a dimension for each variable that was pruned, and for each that peeling has left.
-func (s *Solver) mayBeTooFree(pruned simd.Mask) bool {
+func (s *Solver) mayBeTooFree(pruned simd.Mask) (found simd.Mask) {
 	freedom, erased := &s.pruning.freedom, s.lanes.Erased
 	s.open = erased.Occupied(pruned, s.marks, s.open)
 	for _, at := range s.open {
@@ -73,8 +86,8 @@ func (s *Solver) mayBeTooFree(pruned simd.Mask) bool {
 	}
 	for lane := range pruned.All {
 		if freedom[lane] > gf2.MostFreedom {
-			return true
+			found.Add(lane)
 		}
 	}
-	return false
+	return found
 }
