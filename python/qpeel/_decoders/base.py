@@ -6,6 +6,7 @@ import abc
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .. import _native
@@ -157,24 +158,18 @@ class NativeDecoder(Decoder):
         self._call("qpeel_decode_batch", packed, syndromes, erasures, *outputs, shots=len(out.status))
 
     def decode(self, syndrome: ArrayLike, erasure: ArrayLike) -> Bytes:
-        # Written out, as each call or lookup here is a hundredth of the whole.
-        m, n = (self._syndrome.bits,), (self._erasure.bits,)
-        if type(syndrome) is not np.ndarray or syndrome.shape != m or syndrome.dtype not in _BYTES:
+        # Written out, as each call or lookup here is a hundredth of the whole. The library checks the rest.
+        if type(syndrome) is not ndarray or syndrome.ndim != 1 or syndrome.dtype not in _BYTES:
             syndrome = self._syndrome.one("syndrome", syndrome)
-        if type(erasure) is not np.ndarray or erasure.shape != n or erasure.dtype not in _BYTES:
+        if type(erasure) is not ndarray or erasure.ndim != 1 or erasure.dtype not in _BYTES:
             erasure = self._erasure.one("erasure", erasure)
-        correction = np.empty(n, _BYTES[0])
-        try:
-            status = _native.decode_one(self._handle, syndrome, erasure, correction, self._prompt_shots < 1)
-        except ValueError as error:
-            refusal = error
-        else:
-            if status:
+        if self._prompt_shots >= 1:
+            correction: Bytes
+            status, correction = _native.decode_one(self._handle, syndrome, erasure, self._erasure.bits)
+            if not status:
+                return correction
+            if status != _native.REFUSED:
                 raise self._failure(status)
-            return correction
-        # The checks that were skipped for speed give the fuller message.
-        self._syndrome.one("syndrome", syndrome)
-        self._erasure.one("erasure", erasure)
-        raise refusal
+        return super().decode(syndrome, erasure)
 
     decode.__doc__ = Decoder.decode.__doc__

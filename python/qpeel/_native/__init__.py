@@ -5,16 +5,17 @@ from .handles import (
     Handle,
     call,
     call_for_matrices,
-    decode_one,
     kernel,
     matrix_handle,
     number_from,
     vector_level,
 )
 from .library import get_include
+from .single_shots import REFUSED, decode_one
 
 __all__ = [
     "NO_BUFFER",
+    "REFUSED",
     "Handle",
     "call",
     "call_for_matrices",

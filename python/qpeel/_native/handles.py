@@ -20,12 +20,14 @@ NO_BUFFER = np.empty(0, np.uint8)
 """Passed as NULL, for an output that isn't wanted."""
 
 
-class _Owned:
+class Owned:
     """A handle in one copy of the library, freed when dropped."""
 
     def __init__(self, library: Library) -> None:
         self.library = library
         self.pointer = library.ffi.new(library.handle_type)
+        self.spares: list[tuple[Any, ...]] = []
+        """A decoder's buffers for `decode_one`."""
 
     def __del__(self) -> None:
         if hasattr(self, "pointer") and not self.library.is_inherited:
@@ -37,19 +39,19 @@ class Handle:
 
     def __init__(self, constructor: str, *arguments: Any) -> None:
         self._recipe = (constructor, *arguments)
-        self._owned: _Owned | None = None
+        self.owned: Owned | None = None
 
     def __reduce__(self) -> tuple[type[Handle], tuple[Any, ...]]:
         return Handle, self._recipe
 
-    def build(self) -> _Owned:
+    def build(self) -> Owned:
         """Makes the object, unless this process has it already."""
-        owned = self._owned
+        owned = self.owned
         if owned is None or owned.library.is_inherited:
-            owned = _Owned(current_library())
+            owned = Owned(current_library())
             require_address_space(_MEGABYTES_TO_WORK)
             call(*self._recipe, owned.pointer, may_be_slow=self._recipe[0] in _SLOW_TO_MAKE)
-            self._owned = owned
+            self.owned = owned
         return owned
 
 
@@ -99,35 +101,9 @@ def _pass_on_settings(library: Library, context: Any) -> None:
         library.settings = settings
 
 
-def decode_one(decoder: Handle, syndrome: Any, erasure: Any, correction: Any, may_be_slow: bool) -> int:
-    """Calls `qpeel_decode` and returns the status."""
-    owned = decoder._owned
-    if owned is None or owned.library.is_inherited:
-        owned = decoder.build()
-    library = owned.library
-    ffi, array = library.ffi, library.byte_array_type
-    status, n = ffi.new(array, 1), len(erasure)
-    # `call` would cost as much as the decoding. It is kept for what needs a context: Ctrl-C and messages.
-    if may_be_slow or library.functions["qpeel_decode"](
-        ffi.NULL,
-        owned.pointer[0],
-        syndrome.tobytes(),  # faster than a view
-        len(syndrome),
-        erasure.tobytes(),
-        n,
-        ffi.from_buffer(array, correction),
-        n,
-        status,
-    ):
-        syndrome, erasure = np.ascontiguousarray(syndrome), np.ascontiguousarray(erasure)
-        call("qpeel_decode", decoder, syndrome, erasure, correction, status, may_be_slow=may_be_slow)
-    number: int = status[0]
-    return number
-
-
 def call_for_matrices(name: str, *arguments: Any, count: int, threads: int = 0) -> list[csr_matrix]:
     """Calls a function whose last `count` arguments receive new matrices, and copies those out."""
-    made = [_Owned(current_library()) for _ in range(count)]
+    made = [Owned(current_library()) for _ in range(count)]
     call(name, *arguments, *(owned.pointer for owned in made), threads=threads, may_be_slow=True)
     return [_read_matrix(owned) for owned in made]
 
@@ -138,7 +114,7 @@ def kernel(matrix: csr_matrix) -> csr_matrix:
     return call_for_matrices("qpeel_logicals", *handles, count=2)[1]
 
 
-def _read_matrix(owned: _Owned) -> csr_matrix:
+def _read_matrix(owned: Owned) -> csr_matrix:
     rows, columns, ones = (owned.library.ffi.new(owned.library.size_type) for _ in range(3))
     call("qpeel_matrix_shape", owned.pointer[0], rows, columns, ones)
     starts, indices = np.empty(rows[0] + 1, np.int32), np.empty(ones[0], np.int32)

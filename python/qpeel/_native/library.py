@@ -48,7 +48,6 @@ class Library:
         names = [name for name in dir(self._opened) if name.startswith("qpeel_")]
         self.functions = {name: getattr(self._opened, name) for name in names}
         self.array_types = {np.dtype(dtype): ffi.typeof(f"{c}[]") for dtype, c in _C_TYPES.items()}
-        self.byte_array_type = ffi.typeof("uint8_t[]")
         self.context_type = ffi.typeof("qpeel_context *")
         self.size_type = ffi.typeof("size_t *")
         self.handle_type = ffi.typeof("uint64_t *")

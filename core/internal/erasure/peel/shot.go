@@ -102,7 +102,7 @@ func (s *Shot) Begin() {
 	for i := range padding {
 		s.checks[len(s.checks)-1-i] = neverDangle
 	}
-	s.erase(simd.ListOnes(s.list, s.Erased))
+	erase(memory.Trust(s.checks), memory.Trust(s.heads[1:]), simd.ListOnes(s.list, s.Erased))
 	s.tailed = s.tailed[:0]
 	for w, word := range s.withTail {
 		for word &= s.Erased[w]; word != 0; word &= word - 1 {
@@ -116,12 +116,14 @@ func (s *Shot) Begin() {
 }
 
 //go:noinline
-func (s *Shot) erase(variables []int32) {
-	checks, heads := memory.Trust(s.checks), memory.Trust(s.heads[1:])
+func erase(checks memory.Unchecked[check], heads memory.Unchecked[head], variables []int32) {
 	for _, v := range variables {
 		own, sum := heads.At(v), check(uint32(2*v+2))
 		a, b, c, d := checks.At(own[0]), checks.At(own[1]), checks.At(own[2]), checks.At(own[3])
-		*a, *b, *c, *d = *a^sum-oneFewer, *b^sum-oneFewer, *c^sum-oneFewer, *d^sum-oneFewer
+		*a = *a ^ sum - oneFewer
+		*b = *b ^ sum - oneFewer
+		*c = *c ^ sum - oneFewer
+		*d = *d ^ sum - oneFewer
 	}
 }
 
