@@ -11,10 +11,6 @@ import (
 	"qpeel/core/internal/support/simd"
 )
 
-// sweeps of peeling come before a shot is handed on. Their number is fixed, since where the defects of an unexplained
-// shot end up depends on it, and a shot's answer must not depend on the shots beside it.
-const sweeps = 3
-
 // A sweep over so many entries of the matrix takes as long as eliminating one column of one shot.
 const entriesForAColumn = 6
 
@@ -31,12 +27,15 @@ type half struct {
 func (b *Block) prepare(h *half) {
 	lanes := h.Lanes()
 	pipeline.Multiply(lanes.Syndrome, h.syndromeMap, b.Events)
-	pipeline.AnyOf(lanes.Erased, h.erasureMap, b.Events)
 	if !b.decoder.skipsExact && (b.solver != nil || h.band != nil) {
-		lanes.Begin()
-		lanes.Sweep(sweeps)
-		h.unsatisfied, h.violated = lanes.Settle()
+		// The number of sweeps is fixed, since where the defects of an unexplained shot end up depends on it, and a shot's
+		// answer must not depend on the shots beside it.
+		h.unsatisfied, h.violated = lanes.Follow(h.wave, func(first, end int32) {
+			pipeline.AnyOfRows(lanes.Erased, h.erasureMap, b.Events, first, end)
+		})
 		simd.Xor(b.Predictions.Data, b.Predictions.Data, h.PredictLanes().Data)
+	} else {
+		pipeline.AnyOf(lanes.Erased, h.erasureMap, b.Events)
 	}
 	if b.solver != nil {
 		for own, check := range h.checks {
@@ -92,7 +91,7 @@ func (h *half) sweepOn() bool {
 	lanes.Begin()
 	for before := math.MaxInt; before-erased > worthwhile && erased > worthwhile; before, erased = erased, h.erasedBits() {
 		h.Stop().Poll()
-		lanes.Sweep(1)
+		lanes.Sweep()
 	}
 	h.unsatisfied, h.violated = lanes.Settle()
 	return true

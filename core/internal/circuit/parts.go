@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/banded"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/disjoint"
@@ -13,6 +14,7 @@ import (
 type part struct {
 	exact                   *pipeline.Pipeline
 	syndromeMap, erasureMap *tanner.Graph
+	wave                    peel.Wave
 	// band is nil unless the matrix fits one.
 	band *banded.Matrix
 	// checks has the number of each in the whole.
@@ -51,7 +53,10 @@ func split(c Config) (main, side part) {
 		ownChecks, ownColumns, config := chosen(0, checks), chosen(checks, columns), whole
 		config.Checks = rowsOf(rowsOf(whole.Checks, ownChecks).Transposed(), ownColumns).Transposed()
 		config.Observables = rowsOf(whole.Observables.Transposed(), ownColumns).Transposed()
-		return part{pipeline.New(config), rowsOf(c.SyndromeMap, ownChecks), rowsOf(c.ErasureMap, ownColumns), banded.New(config.Checks, config.Observables), ownChecks}
+		return part{
+			exact: pipeline.New(config), syndromeMap: rowsOf(c.SyndromeMap, ownChecks), erasureMap: rowsOf(c.ErasureMap, ownColumns),
+			wave: peel.NewWave(config.Checks), band: banded.New(config.Checks, config.Observables), checks: ownChecks,
+		}
 	}
 	return partOf(true), partOf(false)
 }

@@ -228,8 +228,14 @@ func Multiply(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
 
 // AnyOf sets plane r of dst to the OR of the planes of src that row r names.
 func AnyOf(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes) {
-	var rows simd.Sparse
-	rows.Start, rows.Index = matrix.Rows()
-	clear(dst.Data[matrix.Checks()*dst.Width:])
-	simd.OrRows(dst.Data, src.Data, dst.Width, rows)
+	AnyOfRows(dst, matrix, src, 0, int32(matrix.Checks()))
+}
+
+// AnyOfRows is AnyOf for the rows from first up to end.
+func AnyOfRows(dst *gf2.Planes, matrix *tanner.Graph, src *gf2.Planes, first, end int32) {
+	start, index := matrix.Rows()
+	if int(end) == matrix.Checks() {
+		clear(dst.Data[int(end)*dst.Width:])
+	}
+	simd.OrRows(dst.Data[int(first)*dst.Width:], src.Data, dst.Width, simd.Sparse{Start: start[first : end+1], Index: index})
 }

@@ -106,14 +106,14 @@ func (l *Lanes) thinAndFetch(checks []int32) (fired int) {
 	return fired + simd.Thin(&l.shots, l.rows, checks, l.isOpen, l.violated, nil)
 }
 
-// Sweep peels at each check in order, that many times over. What it does in one lane doesn't depend on the others.
-func (l *Lanes) Sweep(times int) {
-	for range times {
-		if simd.CanThin(&l.shots) { // a circuit's checks lie in the order of their planes, so the cache keeps up
-			simd.Thin(&l.shots, l.rows, l.everyCheck, l.isOpen, l.violated, nil)
-		} else {
-			simd.Sweep(&l.shots, l.rows, l.everyCheck, l.changed)
-		}
+// Sweep peels at each check in order. What it does in one lane doesn't depend on the others.
+func (l *Lanes) Sweep() { l.sweep(l.everyCheck) }
+
+func (l *Lanes) sweep(checks []int32) {
+	if simd.CanThin(&l.shots) { // a circuit's checks lie in the order of their planes, so the cache keeps up
+		simd.Thin(&l.shots, l.rows, checks, l.isOpen, l.violated, nil)
+	} else {
+		simd.Sweep(&l.shots, l.rows, checks, l.changed)
 	}
 }
 

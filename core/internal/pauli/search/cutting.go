@@ -1,6 +1,7 @@
 package search
 
 import (
+	"reflect"
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
@@ -18,6 +19,16 @@ type cutter struct {
 	placeOf, startOf []int32
 	// local has each column's number in the window being cut.
 	local []int32
+	// recent has the last windows that were like none before them.
+	recent []cutWindow
+}
+
+// mostRecent is the longest period, in windows, that is noticed.
+const mostRecent = 4
+
+type cutWindow struct {
+	part   *noise.Model
+	window window
 }
 
 // cutWindows returns none for a matrix that is solved whole.
@@ -35,7 +46,7 @@ func cutWindows(model *noise.Model, flips []uint64, stop *interrupt.Line) (windo
 	eventsOf.Transpose(c.windowsOfEvents(spans), len(spans))
 	for i, span := range spans {
 		stop.Poll()
-		windows = append(windows, c.cut(span, eventsOf.Of(int32(i))))
+		windows = append(windows, c.cut(i, span, eventsOf.Of(int32(i))))
 	}
 	return windows
 }
@@ -83,8 +94,8 @@ func (c *cutter) windowsOfEvents(spans []span) (lists sparse.Lists) {
 	return lists
 }
 
-func (c *cutter) cut(s span, events []int32) window {
-	part, w := &noise.Model{}, window{advance: s.kept - s.start, runs: runsOf(events, s.end-s.start)}
+func (c *cutter) cut(number int, s span, events []int32) window {
+	part, w := &noise.Model{}, window{twin: number, advance: s.kept - s.start, runs: runsOf(events, s.end-s.start)}
 	flips := c.cutColumns(s, part, &w)
 	for check := range s.end - s.start {
 		part.Flips.AddList([]int32{check})
@@ -105,8 +116,26 @@ func (c *cutter) cut(s span, events []int32) window {
 		part.Flips.End()
 		part.Hints.End()
 	}
-	w.matrix = newMatrix(part, flips)
+	c.share(&w, part, flips)
 	return w
+}
+
+// share gives a window its matrix, which is that of a recent one if they are alike, as a circuit's rounds are. Then the
+// windows of a long circuit take the memory of a few, and stay in the cache.
+func (c *cutter) share(w *window, part *noise.Model, flips []uint64) {
+	for _, known := range c.recent {
+		if reflect.DeepEqual(known.part, part) && slices.Equal(known.window.flips, flips) {
+			w.matrix, w.twin = known.window.matrix, known.window.twin
+			for i, r := range known.window.runs[:min(len(known.window.runs), len(w.runs))] {
+				if slices.Equal(r.local, w.runs[i].local) {
+					w.runs[i].local = r.local
+				}
+			}
+			return
+		}
+	}
+	w.matrix = newMatrix(part, flips)
+	c.recent = append(c.recent[max(0, len(c.recent)+1-mostRecent):], cutWindow{part, *w})
 }
 
 // cutColumns gives part its matrix and rates. Columns that look alike once they are cut off become one.

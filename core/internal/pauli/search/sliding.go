@@ -30,7 +30,7 @@ func (s *solver) isIdle(reader *noise.Reader, j *job, i int) bool {
 // ask puts a job's question to window i, with some of its sorted events. The whole gets them all.
 func (s *solver) ask(j *job, i int, events []int32) {
 	if j.Events = j.events; i < len(s.windows) {
-		j.asked = s.windows[i].appendOwn(append(memory.Reserve(j.asked[:0], len(j.carried)), j.carried...), events)
+		j.asked = s.windows[i].appendOwn(append(memory.Reserve(j.asked[:0], len(j.carried)), j.carried...), events, &j.marks)
 		j.Events = j.asked
 	}
 }

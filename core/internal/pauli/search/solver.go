@@ -16,6 +16,7 @@ type job struct {
 	isHinted              bool
 	// sorted is events in rising order, and flipping those at its start among which are all that flip a check.
 	sorted, flipping []int32
+	marks            bookmarks
 	// window is the one that it has come to. isWaiting says that it has stopped there, for the other basis.
 	window    int
 	isWaiting bool
@@ -32,7 +33,7 @@ type job struct {
 type solver struct {
 	*Plan
 	stop *interrupt.Line
-	// readers has one for each window, and then that of the whole. They are made when first needed.
+	// readers has one for each window that is its own twin, and then that of the whole. They are made when first needed.
 	readers []*noise.Reader
 	islands *islands
 	passes  *passes
@@ -61,7 +62,7 @@ func (p *Plan) newSolver(stop *interrupt.Line, islands *islands, passes *passes)
 func (s *solver) matrixOf(i int) (*matrix, *noise.Reader) {
 	m := s.whole
 	if i < len(s.windows) {
-		m = s.windows[i].matrix
+		m, i = s.windows[i].matrix, s.windows[i].twin
 	}
 	if s.readers[i] == nil {
 		s.readers[i] = noise.NewReader(m.table)
