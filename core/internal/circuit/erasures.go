@@ -12,7 +12,7 @@ import (
 )
 
 // A sweep over so many entries of the matrix takes as long as eliminating one column of one shot.
-const entriesForAColumn = 6
+const entriesForAColumn = 10
 
 // half is a block's work on one part.
 type half struct {
@@ -28,10 +28,9 @@ func (b *Block) prepare(h *half) {
 	lanes := h.Lanes()
 	pipeline.Multiply(lanes.Syndrome, h.syndromeMap, b.Events)
 	if !b.decoder.skipsExact && (b.solver != nil || h.band != nil) {
-		// The number of sweeps is fixed, since where the defects of an unexplained shot end up depends on it, and a shot's
-		// answer must not depend on the shots beside it.
-		h.unsatisfied, h.violated = lanes.Follow(h.wave, func(first, end int32) {
+		h.unsatisfied, h.violated = lanes.Follow(h.wave, h.sweeps, func(first, end int32) {
 			pipeline.AnyOfRows(lanes.Erased, h.erasureMap, b.Events, first, end)
+			h.triples.prune(lanes.Erased, first, end)
 		})
 		simd.Xor(b.Predictions.Data, b.Predictions.Data, h.PredictLanes().Data)
 	} else {
@@ -85,7 +84,7 @@ func (h *half) isCrowded() bool { return 8*h.erasedBits() > 64*h.Lanes().Erased.
 func (h *half) sweepOn() bool {
 	lanes, erased := h.Lanes(), h.erasedBits()
 	worthwhile := h.exact.Config().Checks.Edges() / entriesForAColumn
-	if h.band.IsGraph || erased <= 4*worthwhile {
+	if h.band.IsGraph || erased <= 3*worthwhile {
 		return false
 	}
 	lanes.Begin()

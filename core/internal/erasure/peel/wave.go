@@ -6,8 +6,8 @@ import (
 	"qpeel/core/tanner"
 )
 
-// WaveSweeps is the number of sweeps in a Wave.
-const WaveSweeps = 3
+// MostSweeps is how many a Wave has room for.
+const MostSweeps = 3
 
 // checksInAMove is how far the first sweep goes before the others follow.
 const checksInAMove = 64
@@ -19,7 +19,7 @@ type Wave []front
 // front is how far a wave has come: in the variables, and then in the checks for each sweep and for settling.
 type front struct {
 	variables int32
-	checks    [WaveSweeps + 1]int32
+	checks    [MostSweeps + 1]int32
 }
 
 // NewWave returns that of a graph.
@@ -38,7 +38,7 @@ func NewWave(graph *tanner.Graph) (w Wave) {
 			continue
 		}
 		now.checks[0] = c + 1
-		for i := range WaveSweeps {
+		for i := range MostSweeps {
 			for next := &now.checks[i+1]; *next < now.checks[i] && reach[*next] <= now.checks[i]; {
 				*next++
 			}
@@ -52,16 +52,16 @@ func NewWave(graph *tanner.Graph) (w Wave) {
 	return memory.Append(w, now)
 }
 
-// Follow makes the wave's sweeps, and returns what Settle does. It calls erase for each stretch of Erased that is to be filled.
-func (l *Lanes) Follow(w Wave, erase func(first, end int32)) (unsatisfied, violated simd.Mask) {
+// Follow makes that many sweeps, and returns what Settle does. It calls erase for each stretch of Erased that is to be filled.
+func (l *Lanes) Follow(w Wave, sweeps int, erase func(first, end int32)) (unsatisfied, violated simd.Mask) {
 	var from front
 	for _, to := range w {
 		erase(from.variables, to.variables)
 		clear(l.Value.Data[int(from.variables)*l.Value.Width : int(to.variables)*l.Value.Width])
-		for i := range WaveSweeps {
+		for i := range sweeps {
 			l.sweep(l.everyCheck[from.checks[i]:to.checks[i]])
 		}
-		some, others := simd.Settle(&l.shots, l.rows, l.everyCheck[from.checks[WaveSweeps]:to.checks[WaveSweeps]])
+		some, others := simd.Settle(&l.shots, l.rows, l.everyCheck[from.checks[sweeps]:to.checks[sweeps]])
 		unsatisfied, violated, from = unsatisfied.Or(some), violated.Or(others), to
 	}
 	return unsatisfied, violated

@@ -130,6 +130,29 @@ func TestALongShotsAnswerIsItsOwn(t *testing.T) {
 	}
 }
 
+// Each check has a column of its own, and one that it shares with the next. So two defects side by side have two answers.
+func TestWindowsShareAMatrixOnlyIfTheirRatesAreAlike(t *testing.T) {
+	const m, odd = 6000, 3100
+	var columns [][]int32
+	for c := range int32(m - 1) {
+		columns = append(columns, []int32{c}, []int32{c, c + 1})
+	}
+	model := evenModel(testcode.FromRows(m, columns).Transposed())
+	require.LessOrEqual(t, search.Matrices(search.NewPlan(model, 1, nil)), 3)
+	model.Rates[2*odd+1] = 1e-12
+	plan := search.NewPlan(model, 1, nil)
+	require.Greater(t, search.Windows(plan), 3*search.Matrices(plan))
+	solver := plan.NewSolver(nil)
+	for c := int32(1); c < m-2; c++ {
+		shots, expected := []noise.Shot{{Events: []int32{c, c + 1}}}, []int32{2*c + 1}
+		if c == odd {
+			expected = []int32{2 * c, 2*c + 2}
+		}
+		solver.Solve(shots)
+		require.ElementsMatch(t, expected, shots[0].Errors)
+	}
+}
+
 // A window sees an open end, and can't know that the chain has none. So only the whole can settle these shots.
 func TestWhatWindowsCannotSolveIsLeftToTheWhole(t *testing.T) {
 	const n = 5000
