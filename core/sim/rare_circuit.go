@@ -108,6 +108,8 @@ func (s RareCircuit) onBench(stream uint64, planSize int, options decode.Options
 				return outcomes[0], outcomes[2]
 			},
 		}
-		return work(bench, weakspots.Probe(bench, weakspots.Circuit{Program: program, Heralds: s.Heralds, Postselected: s.PostselectedDetectors}))
+		return work(bench, weakspots.Probe(bench, weakspots.Circuit{
+			Program: program, Heralds: s.Heralds, Postselected: s.PostselectedDetectors, IsObserved: (*circuit.Decoder)(s.Decoder).IsObserved(),
+		}))
 	})
 }

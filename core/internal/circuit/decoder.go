@@ -48,6 +48,15 @@ func New(c Config) *Decoder {
 // Pool has the work spaces that Block takes.
 func (d *Decoder) Pool() *pipeline.Pipeline { return d.main.exact }
 
+// IsObserved marks the detectors in the checks that predictions depend on. In a memory experiment those are one basis.
+func (d *Decoder) IsObserved() []bool {
+	isObserved := memory.Make[bool](d.Detectors)
+	for detector := range isObserved {
+		isObserved[detector] = len(d.main.syndromeMap.ChecksOf(int32(detector))) > 0
+	}
+	return isObserved
+}
+
 // Block is one work space's shots. The caller fills the first planes of Events with the detectors, and Lost.
 type Block struct {
 	Events, Lost, Predictions *gf2.Planes

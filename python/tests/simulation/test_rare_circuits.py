@@ -51,6 +51,15 @@ def test_plain_sampling(circuit):
     assert agrees_with_sampling(point, sampled)
 
 
+def test_a_bicycle_circuit_gets_a_lower_bound_too():
+    memory = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 2, schedule="bicycle")
+    circuit = qpeel.add_erasure_noise(memory, 0.012, joint=True)
+    (sampled,) = qpeel.simulate_circuits(circuit, max_shots=10**7, seed=2).points
+    (point,) = estimate(circuit).points
+    assert agrees_with_sampling(point, sampled)
+    assert sampled.failure_rate / 10 < point.lower_bound < sampled.failure_rate
+
+
 def test_the_decoder_that_is_named_is_the_one_that_is_judged():
     circuit, truth = repetition_codes((5, 0, 1e-6))
     assert estimate(circuit, decoder="search").points[0].failure_rate == pytest.approx(truth, rel=0.2, abs=0)

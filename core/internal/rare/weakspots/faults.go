@@ -39,9 +39,10 @@ type Faults struct {
 	// columnOf is -1 for a fault that flips nothing.
 	columnOf []int32
 	// headStart is added to the boost of heralded faults.
-	headStart float64
-	room      []float64
-	detectors int
+	headStart  float64
+	room       []float64
+	detectors  int
+	isObserved []bool
 }
 
 // column is the faults that flip the same detectors and observables, heralds aside.
@@ -58,6 +59,8 @@ type column struct {
 type Circuit struct {
 	Program               *frames.Program
 	Heralds, Postselected []int32
+	// IsObserved marks the detectors that predictions depend on.
+	IsObserved []bool
 }
 
 // effect is what one lane showed.
@@ -83,7 +86,7 @@ type prober struct {
 func Probe(bench *trials.Bench, c Circuit) *Faults {
 	program, count := c.Program, len(bench.Sites.Chance)
 	p := prober{
-		Faults: &Faults{sites: bench.Sites, kindOf: memory.Make[kind](count), columnOf: memory.Filled[int32](nil, count, -1), detectors: program.Detectors},
+		Faults: &Faults{sites: bench.Sites, kindOf: memory.Make[kind](count), columnOf: memory.Filled[int32](nil, count, -1), detectors: program.Detectors, isObserved: c.IsObserved},
 		bench:  bench, simulator: program.NewSimulator(bench.Stop), known: map[string]int32{}, ofDetector: memory.Filled(nil, program.Detectors, pauli),
 		out: frames.Output{Detectors: memory.Aligned[frames.Plane](program.Detectors), Observables: memory.Aligned[frames.Plane](program.Observables), IsDeterministic: true},
 	}

@@ -23,6 +23,31 @@ type logical struct {
 	cost    float64
 }
 
+// toggle adds a column, or takes it out if it is there.
+func (l *logical) toggle(j int32, cost float64) {
+	if i := slices.Index(l.columns, j); i >= 0 {
+		l.columns, l.cost = slices.Delete(l.columns, i, i+1), l.cost-cost
+	} else {
+		l.columns, l.cost = append(l.columns, j), l.cost+cost
+	}
+}
+
+// lightLogicals returns the cheapest that either search meets, cheapest first.
+func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) []logical {
+	isKnown := map[uint64]bool{}
+	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.forcedLogicals(limit, stop)...), func(l logical) bool {
+		var key uint64
+		for _, j := range l.columns {
+			key ^= hash(int(j))
+		}
+		wasKnown := isKnown[key]
+		isKnown[key] = true
+		return wasKnown
+	})
+	slices.SortStableFunc(found, func(a, b logical) int { return cmp.Compare(a.cost, b.cost) })
+	return found[:min(len(found), mostLogicals)]
+}
+
 // searcher grows a set of columns from one, best first, always by a column that undoes its latest detector.
 type searcher struct {
 	columns []column
@@ -49,11 +74,11 @@ type node struct {
 	hash           uint64
 }
 
-// lightLogicals returns the cheapest that it meets, cheapest first. It starts from every column that flips an observable,
-// and from those beside a logical that it has found, first with little work for each and then with more.
-func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) (found []logical) {
+// grownLogicals starts from every column that flips an observable, and from those beside a logical that it has found, first
+// with little work for each and then with more.
+func (fs *Faults) grownLogicals(limit float64, stop *interrupt.Line) (found []logical) {
 	s := fs.newSearcher(limit, stop)
-	isQueued, isKnown := memory.Make[bool](len(fs.columns)), map[uint64]bool{}
+	isQueued := memory.Make[bool](len(fs.columns))
 	var tiers [][]int32
 	enqueue := func(j int32, tier int) {
 		for isQueued[j] = true; len(tiers) <= tier; {
@@ -80,9 +105,7 @@ func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) (found []lo
 			}
 			continue
 		}
-		var key uint64
 		for _, j := range l.columns {
-			key ^= hash(int(j))
 			for _, detector := range fs.columns[j].detectors {
 				for _, beside := range s.onDetector[detector] {
 					if !isQueued[beside] {
@@ -91,12 +114,9 @@ func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) (found []lo
 				}
 			}
 		}
-		if !isKnown[key] {
-			isKnown[key], found = true, memory.Append(found, l)
-		}
+		found = memory.Append(found, l)
 	}
-	slices.SortStableFunc(found, func(a, b logical) int { return cmp.Compare(a.cost, b.cost) })
-	return found[:min(len(found), mostLogicals)]
+	return found
 }
 
 func (fs *Faults) newSearcher(limit float64, stop *interrupt.Line) *searcher {
@@ -191,12 +211,7 @@ func (s *searcher) expand(at int32, defects []int32) (used int) {
 
 func (s *searcher) logicalAt(at int32) (l logical) {
 	for ; at >= 0; at = s.nodes[at].parent {
-		j := s.nodes[at].column
-		if i := slices.Index(l.columns, j); i >= 0 {
-			l.columns, l.cost = slices.Delete(l.columns, i, i+1), l.cost-s.costs[j]
-		} else {
-			l.columns, l.cost = append(l.columns, j), l.cost+s.costs[j]
-		}
+		l.toggle(s.nodes[at].column, s.costs[s.nodes[at].column])
 	}
 	return l
 }

@@ -1,0 +1,119 @@
+package weakspots
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/search"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
+	"qpeel/core/tanner"
+)
+
+// A start costs about the matrix's checks times its entries, and that much in all takes some ten seconds.
+const forcingWork = 5e10
+
+// forcer finds logicals where growing one column by column loses its way, as it does if errors flip more than two detectors.
+// It makes a check of some observables, and has the search explain a defect there alone (Bravyi et al., arXiv:2308.07915).
+type forcer struct {
+	*Faults
+	stop *interrupt.Line
+	// chosen lists the columns of the observables' basis.
+	chosen []int32
+}
+
+// forcedLogicals starts from the least likely columns that flip an observable, since annealing would miss theirs.
+func (fs *Faults) forcedLogicals(limit float64, stop *interrupt.Line) (found []logical) {
+	f := forcer{Faults: fs, stop: stop}
+	var starts []int32
+	entries, isGraph := 0, true
+	for j, c := range fs.columns {
+		if slices.ContainsFunc(c.detectors, func(d int32) bool { return !fs.isObserved[d] }) {
+			continue
+		}
+		if c.observables != 0 {
+			starts = memory.Append(starts, int32(len(f.chosen)))
+		}
+		f.chosen, entries, isGraph = memory.Append(f.chosen, int32(j)), entries+len(c.detectors), isGraph && len(c.detectors) <= 2
+	}
+	if isGraph {
+		return nil
+	}
+	checks := 0
+	for _, isObserved := range fs.isObserved {
+		checks += gf2.Count(isObserved)
+	}
+	slices.SortStableFunc(starts, func(a, b int32) int { return cmp.Compare(f.column(b).cost(), f.column(a).cost()) })
+	starts = starts[:min(len(starts), mostLogicals, int(forcingWork/float64(checks)/float64(entries)))]
+	// Each bit of the hash is a sum of observables.
+	var byBit [64][]int32
+	for _, start := range starts {
+		bit := bits.TrailingZeros64(f.column(start).observables)
+		byBit[bit] = memory.Append(byBit[bit], start)
+	}
+	for bit, own := range byBit {
+		if len(own) > 0 {
+			found = append(found, f.force(bit, own)...)
+		}
+	}
+	return slices.DeleteFunc(found, func(l logical) bool { return l.cost > limit })
+}
+
+func (f *forcer) column(i int32) *column { return &f.columns[f.chosen[i]] }
+
+// force makes each start free in turn.
+func (f *forcer) force(bit int, starts []int32) (found []logical) {
+	model := f.model(bit)
+	checks, solver := int32(model.Checks.Checks()), search.NewPlan(model, 1, f.stop).NewSolver(f.stop)
+	for group := range slices.Chunk(starts, noise.Group) {
+		shots := memory.Make[noise.Shot](len(group))
+		for i, start := range group {
+			shots[i].Events = []int32{0, checks + start}
+		}
+		solver.Solve(shots)
+		for _, shot := range shots {
+			if shot.IsSolved {
+				found = memory.Append(found, f.logicalOf(shot.Errors))
+			}
+		}
+	}
+	return found
+}
+
+// model has the observables as check 0, and then the detectors.
+func (f *forcer) model(bit int) *noise.Model {
+	checkOf, checks := memory.Make[int32](f.detectors), int32(1)
+	for detector, isObserved := range f.isObserved {
+		checkOf[detector], checks = checks, checks+int32(gf2.Count(isObserved))
+	}
+	columns, rates := sparse.Lists{Start: []int32{0}}, memory.Make[float64](len(f.chosen))
+	for i := range rates {
+		c := f.column(int32(i))
+		if rates[i] = 1 / (1 + math.Exp(c.cost())); c.observables>>bit&1 != 0 {
+			columns.Add(0)
+		}
+		for _, detector := range c.detectors {
+			columns.Add(checkOf[detector])
+		}
+		columns.End()
+	}
+	transposed, err := tanner.New(int(checks), columns.Start, columns.Index)
+	if err != nil {
+		panic(err) // only memory can be at fault, and interrupt.Catch knows that
+	}
+	model := noise.ErasureModel(transposed.Transposed())
+	model.Rates = rates
+	return model
+}
+
+func (f *forcer) logicalOf(errors []int32) (l logical) {
+	for _, i := range errors {
+		l.toggle(f.chosen[i], f.column(i).cost())
+	}
+	return l
+}
