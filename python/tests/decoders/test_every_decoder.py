@@ -177,6 +177,16 @@ def test_python_threads_share_a_decoder(name):
         assert_same(result, name, part)
 
 
+def test_threads_that_decode_single_shots_keep_their_own_answers():
+    decoder = qpeel.ClusterDecoder(CODE.hz)
+    expected = decoder.decode_batch(SYNDROMES, ERASURES)
+    shots = np.tile(np.flatnonzero(expected.status == 0), 20)
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(decoder.decode, SYNDROMES[shots], ERASURES[shots]))
+    np.testing.assert_array_equal(answers, expected.corrections[shots])
+    assert np.any(answers)
+
+
 @every_decoder
 def test_it_pickles_and_copies(name):
     decoder, shots = make(name, observables=CODE.lz), slice(1, None, 5)

@@ -11,11 +11,11 @@ const (
 	leastHits = 12
 	// Codewords are pruned so many at a time, and a lane that has one of them is taken to have all.
 	prunedAtOnce = 8
-	// After a block in which most of that was in vain, so many go unpruned.
+	// After a block in which most of the pruning had to be undone, so many go unpruned.
 	restingBlocks = 8
 )
 
-// pruning is what it takes to undo that.
+// pruning is what it takes to undo the pruning of a block.
 type pruning struct {
 	erased, syndrome []uint64
 	// freedom bounds, for each lane that was pruned, the dimension of its solutions before that.
