@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"qpeel/core/internal/frames"
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/rare/trials"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
@@ -18,6 +19,8 @@ const (
 	outOfView = 20
 	// It takes this share of the failures out of view to change the boosts.
 	worthExposing = 0.03
+	// So few logicals are a weak spot, however much of a small circuit they cover.
+	fewLogicals = 64
 )
 
 // Spots is the failures along a circuit's light logicals.
@@ -119,7 +122,7 @@ func (s *Spots) Expose(boosts []float32, finalRate, startingRate float64) (isCha
 				lacking[c.bed] += share * lack / float64(len(c.planted))
 			}
 		}
-		if total < worthExposing {
+		if total < worthExposing || s.isEverywhere(hidden) {
 			continue
 		}
 		before := slices.Clone(boosts)
@@ -137,4 +140,23 @@ func (s *Spots) Expose(boosts []float32, finalRate, startingRate float64) (isCha
 		}
 	}
 	return isChanged
+}
+
+// isEverywhere reports whether the logicals with hidden failures run through much of the circuit, as a large LDPC code's
+// ordinary ones do. Raising those would be no more than turning up all the noise.
+func (s *Spots) isEverywhere(hidden []float64) bool {
+	logicals, sites := 0, memory.Make[uint64](gf2.Words(len(s.faults.sites.Usual)))
+	for k, b := range s.beds {
+		if hidden[k] < negligible {
+			continue
+		}
+		logicals++
+		for _, slot := range b {
+			for _, f := range slot.faults {
+				site := s.faults.sites.SiteOf[f]
+				sites[site>>6] |= 1 << (site & 63)
+			}
+		}
+	}
+	return logicals > fewLogicals && 4*gf2.Vector(sites).Weight() > len(s.faults.sites.Usual)
 }
