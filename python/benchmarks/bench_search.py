@@ -57,7 +57,7 @@ def _rounds() -> None:
         both = [(searching(own), sample(own, count * 120 // rounds)) for rounds, own in circuits.items()]
         # Turn about, so that both meet the machine in the same state.
         runs = np.array(
-            [[time_search(*one, repeats=1) for one in both] for _ in range(3 if rate > 0.01 else 9)]
+            [[time_search(*one, repeats=1) for one in both] for _ in range(9 if rate > 0.01 else 41)]
         )
         (short, long), ratio = runs[:, :, 0].min(axis=0), np.median(runs[:, 1, 0] / runs[:, 0, 0])
         failures = "{:.0f} and {:.0f}".format(*runs[0, :, 1])

@@ -16,8 +16,8 @@ from .base import NativeDecoder
 from .results import BatchResult, DecodingError, InconsistentSyndromeError
 
 MOST_EFFORT = 1_000_000
-_SEARCH_VERSION = 2
-"""Rises with each release in which the search answers otherwise, so that saved counts are not added to."""
+_SEARCH_VERSION = 3
+"""Rises whenever the search answers otherwise, so that saved counts are not added to."""
 
 
 def effort_option(effort: object) -> int:

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/tanner"
 )
@@ -59,8 +60,9 @@ func findLevels(graph *tanner.Graph) levels {
 type span struct{ start, kept, end int32 }
 
 const (
-	// Matrices up to wholeChecks are solved whole, as are those that would make fewer than leastWindows.
-	wholeChecks  = 2048
+	// Matrices up to wholeChecks are solved whole, as are those that would make fewer than leastWindows. Up to twice that
+	// size it takes one more for windows to pay.
+	wholeChecks  = 1024
 	leastWindows = 3
 	// A window keeps at least leastKept checks, and looks at least leastAhead levels past them.
 	leastKept, leastAhead = 256, 3
@@ -84,7 +86,7 @@ func (l *levels) spans() (spans []span) {
 		}
 		spans, first = append(spans, span{l.starts[first], l.starts[kept], l.starts[min(kept+ahead, last)]}), kept
 	}
-	if len(l.order) <= wholeChecks || len(spans) < leastWindows {
+	if len(l.order) <= wholeChecks || len(spans) < leastWindows+gf2.Count(len(l.order) <= 2*wholeChecks) {
 		return nil
 	}
 	return spans

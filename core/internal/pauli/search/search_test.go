@@ -118,6 +118,15 @@ func TestALongMatrixGoesByWindowsAtNoGreatCost(t *testing.T) {
 	}
 }
 
+func TestAMatrixOfMiddlingSizeIsCutOnlyIfItIsNarrow(t *testing.T) {
+	windows := func(m, band int) int {
+		return search.Windows(search.NewPlan(evenModel(testcode.Banded(testcode.Rand(3), m, 3*m, band)), 1, nil))
+	}
+	require.Greater(t, windows(1500, 30), 3)
+	require.Zero(t, windows(1500, 120))
+	require.Zero(t, windows(1000, 10))
+}
+
 func TestALongShotsAnswerIsItsOwn(t *testing.T) {
 	rng := testcode.Rand(4)
 	model := evenModel(testcode.Banded(rng, 2500, 7000, 25))

@@ -12,7 +12,7 @@ from ..._decoders.base import PROMPT_SECONDS
 from ..._decoders.noisy import effort_option, worst_seconds
 from ..reading.error_columns import Noise
 
-VERSION = 2
+VERSION = 3
 """Rises whenever a fallback answers otherwise, so that saved counts are not added to."""
 OLDER_VERSIONS = {"matching": 1, "bposd": 1, "none": 1}
 """Those of the fallbacks that have not changed since."""
