@@ -164,7 +164,6 @@ class NativeDecoder(Decoder):
         if type(erasure) is not ndarray or erasure.ndim != 1 or erasure.dtype not in _BYTES:
             erasure = self._erasure.one("erasure", erasure)
         if self._prompt_shots >= 1:
-            correction: Bytes
             status, correction = _native.decode_one(self._handle, syndrome, erasure, self._erasure.bits)
             if not status:
                 return correction

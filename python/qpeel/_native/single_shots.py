@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .handles import Handle, Owned
 
@@ -12,7 +13,7 @@ REFUSED = -1
 """In place of a status. This path passes no context, so it has no message, and Ctrl-C doesn't end it."""
 
 
-def decode_one(decoder: Handle, syndrome: Any, erasure: Any, qubits: int) -> tuple[int, Any]:
+def decode_one(decoder: Handle, syndrome: Any, erasure: Any, qubits: int) -> tuple[int, NDArray[np.uint8]]:
     """Takes two rows of bytes, and returns the status and the correction."""
     owned = decoder.owned
     if owned is None or owned.library.is_inherited:
