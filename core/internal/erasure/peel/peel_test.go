@@ -55,6 +55,7 @@ func TestBothPathsLeaveThePlainResidual(t *testing.T) {
 				require.NoError(t, erasures.Read(shot, single.Erased))
 				single.Begin()
 				single.Peel()
+				single.Settle()
 				single.Extract(stuck)
 				check()
 			})

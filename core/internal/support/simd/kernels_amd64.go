@@ -167,10 +167,19 @@ func addWhereAVX2(sums *uint64, words *uint64, quads int, bit uint64, value uint
 func listOnesAVX2(list *int32, words *uint64, count int, onesOfByte *uint64) int
 
 //go:noescape
-func widenAVX2(dst *uint64, src *uint64, count int, base uint64)
+func widenToTopAVX2(dst *uint64, src *uint64, count int)
 
 //go:noescape
-func markSmallAVX2(dst *uint64, src *uint64, count int)
+func markLowOneAVX2(dst *uint64, src *uint64, count int)
+
+//go:noescape
+func addErasedAVX2(tallies *uint64, heads *int32, list *int32, count int)
+
+//go:noescape
+func takeDanglingAVX2(tallies *uint64, heads *int32, states *uint8, list *int32, count int)
+
+//go:noescape
+func collectTakenAVX2(erased *uint64, values *uint64, states *uint8, count int)
 
 //go:noescape
 func logOddsAVX2(costs *int32, biases *float32, count int)

@@ -7275,62 +7275,71 @@ TEXT ·listOnesAVX2(SB), NOSPLIT, $0-40
 	MOVQ         count+16(FP), SI
 
 repeat229:
-	MOVBQZX   (CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	MOVQ      (CX), DI
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   1(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   2(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   3(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   4(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   5(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   6(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
-	MOVBQZX   7(CX), DI
-	VPMOVZXBD (DX)(DI*8), Y2
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
+	MOVBQZX   DI, R8
+	SHRQ      $0x08, DI
+	VPMOVZXBD (DX)(R8*8), Y2
 	VPADDD    Y0, Y2, Y2
 	VMOVDQU   Y2, (AX)(BX*4)
 	VPADDD    Y1, Y0, Y0
-	POPCNTQ   DI, DI
-	ADDQ      DI, BX
+	POPCNTQ   R8, R8
+	ADDQ      R8, BX
 	ADDQ      $0x08, CX
 	DECQ      SI
 	JNZ       repeat229
@@ -7338,90 +7347,71 @@ repeat229:
 	VZEROUPPER
 	RET
 
-// func widenAVX2(dst *uint64, src *uint64, count int, base uint64)
+// func widenToTopAVX2(dst *uint64, src *uint64, count int)
 // Requires: AVX, AVX2
-TEXT ·widenAVX2(SB), NOSPLIT, $0-32
+TEXT ·widenToTopAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
-	MOVQ         base+24(FP), DX
+	MOVQ         $0x0000000003020100, DX
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
-	MOVQ         $0x0000000000000001, DX
+	VPMOVZXBQ    X0, Y0
+	MOVQ         $0x8000000000000000, DX
 	VMOVQ        DX, X1
 	VPBROADCASTQ X1, Y1
-	MOVQ         $0x0000000003020100, DX
-	VMOVQ        DX, X2
-	VPBROADCASTQ X2, Y2
-	VPMOVZXBQ    X2, Y2
 	MOVQ         count+16(FP), DX
 
 repeat230:
-	VPBROADCASTQ (CX), Y3
-	VPSRLVQ      Y2, Y3, Y3
-	VPSRLQ       $0x00, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, (AX)
-	VPSRLQ       $0x04, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 32(AX)
-	VPSRLQ       $0x08, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 64(AX)
-	VPSRLQ       $0x0c, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 96(AX)
-	VPSRLQ       $0x10, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 128(AX)
-	VPSRLQ       $0x14, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 160(AX)
-	VPSRLQ       $0x18, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 192(AX)
-	VPSRLQ       $0x1c, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 224(AX)
-	VPSRLQ       $0x20, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 256(AX)
-	VPSRLQ       $0x24, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 288(AX)
-	VPSRLQ       $0x28, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 320(AX)
-	VPSRLQ       $0x2c, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 352(AX)
-	VPSRLQ       $0x30, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 384(AX)
-	VPSRLQ       $0x34, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 416(AX)
-	VPSRLQ       $0x38, Y3, Y4
-	VPAND        Y1, Y4, Y4
-	VPOR         Y0, Y4, Y4
-	VMOVDQU      Y4, 448(AX)
-	VPSRLQ       $0x3c, Y3, Y3
+	VPBROADCASTQ (CX), Y2
+	VPSRLVQ      Y0, Y2, Y2
+	VPSLLQ       $0x3f, Y2, Y3
 	VPAND        Y1, Y3, Y3
-	VPOR         Y0, Y3, Y3
-	VMOVDQU      Y3, 480(AX)
+	VMOVDQU      Y3, (AX)
+	VPSLLQ       $0x3b, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 32(AX)
+	VPSLLQ       $0x37, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 64(AX)
+	VPSLLQ       $0x33, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 96(AX)
+	VPSLLQ       $0x2f, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 128(AX)
+	VPSLLQ       $0x2b, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 160(AX)
+	VPSLLQ       $0x27, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 192(AX)
+	VPSLLQ       $0x23, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 224(AX)
+	VPSLLQ       $0x1f, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 256(AX)
+	VPSLLQ       $0x1b, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 288(AX)
+	VPSLLQ       $0x17, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 320(AX)
+	VPSLLQ       $0x13, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 352(AX)
+	VPSLLQ       $0x0f, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 384(AX)
+	VPSLLQ       $0x0b, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 416(AX)
+	VPSLLQ       $0x07, Y2, Y3
+	VPAND        Y1, Y3, Y3
+	VMOVDQU      Y3, 448(AX)
+	VPSLLQ       $0x03, Y2, Y2
+	VPAND        Y1, Y2, Y2
+	VMOVDQU      Y2, 480(AX)
 	ADDQ         $0x08, CX
 	ADDQ         $0x00000200, AX
 	DECQ         DX
@@ -7429,69 +7419,192 @@ repeat230:
 	VZEROUPPER
 	RET
 
-// func markSmallAVX2(dst *uint64, src *uint64, count int)
+// func markLowOneAVX2(dst *uint64, src *uint64, count int)
 // Requires: AVX, AVX2
-TEXT ·markSmallAVX2(SB), NOSPLIT, $0-24
+TEXT ·markLowOneAVX2(SB), NOSPLIT, $0-24
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
-	MOVQ         $0x0000000000000000, DX
+	MOVQ         $0x0101010101010101, DX
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
+	MOVQ         $0x0b0a030209080100, DX
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0f0e07060d0c0504, DX
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VPUNPCKLQDQ  Y2, Y1, Y1
 	MOVQ         count+16(FP), DX
 
 repeat231:
-	VMOVDQU   (CX), Y1
-	VSHUFPS   $0xdd, 32(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, (AX)
-	VMOVDQU   64(CX), Y1
-	VSHUFPS   $0xdd, 96(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 1(AX)
-	VMOVDQU   128(CX), Y1
-	VSHUFPS   $0xdd, 160(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 2(AX)
-	VMOVDQU   192(CX), Y1
-	VSHUFPS   $0xdd, 224(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 3(AX)
-	VMOVDQU   256(CX), Y1
-	VSHUFPS   $0xdd, 288(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 4(AX)
-	VMOVDQU   320(CX), Y1
-	VSHUFPS   $0xdd, 352(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 5(AX)
-	VMOVDQU   384(CX), Y1
-	VSHUFPS   $0xdd, 416(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 6(AX)
-	VMOVDQU   448(CX), Y1
-	VSHUFPS   $0xdd, 480(CX), Y1, Y1
-	VPERMQ    $0xd8, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	MOVB      BL, 7(AX)
+	VMOVDQU   (CX), Y2
+	VSHUFPS   $0x88, 32(CX), Y2, Y2
+	VMOVDQU   64(CX), Y3
+	VSHUFPS   $0x88, 96(CX), Y3, Y3
+	VMOVDQU   128(CX), Y4
+	VSHUFPS   $0x88, 160(CX), Y4, Y4
+	VMOVDQU   192(CX), Y5
+	VSHUFPS   $0x88, 224(CX), Y5, Y5
+	VPACKSSDW Y3, Y2, Y2
+	VPACKSSDW Y5, Y4, Y4
+	VPACKSSWB Y4, Y2, Y2
+	VPERMQ    $0xd8, Y2, Y2
+	VPSHUFB   Y1, Y2, Y2
+	VPCMPEQB  Y0, Y2, Y2
+	VPMOVMSKB Y2, BX
+	MOVL      BX, (AX)
+	VMOVDQU   256(CX), Y2
+	VSHUFPS   $0x88, 288(CX), Y2, Y2
+	VMOVDQU   320(CX), Y3
+	VSHUFPS   $0x88, 352(CX), Y3, Y3
+	VMOVDQU   384(CX), Y4
+	VSHUFPS   $0x88, 416(CX), Y4, Y4
+	VMOVDQU   448(CX), Y5
+	VSHUFPS   $0x88, 480(CX), Y5, Y5
+	VPACKSSDW Y3, Y2, Y2
+	VPACKSSDW Y5, Y4, Y4
+	VPACKSSWB Y4, Y2, Y2
+	VPERMQ    $0xd8, Y2, Y2
+	VPSHUFB   Y1, Y2, Y2
+	VPCMPEQB  Y0, Y2, Y2
+	VPMOVMSKB Y2, BX
+	MOVL      BX, 4(AX)
 	ADDQ      $0x08, AX
 	ADDQ      $0x00000200, CX
 	DECQ      DX
 	JNZ       repeat231
+	VZEROUPPER
+	RET
+
+// func addErasedAVX2(tallies *uint64, heads *int32, list *int32, count int)
+// Requires: AVX
+TEXT ·addErasedAVX2(SB), NOSPLIT, $0-32
+	MOVQ tallies+0(FP), AX
+	MOVQ $0x0000000100000001, CX
+	MOVQ heads+8(FP), DX
+	MOVQ list+16(FP), BX
+	MOVL (BX), SI
+	SHLQ $0x20, SI
+	ADDQ CX, SI
+	MOVL 4(BX), DI
+	SHLQ $0x20, DI
+	ADDQ CX, DI
+	LEAQ (SI)(SI*1), R9
+	SHRQ $0x21, R9
+	SHLQ $0x04, R9
+	MOVQ (DX)(R9*1), R8
+	MOVQ 8(DX)(R9*1), R9
+	MOVQ count+24(FP), R10
+
+repeat232:
+	MOVL 8(BX), R11
+	SHLQ $0x20, R11
+	ADDQ CX, R11
+	LEAQ (DI)(DI*1), R13
+	SHRQ $0x21, R13
+	SHLQ $0x04, R13
+	MOVQ (DX)(R13*1), R12
+	MOVQ 8(DX)(R13*1), R13
+	MOVL R8, R14
+	SHRQ $0x20, R8
+	ADDQ SI, (AX)(R14*8)
+	ADDQ SI, (AX)(R8*8)
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	ADDQ SI, (AX)(R8*8)
+	ADDQ SI, (AX)(R9*8)
+	MOVQ DI, SI
+	MOVQ R11, DI
+	MOVQ R12, R8
+	MOVQ R13, R9
+	ADDQ $0x04, BX
+	DECQ R10
+	JNZ  repeat232
+	VZEROUPPER
+	RET
+
+// func takeDanglingAVX2(tallies *uint64, heads *int32, states *uint8, list *int32, count int)
+// Requires: AVX
+TEXT ·takeDanglingAVX2(SB), NOSPLIT, $0-40
+	MOVQ tallies+0(FP), AX
+	MOVQ states+16(FP), CX
+	MOVQ heads+8(FP), DX
+	MOVQ list+24(FP), BX
+	MOVL (BX), SI
+	MOVQ (AX)(SI*8), SI
+	MOVL 4(BX), DI
+	MOVQ (AX)(DI*8), DI
+	LEAQ (SI)(SI*1), R9
+	SHRQ $0x21, R9
+	SHLQ $0x04, R9
+	MOVQ (DX)(R9*1), R8
+	MOVQ 8(DX)(R9*1), R9
+	MOVQ count+32(FP), R10
+
+repeat233:
+	MOVL 8(BX), R11
+	MOVQ (AX)(R11*8), R11
+	LEAQ (DI)(DI*1), R13
+	SHRQ $0x21, R13
+	SHLQ $0x04, R13
+	MOVQ (DX)(R13*1), R12
+	MOVQ 8(DX)(R13*1), R13
+	LEAQ (SI)(SI*1), R14
+	SHRQ $0x21, R14
+	CMPB (CX)(R14*1), $0x01
+	SBBQ R15, R15
+	ANDQ SI, R15
+	MOVQ R15, SI
+	ROLQ $0x01, R15
+	ORB  R15, (CX)(R14*1)
+	MOVL R8, R14
+	SHRQ $0x20, R8
+	SUBQ SI, (AX)(R14*8)
+	SUBQ SI, (AX)(R8*8)
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	SUBQ SI, (AX)(R8*8)
+	SUBQ SI, (AX)(R9*8)
+	MOVQ DI, SI
+	MOVQ R11, DI
+	MOVQ R12, R8
+	MOVQ R13, R9
+	ADDQ $0x04, BX
+	DECQ R10
+	JNZ  repeat233
+	VZEROUPPER
+	RET
+
+// func collectTakenAVX2(erased *uint64, values *uint64, states *uint8, count int)
+// Requires: AVX, AVX2
+TEXT ·collectTakenAVX2(SB), NOSPLIT, $0-32
+	MOVQ erased+0(FP), AX
+	MOVQ values+8(FP), CX
+	MOVQ states+16(FP), DX
+	MOVQ count+24(FP), BX
+
+repeat234:
+	VMOVDQU   (DX), Y0
+	VPSLLW    $0x07, Y0, Y1
+	VPMOVMSKB Y1, SI
+	MOVL      SI, (CX)
+	VPSLLW    $0x06, Y0, Y0
+	VPMOVMSKB Y0, SI
+	NOTL      SI
+	ANDL      SI, (AX)
+	VMOVDQU   32(DX), Y0
+	VPSLLW    $0x07, Y0, Y1
+	VPMOVMSKB Y1, SI
+	MOVL      SI, 4(CX)
+	VPSLLW    $0x06, Y0, Y0
+	VPMOVMSKB Y0, SI
+	NOTL      SI
+	ANDL      SI, 4(AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x08, CX
+	ADDQ      $0x40, DX
+	DECQ      BX
+	JNZ       repeat234
 	VZEROUPPER
 	RET
 
@@ -7505,10 +7618,10 @@ TEXT ·logOddsAVX2(SB), NOSPLIT, $0-24
 	SHRQ         $0x03, DX
 	SHLQ         $0x02, BX
 	VBROADCASTSS constant72<>+0(SB), Y0
-	VBROADCASTSS constant232<>+0(SB), Y1
-	VBROADCASTSS constant233<>+0(SB), Y2
+	VBROADCASTSS constant235<>+0(SB), Y1
+	VBROADCASTSS constant236<>+0(SB), Y2
 
-repeat234:
+repeat237:
 	MOVQ        AX, SI
 	VADDPS      (CX), Y0, Y3
 	VSUBPS      (CX), Y0, Y4
@@ -7705,12 +7818,12 @@ repeat234:
 	ADDQ        $0x20, AX
 	ADDQ        $0x00000200, CX
 	DECQ        DX
-	JNZ         repeat234
+	JNZ         repeat237
 	VZEROUPPER
 	RET
 
-DATA constant232<>+0(SB)/4, $0x000002c6
-GLOBL constant232<>(SB), RODATA|NOPTR, $4
+DATA constant235<>+0(SB)/4, $0x000002c6
+GLOBL constant235<>(SB), RODATA|NOPTR, $4
 
-DATA constant233<>+0(SB)/4, $0x7fffffff
-GLOBL constant233<>(SB), RODATA|NOPTR, $4
+DATA constant236<>+0(SB)/4, $0x7fffffff
+GLOBL constant236<>(SB), RODATA|NOPTR, $4

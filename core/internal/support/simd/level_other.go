@@ -64,8 +64,8 @@ func belowAVX2(_ *uint32, _ *int16, _ int, _, _ *int16)           { panic(noAsse
 func foldRowsAVX2(_, _ *uint64, _ int, _ *uint64, _ int)          { panic(noAssembly) }
 
 func listOnesAVX2(*int32, *uint64, int, *uint64) int { panic(noAssembly) }
-func widenAVX2(_, _ *uint64, _ int, _ uint64)        { panic(noAssembly) }
-func markSmallAVX2(_, _ *uint64, _ int)              { panic(noAssembly) }
+func widenToTopAVX2(_, _ *uint64, _ int)             { panic(noAssembly) }
+func markLowOneAVX2(_, _ *uint64, _ int)             { panic(noAssembly) }
 
 func logOddsAVX2(*int32, *float32, int) { panic(noAssembly) }
 
@@ -79,3 +79,7 @@ var (
 	relaxAVX2, relaxAVX512           func(_, _, _, _ *int32, _ *uint8, _, _ int)
 	pruneAVX2, pruneAVX512           func(_ *uint64, _, _ *int32, _ int, _ *uint64)
 )
+
+func addErasedAVX2(_ *uint64, _, _ *int32, _ int)                     { panic(noAssembly) }
+func takeDanglingAVX2(_ *uint64, _ *int32, _ *uint8, _ *int32, _ int) { panic(noAssembly) }
+func collectTakenAVX2(_, _ *uint64, _ *uint8, _ int)                  { panic(noAssembly) }

@@ -1,9 +1,6 @@
 package simd
 
-import (
-	"math/bits"
-	"unsafe"
-)
+import "math/bits"
 
 // onesOfByte has the positions of each byte's ones, a byte each.
 var onesOfByte = func() (table [256]uint64) {
@@ -31,29 +28,29 @@ func ListOnes(room []int32, words []uint64) []int32 {
 	return list
 }
 
-// Widen sets dst[i] to base, ORed with bit i of src.
-func Widen[W ~uint64](dst []W, src []uint64, base W) {
+// WidenToTop sets dst[i] to bit i of src, as its top bit.
+func WidenToTop(dst, src []uint64) {
 	if dst = dst[:64*len(src)]; len(src) > 0 && active() >= AVX2 {
-		widenAVX2((*uint64)(unsafe.Pointer(&dst[0])), first(src), len(src), uint64(base))
+		widenToTopAVX2(first(dst), first(src), len(src))
 		return
 	}
 	for i, word := range src {
-		for bit, block := 0, (*[64]W)(dst[64*i:]); bit < 64; bit, word = bit+1, word>>1 {
-			block[bit] = base | W(word&1)
+		for bit, block := 0, (*[64]uint64)(dst[64*i:]); bit < 64; bit, word = bit+1, word>>1 {
+			block[bit] = word << 63
 		}
 	}
 }
 
-// MarkSmall sets bit i of dst to whether the high half of src[i] is 0.
-func MarkSmall[W ~uint64](dst []uint64, src []W) {
+// MarkLowOne sets bit i of dst to whether the low half of src[i] is 1.
+func MarkLowOne(dst, src []uint64) {
 	if src = src[:64*len(dst)]; len(dst) > 0 && active() >= AVX2 {
-		markSmallAVX2(first(dst), (*uint64)(unsafe.Pointer(&src[0])), len(dst))
+		markLowOneAVX2(first(dst), first(src), len(dst))
 		return
 	}
 	for i := range dst {
 		var marks uint64
-		for _, word := range (*[64]W)(src[64*i:]) {
-			marks = marks>>1 | (uint64(word)>>32-1)&(1<<63)
+		for _, word := range (*[64]uint64)(src[64*i:]) {
+			marks = marks>>1 | (uint64(uint32(word)^1)-1)&(1<<63)
 		}
 		dst[i] = marks
 	}

@@ -36,12 +36,15 @@ func packWords(dst []uint64, src []byte) bool {
 		for b := range 8 {
 			eight := binary.LittleEndian.Uint64(src[64*i+8*b:])
 			seen |= eight
-			word |= eight * 0x0102040810204080 >> 56 << (8 * b) // the product gathers the low bits in its top byte
+			word |= gatherLowBits(eight) << (8 * b)
 		}
 		dst[i] = word
 	}
 	return seen&^lowBits == 0
 }
+
+// gatherLowBits packs eight bytes that are 0 or 1. The product has them in its top byte.
+func gatherLowBits(eight uint64) uint64 { return eight * 0x0102040810204080 >> 56 }
 
 // Unpack sets dst[i] to bit i of src.
 func Unpack(dst []byte, src []uint64) {

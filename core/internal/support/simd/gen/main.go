@@ -43,8 +43,11 @@ func main() {
 	eliminate(avx2)
 	addWhere(avx2)
 	listOnes(avx2)
-	widen(avx2)
-	markSmall(avx2)
+	widenToTop(avx2)
+	markLowOne(avx2)
+	addErased(avx2)
+	takeDangling(avx2)
+	collectTaken(avx2)
 	logOdds(avx2)
 	build.Generate()
 }
