@@ -30,7 +30,7 @@ func NewLanes(graph *tanner.Graph, width int) *Lanes {
 	n, m := graph.Variables(), graph.Checks()
 	l := &Lanes{
 		Erased:     gf2.NewPlanes(n, width),
-		Value:      gf2.NewPlanes(n, width),
+		Value:      gf2.NewPlanesBeside(n, width),
 		Syndrome:   gf2.NewPlanes(m, width),
 		graph:      graph,
 		everyCheck: memory.Make[int32](m),

@@ -19,9 +19,18 @@ type Planes struct {
 }
 
 // NewPlanes returns zeros for 64·width shots of the given length. width is 1 or simd.Wide.
-func NewPlanes(length, width int) *Planes {
+func NewPlanes(length, width int) *Planes { return newPlanes(length, width, 0) }
+
+// NewPlanesBeside is NewPlanes for planes that are used in step with others. Large buffers all start on a page, so that
+// like planes of two would compete for the same lines of the cache.
+func NewPlanesBeside(length, width int) *Planes { return newPlanes(length, width, quarterPage) }
+
+const quarterPage = 4096 / 4 / 8
+
+func newPlanes(length, width, skipped int) *Planes {
 	words := Words(length)
-	return &Planes{memory.Aligned[uint64](64 * words * width), width, words, memory.Make[uint64](words * width), new([]uint64)}
+	data := memory.Aligned[uint64](skipped + 64*words*width)[skipped:]
+	return &Planes{data, width, words, memory.Make[uint64](words * width), new([]uint64)}
 }
 
 // First returns a view of the first planes, for shots of that length. Loading it also clears the planes of its padding.

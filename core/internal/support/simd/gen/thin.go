@@ -139,8 +139,12 @@ func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) 
 	lanes, values := make([]reg.VecVirtual, len(row)), make([]Op, len(row))
 	once, twice, parity := t.register(), t.register(), t.register()
 	t.move(t.at(syndrome, nil)[part], parity)
-	t.xor(parity, parity, once)
-	t.xor(parity, parity, twice)
+	counted := 2 // which start the counts off
+	if t.isa == avx512 || len(row) < counted {
+		counted = 0
+		t.xor(parity, parity, once)
+		t.xor(parity, parity, twice)
+	}
 	for i, at := range row {
 		lanes[i], values[i] = t.register(), t.at(t.value, at)[part]
 		t.move(t.at(t.erased, at)[part], lanes[i])
@@ -150,7 +154,13 @@ func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) 
 			values[i] = kept
 		}
 	}
-	for i := 0; i < len(row); i++ {
+	if counted > 0 {
+		t.or(lanes[0], lanes[1], once)
+		t.and(lanes[0], lanes[1], twice)
+		t.xor(values[0], parity, parity)
+		t.xor(values[1], parity, parity)
+	}
+	for i := counted; i < len(row); i++ {
 		if t.isa == avx512 && i+1 < len(row) {
 			again := t.register()
 			t.move(once, again)
@@ -172,8 +182,13 @@ func (t thinning) peelPart(row []reg.Register, syndrome reg.Register, part int) 
 	t.andNot(parity, twice, parity)
 	for i, at := range row {
 		found := t.register()
-		t.move(values[i], found)
-		t.orAnd(lanes[i], parity, found)
+		if t.isa == avx512 {
+			t.move(values[i], found)
+			t.orAnd(lanes[i], parity, found)
+		} else {
+			t.and(lanes[i], parity, found)
+			t.or(values[i], found, found)
+		}
 		t.move(found, t.at(t.value, at)[part])
 		t.and(lanes[i], twice, lanes[i])
 		t.move(lanes[i], t.at(t.erased, at)[part])
