@@ -36,7 +36,7 @@ func NewLanes(graph *tanner.Graph, width int) *Lanes {
 		everyCheck: memory.Make[int32](m),
 		changed:    memory.Make[int32](graph.Edges() + 1),
 		agenda:     memory.Make[int32](m + 1),
-		open:       memory.Make[int32](m),
+		open:       memory.Make[int32](64 * gf2.Words(m)),
 		onAgenda:   memory.Make[uint8](m),
 		isOpen:     memory.Make[uint8](m),
 		violated:   &memory.Aligned[simd.Mask](1)[0],
@@ -86,7 +86,7 @@ func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, vi
 		visits += len(open)
 		fired := l.thinAndFetch(open)
 		if simd.Pack(l.openBits, l.isOpen); 8*l.openBits.Weight() < 7*len(open) {
-			open = l.openBits.AppendOnes(l.open[:0])
+			open = simd.ListOnes(l.open, l.openBits)
 		}
 		isBusy = 5*fired > 4*len(open)
 	}

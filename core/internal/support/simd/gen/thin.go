@@ -26,7 +26,11 @@ func thin(s isa) {
 	MOVQ(U32(0), t.fired)
 	checks, coming := argument("checks"), AllocLocal(8)
 	MOVQ(argument("coming"), coming)
-	repeat(argument("count"), func() {
+	last, bounds := AllocLocal(8), GP64()
+	LEAQ(Mem{Base: checks, Index: argument("count"), Scale: 4, Disp: -4}, bounds)
+	MOVQ(bounds, last)
+	loadBounds(checks, bounds)
+	upTo(checks, last, func() {
 		ahead := GP64()
 		MOVQ(coming, ahead)
 		for i := range fetchedLines {
@@ -34,10 +38,16 @@ func thin(s isa) {
 		}
 		ADDQ(argument("step"), ahead)
 		MOVQ(ahead, coming)
-		syndrome, start, entries, weight, first := GP64(), argument("start"), argument("index"), GP64(), GP64()
+		syndrome, entries, weight, first := GP64(), argument("index"), GP64(), GP64()
 		MOVLQZX(Mem{Base: checks}, syndrome)
-		MOVLQZX(Mem{Base: start, Index: syndrome, Scale: 4}, first)
-		MOVLQZX(Mem{Base: start, Index: syndrome, Scale: 4, Disp: 4}, weight)
+		MOVL(bounds.As32(), first.As32())
+		MOVQ(bounds, weight)
+		SHRQ(U8(32), weight)
+		// A check is more instructions than the CPU looks ahead, so the next one's bounds are asked for now.
+		LEAQ(Mem{Base: checks, Disp: 4}, bounds)
+		CMPQ(bounds, last)
+		CMOVQHI(checks, bounds)
+		loadBounds(bounds, bounds)
 		SUBQ(first, weight)
 		LEAQ(Mem{Base: entries, Index: first, Scale: 4}, entries)
 		SHLQ(U8(planeShift), syndrome)
@@ -61,12 +71,27 @@ func thin(s isa) {
 		check, isOpen := GP64(), argument("isOpen")
 		MOVLQZX(Mem{Base: checks}, check)
 		SETNE(Mem{Base: isOpen, Index: check, Scale: 1})
-		ADDQ(U8(4), checks)
 	})
 	result := GP64()
 	MOVQ(t.fired, result)
 	Store(result, ReturnIndex(0))
 	s.end()
+}
+
+// upTo runs body at each entry of a list of checks, which has at least one.
+func upTo(checks reg.Register, last Mem, body func()) {
+	top := newLabel("check")
+	Label(top)
+	body()
+	ADDQ(U8(4), checks)
+	CMPQ(checks, last)
+	JLS(LabelRef(top))
+}
+
+// loadBounds loads where a listed check's row starts, and above that where it ends.
+func loadBounds(entry, bounds reg.Register) {
+	MOVLQZX(Mem{Base: entry}, bounds)
+	MOVQ(Mem{Base: argument("start"), Index: bounds, Scale: 4}, bounds)
 }
 
 // planeOf returns the byte offset, which fits 32 bits in a code that is worth thinning.
