@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,6 @@ from .._display.notebook import card
 from .results import BatchResult, DecodingError, error_for
 
 _BYTES = np.dtype(np.uint8), np.dtype(bool)
-PROMPT_SECONDS = 0.25
-"""A call that can't take longer than this need not watch for Ctrl-C."""
 
 
 class Decoder(abc.ABC):
@@ -140,7 +139,8 @@ class NativeDecoder(Decoder):
             constructor, _native.matrix_handle(self._checks), observables, *arguments
         )
         self._handle.build()
-        self._prompt_shots = PROMPT_SECONDS / self._worst_seconds()
+        self._prompt_shots = _native.PROMPT_SECONDS / self._worst_seconds()
+        self._paces: dict[str, _native.Pace] = defaultdict(_native.Pace)
 
     def _worst_seconds(self) -> float:
         """A generous bound on one shot: some passes over the graph, and dense elimination of all of it."""
@@ -150,7 +150,9 @@ class NativeDecoder(Decoder):
     def _call(self, name: str, *arguments: Any, shots: int) -> None:
         """Calls a function of `qpeel.h` that takes this decoder first, and works on that many shots."""
         threads, may_be_slow = thread_count(self._threads), shots > self._prompt_shots
-        _native.call(name, self._handle, *arguments, threads=threads, may_be_slow=may_be_slow)
+        self._paces[name].call(
+            name, self._handle, *arguments, shots=shots, threads=threads, may_be_slow=may_be_slow
+        )
 
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:
         predictions = _native.NO_BUFFER if out.predictions is None else out.predictions

@@ -10,13 +10,17 @@ from .handles import (
     number_from,
     vector_level,
 )
+from .interrupts import PROMPT_SECONDS
 from .library import get_include
+from .pace import Pace
 from .single_shots import REFUSED, decode_one
 
 __all__ = [
     "NO_BUFFER",
+    "PROMPT_SECONDS",
     "REFUSED",
     "Handle",
+    "Pace",
     "call",
     "call_for_matrices",
     "decode_one",

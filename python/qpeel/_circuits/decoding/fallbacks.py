@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ... import _native
-from ..._decoders.base import PROMPT_SECONDS
 from ..._decoders.noisy import effort_option, worst_seconds
 from ..reading.error_columns import Noise
 
@@ -67,4 +66,5 @@ class NativeFallback:
 
     @property
     def prompt_shots(self) -> float:
-        return PROMPT_SECONDS / (self._search_seconds if "search" in self.name else self._matching_seconds)
+        seconds = self._search_seconds if "search" in self.name else self._matching_seconds
+        return _native.PROMPT_SECONDS / seconds
