@@ -37,10 +37,10 @@ func (s *Sampler) PlanSize(options decode.Options) (_ int, err error) {
 }
 
 // Pilot writes the plan that Anneal follows. That starts with the share of shots that fail once the noise is turned up, and a
-// lower bound, found without annealing, on the chance that a shot is kept and fails.
+// lower bound on the chance that a shot is kept and fails. The bound is sampled, but without annealing.
 func (s RareCircuit) Pilot(plan []float64, options decode.Options) error {
-	return s.onBench(0, len(plan), options, func(bench *trials.Bench, faults *weakspots.Faults) error {
-		annealing.NewPlan(bench, faults).Write(plan)
+	return s.withRunner(0, len(plan), options, func(runner *trials.Runner, faults *weakspots.Faults) error {
+		annealing.NewPlan(runner, faults).Write(plan)
 		return nil
 	})
 }
@@ -60,16 +60,16 @@ func (s RareCircuit) Anneal(plan []float64, repeat uint32, population int, optio
 	if population < 1 || population > MostPopulation {
 		return result, fmt.Errorf("the population must be from 1 to %d, but is %d", MostPopulation, population)
 	}
-	err = s.onBench(1+uint64(repeat), len(plan), options, func(bench *trials.Bench, faults *weakspots.Faults) error {
-		p, err := annealing.ReadPlan(bench.Sites, plan)
+	err = s.withRunner(1+uint64(repeat), len(plan), options, func(runner *trials.Runner, faults *weakspots.Faults) error {
+		p, err := annealing.ReadPlan(runner.Sites, plan)
 		if err != nil {
 			return err
 		}
-		found := p.Follow(bench, faults, population)
+		found := p.Follow(runner, faults, population)
 		result = Annealed{Failed: found.Failed, Kept: 1, Survivors: found.Survivors, Shots: found.Shots}
 		if len(s.PostselectedDetectors)+len(s.PostselectedObservables) > 0 {
-			shots, noise := 64*population, trials.NewNoise(bench.Sites, memory.Make[float32](len(p.Boosts)))
-			_, discards := bench.Sample(noise.Set(0, 1), shots, nil)
+			shots, noise := 64*population, trials.NewNoise(runner.Sites, memory.Make[float32](len(p.Boosts)))
+			_, discards := runner.Sample(noise.Set(0, 1), shots, nil)
 			result.Kept = float64(shots-discards) / float64(shots)
 		}
 		return nil
@@ -77,8 +77,8 @@ func (s RareCircuit) Anneal(plan []float64, repeat uint32, population int, optio
 	return result, err
 }
 
-// onBench has the study sample and decode given faults, just as it does its own.
-func (s RareCircuit) onBench(stream uint64, planSize int, options decode.Options, work func(*trials.Bench, *weakspots.Faults) error) error {
+// withRunner has the study sample and decode given faults, just as it does its own.
+func (s RareCircuit) withRunner(stream uint64, planSize int, options decode.Options, work func(*trials.Runner, *weakspots.Faults) error) error {
 	if err := s.check(); err != nil {
 		return err
 	}
@@ -101,14 +101,14 @@ func (s RareCircuit) onBench(stream uint64, planSize int, options decode.Options
 		}
 		s.given = sites.NewGiven()
 		seeds := rand.New(rand.NewPCG(s.Shots.Seed, stream))
-		bench := &trials.Bench{
+		runner := &trials.Runner{
 			Sites: sites, Given: s.given, Stop: w.Stop(), Random: rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64())),
 			Decode: func(chosen simd.Mask, coins uint64) (failed, discarded simd.Mask) {
 				outcomes := s.run(w, coins, chosen)
 				return outcomes[0], outcomes[2]
 			},
 		}
-		return work(bench, weakspots.Probe(bench, weakspots.Circuit{
+		return work(runner, weakspots.Probe(runner, weakspots.Circuit{
 			Program: program, Heralds: s.Heralds, Postselected: s.PostselectedDetectors, IsObserved: (*circuit.Decoder)(s.Decoder).IsObserved(),
 		}))
 	})

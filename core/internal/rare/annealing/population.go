@@ -11,32 +11,35 @@ import (
 	"qpeel/core/internal/support/simd"
 )
 
-// population is failing sets, whose weighted mean of anything estimates its sum over all failing sets.
+// population is weighted failing sets. The weighted mean of any function of them estimates its sum over all failing sets, each
+// taken with its chance at the present tilt.
 type population struct {
-	bench   *trials.Bench
+	runner  *trials.Runner
 	noise   *trials.Noise
 	shifter *trials.Shifter
-	heat    float64
-	// logScale is a factor of all weights, beside the noise's LogTotal.
-	logScale      float64
-	members, next []member
-	proposals     [frames.Lanes]trials.Set
+	tilt    float64
+	// logScale is the logarithm of a factor that all weights share. The weights leave out the noise's normalizing constant, so
+	// they give a chance only at a tilt of 0, where LogTotal is 0.
+	logScale        float64
+	particles, next []particle
+	proposals       [frames.Lanes]trials.Set
 }
 
-type member struct {
-	set             trials.Set
-	lift, logWeight float64
-	// founder numbers the sampled set that it descends from.
-	founder int
+type particle struct {
+	set                   trials.Set
+	totalBoost, logWeight float64
+	// ancestor numbers the sampled set that it descends from.
+	ancestor int
 }
 
-// found samples that many shots at a heat of 1. It returns nil if none fails.
-func found(bench *trials.Bench, faults *weakspots.Faults, boosts []float32, shots, size int) *population {
-	noise := trials.NewNoise(bench.Sites, boosts)
-	p, seen := &population{bench: bench, noise: noise, shifter: faults.NewShifter(noise), heat: 1}, 0
-	failures, _ := bench.Sample(noise.Set(1, 1), shots, func(set trials.Set) {
+// newPopulation samples that many shots at a tilt of 1, and makes size particles of those that fail. It returns nil if none
+// does.
+func newPopulation(runner *trials.Runner, faults *weakspots.Faults, boosts []float32, shots, size int) *population {
+	noise := trials.NewNoise(runner.Sites, boosts)
+	p, seen := &population{runner: runner, noise: noise, shifter: faults.NewShifter(noise), tilt: 1}, 0
+	failures, _ := runner.Sample(noise.Set(1, 1), shots, func(set trials.Set) {
 		if seen++; seen <= 2*size { // they are independent, so the first will do
-			p.members = memory.Append(p.members, member{set: append(memory.Make[trials.Fault](len(set))[:0], set...), lift: set.Lift(), founder: seen - 1})
+			p.particles = memory.Append(p.particles, particle{set: append(memory.Make[trials.Fault](len(set))[:0], set...), totalBoost: set.TotalBoost(), ancestor: seen - 1})
 		}
 	})
 	if failures == 0 {
@@ -47,89 +50,91 @@ func found(bench *trials.Bench, faults *weakspots.Faults, boosts []float32, shot
 	return p
 }
 
-// step cools to that heat, and moves every member once. It returns the share of the moves that were kept.
-func (p *population) step(heat, share float64, shifts bool) (kept float64) {
-	p.noise.Set(heat, share)
-	for i := range p.members {
-		p.members[i].logWeight += (heat - p.heat) * p.members[i].lift
+// step reweights the particles to that tilt, and moves each once. A move is accepted if the shot still fails, which keeps the
+// distribution of the failing sets. It returns the share of the moves that were accepted.
+func (p *population) step(tilt, share float64, shifts bool) (kept float64) {
+	p.noise.Set(tilt, share)
+	for i := range p.particles {
+		p.particles[i].logWeight += (tilt - p.tilt) * p.particles[i].totalBoost
 	}
-	p.heat = heat
+	p.tilt = tilt
 	refused := 0
-	for block := range slices.Chunk(p.members, frames.Lanes) {
+	for block := range slices.Chunk(p.particles, frames.Lanes) {
 		var changed simd.Mask
 		for lane, m := range block {
 			var isChanged bool
 			if shifts {
-				p.proposals[lane], isChanged = p.shifter.Shift(p.proposals[lane][:0], m.set, heat, share, p.bench.Random)
+				p.proposals[lane], isChanged = p.shifter.Shift(p.proposals[lane][:0], m.set, tilt, share, p.runner.Random)
 			} else {
-				p.proposals[lane], isChanged = p.noise.Redraw(p.proposals[lane][:0], m.set, p.bench.Random)
+				p.proposals[lane], isChanged = p.noise.Redraw(p.proposals[lane][:0], m.set, p.runner.Random)
 			}
 			if isChanged {
 				changed.Add(lane)
-				p.bench.Put(lane, p.proposals[lane])
+				p.runner.Inject(lane, p.proposals[lane])
 			}
 		}
-		failed, _ := p.bench.Judge(changed)
+		failed, _ := p.runner.Judge(changed)
 		for lane := range failed.All {
 			m := &block[lane]
 			m.set, p.proposals[lane] = p.proposals[lane], m.set
-			m.lift = m.set.Lift()
+			m.totalBoost = m.set.TotalBoost()
 		}
 		refused += changed.Count() - failed.Count()
 	}
-	return 1 - float64(refused)/float64(len(p.members))
+	return 1 - float64(refused)/float64(len(p.particles))
 }
 
 // normalize makes the mean weight 1.
 func (p *population) normalize() {
 	most, sum := math.Inf(-1), 0.0
-	for _, m := range p.members {
+	for _, m := range p.particles {
 		most = max(most, m.logWeight)
 	}
-	for _, m := range p.members {
+	for _, m := range p.particles {
 		sum += math.Exp(m.logWeight - most)
 	}
-	logMean := most + math.Log(sum/float64(len(p.members)))
-	for i := range p.members {
-		p.members[i].logWeight -= logMean
+	logMean := most + math.Log(sum/float64(len(p.particles)))
+	for i := range p.particles {
+		p.particles[i].logWeight -= logMean
 	}
 	p.logScale += logMean
 }
 
-// resample copies each member as often as its weight says, on average, and within one of that.
+// resample is systematic resampling: it copies each particle as often as its weight says, on average, and within one of that.
 func (p *population) resample(size int) {
 	p.normalize()
 	p.next = memory.Resize(p.next, size)
-	from, reached, offset := 0, math.Exp(p.members[0].logWeight), p.bench.Random.Float64()
+	from, reached, offset := 0, math.Exp(p.particles[0].logWeight), p.runner.Random.Float64()
 	for i := range p.next {
-		for at := (float64(i) + offset) * float64(len(p.members)) / float64(size); reached <= at && from+1 < len(p.members); {
+		for at := (float64(i) + offset) * float64(len(p.particles)) / float64(size); reached <= at && from+1 < len(p.particles); {
 			from++
-			reached += math.Exp(p.members[from].logWeight)
+			reached += math.Exp(p.particles[from].logWeight)
 		}
-		m := p.members[from]
-		p.next[i] = member{set: append(memory.Reserve(p.next[i].set[:0], len(m.set)), m.set...), lift: m.lift, founder: m.founder}
+		m := p.particles[from]
+		p.next[i] = particle{set: append(memory.Reserve(p.next[i].set[:0], len(m.set)), m.set...), totalBoost: m.totalBoost, ancestor: m.ancestor}
 	}
-	p.members, p.next = p.next, p.members
+	p.particles, p.next = p.next, p.particles
 }
 
-// survivors is the number of founders that, with equal shares in the estimate, would leave it as uncertain.
+// survivors is the effective sample size: the number of ancestors that, with equal shares in the estimate, would leave it as
+// uncertain.
 func (p *population) survivors() float64 {
 	p.normalize()
 	var squares, share float64
-	for i, m := range p.members { // resampling keeps a founder's descendants together
-		if share += math.Exp(m.logWeight) / float64(len(p.members)); i+1 == len(p.members) || p.members[i+1].founder != m.founder {
+	for i, m := range p.particles { // resampling keeps a ancestor's descendants together
+		if share += math.Exp(m.logWeight) / float64(len(p.particles)); i+1 == len(p.particles) || p.particles[i+1].ancestor != m.ancestor {
 			squares, share = squares+share*share, 0
 		}
 	}
 	return 1 / squares
 }
 
-func (p *population) varianceOfLift() float64 {
+func (p *population) varianceOfBoost() float64 {
 	var sum, squares float64
-	for _, m := range p.members {
-		apart := m.lift - p.members[0].lift
+	for _, m := range p.particles {
+		apart := m.totalBoost - p.particles[0].totalBoost
 		sum, squares = sum+apart, squares+apart*apart
 	}
-	count := float64(len(p.members))
+	count := float64(len(p.particles))
 	return max(0, squares/count-sum*sum/(count*count))
 }

@@ -15,11 +15,14 @@ import (
 
 // A step aims for one survivor in e tries. It makes this many for each start, or as little as leastShare of that.
 const (
+	// Each step thins the erasures so far that about one try in e still fails. It makes triesForAStart tries for each starting
+	// erasure, or as little as leastShare of that once most erasures are settled.
 	triesForAStart = 12
 	leastShare     = 1.0 / 32
 )
 
-var nothing span
+// emptySpan reduces no row.
+var emptySpan span
 
 // Code has Parts columns for each qubit, which are erased together: those of qubit q are q, q + Qubits, and so on.
 type Code struct {
@@ -70,7 +73,7 @@ func (r *Run) Begin(rate float64, starts int, random *rand.Rand) {
 	r.settledWeight = r.settledWeight[:0]
 }
 
-// Add takes the stopping set of one start.
+// Add takes the stopping set that peeling left of one starting erasure.
 func (r *Run) Add(start int, stuck *peel.Residual) {
 	columns, dimension := stuck.Variables, 0
 	r.groups = r.groups[:0]
@@ -116,6 +119,7 @@ func (r *Run) findLost(flips []uint64) bool {
 	return len(r.lost.pivots) > 0
 }
 
+// end adds an erasure to the population, or settles it if it holds only one logical.
 func (r *Run) end(p *population, e erasure) {
 	qubits := p.qubits[e.firstQubit:]
 	if e.size = int32(len(qubits)); e.dimension > 1 {
@@ -161,7 +165,7 @@ func (r *Run) LowerTo(rate float64) (failureRate, survivors float64) {
 	return failureRate, 1 / squares
 }
 
-// liveShare says how much of the work the live erasures still deserve, now that the settled ones give the rest for free.
+// liveShare is the share of the estimate that is not settled yet, and so the share of the tries that is still worth making.
 func (r *Run) liveShare() float64 {
 	live, settled := r.weight*float64(len(r.live.erasures)), math.SmallestNonzeroFloat64
 	for _, weight := range r.settledWeight {
@@ -203,7 +207,7 @@ func (r *Run) thin(e erasure, step float64) bool {
 	// The gaps between dropped qubits are geometric, so a try costs what it drops.
 	for gap := r.random.ExpFloat64() / step; gap < float64(len(qubits)); gap = math.Floor(gap) + 1 + r.random.ExpFloat64()/step {
 		for at := int(gap) * width; at < (int(gap)+1)*width; at += words {
-			r.zeros.insert(rows[at:at+words], &nothing)
+			r.zeros.insert(rows[at:at+words], &emptySpan)
 		}
 		if len(r.zeros.pivots) == int(e.dimension) {
 			return false

@@ -13,18 +13,19 @@ import (
 // certain stands for an infinite hazard: exp(-certain) is lost beside 1.
 const certain = 40
 
-// Noise is the circuit's, with the odds of each fault multiplied by exp(heat·boost). At a heat of 0 it is the circuit's own.
+// Noise is the circuit's noise with the odds of each fault multiplied by exp(tilt·boost). It sorts the sites into classes, so
+// that drawing a set takes time for its faults and not for every site.
 type Noise struct {
 	classes []class
-	// firstFault and classOf have an entry for each place. The sites of a class have places in a row.
+	// firstFault and classOf have an entry for each place, which is a site's position once the sites are sorted by class.
 	firstFault, classOf []int32
 	// placeOf has an entry for each site, and boosts for each fault.
 	placeOf []int32
 	boosts  []float32
 
-	// LogTotal is the logarithm of the factor by which the odds of all sets together have grown.
+	// LogTotal is the logarithm of the factor by which the tilt has multiplied the normalizing constant.
 	LogTotal float64
-	// Faults is the mean size of a set, and Variance that of its lift.
+	// Faults is the mean size of a set, and Variance is the variance of its TotalBoost.
 	Faults, Variance float64
 }
 
@@ -81,17 +82,17 @@ func NewNoise(sites *frames.Sites, boosts []float32) *Noise {
 	return n
 }
 
-// Set chooses the heat, and the share of the sites that Redraw draws again.
-func (n *Noise) Set(heat, share float64) *Noise {
+// Set chooses the tilt, and the share of the sites that Redraw draws again.
+func (n *Noise) Set(tilt, share float64) *Noise {
 	n.LogTotal, n.Faults, n.Variance = 0, 0, 0
 	end := 0.0
 	for i := range n.classes {
 		c := &n.classes[i]
-		var odds, lift, square float64
+		var odds, mean, square float64
 		for j, logOdds := range c.logOdds {
 			boost := float64(c.boosts[j])
-			one := math.Exp(logOdds + heat*boost)
-			odds, lift, square = odds+one, lift+one*boost, square+one*boost*boost
+			one := math.Exp(logOdds + tilt*boost)
+			odds, mean, square = odds+one, mean+one*boost, square+one*boost*boost
 			c.summed[j] = odds
 		}
 		sites, chance, usual := float64(c.sites), odds/(1+odds), 1/(1+odds)
@@ -100,13 +101,13 @@ func (n *Noise) Set(heat, share float64) *Noise {
 		c.end, c.clears = end, share*usual/(1-share+share*usual)
 		n.LogTotal += sites * (math.Log1p(odds) - math.Log1p(c.ownOdds))
 		n.Faults += sites * chance
-		n.Variance += sites * max(0, square*usual-lift*usual*lift*usual)
+		n.Variance += sites * max(0, square*usual-mean*usual*mean*usual)
 	}
 	return n
 }
 
-// Redraw appends to dst what old becomes if each site, with the chance that was set, is drawn again. That leaves the
-// distribution of the sets as it is, and is reversible.
+// Redraw appends to dst what old becomes if each site, with the chance that was set, is drawn again. This is a Gibbs move, so
+// it is reversible under the tilted distribution.
 func (n *Noise) Redraw(dst, old Set, random *rand.Rand) (_ Set, isChanged bool) {
 	keepBefore := func(place int32) {
 		for ; len(old) > 0 && old[0].place < place; old = old[1:] {

@@ -10,8 +10,9 @@ import (
 	"qpeel/core/internal/support/sparse"
 )
 
-// usualHeat is that at which a Shifter proposes faults. At any other it refuses some.
-const usualHeat = 0.5
+// proposalTilt is the tilt by whose odds a Shifter proposes faults. The acceptance ratio makes up for the difference from the
+// real tilt.
+const proposalTilt = 0.5
 
 // Shifter moves faults to nearby places. Under little noise that is the only way for the faults that make a shot fail to
 // change, since a new one seldom lands beside them.
@@ -30,7 +31,7 @@ func NewShifter(noise *Noise, sites *frames.Sites, near sparse.Lists, detectors 
 	s.around.Transpose(near, detectors)
 	odds := memory.Make[float64](len(sites.Chance))
 	for f, chance := range sites.Chance {
-		odds[f] = chance / sites.Usual[sites.SiteOf[f]] * math.Exp(usualHeat*float64(noise.boosts[f]))
+		odds[f] = chance / sites.Usual[sites.SiteOf[f]] * math.Exp(proposalTilt*float64(noise.boosts[f]))
 	}
 	for detector := range detectors {
 		sum := 0.0
@@ -42,9 +43,10 @@ func NewShifter(noise *Noise, sites *frames.Sites, near sparse.Lists, detectors 
 	return s
 }
 
-// Shift appends to dst what old becomes if about that share of its faults move, each by Metropolis and Hastings's rule. That
-// leaves the distribution of the sets at that heat as it is, and is reversible.
-func (s *Shifter) Shift(dst, old Set, heat, share float64, random *rand.Rand) (_ Set, isChanged bool) {
+// Shift appends to dst what old becomes if about that share of its faults try to move. Each try picks a fault, a detector near
+// it, and another fault near that detector, and is accepted by the Metropolis-Hastings rule. So the whole is reversible under
+// the distribution at that tilt.
+func (s *Shifter) Shift(dst, old Set, tilt, share float64, random *rand.Rand) (_ Set, isChanged bool) {
 	dst = append(memory.Reserve(dst, len(old)), old...)
 	for moves := int(share*float64(len(old)) + random.Float64()); moves > 0 && len(old) > 0; moves-- {
 		i := random.IntN(len(dst))
@@ -57,7 +59,7 @@ func (s *Shifter) Shift(dst, old Set, heat, share float64, random *rand.Rand) (_
 		chosen, _ := slices.BinarySearch(summed, random.Float64()*summed[len(summed)-1])
 		number := s.around.Of(detector)[chosen]
 		to := Fault{number, s.noise.placeOf[s.sites.SiteOf[number]], s.noise.boosts[number]}
-		ratio := math.Exp((heat-usualHeat)*(float64(to.boost)-float64(from.boost))) * float64(len(detectors)) / float64(len(s.near.Of(number)))
+		ratio := math.Exp((tilt-proposalTilt)*(float64(to.boost)-float64(from.boost))) * float64(len(detectors)) / float64(len(s.near.Of(number)))
 		at, isTaken := slices.BinarySearchFunc(dst, to.place, func(f Fault, place int32) int { return int(f.place - place) })
 		if to == from || isTaken && at != i || random.Float64() >= ratio {
 			continue

@@ -7,28 +7,28 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
-// leastErasedShare keeps erasures in view where Pauli errors do most of the harm. A failure with one erasure may
-// still be the likeliest, since it breaks a tie.
+// leastErasedShare is the least harm that erasures should do at a tilt of 1, beside that of the Pauli errors. Even where those
+// dominate, a failure with one erasure may be the likeliest, since it breaks a tie.
 const leastErasedShare = 0.15
 
-// mostOdds limits those of a site's faults of one kind, together. Beyond it more noise brings no more failures.
-var mostOdds = [kinds]float64{masked: 0.02, pauli: 1, heralded: 1000}
+// mostOdds limits the summed odds of a site's faults of each kind. Beyond it more noise brings no more failures.
+var mostOdds = [kinds]float64{silent: 0.02, pauli: 1, heralded: 1000}
 
 // Boost gives each fault the logarithm of a factor for its odds. A Pauli error does the harm of two erasures, so it gets
-// twice the strength. Then the failures have much the same make-up at every heat.
+// twice the strength. Then the failures have much the same make-up at every tilt.
 func (fs *Faults) Boost(boosts []float32, strength float64) {
-	wanted := [kinds]float64{masked: strength, pauli: 2 * strength, heralded: strength + min(strength, fs.headStart)}
-	for f, room := range fs.rooms() {
-		boosts[f] = float32(min(wanted[fs.kindOf[f]], room))
+	wanted := [kinds]float64{silent: strength, pauli: 2 * strength, heralded: strength + min(strength, fs.extraBoost)}
+	for f, limit := range fs.boostLimits() {
+		boosts[f] = float32(min(wanted[fs.kindOf[f]], limit))
 	}
 }
 
-// rooms has the largest boost for each fault.
-func (fs *Faults) rooms() []float64 {
-	if fs.room != nil {
-		return fs.room
+// boostLimits returns the largest boost that mostOdds allows for each fault.
+func (fs *Faults) boostLimits() []float64 {
+	if fs.boostLimit != nil {
+		return fs.boostLimit
 	}
-	fs.room = memory.Make[float64](len(fs.kindOf))
+	fs.boostLimit = memory.Make[float64](len(fs.kindOf))
 	for site, usual := range fs.sites.Usual {
 		var counts [kinds]float64
 		for _, k := range fs.kindOf[fs.sites.First[site]:fs.sites.First[site+1]] {
@@ -36,20 +36,20 @@ func (fs *Faults) rooms() []float64 {
 		}
 		for f := fs.sites.First[site]; f < fs.sites.First[site+1]; f++ {
 			k := fs.kindOf[f]
-			fs.room[f] = max(0, min(600, math.Log(mostOdds[k]/counts[k]*usual)-math.Log(fs.sites.Chance[f])))
+			fs.boostLimit[f] = max(0, min(600, math.Log(mostOdds[k]/counts[k]*usual)-math.Log(fs.sites.Chance[f])))
 		}
 	}
-	return fs.room
+	return fs.boostLimit
 }
 
 // Strengths rises from 0 to where nothing can be boosted further. Each brings about a third more faults than the one before.
 func (fs *Faults) Strengths(stop *interrupt.Line) []float64 {
 	boosts, most := memory.Make[float32](len(fs.kindOf)), 0.0
-	for f, room := range fs.rooms() {
+	for f, limit := range fs.boostLimits() {
 		if fs.kindOf[f] == pauli {
-			room /= 2
+			limit /= 2
 		}
-		most = max(most, room)
+		most = max(most, limit)
 	}
 	count := func(strength float64) (faults float64) {
 		stop.Poll()
@@ -57,7 +57,7 @@ func (fs *Faults) Strengths(stop *interrupt.Line) []float64 {
 		for site, usual := range fs.sites.Usual {
 			odds := 0.0
 			for f := fs.sites.First[site]; f < fs.sites.First[site+1]; f++ {
-				if fs.room[f] > 0 {
+				if fs.boostLimit[f] > 0 {
 					odds += fs.sites.Chance[f] / usual * math.Exp(float64(boosts[f]))
 				}
 			}

@@ -1,7 +1,6 @@
 package weakspots
 
 import (
-	"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,7 +8,6 @@ import (
 	"qpeel/core/internal/frames"
 	"qpeel/core/internal/rare/trials"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/internal/support/simd"
 	"qpeel/core/internal/support/sparse"
 )
 
@@ -18,8 +16,8 @@ type kind uint8
 
 const (
 	_ kind = iota // harmless
-	// masked is harmless alone, in a circuit that loses atoms. It may be a report that misses one.
-	masked
+	// silent shows nothing alone, in a circuit that loses atoms. It may be a check that misses a lost atom.
+	silent
 	pauli
 	// heralded fires a herald, or has an atom reported lost.
 	heralded
@@ -28,9 +26,6 @@ const (
 	kinds
 )
 
-// lossDraws is how often a loss is tried, since what it flips is random.
-const lossDraws = 16
-
 // Faults is what each fault of a circuit does alone.
 type Faults struct {
 	sites   *frames.Sites
@@ -38,9 +33,9 @@ type Faults struct {
 	columns []column
 	// columnOf is -1 for a fault that flips nothing.
 	columnOf []int32
-	// headStart is added to the boost of heralded faults.
-	headStart  float64
-	room       []float64
+	// extraBoost is added to the boost of heralded faults.
+	extraBoost float64
+	boostLimit []float64
 	detectors  int
 	isObserved []bool
 }
@@ -55,134 +50,7 @@ type column struct {
 	pauli, erasure float64
 }
 
-// Circuit is what Probe needs beside the bench.
-type Circuit struct {
-	Program               *frames.Program
-	Heralds, Postselected []int32
-	// IsObserved marks the detectors that predictions depend on.
-	IsObserved []bool
-}
-
-// effect is what one lane showed.
-type effect struct {
-	detectors   []int32
-	observables uint64
-	kind        kind
-}
-
-type prober struct {
-	*Faults
-	bench     *trials.Bench
-	simulator *frames.Simulator
-	out       frames.Output
-	// ofDetector is the kind of a fault that fires it.
-	ofDetector []kind
-	known      map[string]int32
-	key        []byte
-	effects    [frames.Lanes]effect
-}
-
-// Probe runs the circuit with each fault in turn.
-func Probe(bench *trials.Bench, c Circuit) *Faults {
-	program, count := c.Program, len(bench.Sites.Chance)
-	p := prober{
-		Faults: &Faults{sites: bench.Sites, kindOf: memory.Make[kind](count), columnOf: memory.Filled[int32](nil, count, -1), detectors: program.Detectors, isObserved: c.IsObserved},
-		bench:  bench, simulator: program.NewSimulator(bench.Stop), known: map[string]int32{}, ofDetector: memory.Filled(nil, program.Detectors, pauli),
-		out: frames.Output{Detectors: memory.Aligned[frames.Plane](program.Detectors), Observables: memory.Aligned[frames.Plane](program.Observables), IsDeterministic: true},
-	}
-	p.simulator.Given = bench.Given
-	for _, detector := range c.Heralds {
-		p.ofDetector[detector] = heralded
-	}
-	for _, detector := range c.Postselected {
-		if p.ofDetector[detector] == heralded {
-			p.ofDetector[detector] = discarded
-		}
-	}
-	all := memory.Make[int32](count)
-	for f := range all {
-		all[f] = int32(f)
-	}
-	if program.ReportsLoss {
-		p.out.Lost, p.kindOf = memory.Aligned[frames.Plane](program.Measurements), memory.Filled(p.kindOf, count, masked)
-	}
-	p.tryEach(all)
-	if program.ReportsLoss {
-		var losses []int32
-		for f, k := range p.kindOf {
-			if k != pauli && bench.Sites.First[bench.Sites.SiteOf[f]+1]-bench.Sites.First[bench.Sites.SiteOf[f]] == 1 {
-				for range lossDraws - 1 {
-					losses = memory.Append(losses, int32(f))
-				}
-			}
-		}
-		p.tryEach(losses)
-	}
-	p.weigh()
-	return p.Faults
-}
-
-// tryEach keeps the last lane free of faults, to compare the others with.
-func (p *prober) tryEach(faults []int32) {
-	for ; len(faults) > 0; faults = faults[min(len(faults), frames.Lanes-1):] {
-		some := faults[:min(len(faults), frames.Lanes-1)]
-		for lane, f := range some {
-			p.bench.Given.Add(lane, f)
-			p.effects[lane] = effect{detectors: p.effects[lane].detectors[:0]}
-		}
-		p.bench.Stop.Poll()
-		p.simulator.Sample(0, p.bench.Random.Uint64(), p.out)
-		p.eachFlip(p.out.Detectors, len(some), func(detector int, e *effect) {
-			if e.kind = max(e.kind, p.ofDetector[detector]); p.ofDetector[detector] == pauli {
-				e.detectors = memory.Append(e.detectors, int32(detector))
-			}
-		})
-		p.eachFlip(p.out.Observables, len(some), func(k int, e *effect) {
-			e.kind, e.observables = max(e.kind, pauli), e.observables^hash(^k)
-		})
-		p.eachFlip(p.out.Lost, len(some), func(_ int, e *effect) { e.kind = max(e.kind, heralded) })
-		for lane, f := range some {
-			p.note(f, &p.effects[lane])
-		}
-	}
-}
-
-func (p *prober) eachFlip(planes []frames.Plane, count int, visit func(i int, e *effect)) {
-	used := simd.FirstLanes(count)
-	for i := range planes {
-		lanes := simd.Mask(planes[i])
-		if lanes == (simd.Mask{}) {
-			continue
-		}
-		if lanes.Has(frames.Lanes - 1) {
-			lanes = used.AndNot(lanes)
-		}
-		for lane := range lanes.And(used).All {
-			visit(i, &p.effects[lane])
-		}
-	}
-}
-
-func (p *prober) note(f int32, e *effect) {
-	if p.kindOf[f] = max(p.kindOf[f], e.kind); len(e.detectors) == 0 && e.observables == 0 || e.kind == discarded {
-		return
-	}
-	p.key = binary.LittleEndian.AppendUint64(p.key[:0], e.observables)
-	for _, detector := range e.detectors {
-		p.key = binary.LittleEndian.AppendUint32(p.key, uint32(detector))
-	}
-	j, isKnown := p.known[string(p.key)]
-	if !isKnown {
-		j = int32(len(p.columns))
-		p.known[string(p.key)] = j
-		p.columns = memory.Append(p.columns, column{detectors: append(memory.Make[int32](len(e.detectors))[:0], e.detectors...), observables: e.observables})
-	}
-	c := &p.columns[j]
-	if p.columnOf[f] = j; len(c.faults) == 0 || c.faults[len(c.faults)-1] != f {
-		c.faults = memory.Append(c.faults, f)
-	}
-}
-
+// weigh sums the chances of each column, and chooses extraBoost.
 func (fs *Faults) weigh() {
 	var erasures, paulis float64
 	for j := range fs.columns {
@@ -202,11 +70,12 @@ func (fs *Faults) weigh() {
 		erasures, paulis = erasures+c.erasure, paulis+2*math.Sqrt(c.pauli)
 	}
 	if erasures > 0 {
-		fs.headStart = max(0, math.Log(leastErasedShare*paulis/erasures))
+		fs.extraBoost = max(0, math.Log(leastErasedShare*paulis/erasures))
 	}
 }
 
-// cost is -ln of Bhattacharyya's parameter. Summed along a logical, it bounds the chance that the best decoder falls for that.
+// cost is -ln of the column's Bhattacharyya parameter. Summed along a logical, it bounds -ln of the chance that the best
+// decoder is wrong by that logical.
 func (c *column) cost() float64 { return -math.Log(min(0.9, 2*math.Sqrt(c.pauli)+c.erasure)) }
 
 func hash(i int) uint64 { return rand.NewPCG(uint64(i), 0x9e3779b97f4a7c15*uint64(i)).Uint64() }

@@ -35,7 +35,7 @@ func (l *logical) toggle(j int32, cost float64) {
 // lightLogicals returns the cheapest that either search meets, cheapest first.
 func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) []logical {
 	isKnown := map[uint64]bool{}
-	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.forcedLogicals(limit, stop)...), func(l logical) bool {
+	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.decodedLogicals(limit, stop)...), func(l logical) bool {
 		var key uint64
 		for _, j := range l.columns {
 			key ^= hash(int(j))
@@ -69,7 +69,7 @@ type searcher struct {
 
 type node struct {
 	parent, column int32
-	first, end     int32 // of its defects, once it has been taken up
+	first, end     int32 // bound its part of defects, once findDefects has run
 	cost           float64
 	hash           uint64
 }
@@ -136,8 +136,9 @@ func (fs *Faults) newSearcher(limit float64, stop *interrupt.Line) *searcher {
 	return s
 }
 
-// greed multiplies the least cost that is still to come. Above 1 it may miss the cheapest logical, but is far quicker.
-const greed = 4
+// heuristicWeight multiplies the least cost that is still to come, as in weighted A*. Above 1 the search may miss the cheapest
+// logical, but is far quicker.
+const heuristicWeight = 4
 
 // search returns a logical with that column, or none, and the work that it took.
 func (s *searcher) search(start int32, work int) (_ logical, used int) {
@@ -150,7 +151,7 @@ func (s *searcher) search(start int32, work int) (_ logical, used int) {
 			continue
 		}
 		s.seen[s.nodes[at].hash] = struct{}{}
-		defects := s.takeUp(at)
+		defects := s.findDefects(at)
 		if len(defects) == 0 {
 			if s.nodes[at].cost > s.limit {
 				break
@@ -162,8 +163,8 @@ func (s *searcher) search(start int32, work int) (_ logical, used int) {
 	return logical{}, used
 }
 
-// takeUp works out a node's defects, with the new ones last.
-func (s *searcher) takeUp(at int32) []int32 {
+// findDefects works out a node's defects, with the new ones last.
+func (s *searcher) findDefects(at int32) []int32 {
 	n := &s.nodes[at]
 	var before []int32
 	if n.parent >= 0 {
@@ -199,7 +200,7 @@ func (s *searcher) expand(at int32, defects []int32) (used int) {
 		}
 		child := node{parent: at, column: j, cost: n.cost + s.costs[j], hash: n.hash ^ s.hashes[j]}
 		if j != n.column && child.hash != 0 && child.cost+then <= s.limit {
-			s.open.push(entry{child.cost + greed*then, int32(len(s.nodes))})
+			s.open.push(entry{child.cost + heuristicWeight*then, int32(len(s.nodes))})
 			s.nodes = memory.Append(s.nodes, child)
 		}
 	}
@@ -221,7 +222,7 @@ type entry struct {
 	node     int32
 }
 
-// queue goes by heap.Fix alone, since heap.Push would allocate for each entry.
+// queue is a priority queue. It uses only heap.Fix, since heap.Push would allocate for each entry.
 type queue []entry
 
 func (q *queue) Len() int           { return len(*q) }

@@ -13,61 +13,62 @@ import (
 )
 
 const (
-	// negligible is a share of the failure rate that one logical may hide in.
+	// A logical that causes less than this share of all failures is negligible.
 	negligible = 1e-5
-	// A failure is out of view if its share of all is this many times smaller at the start than at the end.
-	outOfView = 20
-	// It takes this share of the failures out of view to change the boosts.
-	worthExposing = 0.03
+	// A failure is undersampled if its share of all failures is this many times smaller at a tilt of 1 than at 0.
+	undersampledBy = 20
+	// The boosts change only if at least this share of the failures is undersampled.
+	leastUndersampled = 0.03
 	// So few logicals are a weak spot, however much of a small circuit they cover.
 	fewLogicals = 64
 )
 
 // Spots is the failures along a circuit's light logicals.
 type Spots struct {
-	// Floor is a rate that those failures alone are all but sure to reach.
-	Floor float64
+	// LowerBound is a rate that those failures alone very likely reach. It is sampled, so it is no proof.
+	LowerBound float64
 
-	faults *Faults
-	beds   []bed
-	// harvests are independent estimates of the same failures. The last is the best on the whole, and the first the widest.
-	harvests [2][]crop
+	faults    *Faults
+	proposals []proposal
+	// rounds holds two independent samples of the same failures. The first tries all proposals alike, and the second favours those
+	// that failed most in the first.
+	rounds [2][]failure
 }
 
 // Find takes a rough failure rate, which may be far too low, or 0.
-func (fs *Faults) Find(bench *trials.Bench, estimate float64) *Spots {
-	logicals := append(fs.fatalAlone(bench), fs.lightLogicals(-math.Log(max(negligible*estimate, 1e-300)), bench.Stop)...)
+func (fs *Faults) Find(runner *trials.Runner, estimate float64) *Spots {
+	logicals := append(fs.fatalAlone(runner), fs.lightLogicals(-math.Log(max(negligible*estimate, 1e-300)), runner.Stop)...)
 	spots := &Spots{faults: fs}
 	if len(logicals) == 0 {
 		return spots
 	}
-	p := fs.newPlanter(bench, logicals)
+	p := fs.newImportanceSampler(runner, logicals)
 	shares := memory.Filled(nil, len(logicals), 1/float64(len(logicals)))
-	spots.beds, spots.harvests[0] = p.beds, p.plant(shares, 4+len(logicals)*16/frames.Lanes)
-	if total := sum(spots.harvests[0]); total > 0 {
+	spots.proposals, spots.rounds[0] = p.proposals, p.sample(shares, 4+len(logicals)*16/frames.Lanes)
+	if total := sum(spots.rounds[0]); total > 0 {
 		for k := range shares {
 			shares[k] *= 0.2
 		}
-		for _, c := range spots.harvests[0] {
-			shares[c.bed] += 0.8 * c.weight / total
+		for _, c := range spots.rounds[0] {
+			shares[c.proposal] += 0.8 * c.weight / total
 		}
 	}
-	spots.harvests[1] = p.plant(shares, 16)
-	spots.Floor = floor(spots.harvests[1])
+	spots.rounds[1] = p.sample(shares, 16)
+	spots.LowerBound = lowerBound(spots.rounds[1])
 	return spots
 }
 
 // fatalAlone returns the likeliest Pauli errors that the decoder gets wrong even alone, as if each were a logical.
-func (fs *Faults) fatalAlone(bench *trials.Bench) (fatal []logical) {
+func (fs *Faults) fatalAlone(runner *trials.Runner) (fatal []logical) {
 	for first := 0; first < len(fs.columns); first += frames.Lanes {
 		var chosen simd.Mask
 		for lane, c := range fs.columns[first:min(len(fs.columns), first+frames.Lanes)] {
 			if i := slices.IndexFunc(c.faults, func(f int32) bool { return fs.kindOf[f] == pauli }); i >= 0 && len(c.detectors) > 0 {
-				bench.Given.Add(lane, c.faults[i])
+				runner.Given.Add(lane, c.faults[i])
 				chosen.Add(lane)
 			}
 		}
-		failed, _ := bench.Judge(chosen)
+		failed, _ := runner.Judge(chosen)
 		for lane := range failed.All {
 			fatal = memory.Append(fatal, logical{[]int32{int32(first + lane)}, -math.Log(fs.columns[first+lane].pauli)})
 		}
@@ -76,63 +77,63 @@ func (fs *Faults) fatalAlone(bench *trials.Bench) (fatal []logical) {
 	return fatal[:min(len(fatal), mostLogicals)]
 }
 
-func sum(crops []crop) (total float64) {
-	for _, c := range crops {
+func sum(failures []failure) (total float64) {
+	for _, c := range failures {
 		total += c.weight
 	}
 	return total
 }
 
-// floor cuts the largest weights down, since they are too few to trust, and takes off four standard errors.
-func floor(crops []crop) float64 {
+// lowerBound caps the largest weights, since they are too few to trust, and takes four standard errors off their sum.
+func lowerBound(failures []failure) float64 {
 	const trusted = 20
-	if len(crops) < trusted {
+	if len(failures) < trusted {
 		return 0
 	}
-	slices.SortStableFunc(crops, func(a, b crop) int { return cmp.Compare(b.weight, a.weight) })
-	most := crops[trusted-1].weight
+	slices.SortStableFunc(failures, func(a, b failure) int { return cmp.Compare(b.weight, a.weight) })
+	most := failures[trusted-1].weight
 	if most == 0 {
 		return 0
 	}
 	var total, squares float64
-	for _, c := range crops {
+	for _, c := range failures {
 		share := min(1, c.weight/most)
 		total, squares = total+share, squares+share*share
 	}
 	return most * max(0, total-4*math.Sqrt(squares))
 }
 
-// Expose raises the boosts along the logicals whose failures matter at the end but are out of view at the start, until they
-// have about the same share at both. It reports whether it did. The rates are those of all failures.
-func (s *Spots) Expose(boosts []float32, finalRate, startingRate float64) (isChanged bool) {
-	finalRate = max(finalRate, s.Floor)
+// RaiseBoosts raises the boosts of the proposals whose failures are undersampled, until those have about the same share at
+// tilts of 1 and 0. It reports whether it changed any. The two rates are those of all failures, at tilts of 0 and 1.
+func (s *Spots) RaiseBoosts(boosts []float32, finalRate, startingRate float64) (isChanged bool) {
+	finalRate = max(finalRate, s.LowerBound)
 	if finalRate == 0 {
 		return false
 	}
 	needed := math.Log(startingRate) - math.Log(finalRate)
-	for _, crops := range [][]crop{s.harvests[1], s.harvests[0], s.harvests[1]} {
-		hidden, lacking, total := memory.Make[float64](len(s.beds)), memory.Make[float64](len(s.beds)), 0.0
-		for _, c := range crops {
+	for _, failures := range [][]failure{s.rounds[1], s.rounds[0], s.rounds[1]} {
+		hidden, lacking, total := memory.Make[float64](len(s.proposals)), memory.Make[float64](len(s.proposals)), 0.0
+		for _, c := range failures {
 			lack := needed
-			for _, f := range c.planted {
+			for _, f := range c.injected {
 				lack -= float64(boosts[f])
 			}
-			if share := c.weight / finalRate; len(c.planted) > 0 && lack > math.Log(outOfView) {
-				hidden[c.bed], total = hidden[c.bed]+share, total+share
-				lacking[c.bed] += share * lack / float64(len(c.planted))
+			if share := c.weight / finalRate; len(c.injected) > 0 && lack > math.Log(undersampledBy) {
+				hidden[c.proposal], total = hidden[c.proposal]+share, total+share
+				lacking[c.proposal] += share * lack / float64(len(c.injected))
 			}
 		}
-		if total < worthExposing || s.isEverywhere(hidden) {
+		if total < leastUndersampled || s.isEverywhere(hidden) {
 			continue
 		}
 		before := slices.Clone(boosts)
-		for k, b := range s.beds {
+		for k, b := range s.proposals {
 			if hidden[k] < negligible {
 				continue
 			}
 			for _, slot := range b {
 				for _, f := range slot.faults {
-					if raised := float32(min(float64(before[f])+lacking[k]/hidden[k], s.faults.rooms()[f])); raised > boosts[f] {
+					if raised := float32(min(float64(before[f])+lacking[k]/hidden[k], s.faults.boostLimits()[f])); raised > boosts[f] {
 						boosts[f], isChanged = raised, true
 					}
 				}
@@ -146,7 +147,7 @@ func (s *Spots) Expose(boosts []float32, finalRate, startingRate float64) (isCha
 // ordinary ones do. Raising those would be no more than turning up all the noise.
 func (s *Spots) isEverywhere(hidden []float64) bool {
 	logicals, sites := 0, memory.Make[uint64](gf2.Words(len(s.faults.sites.Usual)))
-	for k, b := range s.beds {
+	for k, b := range s.proposals {
 		if hidden[k] < negligible {
 			continue
 		}

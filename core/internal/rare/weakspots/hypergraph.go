@@ -15,21 +15,23 @@ import (
 	"qpeel/core/tanner"
 )
 
-// A start costs about the matrix's checks times its entries, and that much in all takes some ten seconds.
-const forcingWork = 5e10
+// decodingWork limits the starting columns. Each costs about the matrix's checks times its entries, and this much takes some
+// ten seconds.
+const decodingWork = 5e10
 
-// forcer finds logicals where growing one column by column loses its way, as it does if errors flip more than two detectors.
-// It makes a check of some observables, and has the search explain a defect there alone (Bravyi et al., arXiv:2308.07915).
-type forcer struct {
+// decodingSearch finds logicals where errors flip more than two detectors, so that growing one column by column loses its way.
+// It adds an observable to the checks, and decodes a syndrome in which only that check fires (Bravyi et al.,
+// arXiv:2308.07915).
+type decodingSearch struct {
 	*Faults
 	stop *interrupt.Line
 	// chosen lists the columns of the observables' basis.
 	chosen []int32
 }
 
-// forcedLogicals starts from the least likely columns that flip an observable, since annealing would miss theirs.
-func (fs *Faults) forcedLogicals(limit float64, stop *interrupt.Line) (found []logical) {
-	f := forcer{Faults: fs, stop: stop}
+// decodedLogicals starts from the least likely columns that flip an observable, since annealing would miss theirs.
+func (fs *Faults) decodedLogicals(limit float64, stop *interrupt.Line) (found []logical) {
+	f := decodingSearch{Faults: fs, stop: stop}
 	var starts []int32
 	entries, isGraph := 0, true
 	for j, c := range fs.columns {
@@ -49,7 +51,7 @@ func (fs *Faults) forcedLogicals(limit float64, stop *interrupt.Line) (found []l
 		checks += gf2.Count(isObserved)
 	}
 	slices.SortStableFunc(starts, func(a, b int32) int { return cmp.Compare(f.column(b).cost(), f.column(a).cost()) })
-	starts = starts[:min(len(starts), mostLogicals, int(forcingWork/float64(checks)/float64(entries)))]
+	starts = starts[:min(len(starts), mostLogicals, int(decodingWork/float64(checks)/float64(entries)))]
 	// Each bit of the hash is a sum of observables.
 	var byBit [64][]int32
 	for _, start := range starts {
@@ -58,16 +60,16 @@ func (fs *Faults) forcedLogicals(limit float64, stop *interrupt.Line) (found []l
 	}
 	for bit, own := range byBit {
 		if len(own) > 0 {
-			found = append(found, f.force(bit, own)...)
+			found = append(found, f.solve(bit, own)...)
 		}
 	}
 	return slices.DeleteFunc(found, func(l logical) bool { return l.cost > limit })
 }
 
-func (f *forcer) column(i int32) *column { return &f.columns[f.chosen[i]] }
+func (f *decodingSearch) column(i int32) *column { return &f.columns[f.chosen[i]] }
 
-// force makes each start free in turn.
-func (f *forcer) force(bit int, starts []int32) (found []logical) {
+// solve looks for one logical for each start, by decoding as if that column were erased.
+func (f *decodingSearch) solve(bit int, starts []int32) (found []logical) {
 	model := f.model(bit)
 	checks, solver := int32(model.Checks.Checks()), search.NewPlan(model, 1, f.stop).NewSolver(f.stop)
 	for group := range slices.Chunk(starts, noise.Group) {
@@ -86,7 +88,7 @@ func (f *forcer) force(bit int, starts []int32) (found []logical) {
 }
 
 // model has the observables as check 0, and then the detectors.
-func (f *forcer) model(bit int) *noise.Model {
+func (f *decodingSearch) model(bit int) *noise.Model {
 	checkOf, checks := memory.Make[int32](f.detectors), int32(1)
 	for detector, isObserved := range f.isObserved {
 		checkOf[detector], checks = checks, checks+int32(gf2.Count(isObserved))
@@ -111,7 +113,7 @@ func (f *forcer) model(bit int) *noise.Model {
 	return model
 }
 
-func (f *forcer) logicalOf(errors []int32) (l logical) {
+func (f *decodingSearch) logicalOf(errors []int32) (l logical) {
 	for _, i := range errors {
 		l.toggle(f.chosen[i], f.column(i).cost())
 	}
