@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import abc
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -140,7 +139,6 @@ class NativeDecoder(Decoder):
         )
         self._handle.build()
         self._prompt_shots = _native.PROMPT_SECONDS / self._worst_seconds()
-        self._paces: dict[str, _native.Pace] = defaultdict(_native.Pace)
 
     def _worst_seconds(self) -> float:
         """A generous bound on one shot: some passes over the graph, and dense elimination of all of it."""
@@ -150,9 +148,7 @@ class NativeDecoder(Decoder):
     def _call(self, name: str, *arguments: Any, shots: int) -> None:
         """Calls a function of `qpeel.h` that takes this decoder first, and works on that many shots."""
         threads, may_be_slow = thread_count(self._threads), shots > self._prompt_shots
-        self._paces[name].call(
-            name, self._handle, *arguments, shots=shots, threads=threads, may_be_slow=may_be_slow
-        )
+        _native.call(name, self._handle, *arguments, threads=threads, may_be_slow=may_be_slow)
 
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:
         predictions = _native.NO_BUFFER if out.predictions is None else out.predictions

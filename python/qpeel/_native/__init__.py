@@ -12,7 +12,6 @@ from .handles import (
 )
 from .interrupts import PROMPT_SECONDS
 from .library import get_include
-from .pace import Pace
 from .single_shots import REFUSED, decode_one
 
 __all__ = [
@@ -20,7 +19,6 @@ __all__ = [
     "PROMPT_SECONDS",
     "REFUSED",
     "Handle",
-    "Pace",
     "call",
     "call_for_matrices",
     "decode_one",

@@ -61,14 +61,11 @@ def matrix_handle(matrix: csr_matrix) -> Handle:
     return Handle("qpeel_matrix_new", matrix.shape[1], starts, indices)
 
 
-def call(
-    name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False, seems_quick: bool = False
-) -> None:
+def call(name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False) -> None:
     """Calls a function of `qpeel.h` with the GIL released, and raises if it fails.
 
     The context is supplied. A contiguous array stands for a pointer and a size, a `Handle` for its number,
     and None for no handle. Ctrl-C ends a call that `may_be_slow`, at the price of starting a thread.
-    If it `seems_quick` too it costs less, but is begun again if it turns out slow.
     """
     library = current_library()
     ffi = library.ffi
@@ -89,7 +86,7 @@ def call(
     function = library.functions[name]
     if may_be_slow:
         require_address_space(_MEGABYTES_TO_WORK)
-    code = run_slow(lambda: function(*flat), context, seems_quick) if may_be_slow else function(*flat)
+    code = run_slow(lambda: function(*flat), context) if may_be_slow else function(*flat)
     if code:
         raise _ERRORS.get(code, RuntimeError)(ffi.string(context.message).decode())
 

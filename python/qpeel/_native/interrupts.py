@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import _thread
 import threading
 from collections.abc import Callable
 from typing import Any
 
 PROMPT_SECONDS = 0.25
 """A call that can't take longer than this need not watch for Ctrl-C."""
-
-_CANCELLED = 4
 
 
 class Worker(threading.Thread):
@@ -33,16 +30,17 @@ class Worker(threading.Thread):
             self._watched.cancel = 1
 
 
-def run_slow(call: Callable[[], int], context: Any, seems_quick: bool) -> int:
-    """Python handles signals only in its main thread and between calls, so that thread just waits."""
+def run_slow(call: Callable[[], int], context: Any) -> int:
+    """Makes a call that Ctrl-C can end, and returns its error code.
+
+    Python handles signals only in its main thread, and only between calls. So the call runs in another
+    thread, while the main one waits and sets the context's cancel flag if it is interrupted.
+    """
     thread = threading.current_thread()
     if isinstance(thread, Worker):
         thread.watch(context)
     if thread is not threading.main_thread():
         return call()
-    if seems_quick and (code := _run_for_a_while(call, context)) != _CANCELLED:
-        return code
-    context.cancel = 0
     outcome: list[int | Exception] = []
     finished = threading.Event()
 
@@ -65,22 +63,3 @@ def run_slow(call: Callable[[], int], context: Any, seems_quick: bool) -> int:
     if isinstance(outcome[0], Exception):
         raise outcome[0]
     return outcome[0]
-
-
-def _run_for_a_while(call: Callable[[], int], context: Any) -> int:
-    """Stays in this thread, as another may run on a core whose caches lack the shots."""
-    running = threading.Lock()
-    running.acquire()
-
-    def watch() -> None:
-        if not running.acquire(timeout=PROMPT_SECONDS):
-            context.cancel = 1
-
-    try:
-        _thread.start_new_thread(watch, ())  # Thread.start would wait for it
-    except RuntimeError:
-        return _CANCELLED
-    try:
-        return call()
-    finally:
-        running.release()

@@ -182,7 +182,6 @@ class CircuitDecoder:
             "qpeel_circuit_decoder_new", *handles, native and native.handle, skips_exact
         )
         self._prompt_shots, self._threads = self._exact._prompt_shots, threads
-        self._pace, self._pace_with_gaps = _native.Pace(), _native.Pace()
 
     def _built(self) -> CircuitDecoder:
         self._handle.build()
@@ -254,11 +253,10 @@ class CircuitDecoder:
         for run, (slab, reports) in slabs(inputs, packed):
             arguments = packed, slab, reports, predictions[run], used_fallback[run], found[run], status[run]
             threads, is_slow = thread_count(self._threads), has_gaps or len(slab) > self._prompt_shots
-            (self._pace_with_gaps if has_gaps else self._pace).call(
+            _native.call(
                 "qpeel_circuit_decode_with_gaps",
                 self._handle,
                 *arguments,
-                shots=len(slab),
                 threads=threads,
                 may_be_slow=is_slow,
             )
