@@ -1,6 +1,9 @@
 package frames
 
-import "qpeel/core/internal/support/memory"
+import (
+	"qpeel/core/internal/program"
+	"qpeel/core/internal/support/memory"
+)
 
 // atoms is what a simulator keeps if atoms can be lost. Each list has an entry for each qubit.
 type atoms struct {
@@ -37,12 +40,12 @@ func (a *atoms) swap(i, j int32) {
 }
 
 // lose takes groups of as many qubits as its argument says. A leaked atom can still be lost, but not the other way round.
-func (s *Simulator) lose(in *instruction) {
-	a, size := s.atoms, int(in.argument)
-	s.eachFault(in.noise, len(in.operands)/size, func(site, lane int) {
+func (s *Simulator) lose(in *program.Instruction) {
+	a, size := s.atoms, int(in.Argument)
+	s.eachFault(in.Noise, len(in.Operands)/size, func(site, lane int) {
 		word, bit := lane>>6&7, uint64(1)<<(lane&63)
-		for _, qubit := range in.operands[site*size:][:size] {
-			if in.op == opLeak {
+		for _, qubit := range in.Operands[site*size:][:size] {
+			if in.Op == program.Leak {
 				a.leaked[qubit][word] |= bit &^ a.gone[qubit][word]
 			} else {
 				a.leaked[qubit][word] &^= bit
@@ -52,9 +55,9 @@ func (s *Simulator) lose(in *instruction) {
 	})
 }
 
-func (s *Simulator) misread(in *instruction) {
-	s.eachFault(in.noise, len(in.operands), func(site, lane int) { s.atoms.falsely[in.operands[site]].set(lane) })
-	s.eachFault(in.missed, len(in.operands), func(site, lane int) { s.atoms.missed[in.operands[site]].set(lane) })
+func (s *Simulator) misread(in *program.Instruction) {
+	s.eachFault(in.Noise, len(in.Operands), func(site, lane int) { s.atoms.falsely[in.Operands[site]].set(lane) })
+	s.eachFault(in.Missed, len(in.Operands), func(site, lane int) { s.atoms.missed[in.Operands[site]].set(lane) })
 }
 
 func (s *Simulator) reload(qubits []int32) {
@@ -69,13 +72,13 @@ func (s *Simulator) reload(qubits []int32) {
 
 // kick follows a gate. A leaked atom's own frame no longer matters, so it may as well be scrambled with its partner's.
 func (s *Simulator) kick(i, j int32) {
-	if s.program.leaks {
+	if s.program.Leaks {
 		s.kickTerms([]int32{i << 2, j << 2})
 	}
 }
 
 func (s *Simulator) kickTerms(terms []int32) {
-	if !s.program.leaks {
+	if !s.program.Leaks {
 		return
 	}
 	var lanes Plane

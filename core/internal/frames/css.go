@@ -3,6 +3,7 @@ package frames
 import (
 	"errors"
 
+	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/disjoint"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -31,25 +32,9 @@ func (a *atoms) startStretch(qubit, basis int32) {
 // turn follows a gate on one qubit, and returns the Pauli that gives the qubit's X and Z their signs back.
 func (a *atoms) turn(qubit, gate int32) (pauli int32) {
 	unused := a.unused[qubit]
-	first, second := image(gate, unused%3+1), image(gate, (unused+1)%3+1)
+	first, second := program.Image(gate, unused%3+1), program.Image(gate, (unused+1)%3+1)
 	a.unused[qubit] = (first ^ second) & 3
 	return first>>2*(second&3) ^ second>>2*(first&3)
-}
-
-// image returns what a gate makes of a Pauli, plus 4 if it changes its sign.
-func image(gate, pauli int32) int32 {
-	ofX, ofZ := gate&7, gate>>3
-	switch pauli {
-	case pauliX:
-		return ofX
-	case pauliZ:
-		return ofZ
-	}
-	// Y is iXZ. That sign stays if the images come in the order of X and Z, Z and Y, or Y and X.
-	if ofZ&3 == ofX&3%3+1 {
-		return ofX ^ ofZ
-	}
-	return ofX ^ ofZ ^ 4
 }
 
 var (
@@ -77,20 +62,20 @@ type wire struct {
 func (p *Program) prepareForLoss(stop *interrupt.Line) error {
 	t := tracer{wires: memory.Make[wire](p.Qubits)}
 	for qubit := range int32(p.Qubits) {
-		t.start(qubit, pauliZ)
+		t.start(qubit, program.Z)
 	}
 	var (
-		w         walker
+		w         program.Cursor
 		obstacle  error
 		isSkipped bool
 	)
-	for in := w.next(p, stop); in != nil; in = w.next(p, stop) {
+	for in := w.Next(p.Program, stop); in != nil; in = w.Next(p.Program, stop) {
 		isLost, isGone := t.trackLoss(in)
-		if in.op == opProduct && isGone {
-			return &InstructionError{w.place - 1, errLostProduct}
+		if in.Op == program.Product && isGone {
+			return &program.InstructionError{Place: w.Place(), Cause: errLostProduct}
 		}
 		if isSkipped = isSkipped || isLost; !t.constrain(in) && obstacle == nil {
-			obstacle = &InstructionError{w.place - 1, errNotCSS}
+			obstacle = &program.InstructionError{Place: w.Place(), Cause: errNotCSS}
 		}
 	}
 	if !isSkipped {
@@ -110,9 +95,9 @@ func (p *Program) prepareForLoss(stop *interrupt.Line) error {
 // calibrate runs the circuit without noise. The reference has no result for an observable's Pauli targets.
 func (p *Program) calibrate(stop *interrupt.Line) {
 	hasPaulis := map[int32]bool{}
-	for _, in := range p.instructions {
-		if in.op == opObservable && int(in.operands[0])+1 < len(in.operands) {
-			hasPaulis[in.argument] = true
+	for _, in := range p.Instructions {
+		if in.Op == program.Observable && int(in.Operands[0])+1 < len(in.Operands) {
+			hasPaulis[in.Argument] = true
 		}
 	}
 	if len(hasPaulis) == 0 {
@@ -173,58 +158,58 @@ func (t *tracer) tieAll(terms []int32) (fits bool) {
 }
 
 // constrain reports whether an instruction fits the CSS form of those before it.
-func (t *tracer) constrain(in *instruction) (fits bool) {
-	fits, operands := true, in.operands
-	switch in.op {
-	case opLocal:
+func (t *tracer) constrain(in *program.Instruction) (fits bool) {
+	fits, operands := true, in.Operands
+	switch in.Op {
+	case program.Local:
 		for _, qubit := range operands {
 			w := &t.wires[qubit]
-			w.first, w.other = image(in.argument, w.first)&3, image(in.argument, w.other)&3
+			w.first, w.other = program.Image(in.Argument, w.first)&3, program.Image(in.Argument, w.other)&3
 		}
-	case opControlled:
+	case program.Controlled:
 		for i := 0; i < len(operands); i += 2 {
-			fits = t.tie(operands[i]<<2|in.argument&3, operands[i+1]<<2|in.argument>>2, 1) && fits
+			fits = t.tie(operands[i]<<2|in.Argument&3, operands[i+1]<<2|in.Argument>>2, 1) && fits
 		}
-	case opSwap:
+	case program.Swap:
 		for i := 0; i < len(operands); i += 2 {
 			t.wires[operands[i]], t.wires[operands[i+1]] = t.wires[operands[i+1]], t.wires[operands[i]]
 		}
-	case opPair, opRotate:
+	case program.Pair, program.Rotate:
 		return len(operands) == 0
-	case opReset:
+	case program.Reset:
 		for _, qubit := range operands {
-			t.start(qubit, in.argument)
+			t.start(qubit, in.Argument)
 		}
-	case opMeasure:
+	case program.Measure:
 		for _, operand := range operands {
-			fits = t.tieAll([]int32{operand>>1<<2 | in.argument&3}) && fits
-			t.start(operand>>1, in.argument&3)
+			fits = t.tieAll([]int32{operand>>1<<2 | in.Argument&3}) && fits
+			t.start(operand>>1, in.Argument&3)
 		}
-	case opProduct:
+	case program.Product:
 		return t.tieAll(operands)
-	case opObservable:
+	case program.Observable:
 		return t.tieAll(operands[1+operands[0]:])
 	}
 	return fits
 }
 
 // trackLoss reports whether an instruction couples an atom that may be lost, and one that may be lost or leaked.
-func (t *tracer) trackLoss(in *instruction) (isLost, isGone bool) {
-	for _, operand := range in.operands {
-		switch in.op {
-		case opLose, opLeak:
-			if w := &t.wires[operand]; in.noise != nil {
-				w.mayBeLost, w.mayBeGone = w.mayBeLost || in.op == opLose, true
+func (t *tracer) trackLoss(in *program.Instruction) (isLost, isGone bool) {
+	for _, operand := range in.Operands {
+		switch in.Op {
+		case program.Lose, program.Leak:
+			if w := &t.wires[operand]; in.Noise != nil {
+				w.mayBeLost, w.mayBeGone = w.mayBeLost || in.Op == program.Lose, true
 			}
-		case opReset, opReload:
+		case program.Reset, program.Reload:
 			t.wires[operand].mayBeLost, t.wires[operand].mayBeGone = false, false
-		case opMeasure:
-			if in.argument&thenResets != 0 {
+		case program.Measure:
+			if in.Argument&program.ThenResets != 0 {
 				t.wires[operand>>1].mayBeLost, t.wires[operand>>1].mayBeGone = false, false
 			}
-		case opControlled, opPair:
+		case program.Controlled, program.Pair:
 			isLost = isLost || t.wires[operand].mayBeLost
-		case opRotate, opProduct:
+		case program.Rotate, program.Product:
 			isLost, isGone = isLost || t.wires[operand>>2].mayBeLost, isGone || t.wires[operand>>2].mayBeGone
 		}
 	}

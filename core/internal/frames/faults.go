@@ -1,6 +1,9 @@
 package frames
 
-import "qpeel/core/internal/support/simd"
+import (
+	"qpeel/core/internal/program"
+	"qpeel/core/internal/support/simd"
+)
 
 // A trial is a site in one lane. Noise jumps from one trial with a fault to the next, so its time follows the faults.
 
@@ -11,7 +14,7 @@ type hit struct {
 }
 
 // eachBatch calls apply with the faults of a channel on that many sites, some at a time.
-func (s *Simulator) eachBatch(c *channel, sites int, apply func(hits []hit)) {
+func (s *Simulator) eachBatch(c *program.Channel, sites int, apply func(hits []hit)) {
 	if c == nil || !s.isNoisy {
 		return
 	}
@@ -19,15 +22,16 @@ func (s *Simulator) eachBatch(c *channel, sites int, apply func(hits []hit)) {
 		s.Given.replay(c, sites, apply)
 		return
 	}
+	sampler := &s.program.samplers[c.Number]
 	for trial, end := -1, sites*Lanes; trial < end; {
 		draws, count := s.faults.rest(), 0
 		hits := s.hits[:len(draws)]
 		for ; count < len(draws); count++ {
-			if trial += 1 + c.gap(draws[count].wait); trial >= end {
+			if trial += 1 + sampler.gap(draws[count].wait); trial >= end {
 				s.faults.used++
 				break
 			}
-			hits[count] = hit{trial, c.outcome(draws[count].choice)}
+			hits[count] = hit{trial, sampler.outcome(draws[count].choice)}
 		}
 		s.faults.used += count
 		apply(hits[:count])
@@ -35,7 +39,7 @@ func (s *Simulator) eachBatch(c *channel, sites int, apply func(hits []hit)) {
 }
 
 // eachFault is eachBatch for a channel with one outcome.
-func (s *Simulator) eachFault(c *channel, sites int, apply func(site, lane int)) {
+func (s *Simulator) eachFault(c *program.Channel, sites int, apply func(site, lane int)) {
 	s.eachBatch(c, sites, func(hits []hit) {
 		for _, h := range hits {
 			apply(h.trial/Lanes, h.trial%Lanes)
@@ -43,21 +47,21 @@ func (s *Simulator) eachFault(c *channel, sites int, apply func(site, lane int))
 	})
 }
 
-func (s *Simulator) flipResults(c *channel, count int) {
+func (s *Simulator) flipResults(c *program.Channel, count int) {
 	s.eachFault(c, count, func(site, lane int) { s.result(s.measured + site).flip(lane) })
 }
 
 // strike takes sites of some parts of the frame each. An outcome has a bit for each part, and then one for the herald.
-func (s *Simulator) strike(in *instruction) {
-	parts := int(in.argument &^ heralds)
-	sites, hasHeralds := len(in.operands)/parts, in.argument&heralds != 0
+func (s *Simulator) strike(in *program.Instruction) {
+	parts := int(in.Argument &^ program.HasHeralds)
+	sites, hasHeralds := len(in.Operands)/parts, in.Argument&program.HasHeralds != 0
 	if hasHeralds {
 		for site := range sites {
 			*s.result(s.measured + site) = Plane{}
 		}
 	}
-	s.eachBatch(in.noise, sites, func(hits []hit) {
-		flipParts(s.frame, in.operands, parts, hits)
+	s.eachBatch(in.Noise, sites, func(hits []hit) {
+		flipParts(s.frame, in.Operands, parts, hits)
 		if hasHeralds {
 			for _, h := range hits {
 				s.result(s.measured + h.trial/Lanes)[h.trial>>6&(simd.Wide-1)] ^= uint64(h.flips>>parts) << (h.trial & 63)
@@ -96,13 +100,13 @@ func flipParts(frame []Plane, places []int32, parts int, hits []hit) {
 }
 
 // chain is one line of a chain of errors that can't be taken as one site. An argument of 0 starts a new chain.
-func (s *Simulator) chain(in *instruction) {
-	if in.argument == 0 {
+func (s *Simulator) chain(in *program.Instruction) {
+	if in.Argument == 0 {
 		s.struck = Plane{}
 	}
 	var lanes Plane
-	s.eachFault(in.noise, 1, func(_, lane int) { lanes.set(lane) })
+	s.eachFault(in.Noise, 1, func(_, lane int) { lanes.set(lane) })
 	lanes.clear(&s.struck)
 	s.struck.or(&lanes)
-	s.multiply(in.operands, &lanes)
+	s.multiply(in.Operands, &lanes)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/simd"
 )
@@ -31,8 +32,9 @@ func TestEachOutcomeHasItsShare(t *testing.T) {
 	for i, chance := range chances {
 		numbers = append(numbers, chance, float64(i+1))
 	}
-	c, err := readChannel(numbers, 0, 3)
+	p, err := program.Parse(append([]int32{2, 0}, op(program.Noise, 3, 0, 0, 1, 2)...), numbers)
 	require.NoError(t, err)
+	c := newSampler(p.Channels[0])
 	const steps = 1 << 20
 	counts := make([]float64, len(chances))
 	for i := range uint64(steps) {
@@ -46,17 +48,17 @@ func op(code, argument, number int32, operands ...int32) []int32 {
 }
 
 const (
-	hadamard = pauliZ | pauliX<<3
-	cnot     = pauliZ | pauliX<<2
+	hadamard = program.Z | program.X<<3
+	cnot     = program.Z | program.X<<2
 )
 
 // bellPair measures a Bell pair whose first atom may be lost before the CNOT, and whose second flips with a chance of 0.1.
 func bellPair(t *testing.T, loss float64) (*Simulator, Output) {
-	words := slices.Concat([]int32{2, 0}, op(opLocal, hadamard, 0, 0), op(opLose, 1, 1, 0), op(opControlled, cnot, 0, 0, 1),
-		op(opNoise, 1, 2, 2), op(opMeasure, pauliZ, 0, 0, 2))
-	program, err := NewProgram(words, []float64{0, loss, 1, 0.1, 1}, []byte{0, 0}, nil)
+	words := slices.Concat([]int32{2, 0}, op(program.Local, hadamard, 0, 0), op(program.Lose, 1, 1, 0), op(program.Controlled, cnot, 0, 0, 1),
+		op(program.Noise, 1, 2, 2), op(program.Measure, program.Z, 0, 0, 2))
+	p, err := NewProgram(words, []float64{0, loss, 1, 0.1, 1}, []byte{0, 0}, nil)
 	require.NoError(t, err)
-	return program.NewSimulator(nil), Output{Results: make([]Plane, 2), Lost: make([]Plane, 2)}
+	return p.NewSimulator(nil), Output{Results: make([]Plane, 2), Lost: make([]Plane, 2)}
 }
 
 func TestALostControlDoesNothing(t *testing.T) {
@@ -95,11 +97,13 @@ func TestAWarmSimulatorAllocatesNothing(t *testing.T) {
 }
 
 func TestALongLoopCanBeCancelledAndALongerOneIsRefused(t *testing.T) {
-	loop := func(body []int32) []int32 { return slices.Concat(op(opRepeat, 1<<30, 0), body, op(opEnd, 0, 0)) }
+	loop := func(body []int32) []int32 {
+		return slices.Concat(op(program.Repeat, 1<<30, 0), body, op(program.End, 0, 0))
+	}
 	_, err := NewProgram(append([]int32{0, 0}, loop(loop(nil))...), nil, nil, nil)
 	require.ErrorContains(t, err, "unrolled")
-	program, err := NewProgram(append([]int32{0, 0}, loop(nil)...), nil, nil, nil)
+	p, err := NewProgram(append([]int32{0, 0}, loop(nil)...), nil, nil, nil)
 	require.NoError(t, err)
-	simulator := program.NewSimulator(&interrupt.Line{Cancelled: func() bool { return true }})
+	simulator := p.NewSimulator(&interrupt.Line{Cancelled: func() bool { return true }})
 	require.PanicsWithValue(t, interrupt.ErrCancelled, func() { simulator.Sample(0, 0, Output{}) })
 }

@@ -1,14 +1,14 @@
 package frames
 
-// A term is a Pauli on one qubit: four times the qubit, plus the Pauli.
+import "qpeel/core/internal/program"
 
 // anticommuting returns the lanes whose frames anticommute with a product of terms.
 func (s *Simulator) anticommuting(terms []int32) (lanes Plane) {
 	for _, term := range terms {
-		if term&pauliZ != 0 {
+		if term&program.Z != 0 {
 			lanes.xor(&s.frame[term>>2<<1])
 		}
-		if term&pauliX != 0 {
+		if term&program.X != 0 {
 			lanes.xor(&s.frame[term>>2<<1|1])
 		}
 	}
@@ -18,10 +18,10 @@ func (s *Simulator) anticommuting(terms []int32) (lanes Plane) {
 // multiply puts a product of terms into the frames of some lanes.
 func (s *Simulator) multiply(terms []int32, lanes *Plane) {
 	for _, term := range terms {
-		if term&pauliX != 0 {
+		if term&program.X != 0 {
 			s.frame[term>>2<<1].xor(lanes)
 		}
-		if term&pauliZ != 0 {
+		if term&program.Z != 0 {
 			s.frame[term>>2<<1|1].xor(lanes)
 		}
 	}
@@ -42,29 +42,29 @@ func (s *Simulator) scramble(qubit int32, lanes *Plane) {
 	}
 }
 
-func (s *Simulator) local(in *instruction) {
-	ofX, ofZ := in.argument&3, in.argument>>3&3
-	for _, qubit := range in.operands {
+func (s *Simulator) local(in *program.Instruction) {
+	ofX, ofZ := in.Argument&3, in.Argument>>3&3
+	for _, qubit := range in.Operands {
 		x, z := &s.frame[2*qubit], &s.frame[2*qubit+1]
-		if ofX == pauliZ || ofZ == pauliX {
+		if ofX == program.Z || ofZ == program.X {
 			*x, *z = *z, *x
 		}
 		switch { // what is left to do after that
-		case ofX == pauliY && ofZ == pauliZ, ofX == pauliZ && ofZ == pauliY:
+		case ofX == program.Y && ofZ == program.Z, ofX == program.Z && ofZ == program.Y:
 			z.xor(x)
-		case ofX == pauliX && ofZ == pauliY, ofX == pauliY && ofZ == pauliX:
+		case ofX == program.X && ofZ == program.Y, ofX == program.Y && ofZ == program.X:
 			x.xor(z)
 		}
 		if s.program.css != nil {
-			s.multiply([]int32{qubit<<2 | s.atoms.turn(qubit, in.argument)}, &ones)
+			s.multiply([]int32{qubit<<2 | s.atoms.turn(qubit, in.Argument)}, &ones)
 		}
 	}
 }
 
 // controlled applies each Pauli of a pair where the frame anticommutes with the other.
-func (s *Simulator) controlled(in *instruction) {
-	first, second, frame, qubits := in.argument&3, in.argument>>2, s.frame, in.operands
-	if first != pauliY && second != pauliY && s.atoms == nil {
+func (s *Simulator) controlled(in *program.Instruction) {
+	first, second, frame, qubits := in.Argument&3, in.Argument>>2, s.frame, in.Operands
+	if first != program.Y && second != program.Y && s.atoms == nil {
 		for i := 0; i+1 < len(qubits); i += 2 {
 			a, b := 2*qubits[i]+first>>1, 2*qubits[i+1]+second>>1
 			frame[a].xor(&frame[b^1])
@@ -99,14 +99,14 @@ func (s *Simulator) swap(qubits []int32) {
 }
 
 // pair is any other gate on two qubits. Its argument has four bits for the image of each of their parts.
-func (s *Simulator) pair(in *instruction) {
-	for i := 0; i+1 < len(in.operands); i += 2 {
-		a, b := in.operands[i], in.operands[i+1]
+func (s *Simulator) pair(in *program.Instruction) {
+	for i := 0; i+1 < len(in.Operands); i += 2 {
+		a, b := in.Operands[i], in.Operands[i+1]
 		places := [4]int32{2 * a, 2*a + 1, 2 * b, 2*b + 1}
 		var images [4]Plane
 		for from, place := range places {
 			for to := range images {
-				if in.argument>>(4*from+to)&1 != 0 {
+				if in.Argument>>(4*from+to)&1 != 0 {
 					images[to].xor(&s.frame[place])
 				}
 			}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 )
@@ -36,22 +37,22 @@ type batch struct {
 // Sites lists the noise, or refuses if there is too much of it.
 func (p *Program) Sites(stop *interrupt.Line) (*Sites, error) {
 	sites, faults := &Sites{First: []int32{0}}, 0
-	each := func(visit func(c *channel, count int)) {
+	each := func(visit func(c *program.Channel, count int)) {
 		s := p.NewSimulator(stop)
 		s.Given = &Given{list: visit}
 		s.Sample(0, 0, Output{IsDeterministic: true})
 	}
-	if each(func(c *channel, count int) { faults += count * len(c.chances) }); faults > MostFaults {
+	if each(func(c *program.Channel, count int) { faults += count * len(c.Outcomes) }); faults > MostFaults {
 		return nil, fmt.Errorf("with its loops unrolled the circuit has %d possible faults, but may have %d. Use fewer rounds", faults, MostFaults)
 	}
 	each(sites.add)
 	return sites, nil
 }
 
-func (s *Sites) add(c *channel, count int) {
-	chances, flips, nothing := slices.Clone(c.chances), make([]uint32, len(c.chances)), 1.0
-	for i, chance := range chances {
-		flips[i], nothing = c.slots[i].own, nothing-chance
+func (s *Sites) add(c *program.Channel, count int) {
+	chances, flips, nothing := make([]float64, len(c.Outcomes)), make([]uint32, len(c.Outcomes)), 1.0
+	for i, outcome := range c.Outcomes {
+		chances[i], flips[i], nothing = outcome.Chance, outcome.Flips, nothing-outcome.Chance
 	}
 	if nothing < 1e-14 && len(chances) > 1 { // only rounding
 		nothing = 0
@@ -79,7 +80,7 @@ type Given struct {
 	hits  [][]hit
 	next  int
 	// list, unless nil, is told of each batch instead.
-	list func(c *channel, count int)
+	list func(c *program.Channel, count int)
 }
 
 // NewGiven returns no faults.
@@ -92,7 +93,7 @@ func (g *Given) Add(lane int, fault int32) {
 	g.hits[b] = memory.Append(g.hits[b], hit{int(site-g.sites.batches[b].firstSite)*Lanes + lane, g.sites.flips[fault]})
 }
 
-func (g *Given) replay(c *channel, count int, apply func(hits []hit)) {
+func (g *Given) replay(c *program.Channel, count int, apply func(hits []hit)) {
 	if g.list != nil {
 		g.list(c, count)
 		return

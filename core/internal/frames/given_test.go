@@ -5,20 +5,22 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"qpeel/core/internal/program"
 )
 
 func TestGivenFaultsTakeThePlaceOfRandomOnes(t *testing.T) {
 	// Twice, qubit 0 may get an X and qubit 1 nearly always does. Then qubit 2 may be lost, and each result may be wrong.
-	words := slices.Concat([]int32{3, 0}, op(opRepeat, 2, 0), op(opNoise, 1, 0, 0), op(opNoise, 1, 3, 2), op(opEnd, 0, 0),
-		op(opLose, 1, 6, 2), op(opMeasure, pauliZ, 7, 0, 2, 4))
-	program, err := NewProgram(words, []float64{1, 0.25, 1, 1, 0.875, 1, 0.125, 0.5}, []byte{0, 0, 0}, nil)
+	words := slices.Concat([]int32{3, 0}, op(program.Repeat, 2, 0), op(program.Noise, 1, 0, 0), op(program.Noise, 1, 3, 2), op(program.End, 0, 0),
+		op(program.Lose, 1, 6, 2), op(program.Measure, program.Z, 7, 0, 2, 4))
+	p, err := NewProgram(words, []float64{1, 0.25, 1, 1, 0.875, 1, 0.125, 0.5}, []byte{0, 0, 0}, nil)
 	require.NoError(t, err)
-	sites, err := program.Sites(nil)
+	sites, err := p.Sites(nil)
 	require.NoError(t, err)
 	require.Equal(t, []float64{0.25, 0.125, 0.25, 0.125, 0.125, 0.5, 0.5, 0.5}, sites.Chance)
 	require.Equal(t, []float64{0.75, 0.875, 0.75, 0.875, 0.875, 0.5, 0.5, 0.5}, sites.Usual)
 
-	simulator, out := program.NewSimulator(nil), Output{Results: make([]Plane, 3), Lost: make([]Plane, 3)}
+	simulator, out := p.NewSimulator(nil), Output{Results: make([]Plane, 3), Lost: make([]Plane, 3)}
 	simulator.Given = sites.NewGiven()
 	for block := range 2 {
 		has := func(lane, fault int) uint64 { return uint64((lane+77*block)>>fault) & 1 }

@@ -1,5 +1,7 @@
 package frames
 
+import "qpeel/core/internal/program"
+
 func (s *Simulator) reset(qubit, basis int32) {
 	s.frame[2*qubit], s.frame[2*qubit+1] = Plane{}, Plane{}
 	s.spread([]int32{qubit<<2 | basis})
@@ -10,14 +12,14 @@ func (s *Simulator) reset(qubit, basis int32) {
 }
 
 // measure takes one qubit at a time. An operand is twice the qubit, plus 1 if the result is inverted.
-func (s *Simulator) measure(in *instruction) {
-	basis, resets := in.argument&3, in.argument&thenResets != 0
-	for i, operand := range in.operands {
+func (s *Simulator) measure(in *program.Instruction) {
+	basis, resets := in.Argument&3, in.Argument&program.ThenResets != 0
+	for i, operand := range in.Operands {
 		term := [1]int32{operand>>1<<2 | basis}
-		if result := s.result(s.measured + i); basis == pauliY {
+		if result := s.result(s.measured + i); basis == program.Y {
 			*result = s.anticommuting(term[:])
 		} else {
-			*result = s.frame[operand&^1|basis&pauliX]
+			*result = s.frame[operand&^1|basis&program.X]
 		}
 		if s.atoms != nil {
 			s.report(operand>>1, s.measured+i)
@@ -29,27 +31,27 @@ func (s *Simulator) measure(in *instruction) {
 			s.atoms.startStretch(operand>>1, basis)
 		}
 	}
-	s.flipResults(in.noise, len(in.operands))
+	s.flipResults(in.Noise, len(in.Operands))
 	if s.atoms != nil {
-		s.blankLost(len(in.operands))
+		s.blankLost(len(in.Operands))
 	}
-	s.record(len(in.operands))
+	s.record(len(in.Operands))
 }
 
 // measureOther takes a product, or results that are given.
-func (s *Simulator) measureOther(in *instruction) {
-	count := len(in.operands)
-	if in.op == opProduct {
-		count, *s.result(s.measured) = 1, s.anticommuting(in.operands)
-		s.againstReference(s.measured, in.argument)
-		s.spread(in.operands)
+func (s *Simulator) measureOther(in *program.Instruction) {
+	count := len(in.Operands)
+	if in.Op == program.Product {
+		count, *s.result(s.measured) = 1, s.anticommuting(in.Operands)
+		s.againstReference(s.measured, in.Argument)
+		s.spread(in.Operands)
 	} else {
-		for i, given := range in.operands {
+		for i, given := range in.Operands {
 			*s.result(s.measured + i) = Plane{}
 			s.againstReference(s.measured+i, given)
 		}
 	}
-	s.flipResults(in.noise, count)
+	s.flipResults(in.Noise, count)
 	s.record(count)
 }
 

@@ -1,6 +1,7 @@
 package frames
 
 import (
+	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 )
@@ -22,7 +23,7 @@ type Simulator struct {
 	program *Program
 	stop    *interrupt.Line
 	out     Output
-	walker  walker
+	walker  program.Cursor
 
 	// frame has each qubit's X part and then its Z part.
 	frame []Plane
@@ -43,7 +44,7 @@ type Simulator struct {
 func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 	s := &Simulator{
 		program: p, stop: stop, isNoisy: true, hits: make([]hit, len(draws{}.ready)),
-		frame: memory.Aligned[Plane](2 * p.Qubits), recent: memory.Aligned[Plane](p.reach), observables: memory.Aligned[Plane](p.Observables),
+		frame: memory.Aligned[Plane](2 * p.Qubits), recent: memory.Aligned[Plane](p.Reach), observables: memory.Aligned[Plane](p.Observables),
 	}
 	if p.ReportsLoss {
 		s.atoms = newAtoms(p)
@@ -66,9 +67,9 @@ func (s *Simulator) Sample(seed, block uint64, out Output) {
 		s.atoms.begin()
 	}
 	for qubit := range int32(p.Qubits) {
-		s.reset(qubit, pauliZ)
+		s.reset(qubit, program.Z)
 	}
-	for in := s.walker.next(p, s.stop); in != nil; in = s.walker.next(p, s.stop) {
+	for in := s.walker.Next(p.Program, s.stop); in != nil; in = s.walker.Next(p.Program, s.stop) {
 		s.run(in)
 	}
 	if p.css != nil {
@@ -80,45 +81,45 @@ func (s *Simulator) Sample(seed, block uint64, out Output) {
 	s.out = Output{}
 }
 
-func (s *Simulator) run(in *instruction) {
-	switch in.op {
-	case opLocal:
+func (s *Simulator) run(in *program.Instruction) {
+	switch in.Op {
+	case program.Local:
 		s.local(in)
-	case opControlled:
+	case program.Controlled:
 		s.controlled(in)
-	case opSwap:
-		s.swap(in.operands)
-	case opPair:
+	case program.Swap:
+		s.swap(in.Operands)
+	case program.Pair:
 		s.pair(in)
-	case opRotate:
-		turned := s.anticommuting(in.operands)
-		s.multiply(in.operands, &turned)
-		s.kickTerms(in.operands)
-	case opReset:
-		for _, qubit := range in.operands {
-			s.reset(qubit, in.argument)
+	case program.Rotate:
+		turned := s.anticommuting(in.Operands)
+		s.multiply(in.Operands, &turned)
+		s.kickTerms(in.Operands)
+	case program.Reset:
+		for _, qubit := range in.Operands {
+			s.reset(qubit, in.Argument)
 		}
-	case opMeasure:
+	case program.Measure:
 		s.measure(in)
-	case opProduct, opPad:
+	case program.Product, program.Pad:
 		s.measureOther(in)
-	case opFeedback:
-		s.feedback(int(in.operands[0]), in.operands[1:])
-	case opNoise:
+	case program.Feedback:
+		s.feedback(int(in.Operands[0]), in.Operands[1:])
+	case program.Noise:
 		s.strike(in)
-	case opChain:
+	case program.Chain:
 		s.chain(in)
-	case opDetectors:
-		s.detect(in.operands)
-	case opObservable:
+	case program.Detectors:
+		s.detect(in.Operands)
+	case program.Observable:
 		s.observe(in)
-	case opLose, opLeak:
+	case program.Lose, program.Leak:
 		s.lose(in)
-	case opCheck:
-		s.check(in.operands)
-	case opReload:
-		s.reload(in.operands)
-	case opMisread:
+	case program.Check:
+		s.check(in.Operands)
+	case program.Reload:
+		s.reload(in.Operands)
+	case program.Misread:
 		s.misread(in)
 	}
 }
@@ -153,8 +154,8 @@ func (s *Simulator) detect(operands []int32) {
 	}
 }
 
-func (s *Simulator) observe(in *instruction) {
-	observable, steps, terms := &s.observables[in.argument], in.operands[1:1+in.operands[0]], in.operands[1+in.operands[0]:]
+func (s *Simulator) observe(in *program.Instruction) {
+	observable, steps, terms := &s.observables[in.Argument], in.Operands[1:1+in.Operands[0]], in.Operands[1+in.Operands[0]:]
 	for _, back := range steps {
 		observable.xor(s.result(s.measured - int(back)))
 	}

@@ -1,25 +1,21 @@
 package frames
 
 import (
-	"errors"
 	"math"
 	"math/bits"
 
+	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/memory"
 )
 
 // In this file every product is rounded by a conversion, since a CPU that fuses it with a sum would draw other shots.
 
-var errNumbers = errors.New("its probabilities are missing, or not from 0 to 1, or add up to over 1, or an outcome is out of range")
-
-// channel is some outcomes that exclude each other, each a set of bits to flip.
-type channel struct {
+// sampler draws the faults of a program.Channel.
+type sampler struct {
 	// spacing is the mean distance from one fault to the next, before that is rounded down.
 	spacing float64
 	// slots is Walker's alias table of the outcomes.
 	slots []slot
-	// chances has that of each slot's own outcome.
-	chances []float64
 }
 
 type slot struct {
@@ -27,38 +23,20 @@ type slot struct {
 	own, alias uint32
 }
 
-// readChannel reads a count, and then a probability and a set of bits for each outcome. It returns nil if none can happen.
-func readChannel(numbers []float64, at, parts int) (*channel, error) {
-	if at < 0 || at >= len(numbers) || !(numbers[at] >= 0 && 2*numbers[at] < float64(len(numbers)-at)) {
-		return nil, errNumbers
+func newSampler(channel *program.Channel) sampler {
+	c, shares := sampler{slots: memory.Make[slot](len(channel.Outcomes))}, memory.Make[float64](len(channel.Outcomes))
+	for i, outcome := range channel.Outcomes {
+		c.slots[i], shares[i] = slot{math.MaxUint64, outcome.Flips, outcome.Flips}, outcome.Chance
 	}
-	c, total := &channel{}, 0.0
-	var shares []float64
-	for i := range int(numbers[at]) {
-		chance, flips := numbers[at+1+2*i], numbers[at+2+2*i]
-		if !(chance >= 0 && chance <= 1 && flips >= 0 && flips < math.Ldexp(1, parts)) {
-			return nil, errNumbers
-		}
-		if chance > 0 && flips >= 1 {
-			c.slots, shares = memory.Append(c.slots, slot{math.MaxUint64, uint32(flips), uint32(flips)}), memory.Append(shares, chance)
-			c.chances, total = memory.Append(c.chances, chance), total+chance
-		}
+	if channel.Total < 1 {
+		c.spacing = -1 / logOfOneLess(channel.Total)
 	}
-	if total > 1+1e-6 { // stim allows a little for rounding too
-		return nil, errNumbers
-	}
-	if total < 1e-200 {
-		return nil, nil
-	}
-	if total < 1 {
-		c.spacing = -1 / logOfOneLess(total)
-	}
-	c.share(shares, total)
-	return c, nil
+	c.share(shares, channel.Total)
+	return c
 }
 
 // share fills up each slot whose outcome is less likely than the mean with one that is more so.
-func (c *channel) share(shares []float64, total float64) {
+func (c *sampler) share(shares []float64, total float64) {
 	var small, large []int
 	for i := range shares {
 		if shares[i] = float64(shares[i] / total * float64(len(shares))); shares[i] < 1 {
@@ -76,7 +54,7 @@ func (c *channel) share(shares []float64, total float64) {
 	}
 }
 
-func (c *channel) outcome(random uint64) uint32 {
+func (c *sampler) outcome(random uint64) uint32 {
 	i, rest := bits.Mul64(random, uint64(len(c.slots)))
 	s := &c.slots[i]
 	flips := s.alias
@@ -90,7 +68,7 @@ func (c *channel) outcome(random uint64) uint32 {
 const farthest = 1 << 50
 
 // gap turns a wait into the number of trials that pass before the next fault.
-func (c *channel) gap(wait float64) int {
+func (c *sampler) gap(wait float64) int {
 	if trials := wait * c.spacing; trials < farthest {
 		return max(0, int(trials))
 	}

@@ -1,0 +1,177 @@
+// Package model says what can go wrong in a circuit, and what each fault would flip. It is all that the decoders, the gaps
+// and the estimate of rare failures know of a circuit.
+//
+// An error is a set of detectors and observables that flip together. A site is a place in the circuit where at most one
+// cause happens, independently of all other sites. The model holds the true chance of each cause: a factor that suits one
+// decoder belongs to that decoder.
+//
+// Of makes the model of a program in one backward walk, which walk.go describes. OfErrors reads a bare error model into the
+// same type.
+package model
+
+import (
+	"math/bits"
+
+	"qpeel/core/internal/program"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
+	"qpeel/core/tanner"
+)
+
+// None stands for no measurement, or no moment.
+const None = -1
+
+// Kind is what a site's causes do.
+type Kind uint8
+
+const (
+	// Pauli has a cause for each outcome of its channel, which flips some of the site's parts. Those are errors. A wrong
+	// result is of this kind, and so is an erasure, whose herald is just one more detector.
+	Pauli Kind = iota
+	// Loss takes some atoms away together. Its parts are the next Moment of each, or None for an atom that has no more.
+	Loss
+	// Leak is Loss for leakage.
+	Leak
+	// FalseAlarm has a measurement report an atom that is there. It has no parts.
+	FalseAlarm
+	// MissedLoss has a measurement overlook an atom that is gone. It has no parts.
+	MissedLoss
+)
+
+// Site is a place where at most one cause happens.
+type Site struct {
+	Kind Kind
+	// IsElse marks a later line of a chain of errors that is too wide to be one site. It excludes the lines before it, and
+	// its chance allows for that.
+	IsElse bool
+	// Instruction is the place in the program that it comes from, and Channel has its chances.
+	Instruction, Channel int32
+	// Measurement is the herald of an erasure, or the report that is misread. Otherwise it is None.
+	Measurement int32
+}
+
+// Moment is something that an atom takes part in: a gate with other atoms, a measurement, a check or a reload. An atom's
+// moments form a chain, from when it is put in place until it is replaced.
+//
+// Skipping a gate is the same as applying it with random Paulis on the missing atom. So an atom that goes at a known time
+// has an envelope (Liu et al., arXiv:2603.04156): the errors that are then as likely as not. An envelope is the next one and
+// a few errors more, so the chain holds them all in linear space.
+type Moment struct {
+	// Next is the atom's next moment, or None.
+	Next int32
+	// Report is the measurement that says here whether the atom is gone, or None. IsCheck says that it does nothing else.
+	Report  int32
+	IsCheck bool
+	// Before has the errors that span a random Pauli on the atom just before. They are only in the envelope that starts here.
+	Before [2]int32
+}
+
+// Result has the two errors that follow from a wrong result.
+type Result struct {
+	// Read has the detectors and observables that read the result, and Controlled what is flipped by the Paulis that it controls.
+	Read, Controlled int32
+}
+
+// Noise is a circuit's sites, and what they refer to.
+type Noise struct {
+	Detectors, Observables, Measurements int
+	// Errors has each error once, as a rising list in which observable k is Detectors + k. Error 0 flips nothing.
+	Errors   sparse.Lists
+	Channels []*program.Channel
+
+	// Sites has one for each site of the sampler, and Parts a list for each.
+	Sites []Site
+	Parts sparse.Lists
+	// Gauges has the errors that happen half of the time even without noise.
+	Gauges []int32
+
+	// ReportsLoss says that atoms can be lost. Otherwise the rest is empty.
+	ReportsLoss bool
+	Moments     []Moment
+	// IfGone lists the errors that each moment adds to the envelope of an atom that is lost or has leaked, and IfLeaked
+	// those that it adds for a leaked one only.
+	IfGone, IfLeaked sparse.Lists
+	// Results has one for each measurement.
+	Results []Result
+}
+
+// Model is a circuit's noise, with one period of each loop. Any number of goroutines may share one.
+type Model struct {
+	// walked has everything in the order of the walk, the latest first.
+	walked Noise
+	loops  []loop
+}
+
+// OfErrors returns the model of independent errors. symptoms has a row for each, and a column for each detector and then
+// for each observable.
+func OfErrors(symptoms *tanner.Graph, chances []float64, detectors int) *Model {
+	n := Noise{Detectors: detectors, Observables: symptoms.Variables() - detectors}
+	var errors sparse.Distinct
+	errors.Number(nil)
+	channelOf := map[float64]int32{}
+	for j := len(chances) - 1; j >= 0; j-- {
+		if chances[j] == 0 {
+			continue
+		}
+		if _, isKnown := channelOf[chances[j]]; !isKnown {
+			channelOf[chances[j]] = n.addCoin(chances[j])
+		}
+		n.Sites = memory.Append(n.Sites, Site{Instruction: int32(j), Channel: channelOf[chances[j]], Measurement: None})
+		n.Parts.AddList([]int32{errors.Number(symptoms.VariablesOf(int32(j)))})
+	}
+	n.Errors = errors.Lists
+	return &Model{walked: n}
+}
+
+// addCoin adds a channel with a single outcome, and returns its number.
+func (n *Noise) addCoin(chance float64) int32 {
+	number := int32(len(n.Channels))
+	n.Channels = memory.Append(n.Channels, &program.Channel{Number: number, Outcomes: []program.Outcome{{Chance: chance, Flips: 1}}, Total: chance, Listed: 1})
+	return number
+}
+
+// Channel returns a site's chances.
+func (n *Noise) Channel(site int32) *program.Channel { return n.Channels[n.Sites[site].Channel] }
+
+// Flipped returns what an outcome of a Pauli site flips, which lasts until sum changes.
+func (n *Noise) Flipped(site int32, flips uint32, sum *sparse.Sum) []int32 {
+	parts := n.Parts.Of(site)
+	if flips&(flips-1) == 0 {
+		return n.Errors.Of(parts[bits.TrailingZeros32(flips)])
+	}
+	for sum.Clear(); flips != 0; flips &= flips - 1 {
+		sum.Add(n.Errors.Of(parts[bits.TrailingZeros32(flips)]))
+	}
+	return sum.List()
+}
+
+// AppendEnvelope appends the errors that are as likely as not if an atom goes just before a moment. Some may come twice, and
+// some may flip nothing.
+func (n *Noise) AppendEnvelope(errors []int32, moment int32, kind Kind) []int32 {
+	add := func(more []int32) { errors = append(memory.Reserve(errors, len(more)), more...) }
+	if moment != None {
+		add(n.Moments[moment].Before[:])
+	}
+	for ; moment != None; moment = n.Moments[moment].Next {
+		if add(n.IfGone.Of(moment)); kind == Leak {
+			add(n.IfLeaked.Of(moment))
+		}
+	}
+	return errors
+}
+
+// Keeping returns the same noise, in which errors flip only the detectors and observables that are marked. Errors keep their
+// numbers, so some may now be equal.
+func (n *Noise) Keeping(isKept []bool) *Noise {
+	kept := *n
+	kept.Errors = sparse.Lists{Start: memory.Make[int32](len(n.Errors.Start))[:1]}
+	for e := range int32(n.Errors.Len()) {
+		for _, flipped := range n.Errors.Of(e) {
+			if isKept[flipped] {
+				kept.Errors.Add(flipped)
+			}
+		}
+		kept.Errors.End()
+	}
+	return &kept
+}
