@@ -18,7 +18,7 @@ demo: library
 test: test-go test-python
 
 test-go: $(VENV)/.base
-	go test ./...
+	go test -tags checkbounds ./...
 	go test -tags noasm ./core/internal/support/simd ./core/decode
 
 test-python: library $(VENV)/.dev

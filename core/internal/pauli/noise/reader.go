@@ -207,7 +207,7 @@ func (r *Reader) Hint(hints []Effect) {
 		hints[i].Cost = (now - before) >> 31 & (isFirst | isFree)
 	}
 	// Each list has room for every error and one more, so it is always written, and grows only if it should.
-	lowered, free := memory.Trust(r.Lowered), memory.Trust(r.Free)
+	lowered, free := memory.Trust(r.Lowered[:cap(r.Lowered)]), memory.Trust(r.Free[:cap(r.Free)])
 	lowereds, frees := int32(len(r.Lowered)), int32(len(r.Free))
 	for _, hint := range hints {
 		*lowered.At(lowereds), *free.At(frees) = hint.Target, hint.Target
