@@ -1,9 +1,7 @@
 package decode
 
 import (
-	"bytes"
 	"errors"
-	"unsafe"
 
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
@@ -144,11 +142,7 @@ func (r *results) storeLanes(w *pipeline.Workspace, first, count int) {
 
 func (r *results) store(planes *gf2.Planes, to gf2.Rows, first, count int) {
 	planes.Store(to, first, count)
-	statuses := r.status[first : first+count]
-	if bytes.Count(unsafe.Slice((*byte)(&statuses[0]), count), []byte{byte(Solved)}) == count { // far faster than the loop
-		return
-	}
-	for i, status := range statuses {
+	for i, status := range r.status[first : first+count] {
 		if status != Solved {
 			clear(to.Row(first + i))
 		}

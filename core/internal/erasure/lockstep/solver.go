@@ -41,9 +41,9 @@ type Solver struct {
 
 	// trial holds a copy of the stuck lanes, and open the places of its words that had an erasure. Between blocks its Erased
 	// and Value are 0.
-	trial         *peel.Lanes
-	open, changed []int32
-	marks         gf2.Vector
+	trial *peel.Lanes
+	open  []int32
+	marks gf2.Vector
 }
 
 // NewSolver takes a matrix that it Serves.
@@ -64,10 +64,6 @@ func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
 	if small := stuck.AndNot(large); small != (simd.Mask{}) {
 		solved = s.solveTiny(small)
 	}
-	if small := stuck.AndNot(large).AndNot(solved); s.isWorthGuessing(small) && (!bySymbols || 8*small.Count() > large.Count()) {
-		s.copyToTrial(small)
-		solved = solved.Or(s.takeFromTrial(s.guess(small)))
-	}
 	if rest := stuck.AndNot(solved); bySymbols {
 		s.copyToTrial(rest)
 		solved = stuck.AndNot(rest.AndNot(s.takeFromTrial(s.solveBySymbols(rest))))
@@ -78,7 +74,7 @@ func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
 func (s *Solver) openTrial(stuck simd.Mask) {
 	if s.trial == nil {
 		s.trial = peel.NewLanes(s.graph, s.lanes.Erased.Width)
-		s.open, s.changed = memory.Make[int32](len(s.trial.Erased.Data)), memory.Make[int32](len(s.trial.Erased.Data))
+		s.open = memory.Make[int32](len(s.trial.Erased.Data))
 		s.marks = memory.Make[uint64](len(s.open) / 64)
 	}
 	s.open = s.lanes.Erased.Occupied(stuck, s.marks, s.open)

@@ -59,13 +59,13 @@ func (l *Lanes) Begin() { clear(l.Value.Data) }
 // to a change, as the scalar path does, so a chain that gives up one variable a sweep still takes linear time.
 func (l *Lanes) Peel(stop *interrupt.Line) (visits int) {
 	open, _, visits := l.thin(stop)
-	return visits + l.peel(open, open, stop)
+	return visits + l.peel(open, stop)
 }
 
 // PeelAndSettle is Peel and then Settle, but faster. It leaves the residual syndrome only in lanes that are not violated.
 func (l *Lanes) PeelAndSettle(stop *interrupt.Line) (unsatisfied, violated simd.Mask) {
 	open, onClosed, _ := l.thin(stop)
-	l.peel(open, open, stop)
+	l.peel(open, stop)
 	unsatisfied, violated = simd.Settle(&l.shots, l.rows, open)
 	closed, width := 0, l.Syndrome.Width
 	for _, c := range open {
@@ -117,14 +117,9 @@ func (l *Lanes) sweep(checks []int32) {
 	}
 }
 
-// PeelNear is Peel for lanes that were stuck until these variables changed.
-func (l *Lanes) PeelNear(variables []int32, stop *interrupt.Line) {
-	l.peel(l.checksOn(variables), l.everyCheck, stop)
-}
-
-// peel starts at checks, and knows that no others than open can dangle.
-func (l *Lanes) peel(checks, open []int32, stop *interrupt.Line) (visits int) {
-	for len(checks) > 0 {
+// peel runs until no check dangles in any lane. The checks that are not in open have no erased variable left.
+func (l *Lanes) peel(open []int32, stop *interrupt.Line) (visits int) {
+	for checks := open; len(checks) > 0; {
 		stop.Poll()
 		visits += len(checks)
 		changed := l.changed[:simd.Sweep(&l.shots, l.rows, checks, l.changed)]
