@@ -1,7 +1,6 @@
 package circuit
 
 import (
-	"math"
 	"math/bits"
 
 	"qpeel/core/internal/erasure/peel"
@@ -10,9 +9,6 @@ import (
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/simd"
 )
-
-// A sweep over so many entries of the matrix takes as long as eliminating one column of one shot.
-const entriesForAColumn = 10
 
 // half is a block's work on one part.
 type half struct {
@@ -28,9 +24,8 @@ func (b *Block) prepare(h *half) {
 	lanes := h.Lanes()
 	pipeline.Multiply(lanes.Syndrome, h.syndromeMap, b.Events)
 	if !b.decoder.skipsExact && (b.solver != nil || h.band != nil) {
-		h.unsatisfied, h.violated = lanes.Follow(h.wave, h.sweeps, func(first, end int32) {
+		h.unsatisfied, h.violated = lanes.Follow(h.wave, func(first, end int32) {
 			pipeline.AnyOfRows(lanes.Erased, h.erasureMap, b.Events, first, end)
-			h.triples.prune(lanes.Erased, first, end)
 		})
 		simd.Xor(b.Predictions.Data, b.Predictions.Data, h.PredictLanes().Data)
 	} else {
@@ -49,10 +44,7 @@ func (b *Block) finish(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	case b.decoder.skipsExact:
 		return chosen
 	case h.band != nil && (!h.band.IsGraph || !h.isCrowded()):
-		hasSwept := h.sweepOn()
-		if unexplained = b.finishInBand(h, chosen); hasSwept {
-			b.addPeeled(h, unexplained)
-		}
+		unexplained = b.finishInBand(h, chosen)
 	default:
 		unexplained = b.finishByPeeling(h).And(chosen)
 	}
@@ -78,23 +70,6 @@ func (h *half) erasedBits() (count int) {
 // isCrowded says that the sweeps have left so much of a graph erased that it is solved faster along a spanning forest.
 // Both ways give the same answer.
 func (h *half) isCrowded() bool { return 8*h.erasedBits() > 64*h.Lanes().Erased.Width*len(h.checks) }
-
-// sweepOn peels for as long as that is cheaper than elimination, and reports whether it did. It changes no answer, since
-// peeling finds only what all answers share.
-func (h *half) sweepOn() bool {
-	lanes, erased := h.Lanes(), h.erasedBits()
-	worthwhile := h.exact.Config().Checks.Edges() / entriesForAColumn
-	if h.band.IsGraph || erased <= 3*worthwhile {
-		return false
-	}
-	lanes.Begin()
-	for before := math.MaxInt; before-erased > worthwhile && erased > worthwhile; before, erased = erased, h.erasedBits() {
-		h.Stop().Poll()
-		lanes.Sweep()
-	}
-	h.unsatisfied, h.violated = lanes.Settle()
-	return true
-}
 
 func (b *Block) finishInBand(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	unexplained = h.violated.And(chosen)
@@ -126,13 +101,9 @@ func (b *Block) finishByPeeling(h *half) (unexplained simd.Mask) {
 	for lane, status := range b.status {
 		unexplained[lane>>6] |= uint64(gf2.Count(status != peel.Solved)) << (lane & 63)
 	}
-	b.addPeeled(h, unexplained)
+	// The unexplained lanes must stay as the fallback was given them.
+	flips := h.PredictLanes()
+	flips.Clear(unexplained)
+	simd.Xor(b.Predictions.Data, b.Predictions.Data, flips.Data)
 	return unexplained
-}
-
-// addPeeled leaves the unexplained lanes as the fallback has got them.
-func (b *Block) addPeeled(h *half, unexplained simd.Mask) {
-	rest := h.PredictLanes()
-	rest.Clear(unexplained)
-	simd.Xor(b.Predictions.Data, b.Predictions.Data, rest.Data)
 }

@@ -14,20 +14,12 @@ import (
 type part struct {
 	exact                   *pipeline.Pipeline
 	syndromeMap, erasureMap *tanner.Graph
-	// The wave makes that many sweeps. The number is fixed, since where the defects of an unexplained shot end up depends
-	// on it, and a shot's answer must not depend on the shots beside it.
-	wave   peel.Wave
-	sweeps int
-	// triples is empty with a fallback, whose shots would depend on them too.
-	triples triples
+	wave                    peel.Wave
 	// band is nil unless the matrix fits one.
 	band *banded.Matrix
 	// checks has the number of each in the whole.
 	checks []int32
 }
-
-// A third sweep after pruning costs more than it saves in elimination, until so much is left that sweepOn takes over.
-const sweepsAfterPruning = 2
 
 // split returns the part that predictions depend on, and the rest. In a memory experiment those are the two bases.
 func split(c Config) (main, side part) {
@@ -61,14 +53,10 @@ func split(c Config) (main, side part) {
 		ownChecks, ownColumns, config := chosen(0, checks), chosen(checks, columns), whole
 		config.Checks = rowsOf(rowsOf(whole.Checks, ownChecks).Transposed(), ownColumns).Transposed()
 		config.Observables = rowsOf(whole.Observables.Transposed(), ownColumns).Transposed()
-		p := part{
+		return part{
 			exact: pipeline.New(config), syndromeMap: rowsOf(c.SyndromeMap, ownChecks), erasureMap: rowsOf(c.ErasureMap, ownColumns),
-			wave: peel.NewWave(config.Checks), sweeps: peel.MostSweeps, band: banded.New(config.Checks, config.Observables), checks: ownChecks,
+			wave: peel.NewWave(config.Checks), band: banded.New(config.Checks, config.Observables), checks: ownChecks,
 		}
-		if c.Fallback == nil && p.band != nil && !p.band.IsGraph {
-			p.sweeps, p.triples = sweepsAfterPruning, findTriples(config.Checks, p.erasureMap)
-		}
-		return p
 	}
 	return partOf(true), partOf(false)
 }

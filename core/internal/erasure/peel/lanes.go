@@ -106,9 +106,7 @@ func (l *Lanes) thinAndFetch(checks []int32) (fired int) {
 	return fired + simd.Thin(&l.shots, l.rows, checks, l.isOpen, l.violated, nil)
 }
 
-// Sweep peels at each check in order. What it does in one lane doesn't depend on the others.
-func (l *Lanes) Sweep() { l.sweep(l.everyCheck) }
-
+// sweep peels at each of the checks in order. What it does in one lane doesn't depend on the others.
 func (l *Lanes) sweep(checks []int32) {
 	if simd.CanThin(&l.shots) { // a circuit's checks lie in the order of their planes, so the cache keeps up
 		simd.Thin(&l.shots, l.rows, checks, l.isOpen, l.violated, nil)

@@ -6,23 +6,25 @@ import (
 	"qpeel/core/tanner"
 )
 
-// MostSweeps is how many a Wave has room for.
-const MostSweeps = 3
+// WaveSweeps is the number of sweeps in a Wave. It is fixed, because what peeling leaves of a shot that its erasures don't
+// explain depends on it, and a shot's answer must not depend on the shots beside it.
+const WaveSweeps = 3
 
-// checksInAMove is how far the first sweep goes before the others follow.
+// checksInAMove is the number of checks that the first sweep visits before the later sweeps catch up.
 const checksInAMove = 64
 
-// Wave is a schedule for Begin, some sweeps and Settle, in which each follows the one before as closely as it can without
-// changing the result. So a long circuit's planes pass through the cache once.
+// Wave is a schedule that interleaves Begin, some sweeps over the checks, and Settle. Each stage follows the one before as
+// closely as it can without changing the result, so a long circuit's planes pass through the cache only once.
 type Wave []front
 
-// front is how far a wave has come: in the variables, and then in the checks for each sweep and for settling.
+// front is the state after one move: how many variables are filled in, and how many checks each sweep, and then Settle,
+// has visited.
 type front struct {
 	variables int32
-	checks    [MostSweeps + 1]int32
+	checks    [WaveSweeps + 1]int32
 }
 
-// NewWave returns that of a graph.
+// NewWave works out the schedule for a check matrix. It saves most where each variable's checks are close together.
 func NewWave(graph *tanner.Graph) (w Wave) {
 	m := int32(graph.Checks())
 	// reach[c] is past every check that shares a variable with one up to c.
@@ -38,7 +40,7 @@ func NewWave(graph *tanner.Graph) (w Wave) {
 			continue
 		}
 		now.checks[0] = c + 1
-		for i := range MostSweeps {
+		for i := range WaveSweeps {
 			for next := &now.checks[i+1]; *next < now.checks[i] && reach[*next] <= now.checks[i]; {
 				*next++
 			}
@@ -52,16 +54,17 @@ func NewWave(graph *tanner.Graph) (w Wave) {
 	return memory.Append(w, now)
 }
 
-// Follow makes that many sweeps, and returns what Settle does. It calls erase for each stretch of Erased that is to be filled.
-func (l *Lanes) Follow(w Wave, sweeps int, erase func(first, end int32)) (unsatisfied, violated simd.Mask) {
+// Follow carries out the schedule, and returns what Settle does. It calls erase to have the planes of Erased from first up
+// to end filled in, just before they are needed.
+func (l *Lanes) Follow(w Wave, erase func(first, end int32)) (unsatisfied, violated simd.Mask) {
 	var from front
 	for _, to := range w {
 		erase(from.variables, to.variables)
 		clear(l.Value.Data[int(from.variables)*l.Value.Width : int(to.variables)*l.Value.Width])
-		for i := range sweeps {
+		for i := range WaveSweeps {
 			l.sweep(l.everyCheck[from.checks[i]:to.checks[i]])
 		}
-		some, others := simd.Settle(&l.shots, l.rows, l.everyCheck[from.checks[sweeps]:to.checks[sweeps]])
+		some, others := simd.Settle(&l.shots, l.rows, l.everyCheck[from.checks[WaveSweeps]:to.checks[WaveSweeps]])
 		unsatisfied, violated, from = unsatisfied.Or(some), violated.Or(others), to
 	}
 	return unsatisfied, violated

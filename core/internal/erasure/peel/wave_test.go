@@ -1,6 +1,7 @@
 package peel_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -12,6 +13,16 @@ import (
 	"qpeel/core/tanner"
 )
 
+func sweepWhole(lanes *peel.Lanes, h *tanner.Graph, sweeps int) {
+	var rows simd.Sparse
+	rows.Start, rows.Index = h.Rows()
+	shots := simd.Shots{Width: lanes.Erased.Width, Erased: lanes.Erased.Data, Value: lanes.Value.Data, Syndrome: lanes.Syndrome.Data}
+	everyCheck := testcode.Ones(slices.Repeat([]byte{1}, h.Checks()))
+	for range sweeps {
+		simd.Sweep(&shots, rows, everyCheck, make([]int32, h.Edges()+1))
+	}
+}
+
 // The syndromes are random, so that what a sweep leaves depends on the order of its checks.
 func TestAWaveLeavesWhatWholeSweepsDo(t *testing.T) {
 	rng := testcode.Rand(3)
@@ -20,8 +31,8 @@ func TestAWaveLeavesWhatWholeSweepsDo(t *testing.T) {
 		testcode.Chain(700), testcode.FromRows(5, nil),
 	}
 	testcode.AtEveryLevel(t, func(t *testing.T) {
-		for i := range 2 * len(graphs) * peel.MostSweeps {
-			h, width, sweeps := graphs[i%len(graphs)], []int{1, simd.Wide}[i%2], 1+i%peel.MostSweeps
+		for i := range 2 * len(graphs) {
+			h, width := graphs[i%len(graphs)], []int{1, simd.Wide}[i%2]
 			whole, wave, erased := peel.NewLanes(h, width), peel.NewLanes(h, width), gf2.NewPlanes(h.Variables(), width)
 			for at := range h.Variables() * width {
 				erased.Data[at] = rng.Uint64() & rng.Uint64()
@@ -32,11 +43,9 @@ func TestAWaveLeavesWhatWholeSweepsDo(t *testing.T) {
 			}
 			copy(wave.Syndrome.Data, whole.Syndrome.Data)
 			copy(whole.Erased.Data, erased.Data)
-			for range sweeps {
-				whole.Sweep()
-			}
+			sweepWhole(whole, h, peel.WaveSweeps)
 			unsatisfied, violated := whole.Settle()
-			alsoUnsatisfied, alsoViolated := wave.Follow(peel.NewWave(h), sweeps, func(first, end int32) {
+			alsoUnsatisfied, alsoViolated := wave.Follow(peel.NewWave(h), func(first, end int32) {
 				copy(wave.Erased.Data[int(first)*width:int(end)*width], erased.Data[int(first)*width:])
 			})
 			require.Equal(t, []simd.Mask{unsatisfied, violated}, []simd.Mask{alsoUnsatisfied, alsoViolated})
