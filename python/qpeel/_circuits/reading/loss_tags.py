@@ -1,4 +1,4 @@
-"""The instructions for lost atoms and leakage. They are valid stim, which ignores them."""
+"""The tags that qpeel reads: for lost atoms and leakage, and [noiseless]. stim ignores them."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _TABLE: dict[tuple[str, str], tuple[Kind, int, int]] = {
     ("I_ERROR", "loss_misread"): ("misread", 1, 2),
     ("HERALDED_ERASE", "loss_check"): ("check", 1, 0),
 }
-"""The kind, the atoms that it takes together, and the number of its probabilities."""
+"""By name and tag: the kind, how many targets share one fate, and how many probabilities it takes."""
 _NUMBERED = re.compile(r"(?<=^correlated_loss):\d+$")
 _REPORTS_LOSS = re.compile(r"I_ERROR\[(?:loss|leakage|loss_misread|correlated_loss(?::\d+)?)\]")
 _FOREIGN = re.compile(r"^\s*(\w*(?:LOSS|LOST|LEAK|RELOAD)\w*)", re.M | re.I)
@@ -37,6 +37,11 @@ class LossInstruction(NamedTuple):
 
 def is_modelled(name: str, tag: str) -> bool:
     return (name, _NUMBERED.sub("", tag)) in _TABLE
+
+
+def is_noiseless(tag: str) -> bool:
+    """Whether an instruction or a loop is to get no noise. qldpc looks for its mark anywhere in a tag."""
+    return tag == "noiseless" or "__IMMUNE_TO_NOISE__" in tag
 
 
 def reports_loss(text: str) -> bool:
