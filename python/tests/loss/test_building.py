@@ -95,6 +95,12 @@ def test_the_shares_of_losses_and_pauli_errors(joint):
     assert (results == 2).all(axis=1).mean() == pytest.approx(both, abs=0.003)
 
 
+def test_misreads_may_add_up_to_over_one():
+    noisy = qpeel.add_loss_noise(stim.Circuit("CX 0 1\nM 0"), 0.25, false_positive=0.7, false_negative=0.9)
+    results = qpeel.CircuitSampler(stim.Circuit(str(noisy)), seed=1).sample_measurements(100_000)
+    assert (results == 2).mean() == pytest.approx(0.25 * 0.1 + 0.75 * 0.7, abs=0.006)
+
+
 def test_bad_arguments():
     with pytest.raises(ValueError, match="check_every"):
         qpeel.add_loss_noise(memory(3, 1), 0.1, check_every=0)

@@ -27,7 +27,8 @@ def add_erasure_noise(
 
     The circuit's own detectors get new indices, and flag qubits may be added after its own. Pair measurements
     such as MZZ count as gates, as do MPP and SPP on two qubits. Paulis with a classical control don't. Longer
-    products get no noise, with a warning.
+    products get no noise, with a warning. Nor does an instruction or a REPEAT block that is tagged
+    [noiseless], or with qldpc's [__IMMUNE_TO_NOISE__].
 
     Args:
         circuit: It keeps any noise that it has.

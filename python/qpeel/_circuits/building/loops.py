@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..reading.loss_tags import is_noiseless
 from .sites import has_sites
 
 if TYPE_CHECKING:
@@ -26,6 +27,17 @@ def longest_lookback(circuit: stim.Circuit) -> int:
     return longest
 
 
+def single_pass(body: stim.Circuit, tag: str) -> stim.Circuit:
+    """One pass of a loop, written out. That of a noiseless loop stays in a block, to keep the tag."""
+    import stim
+
+    if not is_noiseless(tag):
+        return body
+    block = stim.Circuit()
+    block.append(stim.CircuitRepeatBlock(1, body, tag=tag))
+    return block
+
+
 def require_reach(lookback: int) -> None:
     if lookback > _MOST_LOOKBACK:
         raise ValueError(
@@ -34,9 +46,9 @@ def require_reach(lookback: int) -> None:
         )
 
 
-def require_few_passes(body: stim.Circuit, times: int, lookback: int) -> None:
-    """Takes a loop, with the longest lookback of its body."""
-    if (passes := _passes_to_write(body, times, lookback)) > _MOST_PASSES:
+def require_few_passes(body: stim.Circuit, times: int, lookback: int, is_noisy: bool) -> None:
+    """Refuses a loop of which too much would be written out. `lookback` is the longest in its body."""
+    if (passes := _passes_to_write(body, times, lookback, is_noisy)) > _MOST_PASSES:
         raise ValueError(
             "a loop has a rec[-k] that refers to a measurement before it. Heralds come in between, so "
             f"{passes:,} passes would each be written out, but qpeel writes {_MOST_PASSES:,} at most. "
@@ -44,10 +56,14 @@ def require_few_passes(body: stim.Circuit, times: int, lookback: int) -> None:
         )
 
 
-def _passes_to_write(body: stim.Circuit, times: int, lookback: int) -> int:
-    """With those of the loops inside. Passes are alike once they look back to their own loop alone."""
-    inner = [(loop.body_copy(), loop.repeat_count) for loop in body if loop.name == "REPEAT"]
-    each = max(1, sum(_passes_to_write(block, count, longest_lookback(block)) for block, count in inner))
+def _passes_to_write(body: stim.Circuit, times: int, lookback: int, is_noisy: bool) -> int:
+    """Counts those of inner loops too. Passes are alike once they no longer look back to before the loop."""
+    inner = 0
+    for loop in body:
+        if loop.name == "REPEAT":
+            block, gets_noise = loop.body_copy(), is_noisy and not is_noiseless(loop.tag)
+            inner += _passes_to_write(block, loop.repeat_count, longest_lookback(block), gets_noise)
+    each = max(1, inner)
     if measurements := int(body.num_measurements):
         return each * min(times, -(-lookback // measurements) + 1)
-    return each * (times if lookback and has_sites(body) else 1)
+    return each * (times if lookback and is_noisy and has_sites(body) else 1)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from ..._checks.options import flag, probability_option, whole_number
 from ..arguments import require_stim
 from ..reading import gates
-from ..reading.loss_tags import loss_instruction
+from ..reading.loss_tags import is_noiseless, loss_instruction
+from .loops import single_pass
 from .rewriter import rewritten
 from .sites import layers, may_couple_qubits
 
@@ -32,7 +33,8 @@ def add_loss_noise(
     """A copy of the circuit in which atoms may be lost after each two-qubit gate.
 
     A loss is found out when the atom is measured or checked. SWAP moves atoms, and gets no noise. The
-    detectors keep their indices.
+    detectors keep their indices. An instruction or a REPEAT block that is tagged [noiseless], or with qldpc's
+    [__IMMUNE_TO_NOISE__], gets no faults, checks or misreads, and its gates don't count for `check_every`.
 
     Args:
         circuit: It keeps any noise that it has.
@@ -66,7 +68,7 @@ def add_loss_noise(
         None if check_every is None else _Counts(whole_number("check_every", check_every, least=1)),
     )
     if noise.counts:
-        circuit = _Counts(noise.counts.every).with_even_loops(circuit)
+        circuit = _Counts(noise.counts.every).with_even_loops(circuit, is_noisy=True)
     return rewritten(circuit, noise, "For losses elsewhere, write I_ERROR[loss](p).")
 
 
@@ -78,14 +80,14 @@ class _Counts:
     gates: dict[int, int] = field(default_factory=dict)
 
     def after_gates(self, qubits: list[int]) -> list[int]:
-        """Returns those that are due."""
+        """Counts a gate on each of the qubits, and returns those that are now due for a check."""
         for qubit in qubits:
             if count := (self.gates.pop(qubit, 0) + 1) % self.every:
                 self.gates[qubit] = count
         return [qubit for qubit in qubits if qubit not in self.gates]
 
     def follow(self, operation: stim.CircuitInstruction) -> None:
-        """Takes anything but a gate."""
+        """A count moves with its atom in a SWAP, and starts again at a reset or a reload."""
         name = operation.name
         if name == "SWAP":
             for a, b in ([target.value for target in pair] for pair in operation.target_groups()):
@@ -95,26 +97,32 @@ class _Counts:
             for target in operation.targets_copy():
                 self.gates.pop(target.value, None)
 
-    def with_even_loops(self, circuit: stim.Circuit) -> stim.Circuit:
-        """The same circuit, in which each pass of a loop leaves the counts as it found them."""
+    def with_even_loops(self, circuit: stim.Circuit, is_noisy: bool) -> stim.Circuit:
+        """The same circuit, with its loops regrouped so that every pass has its checks in the same places.
+
+        That holds if a pass leaves the counts as it found them.
+        """
         import stim
 
         result = stim.Circuit()
         for operation in circuit:
+            gets_noise = is_noisy and not is_noiseless(operation.tag)
             if operation.name == "REPEAT":
-                result += self._even_loop(operation.body_copy(), operation.repeat_count, operation.tag)
+                result += self._even_loop(operation, gets_noise)
                 continue
             result.append(operation)
-            if _is_gate(operation.name):
+            if gets_noise and _is_gate(operation.name):
                 for layer in layers(operation):
                     self.after_gates(layer.erased)
             else:
                 self.follow(operation)
         return result
 
-    def _even_loop(self, body: stim.Circuit, times: int, tag: str) -> stim.Circuit:
+    def _even_loop(self, loop: stim.CircuitRepeatBlock, is_noisy: bool) -> stim.Circuit:
+        """The passes until the counts start to repeat, a loop over whole periods, and the passes left."""
         import stim
 
+        body, times, tag = loop.body_copy(), loop.repeat_count, loop.tag
         passes: list[stim.Circuit] = []
         starts: dict[frozenset[tuple[int, int]], int] = {}
         while len(passes) < times and (start := frozenset(self.gates.items())) not in starts:
@@ -125,21 +133,18 @@ class _Counts:
                     "fewer rounds."
                 )
             starts[start] = len(passes)
-            passes.append(self.with_even_loops(body))
-        first, result, period = (
-            starts[start] if len(passes) < times else times,
-            stim.Circuit(),
-            stim.Circuit(),
-        )
+            passes.append(self.with_even_loops(body, is_noisy))
+        first = starts[start] if len(passes) < times else times
+        result, period = stim.Circuit(), stim.Circuit()
         for one in passes[:first]:
-            result += one
+            result += single_pass(one, tag)
         for one in passes[first:]:
             period += one
         if first < times:
             periods, rest = divmod(times - first, len(passes) - first)
             result.append(stim.CircuitRepeatBlock(periods, period, tag=tag))
             for _ in range(rest):
-                result += self.with_even_loops(body)
+                result += single_pass(self.with_even_loops(body, is_noisy), tag)
         return result
 
 
@@ -162,7 +167,7 @@ class _LossNoise:
     def lines(self, qubits: list[int], first_flag: int) -> tuple[list[str], int]:
         targets, lost = " ".join(map(str, qubits)), self.probability * self.loss_fraction
         lines = []
-        if self.loss_fraction < 1 and self.probability:  # on a lost atom it changes nothing
+        if self.loss_fraction < 1 and self.probability:  # a Pauli error on a lost atom changes nothing
             pauli = min(1.0, (self.probability - lost) / (1 - lost))
             lines.append(f"DEPOLARIZE{1 + self.joint}({pauli!r}) {targets}")
         lines.append(
@@ -177,10 +182,12 @@ class _LossNoise:
             ]
         return lines, len(due)
 
-    def before(self, operation: stim.CircuitInstruction, targets: list[stim.GateTarget]) -> list[str]:
-        name = operation.name
+    def follow(self, operation: stim.CircuitInstruction) -> None:
         if self.counts:
             self.counts.follow(operation)
+
+    def before(self, operation: stim.CircuitInstruction, targets: list[stim.GateTarget]) -> list[str]:
+        name = operation.name
         if not any(self.misreads):
             return []
         if name == "MPP":
@@ -196,4 +203,10 @@ class _LossNoise:
 
     def _misread(self, qubits: list[int]) -> list[str]:
         targets = " ".join(map(str, dict.fromkeys(qubits)))
-        return [f"I_ERROR[loss_misread]{self.misreads!r} {targets}"] if targets and any(self.misreads) else []
+        if not targets or not any(self.misreads):
+            return []
+        false_positive, false_negative = self.misreads
+        # stim refuses a line whose chances add up to over 1, though these two apply to different atoms.
+        apart = [(false_positive, 0.0), (0.0, false_negative)]
+        lines = apart if false_positive + false_negative > 1 + 1e-7 else [self.misreads]
+        return [f"I_ERROR[loss_misread]{chances!r} {targets}" for chances in lines]

@@ -6,7 +6,8 @@ from collections import deque
 from typing import TYPE_CHECKING, Protocol
 
 from ..._checks.doubts import warn
-from .loops import longest_lookback, require_few_passes, require_reach
+from ..reading.loss_tags import is_noiseless
+from .loops import longest_lookback, require_few_passes, require_reach, single_pass
 from .sites import layers
 
 if TYPE_CHECKING:
@@ -30,19 +31,22 @@ class Noise(Protocol):
     def before(self, operation: stim.CircuitInstruction, targets: list[stim.GateTarget]) -> list[str]:
         """What to put before some targets of any instruction. It makes no measurement."""
 
+    def follow(self, operation: stim.CircuitInstruction) -> None:
+        """Is told of each instruction that gets no noise after it, noiseless ones included."""
+
 
 def rewritten(circuit: stim.Circuit, noise: Noise, remedy: str) -> stim.Circuit:
-    """Takes the remedy for a circuit with no gate."""
+    """The circuit with that noise. `remedy` ends the warning for a circuit with no gate to put it after."""
     rewriter = _Rewriter(noise, circuit.num_qubits, longest_lookback(circuit))
-    noisy = rewriter.block(circuit)
+    noisy = rewriter.block(circuit, is_noisy=True)
     if rewriter.long_products:
         warn(
             f"the circuit has {' and '.join(sorted(rewriter.long_products))} on three or more qubits, and "
-            "such products get no noise. Unless they are meant to be perfect, write them as two-qubit gates, "
-            "or add their noise yourself."
+            "such products get no noise. Write them as two-qubit gates, or add their noise yourself. If they "
+            "are meant to be perfect, tag them [noiseless]."
         )
     if not rewriter.added_noise:
-        warn(f"the circuit has no two-qubit gate, so no noise was added. {remedy}")
+        warn(f"the circuit has no two-qubit gate, or only noiseless ones, so no noise was added. {remedy}")
     return noisy
 
 
@@ -59,21 +63,22 @@ class _Rewriter:
         self.added_noise = False
         self.long_products: set[str] = set()
 
-    def block(self, circuit: stim.Circuit) -> stim.Circuit:
+    def block(self, circuit: stim.Circuit, is_noisy: bool) -> stim.Circuit:
+        """A block that gets no noise is still copied, since its rec[-k] may look back past new heralds."""
         import stim
 
         result = stim.Circuit()
         for operation in circuit:
-            name = operation.name
+            name, gets_noise = operation.name, is_noisy and not is_noiseless(operation.tag)
             if name == "REPEAT":
-                for body, times in self._loop(operation.body_copy(), operation.repeat_count):
+                for body, times in self._loop(operation.body_copy(), operation.repeat_count, gets_noise):
                     if times == 1 and operation.repeat_count > 1:
-                        result += body
+                        result += single_pass(body, operation.tag)
                     else:
                         result.append(stim.CircuitRepeatBlock(times, body, tag=operation.tag))
-            elif self._noise.is_gate(name):
+            elif gets_noise and self._noise.is_gate(name):
                 for layer in layers(operation):
-                    self._append(result, operation, layer.targets)
+                    self._append(result, operation, layer.targets, gets_noise)
                     result += self._noise_after(layer.erased)
                     if layer.has_long_product:
                         self.long_products.add(name)
@@ -82,15 +87,20 @@ class _Rewriter:
                     self._latest_chain_is_ours = False
                 elif name == _ELSE and self._latest_chain_is_ours:
                     raise ValueError(_BROKEN_CHAIN)
-                self._append(result, operation, operation.targets_copy())
+                self._noise.follow(operation)
+                self._append(result, operation, operation.targets_copy(), gets_noise)
         return result
 
     def _append(
-        self, result: stim.Circuit, operation: stim.CircuitInstruction, targets: list[stim.GateTarget]
+        self,
+        result: stim.Circuit,
+        operation: stim.CircuitInstruction,
+        targets: list[stim.GateTarget],
+        gets_noise: bool,
     ) -> None:
         import stim
 
-        for line in self._noise.before(operation, targets):
+        for line in self._noise.before(operation, targets) if gets_noise else ():
             result += stim.Circuit(line)
         moved = [
             stim.target_rec(self._new_lookback(t.value)) if t.is_measurement_record_target else t
@@ -117,14 +127,14 @@ class _Rewriter:
         self._latest_chain_is_ours |= any(line.startswith("E(") for line in lines)
         return stim.Circuit("\n".join(lines))
 
-    def _loop(self, body: stim.Circuit, times: int) -> list[tuple[stim.Circuit, int]]:
+    def _loop(self, body: stim.Circuit, times: int, is_noisy: bool) -> list[tuple[stim.Circuit, int]]:
         """The new bodies and their counts. Passes that look back to before the loop may each differ."""
         lookback, measurements = longest_lookback(body), body.num_measurements
-        require_few_passes(body, times, lookback)
+        require_few_passes(body, times, lookback, is_noisy)
         runs: list[tuple[stim.Circuit, int]] = []
         for done in range(times):
-            new = self.block(body)
-            if done == 0 and times > 1:  # what the later passes would run into
+            new = self.block(body, is_noisy)
+            if done == 0 and times > 1:  # later passes may be skipped below, so check them now
                 if self._latest_chain_is_ours and _continues_a_chain(body):
                     raise ValueError(_BROKEN_CHAIN)
                 if lookback and not measurements:

@@ -29,6 +29,9 @@ class SiteNoise:
     def before(self, operation: object, targets: object) -> list[str]:
         return []
 
+    def follow(self, operation: object) -> None:
+        pass
+
     def lines(self, qubits: list[int], first_flag: int) -> tuple[list[str], int]:
         """The noise after a layer of gates on those qubits, and how many heralds it measures."""
         sites = [qubits[i : i + self._size] for i in range(0, len(qubits), self._size)]

@@ -6,6 +6,8 @@ import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..reading.loss_tags import is_noiseless
+
 if TYPE_CHECKING:
     import stim
 
@@ -13,7 +15,7 @@ _PAULI_BITS = {"X": 1, "Z": 2, "Y": 3}
 
 
 class Layer(NamedTuple):
-    """A part of an instruction."""
+    """A run of an instruction's gates, none of which acts on a qubit that an earlier one may erase."""
 
     targets: list[stim.GateTarget]
     erased: list[int]
@@ -34,11 +36,13 @@ def may_couple_qubits(name: str) -> bool:
 
 
 def has_sites(circuit: stim.Circuit) -> bool:
+    """Whether any of its gates gets noise."""
     return any(
         has_sites(operation.body_copy())
         if operation.name == "REPEAT"
         else may_couple_qubits(operation.name) and any(layer.erased for layer in layers(operation))
         for operation in circuit
+        if not is_noiseless(operation.tag)
     )
 
 
