@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 import secrets
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
+from .._checks.doubts import warn
 from .._checks.options import count_option, flag, seed_option, thread_count, thread_option
 from .._checks.shots import Bytes
 from .arguments import require_stim
@@ -14,12 +18,18 @@ from .sampling.source import CircuitSamples, ShotSource, reference_run
 if TYPE_CHECKING:
     import stim
 
+_SAME_SHOTS = (
+    "gives the same shots as the original and as every other copy, so they must not be added up. Make a "
+    "sampler in each worker, with a seed of its own or none, or use simulate_circuits with executor=."
+)
+
 
 class CircuitSampler:
     """Samples any stim circuit, also with lost atoms and leakage.
 
     A shot depends only on the circuit, the seed and its own number, and each call goes on where the last one
-    stopped. They are the shots that `simulate_circuits` decodes with that seed.
+    stopped. They are the shots that `simulate_circuits` decodes with that seed. A call that raises uses up no
+    shots. A copy, as in a process pool, repeats the shots of the original, so making one gives a warning.
 
     Args:
         circuit: Its sweep bits are 0.
@@ -40,6 +50,8 @@ class CircuitSampler:
         self._source = ShotSource(circuit, text)
         self._circuit, self._reference = circuit.copy(), self._source.reference
         self._next_shot = 0
+        self._process: int | None = os.getpid()
+        """Where it was made, to notice a fork. None in a copy that has been warned of."""
 
     @property
     def seed(self) -> int:
@@ -54,20 +66,36 @@ class CircuitSampler:
             bit_packed: Eight bits to a byte, lowest first, as in stim.
         """
         packed = flag("bit_packed", bit_packed)
-        return self._source.sample(self._seed, *self._take(shots), packed, thread_count(self._threads))
+        with self._next_shots(shots) as (first, count):
+            return self._source.sample(self._seed, first, count, packed, thread_count(self._threads))
 
     def sample_measurements(self, shots: int) -> Bytes:
         """Shape (shots, measurements), uint8: 0, 1, or 2 where the atom is reported lost."""
         if self._reference is None:
             self._reference = reference_run(self._circuit)
-        return self._source.results(
-            self._seed, *self._take(shots), self._reference, thread_count(self._threads)
-        )
+        threads = thread_count(self._threads)
+        with self._next_shots(shots) as (first, count):
+            return self._source.results(self._seed, first, count, self._reference, threads)
 
-    def _take(self, shots: object) -> tuple[int, int]:
+    @contextlib.contextmanager
+    def _next_shots(self, shots: object) -> Iterator[tuple[int, int]]:
+        """Reserves shots before they are sampled, so that threads sharing a sampler get different ones."""
         count = count_option("shots", shots, least=0)
-        self._next_shot += count
-        return self._next_shot - count, count
+        if self._process not in (None, os.getpid()):
+            warn(f"a CircuitSampler that a forked process has inherited {_SAME_SHOTS}")
+            self._process = None
+        first = self._next_shot
+        try:
+            self._next_shot = first + count
+            yield first, count
+        except BaseException:
+            if self._next_shot == first + count:  # otherwise another thread has taken later shots
+                self._next_shot = first
+            raise
+
+    def __getstate__(self) -> dict[str, Any]:
+        warn(f"a CircuitSampler that is pickled or copied {_SAME_SHOTS}")
+        return {**vars(self), "_process": None}
 
     def __repr__(self) -> str:
         source = self._source

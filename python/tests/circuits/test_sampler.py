@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -100,7 +101,8 @@ def test_a_shot_depends_on_its_number_and_not_on_the_calls_or_threads():
     whole = qpeel.CircuitSampler(circuit, seed=5, threads=1).sample(3000)
     sampler = qpeel.CircuitSampler(circuit, seed=5, threads=3)
     parts = [sampler.sample(shots) for shots in (1, 0, 510, 2, 1100)]
-    sampler = pickle.loads(pickle.dumps(sampler))
+    with pytest.warns(UserWarning, match="pickled or copied gives the same shots.*in each worker"):
+        sampler = pickle.loads(pickle.dumps(sampler))
     parts.append(sampler.sample(387))
     assert np.array_equal(np.vstack([part.events for part in parts]), whole.events[:2000])
     packed = sampler.sample(500, bit_packed=True)
@@ -199,3 +201,35 @@ def test_bad_arguments_and_an_empty_circuit():
     with pytest.raises(ValueError, match="shots"):
         sampler.sample(-1)
     assert sampler.sample(3).events.shape == sampler.sample_measurements(3).shape == (3, 0)
+
+
+@pytest.mark.parametrize("method", ["sample", "sample_measurements"])
+def test_a_call_that_raises_uses_up_no_shots(method, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    expected = qpeel.CircuitSampler(noisy_memory(), seed=1).sample(200).events
+    sampler = qpeel.CircuitSampler(noisy_memory(), seed=1)
+    sampler.sample(100)
+    with pytest.raises(MemoryError):
+        getattr(sampler, method)(10**15)
+    with monkeypatch.context() as patch:
+        patch.setattr(qpeel._native, "call", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            getattr(sampler, method)(50)
+    assert np.array_equal(sampler.sample(100).events, expected[100:])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_a_sampler_that_a_fork_inherits_warns_once():
+    source = """
+        import os, warnings, qpeel, stim
+        sampler = qpeel.CircuitSampler(stim.Circuit("H 0\\nM 0"))
+        if child := os.fork():
+            os.waitpid(child, 0)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            sampler.sample_measurements(1), sampler.sample_measurements(1)
+        print(["same shots" in str(warning.message) for warning in caught], flush=True)
+    """
+    assert run_python(source).split() == ["[True]", "[]"]

@@ -107,3 +107,19 @@ def test_a_batch_of_more_than_2_to_the_31_bits():
     result = qpeel.ClusterDecoder(checks).decode_batch(*rows, bit_packed=True)
     assert not result.status.any()
     assert (result.corrections.reshape(copies, 1009, -1) == reference.pack(errors)).all()
+
+
+@on_linux
+def test_stims_reference_run_gets_its_memory_or_is_not_begun():
+    """Its tableau takes 72 MB here, and the limits lie on both sides of that."""
+    work = """
+import stim
+from qpeel._circuits.sampling.source import reference_run
+circuit = stim.Circuit("H 11999\\nM 11999")
+for more in range(40, 130, 10):
+    allow(more)
+    print(message(lambda: reference_run(circuit)))
+"""
+    lines = run_python(SETUP + work).splitlines()
+    assert "reference run" in lines[0]
+    assert lines[-1] == "None"

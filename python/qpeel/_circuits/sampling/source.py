@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 MOST_REFERENCE_QUBITS = 2**15
 """stim's reference run takes memory as their square: 0.5 GB."""
+_SPARE_BYTES = 32 << 20
+"""What the reference run may need beside its tableau, mostly for its results."""
 _PROMPT_WORK = 10**7
 """A call that can't have more trials than this need not watch for Ctrl-C."""
 
@@ -99,12 +101,28 @@ class ShotSource:
 
 
 def reference_run(circuit: stim.Circuit) -> Bytes:
+    """The results of one shot without noise. The sampler finds how each shot differs from it."""
     if circuit.num_qubits > MOST_REFERENCE_QUBITS:
         raise ValueError(
             f"the circuit has qubits up to {circuit.num_qubits - 1:,}, but results and lost atoms "
             f"need a reference run, which takes {MOST_REFERENCE_QUBITS:,} at most. Number them without gaps."
         )
+    _require_memory_for_tableau(circuit.num_qubits)
     return np.ascontiguousarray(circuit.reference_sample(), np.uint8)
+
+
+def _require_memory_for_tableau(qubits: int) -> None:
+    """stim crashes if it can't allocate its tableau, so this asks for as much first, and gives it back."""
+    padded = qubits + 256  # stim rounds each side up to whole vectors
+    size = padded * padded // 2 + _SPARE_BYTES
+    try:
+        np.empty(size, np.uint8)
+    except MemoryError:
+        raise MemoryError(
+            f"results and lost atoms need a reference run, which takes {size >> 20:,} MB for qubits up to "
+            f"{qubits - 1:,}, and this process can't have that much. Number the qubits without gaps, or "
+            "raise the limit on memory, as with `ulimit -v`."
+        ) from None
 
 
 def _in_the_circuits_terms(message: str, sources: list[str]) -> str:
