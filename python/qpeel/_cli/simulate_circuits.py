@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -75,7 +76,10 @@ def _metadata(path: str) -> dict[str, Any]:
     """As `sinter collect --metadata_func auto`. It leaves out the folder, so that a run resumes from any."""
     import sinter
 
+    name = os.path.basename(path)
+    # sinter drops all after the last dot, which in a name with no extension is part of a value.
+    has_extension = re.search(r"\.(?![0-9]|[eE][-+]?[0-9])[^.=]*$", name)
     try:
-        return dict(sinter.comma_separated_key_values(path))
+        return dict(sinter.comma_separated_key_values(name if has_extension else f"{name}.stim"))
     except ValueError:
-        return {"file": os.path.basename(path)}
+        return {"file": name}

@@ -160,6 +160,26 @@ def test_the_command(path, tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
+    ("name", "metadata"),
+    [
+        ("d=3,p=0.03", {"d": 3, "p": 0.03}),
+        ("p=1.5e-2", {"p": 0.015}),
+        ("p=1.e-2", {"p": 0.01}),
+        ("p=0.03,d=3", {"d": 3, "p": 0.03}),
+        ("p=0.03,b=x.txt", {"b": "x", "p": 0.03}),
+        ("p=0.03.stim", {"p": 0.03}),
+        ("d=3", {"d": 3}),
+        ("memory.1", {"file": "memory.1"}),
+    ],
+)
+def test_the_command_reads_a_files_name_whole(path, tmp_path, name, metadata):
+    (file := tmp_path / name).write_text(COIN.format(0.1))
+    assert main(["simulate", "--circuit", str(file), "--max-shots", "1", "--save", str(path)]) == 0
+    (row,) = sinter.read_stats_from_csv_files(path)
+    assert {key: value for key, value in row.json_metadata.items() if "qpeel" not in key} == metadata
+
+
+@pytest.mark.parametrize(
     ("text", "options", "message"),
     [
         (COIN.format(0.1), ["--rates", "0.1"], "--rates doesn't go with --circuit"),
