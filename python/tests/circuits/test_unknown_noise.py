@@ -64,8 +64,9 @@ def test_any_unknown_tag_on_an_instruction_that_does_nothing_else_is_named(line)
         "I[noiseless] 0",
         "II[__IMMUNE_TO_NOISE__] 0 1",
         "Z_ERROR[t](0.1) 0",
+        "TICK[a[b];M 1;DETECTOR[a[b] rec[-1]",
         "PAULI_CHANNEL_1[t](0, 0, 0.1) 0",
-        "M[t](0) 1;H[t] 1;TICK[t];TICK[a[b];DETECTOR[a[b] rec[-1];QUBIT_COORDS[t](0) 1;DETECTOR[t](0) rec[-1]",
+        "M[t](0) 1;H[t] 1;TICK[t];QUBIT_COORDS[t](0) 1;DETECTOR[t](0) rec[-1]",
     ],
 )
 def test_what_drops_no_noise_passes(noise):
