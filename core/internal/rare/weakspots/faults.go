@@ -28,9 +28,11 @@ const (
 
 // Faults is what each fault of a circuit does alone.
 type Faults struct {
-	sites   *frames.Sites
-	kindOf  []kind
-	columns []column
+	sites  *frames.Sites
+	kindOf []kind
+	// isRandom marks the faults that may have another effect each time, as a lost atom does.
+	isRandom []bool
+	columns  []column
 	// columnOf is -1 for a fault that flips nothing.
 	columnOf []int32
 	// extraBoost is added to the boost of heralded faults.

@@ -93,12 +93,12 @@ type place struct {
 	ratio float64
 }
 
-func (fs *Faults) newImportanceSampler(runner *trials.Runner, logicals []logical) *importanceSampler {
-	p := &importanceSampler{Faults: fs, runner: runner, noise: trials.NewNoise(fs.sites, memory.Make[float32](len(fs.kindOf))).Set(0, 1), places: map[int32][]place{}}
-	for k, l := range logicals {
+func (fs *Faults) newImportanceSampler(runner *trials.Runner, proposals []proposal) *importanceSampler {
+	p := &importanceSampler{Faults: fs, runner: runner, proposals: proposals, noise: trials.NewNoise(fs.sites, memory.Make[float32](len(fs.kindOf))).Set(0, 1), places: map[int32][]place{}}
+	for k, slots := range proposals {
 		runner.Stop.Poll()
-		p.proposals, p.logEmpty = append(p.proposals, fs.proposalAlong(l)), append(p.logEmpty, 0)
-		for i, s := range p.proposals[k] {
+		p.logEmpty = append(p.logEmpty, 0)
+		for i, s := range slots {
 			p.logEmpty[k] += math.Log(s.empty)
 			for n, f := range s.faults {
 				p.places[f] = memory.Append(p.places[f], place{k, i, s.chances[n] / s.empty / fs.sites.Chance[f]})

@@ -32,10 +32,11 @@ func (l *logical) toggle(j int32, cost float64) {
 	}
 }
 
-// lightLogicals returns the cheapest that either search meets, cheapest first.
+// lightLogicals returns the cheapest that either search meets, cheapest first. limit only cuts the growing search short: in a
+// large circuit every logical is negligible by itself, and the lower bound still needs some.
 func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) []logical {
 	isKnown := map[uint64]bool{}
-	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.decodedLogicals(limit, stop)...), func(l logical) bool {
+	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.decodedLogicals(stop)...), func(l logical) bool {
 		var key uint64
 		for _, j := range l.columns {
 			key ^= hash(int(j))

@@ -43,7 +43,7 @@ type prober struct {
 func Probe(runner *trials.Runner, c Circuit) *Faults {
 	program, count := c.Program, len(runner.Sites.Chance)
 	p := prober{
-		Faults: &Faults{sites: runner.Sites, kindOf: memory.Make[kind](count), columnOf: memory.Filled[int32](nil, count, -1), detectors: program.Detectors, isObserved: c.IsObserved},
+		Faults: &Faults{sites: runner.Sites, kindOf: memory.Make[kind](count), isRandom: memory.Make[bool](count), columnOf: memory.Filled[int32](nil, count, -1), detectors: program.Detectors, isObserved: c.IsObserved},
 		runner: runner, simulator: program.NewSimulator(runner.Stop), known: map[string]int32{}, ofDetector: memory.Filled(nil, program.Detectors, pauli),
 		out: frames.Output{Detectors: memory.Aligned[frames.Plane](program.Detectors), Observables: memory.Aligned[frames.Plane](program.Observables), IsDeterministic: true},
 	}
@@ -67,7 +67,8 @@ func Probe(runner *trials.Runner, c Circuit) *Faults {
 	if program.ReportsLoss {
 		var losses []int32
 		for f, k := range p.kindOf {
-			if k != pauli && runner.Sites.First[runner.Sites.SiteOf[f]+1]-runner.Sites.First[runner.Sites.SiteOf[f]] == 1 {
+			site := runner.Sites.SiteOf[f]
+			if p.isRandom[f] = runner.Sites.First[site+1]-runner.Sites.First[site] == 1; p.isRandom[f] && k != pauli {
 				for range lossDraws - 1 {
 					losses = memory.Append(losses, int32(f))
 				}

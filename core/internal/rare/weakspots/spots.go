@@ -9,7 +9,6 @@ import (
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/rare/trials"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/internal/support/simd"
 )
 
 const (
@@ -21,9 +20,11 @@ const (
 	leastUndersampled = 0.03
 	// So few logicals are a weak spot, however much of a small circuit they cover.
 	fewLogicals = 64
+	// The first round of importance sampling gives each logical this many shots.
+	shotsOfALogical = 16
 )
 
-// Spots is the failures along a circuit's light logicals.
+// Spots is the failures by single faults, and those along a circuit's light logicals.
 type Spots struct {
 	// LowerBound is a rate that those failures alone very likely reach. It is sampled, so it is no proof.
 	LowerBound float64
@@ -37,44 +38,35 @@ type Spots struct {
 
 // Find takes a rough failure rate, which may be far too low, or 0.
 func (fs *Faults) Find(runner *trials.Runner, estimate float64) *Spots {
-	logicals := append(fs.fatalAlone(runner), fs.lightLogicals(-math.Log(max(negligible*estimate, 1e-300)), runner.Stop)...)
-	spots := &Spots{faults: fs}
-	if len(logicals) == 0 {
-		return spots
+	s := &Spots{faults: fs, proposals: fs.fatalAlone(runner)}
+	// A proposal of fatal faults may stand for thousands, so it gets the shots of many logicals.
+	shares := memory.Filled(nil, len(s.proposals), float64(frames.Lanes/shotsOfALogical))
+	for _, l := range fs.lightLogicals(-math.Log(max(negligible*estimate, 1e-300)), runner.Stop) {
+		runner.Stop.Poll()
+		s.proposals, shares = append(s.proposals, fs.proposalAlong(l)), append(shares, 1)
 	}
-	p := fs.newImportanceSampler(runner, logicals)
-	shares := memory.Filled(nil, len(logicals), 1/float64(len(logicals)))
-	spots.proposals, spots.rounds[0] = p.proposals, p.sample(shares, 4+len(logicals)*16/frames.Lanes)
-	if total := sum(spots.rounds[0]); total > 0 {
+	if len(shares) == 0 {
+		return s
+	}
+	sampler, all := fs.newImportanceSampler(runner, s.proposals), 0.0
+	for _, share := range shares {
+		all += share
+	}
+	for k := range shares {
+		shares[k] /= all
+	}
+	s.rounds[0] = sampler.sample(shares, 4+int(all)*shotsOfALogical/frames.Lanes)
+	if total := sum(s.rounds[0]); total > 0 {
 		for k := range shares {
 			shares[k] *= 0.2
 		}
-		for _, c := range spots.rounds[0] {
+		for _, c := range s.rounds[0] {
 			shares[c.proposal] += 0.8 * c.weight / total
 		}
 	}
-	spots.rounds[1] = p.sample(shares, 16)
-	spots.LowerBound = lowerBound(spots.rounds[1])
-	return spots
-}
-
-// fatalAlone returns the likeliest Pauli errors that the decoder gets wrong even alone, as if each were a logical.
-func (fs *Faults) fatalAlone(runner *trials.Runner) (fatal []logical) {
-	for first := 0; first < len(fs.columns); first += frames.Lanes {
-		var chosen simd.Mask
-		for lane, c := range fs.columns[first:min(len(fs.columns), first+frames.Lanes)] {
-			if i := slices.IndexFunc(c.faults, func(f int32) bool { return fs.kindOf[f] == pauli }); i >= 0 && len(c.detectors) > 0 {
-				runner.Given.Add(lane, c.faults[i])
-				chosen.Add(lane)
-			}
-		}
-		failed, _ := runner.Judge(chosen)
-		for lane := range failed.All {
-			fatal = memory.Append(fatal, logical{[]int32{int32(first + lane)}, -math.Log(fs.columns[first+lane].pauli)})
-		}
-	}
-	slices.SortStableFunc(fatal, func(a, b logical) int { return cmp.Compare(a.cost, b.cost) })
-	return fatal[:min(len(fatal), mostLogicals)]
+	s.rounds[1] = sampler.sample(shares, 16)
+	s.LowerBound = lowerBound(s.rounds[1])
+	return s
 }
 
 func sum(failures []failure) (total float64) {

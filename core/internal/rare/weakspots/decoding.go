@@ -19,9 +19,8 @@ import (
 // ten seconds.
 const decodingWork = 5e10
 
-// decodingSearch finds logicals where errors flip more than two detectors, so that growing one column by column loses its way.
-// It adds an observable to the checks, and decodes a syndrome in which only that check fires (Bravyi et al.,
-// arXiv:2308.07915).
+// decodingSearch finds the logicals that are too long to grow column by column, or whose errors flip too many detectors. It
+// adds an observable to the checks, and decodes a syndrome in which only that check fires (Bravyi et al., arXiv:2308.07915).
 type decodingSearch struct {
 	*Faults
 	stop *interrupt.Line
@@ -30,10 +29,10 @@ type decodingSearch struct {
 }
 
 // decodedLogicals starts from the least likely columns that flip an observable, since annealing would miss theirs.
-func (fs *Faults) decodedLogicals(limit float64, stop *interrupt.Line) (found []logical) {
+func (fs *Faults) decodedLogicals(stop *interrupt.Line) (found []logical) {
 	f := decodingSearch{Faults: fs, stop: stop}
 	var starts []int32
-	entries, isGraph := 0, true
+	entries := 0
 	for j, c := range fs.columns {
 		if slices.ContainsFunc(c.detectors, func(d int32) bool { return !fs.isObserved[d] }) {
 			continue
@@ -41,17 +40,14 @@ func (fs *Faults) decodedLogicals(limit float64, stop *interrupt.Line) (found []
 		if c.observables != 0 {
 			starts = memory.Append(starts, int32(len(f.chosen)))
 		}
-		f.chosen, entries, isGraph = memory.Append(f.chosen, int32(j)), entries+len(c.detectors), isGraph && len(c.detectors) <= 2
-	}
-	if isGraph {
-		return nil
+		f.chosen, entries = memory.Append(f.chosen, int32(j)), entries+len(c.detectors)
 	}
 	checks := 0
 	for _, isObserved := range fs.isObserved {
 		checks += gf2.Count(isObserved)
 	}
 	slices.SortStableFunc(starts, func(a, b int32) int { return cmp.Compare(f.column(b).cost(), f.column(a).cost()) })
-	starts = starts[:min(len(starts), mostLogicals, int(decodingWork/float64(checks)/float64(entries)))]
+	starts = starts[:min(len(starts), mostLogicals, int(decodingWork/float64(1+checks)/float64(1+entries)))]
 	// Each bit of the hash is a sum of observables.
 	var byBit [64][]int32
 	for _, start := range starts {
@@ -63,7 +59,7 @@ func (fs *Faults) decodedLogicals(limit float64, stop *interrupt.Line) (found []
 			found = append(found, f.solve(bit, own)...)
 		}
 	}
-	return slices.DeleteFunc(found, func(l logical) bool { return l.cost > limit })
+	return found
 }
 
 func (f *decodingSearch) column(i int32) *column { return &f.columns[f.chosen[i]] }
