@@ -12,7 +12,9 @@ import (
 
 const (
 	// Sampling a failure at this rate costs about as much as making an independent one by moves.
-	startingRate = 0.03
+	commonRate = 0.03
+	// A measurement gives up if postselection keeps less than one shot in this many.
+	mostShotsForOneKept = 64
 	// A stage gives the logarithms of the weights a standard deviation of stride, and redraws each site renewals times on average.
 	// With half the renewals the population lags behind the tilt, and loses far more precision than the time is worth.
 	stride, renewals = 0.6, 1.1
@@ -21,82 +23,102 @@ const (
 	pilotSize, pilotSteps = 256, 4
 )
 
-// NewPlan runs the pilots.
+// pilot makes the choices of a Plan.
+type pilot struct {
+	Plan
+	runner *trials.Runner
+	faults *weakspots.Faults
+	// kept is about the share of the shots that postselection keeps at a tilt of 1.
+	kept float64
+}
+
+// NewPlan runs the pilot.
 func NewPlan(runner *trials.Runner, faults *weakspots.Faults) *Plan {
-	p := &Plan{}
-	p.turnUp(runner, faults)
-	if !p.isBoosted() && p.StartingRate >= startingRate {
-		return p
+	p := &pilot{runner: runner, faults: faults}
+	p.turnUp()
+	if !p.isBoosted() && p.StartingRate >= commonRate {
+		return &p.Plan
 	}
-	estimate := p.schedule(runner, faults)
+	estimate := p.schedule()
 	spots := faults.Find(runner, estimate)
 	p.LowerBound = spots.LowerBound
-	if raised := slices.Clone(p.Boosts); spots.RaiseBoosts(raised, estimate, max(p.StartingRate, startingRate)) {
-		p.approach(runner, raised)
-		p.schedule(runner, faults)
+	rate := max(p.StartingRate, commonRate*p.kept)
+	if !spots.RaiseBoosts(slices.Clone(p.Boosts), estimate, rate) {
+		return &p.Plan
 	}
-	return p
+	// In a large circuit the rough estimate can be many orders too low, and then ordinary logicals look like weak spots.
+	// So a proper repeat has to confirm them.
+	estimate = max(estimate, p.Follow(runner, faults, pilotSize/2).Failed)
+	if raised := slices.Clone(p.Boosts); spots.RaiseBoosts(raised, estimate, rate) {
+		p.approach(raised, 2.5*rate)
+		p.schedule()
+	}
+	return &p.Plan
 }
 
 func (p *Plan) isBoosted() bool {
-	for _, boost := range p.Boosts {
-		if boost > 0 {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(p.Boosts, func(boost float32) bool { return boost > 0 })
 }
 
-func (p *Plan) measure(runner *trials.Runner, shots int) {
-	failures, _ := runner.Sample(trials.NewNoise(runner.Sites, p.Boosts).Set(1, 1), shots, nil)
-	p.StartingRate = float64(failures) / float64(shots)
+// measure sets StartingRate and kept. It samples until postselection has kept that many shots, or it has taken too many.
+func (p *pilot) measure(wanted int) {
+	noise := trials.NewNoise(p.runner.Sites, p.Boosts).Set(1, 1)
+	var shots, kept, failures int
+	for ; kept < wanted && shots < mostShotsForOneKept*wanted; shots += frames.Lanes {
+		failed, discarded := p.runner.Sample(noise, frames.Lanes, nil)
+		failures, kept = failures+failed, kept+frames.Lanes-discarded
+	}
+	p.StartingRate, p.kept = float64(failures)/float64(shots), float64(kept)/float64(shots)
 }
 
-// turnUp raises the noise until failures are common. Where they never are, as postselection may have it, it takes the
-// strength at which they are least rare.
-func (p *Plan) turnUp(runner *trials.Runner, faults *weakspots.Faults) {
-	p.Boosts = memory.Make[float32](len(runner.Sites.Chance))
-	try := func(strength float64, shots int) float64 {
-		faults.Boost(p.Boosts, strength)
-		p.measure(runner, shots)
-		return p.StartingRate
-	}
-	var best, bestRate float64
-	strengths := faults.Strengths(runner.Stop)
+// turnUp chooses the first boosts. It raises the noise until failures are common among the shots that are kept, and of the
+// strengths up to there it takes the one with most failures.
+//
+// It must go no further, even if postselection leaves few failures. With enough noise every atom is lost, no detector fires,
+// and shots are kept again. Such failures have nothing in common with the real ones, and annealing can't get from one to the other.
+func (p *pilot) turnUp() {
+	p.Boosts = memory.Make[float32](len(p.runner.Sites.Chance))
+	type trial struct{ strength, rate, kept float64 }
+	var best trial
+	strengths := p.faults.Strengths(p.runner.Stop)
 	for _, shots := range []int{frames.Lanes, 16 * frames.Lanes} {
-		best, bestRate = 0, 0
+		try := func(strength float64) trial {
+			p.faults.Boost(p.Boosts, strength)
+			p.measure(shots)
+			return trial{strength, p.StartingRate, p.kept}
+		}
+		best = trial{kept: 1}
 		for i, strength := range strengths {
-			rate := try(strength, shots)
-			if rate >= startingRate {
-				for low, halvings := strengths[max(0, i-1)], 0; i > 0 && rate > 2*startingRate && halvings < 12; halvings++ {
-					if between := try((low+strength)/2, shots); between < startingRate {
-						low = (low + strength) / 2
-					} else {
-						strength, rate = (low+strength)/2, between
-					}
+			t := try(strength)
+			for low, halvings := strengths[max(0, i-1)], 0; i > 0 && t.rate > 2*commonRate*t.kept && halvings < 12; halvings++ {
+				if between := try((low + t.strength) / 2); between.rate < commonRate*between.kept {
+					low = between.strength
+				} else {
+					t = between
 				}
-				faults.Boost(p.Boosts, strength)
-				p.StartingRate = rate
-				return
 			}
-			if rate > bestRate {
-				best, bestRate = strength, rate
+			if t.rate > best.rate {
+				best = t
+			}
+			// Once fewer shots are kept than failed before, more noise can't do better.
+			if t.rate >= commonRate*t.kept || t.kept <= best.rate {
+				break
 			}
 		}
-		if bestRate*float64(shots) >= 5 {
+		if best.rate*float64(shots) >= 5*best.kept {
 			break
 		}
 	}
-	faults.Boost(p.Boosts, best)
-	p.StartingRate = bestRate
+	p.faults.Boost(p.Boosts, best.strength)
+	p.StartingRate, p.kept = best.rate, best.kept
 }
 
 // schedule anneals a small population quickly, to choose the stages. It returns its rough estimate.
-func (p *Plan) schedule(runner *trials.Runner, faults *weakspots.Faults) float64 {
+func (p *pilot) schedule() float64 {
 	if p.Stages = nil; !p.isBoosted() {
 		return p.StartingRate
 	}
-	particles := newPopulation(runner, faults, p.Boosts, p.shots(pilotSize), pilotSize)
+	particles := newPopulation(p.runner, p.faults, p.Boosts, p.shots(pilotSize), pilotSize)
 	if particles == nil {
 		p.StartingRate = 0
 		clear(p.Boosts)
@@ -118,15 +140,15 @@ func (p *Plan) schedule(runner *trials.Runner, faults *weakspots.Faults) float64
 	return math.Exp(particles.logScale)
 }
 
-// approach moves the boosts towards raised, but only so far that the failures which were common before keep a good share of
-// all.
-func (p *Plan) approach(runner *trials.Runner, raised []float32) {
-	before, most := slices.Clone(p.Boosts), 2.5*max(p.StartingRate, startingRate)
+// approach moves the boosts towards raised, but keeps the starting rate below most. So the failures that were common before
+// keep a good share of all.
+func (p *pilot) approach(raised []float32, most float64) {
+	before := slices.Clone(p.Boosts)
 	for low, high, way, tries := float32(0), float32(1), float32(1), 0; tries < 16; way, tries = (low+high)/2, tries+1 {
 		for f := range p.Boosts {
 			p.Boosts[f] = before[f] + way*(raised[f]-before[f])
 		}
-		switch p.measure(runner, 4*frames.Lanes); {
+		switch p.measure(4 * frames.Lanes); {
 		case p.StartingRate > most:
 			high = way
 		case p.StartingRate < 0.7*most && way < 1:
