@@ -76,6 +76,42 @@ def test_postselection_and_a_tasks_own_model_are_honoured():
     assert estimate(task).points[0].failure_rate == pytest.approx(1e-5, rel=0.2)
 
 
+@pytest.mark.parametrize("postselected", [6, 12])
+def test_postselection_with_lost_atoms(postselected):
+    # Once all atoms are lost no detector fires, so with enough noise shots are kept again, and fail.
+    memory = qpeel.memory_circuit(qpeel.codes.rotated_surface(3), 3, schedule="mid-swap")
+    task = sinter.Task(
+        circuit=qpeel.add_loss_noise(memory, 2e-3, loss_fraction=0.5),
+        postselection_mask=np.packbits(np.arange(24) >= 24 - postselected, bitorder="little"),
+    )
+    (sampled,) = qpeel.simulate_circuits(task, max_shots=10**8, max_errors=400, seed=2).points
+    (point,) = estimate(task).points
+    assert point.reliable
+    assert agrees_with_sampling(point, sampled)
+
+
+@pytest.mark.parametrize(
+    "burst",
+    [
+        "I_ERROR[correlated_loss]({}) 1 3 5 8 10 12 15 17 19",
+        "E({}) X1 X8 X15",
+    ],
+    ids=["loss", "Pauli"],
+)
+def test_one_very_rare_fault_that_is_fatal(burst):
+    lines = str(qpeel.add_loss_noise(surface(3), 1e-6, check_every=1).flattened()).split("\n")
+    after = 1 + next(i for i, line in enumerate(lines) if line.startswith("MR"))
+    circuit, certain = (
+        stim.Circuit("\n".join([*lines[:after], burst.format(p), *lines[after:]])) for p in (1e-12, 1)
+    )
+    shots = qpeel.CircuitSampler(certain, seed=1).sample(4000)
+    decoded = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(shots.events, lost=shots.lost)
+    truth = 1e-12 * (decoded.predictions != shots.flips).mean()
+    (point,) = estimate(circuit).points
+    assert point.reliable
+    assert point.failure_rate == pytest.approx(truth, rel=0.25, abs=0)
+
+
 def test_a_circuit_that_cannot_fail_is_not_called_reliable():
     result = estimate(stim.Circuit("X_ERROR(0.1) 0\nM 0\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]"))
     assert (result.points[0].failure_rate, result.points[0].reliable) == (0, False)
@@ -137,6 +173,43 @@ def test_ctrl_c_stops_it():
             print(qpeel.estimate_rare_circuits(circuit, samples=1, seed=1).points[0].reliable)
     """
     assert run_python(source) == "True"
+
+
+@pytest.mark.parametrize(
+    "executor",
+    [
+        "ThreadPoolExecutor(1)",
+        "ProcessPoolExecutor(1, multiprocessing.get_context('spawn'))",
+        "Client(n_workers=1, threads_per_worker=1, dashboard_address=None)",
+    ],
+    ids=["threads", "processes", "dask"],
+)
+def test_ctrl_c_frees_the_executor(executor, tmp_path):
+    # Only the caller gets the signal, as in a notebook. Left alone, the pilot would run for many minutes.
+    source = f"""
+        import multiprocessing, os, signal, tempfile, threading, qpeel
+        from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+        from distributed import Client
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        memory = qpeel.memory_circuit(qpeel.codes.get("bb_144"), 12, schedule="bicycle")
+        circuit = qpeel.add_erasure_noise(memory, 0.001, erasure_fraction=0.5)
+        with {executor} as pool:
+            pool.submit(exec, "import qpeel").result()
+            submit, timer = pool.submit, threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT))
+            def submit_and_interrupt(*arguments, **options):
+                if timer.ident is None:
+                    timer.start()
+                return submit(*arguments, **options)
+            pool.submit = submit_and_interrupt
+            if isinstance(pool, Client):  # as if its workers were on another machine
+                tempfile.tempdir = "/no/such/folder"
+            try:
+                qpeel.estimate_rare_circuits(circuit, executor=pool)
+            except KeyboardInterrupt:
+                print(pool.submit(int, "7").result(timeout=60))
+    """
+    assert run_python(source, TMPDIR=str(tmp_path)) == "7"
+    assert not [*tmp_path.glob("qpeel-*")]
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from ...running.tasks import Job, Shots, Task
 from ...running.workers import Workers, workers_for
 from .job import AnnealingJob, Outcome, Repeat
 from .results import RareCircuitPoint, RareCircuitResult
+from .stopping import StopSignal
 from .verdict import judge
 
 if TYPE_CHECKING:
@@ -67,20 +68,25 @@ def estimate_rare_circuits(
     repeats, population = _shared_out(_USUAL_SAMPLES if samples is None else count_option("samples", samples))
     progress = None if progress is None else flag("progress", progress)
     seed = secrets.randbits(48) if seed is None else seed
+    stop = None if executor is None else StopSignal()
     with contextlib.closing(workers_for(executor, threads)) as workers:
         ready, jobs = ready_tasks(tasks, [fallback]), list[Job]()
         for place, task in enumerate(ready):
             with naming_task(place, None):
                 if not task.experiment.source.observables:
                     raise ValueError("its circuit has no observable, so it can't fail.")
-                jobs.append(AnnealingJob(task.experiment))
-        with contextlib.closing(Progress(progress)) as bar:
-            outcomes = _run(
-                jobs, Task(label_of(fallback), Shots(seed, 0, 0, population)), repeats, workers, bar
-            )
+                jobs.append(AnnealingJob(task.experiment, stop))
+        first = Task(label_of(fallback), Shots(seed, 0, 0, population))
+        try:
+            with contextlib.closing(Progress(progress)) as bar:
+                outcomes = _run(jobs, first, repeats, workers, bar)
+        except BaseException:
+            if stop:
+                stop.send(executor)
+            raise
     points = []
     for task, (pilot, *others) in zip(ready, outcomes, strict=True):
-        verdict = judge(np.array([outcome.numbers for outcome in others]), floor=float(pilot.numbers[1]))
+        verdict = judge(np.array([outcome.numbers for outcome in others]), bound=float(pilot.numbers[1]))
         seconds = sum(outcome.seconds for outcome in (pilot, *others))
         points.append(RareCircuitPoint(task.metadata, label_of(fallback), *verdict, seconds))
     return RareCircuitResult(points, seed, [(task.experiment.digest, task.described) for task in ready])

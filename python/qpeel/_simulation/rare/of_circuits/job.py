@@ -14,6 +14,7 @@ from ...._circuits.experiment import Experiment
 from ...running.tally import Tally
 from ...running.tasks import Task
 from ..verdict import Floats
+from .stopping import StopSignal
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +31,20 @@ class Outcome(Tally):
 
 
 class AnnealingJob:
-    def __init__(self, experiment: Experiment, plan_size: int | None = None) -> None:
-        self._experiment, self._building = experiment, threading.Lock()
+    def __init__(self, experiment: Experiment, stop: StopSignal | None, plan_size: int | None = None) -> None:
+        self._experiment, self._stop, self._building = experiment, stop, threading.Lock()
         self._plan_size = plan_size or _native.number_from("qpeel_anneal_plan_size", experiment.source.handle)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return AnnealingJob, (self._experiment, self._plan_size)
+        return AnnealingJob, (self._experiment, self._stop, self._plan_size)
 
     def is_native(self, label: str) -> bool:
         return True
 
     def run(self, task: Task, threads: int | None = None) -> Outcome:
+        return self._stop.run(lambda: self._run(task)) if self._stop else self._run(task)
+
+    def _run(self, task: Task) -> Outcome:
         experiment, source = self._experiment, self._experiment.source
         ((fallback, decoder),) = experiment.decoders.items()
         with self._building:  # once for all of a worker's threads

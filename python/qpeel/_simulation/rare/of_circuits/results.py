@@ -36,7 +36,10 @@ class RareCircuitPoint:
     survivors: float
     """The number of sampled failures that the estimate in effect rests on."""
     lower_bound: float
-    """The true rate is all but sure to reach this, by the light logicals that a separate search found."""
+    """The rate of the failures by single faults and along the light logicals that a separate search found.
+
+    It is sampled, and four standard errors are taken off. So it very likely holds, but it is no proof.
+    """
     seconds: float = field(compare=False)
     """Summed over threads and workers."""
 

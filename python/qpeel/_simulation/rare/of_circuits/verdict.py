@@ -11,7 +11,7 @@ _LEAST_SURVIVORS = 50
 _WIDEST = 2
 """A factor. Repeats that scatter more have a long tail, and the largest of them are yet to come."""
 _UNSEEN = 4
-"""Failures of a kind that a run may well have started from, though it had none: exp(-4) is under 2.5%."""
+"""A way to fail may be absent from the samples though four of it were expected: exp(-4) is under 2.5%."""
 _LEAST_RATE = 1e-290
 
 
@@ -23,19 +23,19 @@ class Verdict(NamedTuple):
     lower_bound: float
 
 
-def judge(repeats: Floats, floor: float) -> Verdict:
-    """Takes a row of `qpeel_anneal`'s results for each repeat."""
+def judge(repeats: Floats, bound: float) -> Verdict:
+    """Takes a row of `qpeel_anneal`'s results for each repeat, and the pilot's sampled lower bound."""
     from scipy.special import stdtrit
 
     failed, kept, survivors, _ = repeats.T
     mean, mean_kept = float(failed.mean()), float(kept.mean())
     if not mean_kept:
         return Verdict(math.nan, (0.0, 1.0), "postselection kept no shot", 0.0, 0.0)
-    floor = min(1.0, floor / mean_kept)
+    bound = min(1.0, bound / mean_kept)
     if mean < _LEAST_RATE:
         if survivors.any():
-            return Verdict(0.0, (0.0, max(floor, _LEAST_RATE)), "too low for a float", 0.0, floor)
-        return Verdict(0.0, (floor, 1.0), "no failure met, even with more noise", 0.0, floor)
+            return Verdict(0.0, (0.0, max(bound, _LEAST_RATE)), "too low for a float", 0.0, bound)
+        return Verdict(0.0, (bound, 1.0), "no failure met, even with more noise", 0.0, bound)
     rate, shares = min(1.0, mean / mean_kept), failed / mean  # since the square of a tiny rate is 0
     error = math.sqrt((shares.var(ddof=1) + (kept / mean_kept).var(ddof=1)) / len(shares))
     seen = float(len(shares) ** 2 / (shares**2 / survivors.clip(min=1)).sum())
@@ -43,13 +43,13 @@ def judge(repeats: Floats, floor: float) -> Verdict:
     spread = float(stdtrit(len(shares) - 1, 0.975)) * error
     low, high = (
         rate / math.exp(spread + 1 / seen),
-        min(1.0, max(rate, floor) * math.exp(spread + _UNSEEN / seen)),
+        min(1.0, max(rate, bound) * math.exp(spread + _UNSEEN / seen)),
     )
     doubt: str | None
-    if floor > rate * math.exp(spread + _UNSEEN / seen):
+    if bound > rate * math.exp(spread + _UNSEEN / seen):
         doubt = "below its lower bound"
     elif seen < _LEAST_SURVIVORS:
         doubt = "too few survivors"
     else:
         doubt = "the repeats disagree" if spread > math.log(_WIDEST) else None
-    return Verdict(rate, (low, high), doubt, seen, floor)
+    return Verdict(rate, (low, high), doubt, seen, bound)
