@@ -93,7 +93,7 @@ def test_postselection_with_lost_atoms(postselected):
 @pytest.mark.parametrize(
     "burst",
     [
-        "I_ERROR[correlated_loss]({}) 1 3 5 8 10 12 15 17 19",
+        "I_ERROR[correlated_loss:1]({}) 1 3 5 8 10 12 15 17 19",
         "E({}) X1 X8 X15",
     ],
     ids=["loss", "Pauli"],
@@ -107,7 +107,7 @@ def test_one_very_rare_fault_that_is_fatal(burst):
     shots = qpeel.CircuitSampler(certain, seed=1).sample(4000)
     decoded = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(shots.events, lost=shots.lost)
     truth = 1e-12 * (decoded.predictions != shots.flips).mean()
-    (point,) = estimate(circuit).points
+    (point,) = estimate(circuit, samples=None).points
     assert point.reliable
     assert point.failure_rate == pytest.approx(truth, rel=0.25, abs=0)
 
