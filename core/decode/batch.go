@@ -40,6 +40,20 @@ func (d *Decoder) Decode(syndrome, erasure, correction []byte, options Options) 
 
 // DecodeBatch decodes many shots. After an error the output buffers hold nothing of use.
 func (d *Decoder) DecodeBatch(batch Batch, options Options) error {
+	rows, err := d.newBatchRows(batch)
+	if err != nil {
+		return err
+	}
+	return d.pipeline().EachBlock(options.run(), len(batch.Status), rows.decodeBlock)
+}
+
+// batchRows is a Batch whose buffers are known to have the right sizes.
+type batchRows struct {
+	syndromes, erasures gf2.Rows
+	results
+}
+
+func (d *Decoder) newBatchRows(batch Batch) (batchRows, error) {
 	checks, shots := d.Problem().Checks, len(batch.Status)
 	out, err := d.newResults(batch.Corrections, batch.Predictions, batch.Status, batch.Packed)
 	rows := batchRows{
@@ -47,15 +61,15 @@ func (d *Decoder) DecodeBatch(batch Batch, options Options) error {
 		erasures:  gf2.Rows{Name: "erasures", Data: batch.Erasures, Bits: checks.Variables(), Packed: batch.Packed},
 		results:   out,
 	}
-	if err := errors.Join(rows.syndromes.CheckSize(shots), rows.erasures.CheckSize(shots), err); err != nil {
-		return err
-	}
-	return d.pipeline().EachBlock(options.run(), shots, rows.decodeBlock)
+	return rows, errors.Join(rows.syndromes.CheckSize(shots), rows.erasures.CheckSize(shots), err)
 }
 
-type batchRows struct {
-	syndromes, erasures gf2.Rows
-	results
+// load fills the work space's lanes with the shots from first on.
+func (b *batchRows) load(w *pipeline.Workspace, first, count int) error {
+	if err := w.Lanes().Syndrome.Load(b.syndromes, first, count); err != nil {
+		return err
+	}
+	return w.Lanes().Erased.Load(b.erasures, first, count)
 }
 
 func (b *batchRows) decodeBlock(w *pipeline.Workspace, first, count int) (err error) {
@@ -71,13 +85,10 @@ func (b *batchRows) decodeBlock(w *pipeline.Workspace, first, count int) (err er
 		own.syndromes.IsFetched, own.erasures.IsFetched, own.corrections.IsFetched = true, true, true
 		lanes.Coming = [3][]byte{b.corrections.Span(first, count), b.erasures.Span(first+count, count), b.syndromes.Span(first+count, count)}
 	}
-	if err = lanes.Syndrome.Load(own.syndromes, first, count); err == nil {
-		err = lanes.Erased.Load(own.erasures, first, count)
-	}
-	if err == nil {
+	if err = own.load(w, first, count); err == nil {
 		own.decodeLanes(w, first, count)
 	}
-	lanes.Coming = [3][]byte{} // the caller's memory
+	lanes.Coming = [3][]byte{} // The work space must not keep the caller's memory.
 	return err
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
@@ -12,7 +11,7 @@ import (
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
-	"qpeel/core/internal/support/simd"
+	"qpeel/core/tanner"
 )
 
 // DecodeBatchWithGaps is DecodeBatch for a decoder from NewMatching or NewSearch that has observables. A shot's gap is the
@@ -28,25 +27,20 @@ func (d *Decoder) DecodeBatchWithGaps(batch Batch, found []float64, options Opti
 	if plan == nil || problem.Observables == nil {
 		return errors.New("gaps need a decoder with error rates and observables")
 	}
-	out, err := d.newResults(batch.Corrections, batch.Predictions, batch.Status, batch.Packed)
-	rows := batchRows{
-		syndromes: gf2.Rows{Name: "syndromes", Data: batch.Syndromes, Bits: problem.Checks.Checks(), Packed: batch.Packed},
-		erasures:  gf2.Rows{Name: "erasures", Data: batch.Erasures, Bits: problem.Checks.Variables(), Packed: batch.Packed},
-		results:   out,
-	}
-	if err := errors.Join(rows.syndromes.CheckSize(shots), rows.erasures.CheckSize(shots), checkGaps(found, shots), err); err != nil {
+	rows, err := d.newBatchRows(batch)
+	if err := errors.Join(err, checkGaps(found, shots)); err != nil {
 		return err
 	}
-	withGaps, err := plan.gaps.Get()
-	if err != nil {
+	if _, err := plan.gaps.Get(); err != nil {
 		return err
 	}
-	err = plan.exact.EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
-		own := pipeline.Extra[gapSpace](w)
-		if own.solver == nil {
-			own.solver, own.skipsExact = withGaps.NewSolver(w.Stop()), len(plan.likely) > 0
+	err = d.pipeline().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
+		if err := rows.load(w, first, count); err != nil {
+			return err
 		}
-		return own.decode(w, &rows, found, first, count)
+		w.DecodeNoisyLanes(rows.status[first:first+count], found[first:])
+		rows.storeLanes(w, first, count)
+		return nil
 	})
 	if err != nil || plan.findsHidden {
 		return err
@@ -62,8 +56,8 @@ func (d *Decoder) DecodeBatchWithGaps(batch Batch, found []float64, options Opti
 }
 
 func (d *Decoder) codePlan() (plan *codePlan) {
-	if rescue := d.pipeline().Config().Rescue; rescue != nil {
-		plan, _ = rescue.Plan.(*codePlan)
+	if fallback := d.pipeline().Config().Fallback; fallback != nil {
+		plan, _ = fallback.Plan.(*codePlan)
 	}
 	return plan
 }
@@ -75,74 +69,14 @@ func checkGaps(gaps []float64, shots int) error {
 	return nil
 }
 
-// gapSpace is what gaps add to the work space of a decoder of erasures alone.
-type gapSpace struct {
-	solver           gaps.Solver
-	skipsExact       bool
-	shots            [noise.Group]noise.Shot
-	syndrome, erased gf2.Vector
-}
-
-// decode keeps the erasure's own correction where there is one. The solver then sees no syndrome, which gives the same gap.
-func (s *gapSpace) decode(w *pipeline.Workspace, rows *batchRows, found []float64, first, count int) error {
-	lanes, status := w.Lanes(), rows.status[first:first+count]
-	if err := errors.Join(lanes.Syndrome.Load(rows.syndromes, first, count), lanes.Erased.Load(rows.erasures, first, count)); err != nil {
-		return err
-	}
-	w.DecodeLanes(status)
-	var open simd.Mask
-	for lane, outcome := range status {
-		if outcome != Solved || s.skipsExact {
-			open.Add(lane)
-		}
-	}
-	lanes.Value.Clear(open)
-	var shots []noise.Shot
-	for done := 0; done < count; done += len(shots) {
-		shots = s.shots[:0]
-		for i, held := 0, 0; done+i < count && !noise.IsFull(i, held); i++ {
-			shots = s.shots[:i+1]
-			s.read(&shots[i], rows, first+done+i, open.Has(done+i))
-			held += len(shots[i].Events)
-		}
-		w.Stop().Poll()
-		s.solver.Solve(shots, found[first+done:])
-		for i, shot := range shots {
-			if status[done+i] = Solved; !shot.IsSolved {
-				status[done+i], found[first+done+i] = Inconsistent, 0
-				continue
-			}
-			for _, j := range shot.Errors {
-				lanes.Value.Flip(j, done+i)
-			}
-		}
-	}
-	rows.storeLanes(w, first, count)
-	return nil
-}
-
-// read takes rows that have been checked, and writes the events of noise.ErasureModel.
-func (s *gapSpace) read(shot *noise.Shot, rows *batchRows, number int, hasSyndrome bool) {
-	checks := rows.syndromes.Bits
-	s.syndrome, s.erased = memory.Zeroed(s.syndrome, gf2.Words(checks)), memory.Resize(s.erased, gf2.Words(rows.erasures.Bits))
-	if _ = rows.erasures.Read(number, s.erased); hasSyndrome {
-		_ = rows.syndromes.Read(number, s.syndrome)
-	}
-	events := s.syndrome.AppendOnes(memory.Reserve(shot.Events[:0], s.syndrome.Weight()+s.erased.Weight()))
-	shot.Events = s.erased.AppendOnes(events)
-	for i := len(events); i < len(shot.Events); i++ {
-		shot.Events[i] += int32(checks)
-	}
-}
-
 // codeGaps is codePlan with gaps.
 type codeGaps struct {
 	*codePlan
 	strict, lenient gaps.Plan
 }
 
-func (p *codePlan) planGaps(model noise.Model, exact *Decoder) {
-	model.Observables, p.exact = exact.Problem().Observables, exact.pipeline()
+func (p *codePlan) planGaps(model noise.Model, observables *tanner.Graph) {
+	model.Observables = observables
 	_, p.findsHidden = p.strict.(*matching.Graph)
 	withGaps := func(model *noise.Model, plain noise.Plan) (gaps.Plan, error) {
 		if graph, isMatching := plain.(*matching.Graph); isMatching {

@@ -59,13 +59,9 @@ func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (nois
 			return nil, err
 		}
 	}
+	plan.planGaps(*model, problem.Observables)
 	config := solvingWhole(problem)
-	exact, err := newDecoder(problem, config)
-	if err != nil {
-		return nil, err
-	}
-	plan.planGaps(*model, exact)
-	config.Rescue = &pipeline.Rescue{Plan: &plan, Always: len(plan.likely) > 0}
+	config.Fallback = &pipeline.Fallback{Plan: &plan, WithGaps: plan.gaps, Always: len(plan.likely) > 0}
 	return newDecoder(problem, config)
 }
 
@@ -86,9 +82,8 @@ type codePlan struct {
 	// lenient, unless nil, may go against a rate of 0 or 1. It gets the shots that can't be explained otherwise.
 	strict, lenient noise.Plan
 
-	// Gaps start from the decoder of erasures alone. findsHidden says that they are 0 wherever an erasure hides a logical.
+	// findsHidden says that the gaps are 0 wherever an erasure hides a logical.
 	gaps        *gaps.Lazy
-	exact       *pipeline.Pipeline
 	findsHidden bool
 }
 

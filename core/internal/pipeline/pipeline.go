@@ -27,8 +27,8 @@ type Config struct {
 	NewFinisher func(stop *interrupt.Line) peel.Finisher
 	// InLockstep has package lockstep try the stuck lanes first. The finisher must then give the least solution too.
 	InLockstep bool
-	// Rescue is nil for a decoder of erasures alone.
-	Rescue *Rescue
+	// Fallback is nil for a decoder of erasures alone.
+	Fallback *Fallback
 	// Width is the number of words in a plane, 1 or simd.Wide. 0 chooses by the size of the code.
 	Width int
 }

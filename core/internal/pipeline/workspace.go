@@ -82,8 +82,8 @@ func (w *Workspace) Residual() *peel.Residual {
 // DecodeLanes decodes the first len(status) lanes. It uses up Erased and Syndrome, and leaves the corrections
 // in Value, where lanes that are not solved hold nothing of use.
 func (w *Workspace) DecodeLanes(status []peel.Status) {
-	if w.config.Rescue != nil {
-		w.decodeAndRescueLanes(status)
+	if w.config.Fallback != nil {
+		w.DecodeNoisyLanes(status, nil)
 	} else {
 		w.decodeErasedLanes(status)
 	}
@@ -135,8 +135,8 @@ func (w *Workspace) solveInLockstep(stuck simd.Mask, status []peel.Status) simd.
 
 // DecodeShot is DecodeLanes for the single shot.
 func (w *Workspace) DecodeShot() peel.Status {
-	if w.config.Rescue != nil {
-		return w.decodeAndRescueShot()
+	if w.config.Fallback != nil {
+		return w.decodeNoisyShot()
 	}
 	return w.decodeErasedShot()
 }
