@@ -80,3 +80,8 @@ def gap_study(**options):
 
 def histograms(result):
     return [point.gap_histogram for point in result.points]
+
+
+def jobs_held():
+    """Called in a worker: how many jobs it keeps of its latest run."""
+    return len(list(qpeel._simulation.running.workers._jobs.values())[-1])

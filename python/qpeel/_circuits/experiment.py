@@ -38,16 +38,10 @@ class Experiment:
     """It pickles without the circuit, and each process builds the decoders once, on first use."""
 
     def __init__(self, task: sinter.Task, fallbacks: Iterable[str | None]) -> None:
-        circuit, believed = _circuit_of(task), task.detector_error_model
+        circuit = circuit_of(task)
         text = str(circuit)
         self.source = ShotSource(circuit, text)
-        if believed is not None and _is_sinters_own(believed, circuit):
-            believed = None
-        if believed is not None and _size(believed) != _size(circuit):
-            raise ValueError(
-                "the task's detector_error_model must have the detectors and observables of its circuit. "
-                "Leave it out, and it is made from the circuit."
-            )
+        believed = _own_model(task, circuit)
         # As with sinter's own decoders, the task's model is what the decoder believes.
         reading = read_circuit(circuit, None, believed, text)
         self.decoders = {name: CircuitDecoder._of(reading, name, 1) for name in fallbacks}
@@ -57,9 +51,7 @@ class Experiment:
             decoder._built()
         self._detectors = _postselected(task.postselection_mask, circuit.num_detectors)
         self._observables = _postselected(task.postselected_observables_mask, circuit.num_observables)
-        own = "" if believed is None else str(believed)
-        facts = [self.source.digest, self._detectors.tolist(), self._observables.tolist(), own]
-        self.digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+        self.digest = _digest(task, self.source, believed)
         """Part of the saved format: all that the counts depend on, but for the seed and the decoder."""
 
     def count(
@@ -114,7 +106,38 @@ class Experiment:
         return Counts(*totals.tolist())
 
 
-def _circuit_of(task: sinter.Task) -> stim.Circuit:
+def digest_of(task: sinter.Task) -> str:
+    """The `digest` that the task's `Experiment` would have, without the cost of its decoders."""
+    circuit = circuit_of(task)
+    return _digest(task, ShotSource(circuit, str(circuit)), _own_model(task, circuit))
+
+
+def _digest(task: sinter.Task, source: ShotSource, believed: stim.DetectorErrorModel | None) -> str:
+    detectors = _postselected(task.postselection_mask, source.detectors)
+    observables = _postselected(task.postselected_observables_mask, source.observables)
+    facts = [
+        source.digest,
+        detectors.tolist(),
+        observables.tolist(),
+        "" if believed is None else str(believed),
+    ]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+
+
+def _own_model(task: sinter.Task, circuit: stim.Circuit) -> stim.DetectorErrorModel | None:
+    """The error model that the user gave the task, if any."""
+    model = task.detector_error_model
+    if model is None or _is_sinters_own(model, circuit):
+        return None
+    if _size(model) != _size(circuit):
+        raise ValueError(
+            "the task's detector_error_model must have the detectors and observables of its circuit. "
+            "Leave it out, and it is made from the circuit."
+        )
+    return model
+
+
+def circuit_of(task: sinter.Task) -> stim.Circuit:
     if task.circuit is None:
         with open(task.circuit_path, encoding="utf-8-sig") as file:
             return circuit_of_text(file.read())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
 import re
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ from .stim_files import read_circuit_file
 def sample_circuits(arguments: argparse.Namespace) -> CircuitResult:
     refuse_options(arguments, ("samples",), "goes with --rare. Without that, use --max-shots.")
     tasks = _tasks(arguments)
-    with client_at(arguments.scheduler) as executor:
+    with client_at(arguments.scheduler) as executor, _printing_counts_before_an_error():
         return simulate_circuits(
             tasks,
             decoders=_decoders(arguments),
@@ -29,6 +30,17 @@ def sample_circuits(arguments: argparse.Namespace) -> CircuitResult:
             executor=executor,
             save=arguments.save,
         )
+
+
+@contextlib.contextmanager
+def _printing_counts_before_an_error() -> Iterator[None]:
+    """A task may be refused when its turn comes, after others have been counted."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(result := getattr(error, "result", None), CircuitResult):
+            print(result, flush=True)
+        raise
 
 
 def estimate_circuits(arguments: argparse.Namespace) -> Iterator[RareCircuitResult]:

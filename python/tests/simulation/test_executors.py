@@ -27,6 +27,7 @@ from simulating import (
     counts,
     gap_study,
     histograms,
+    jobs_held,
     memory_task,
     mixed_study,
     outcome,
@@ -121,6 +122,12 @@ def test_circuits_run_and_resume_on_dask_and_in_a_process_pool(client, tmp_path)
     assert circuit_counts(circuit_study(executor=client, save=tmp_path / "run.csv")) == expected
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert circuit_counts(circuit_study(executor=pool)) == expected
+
+
+def test_dask_workers_free_the_tasks_of_a_sweep(client):
+    tasks = [memory_task(3, rate / 1000) for rate in range(20, 32)]
+    qpeel.simulate_circuits(tasks, max_shots=20_000, executor=client)
+    assert max(client.run(jobs_held).values()) <= 6
 
 
 def test_gaps_add_up_over_dask(client, tmp_path):

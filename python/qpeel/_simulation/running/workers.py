@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 import functools
 import importlib.util
+import itertools
 import pickle
 import queue
 import sys
@@ -30,6 +31,11 @@ class Workers(abc.ABC):
         self._running: dict[Any, tuple[Job, Task]] = {}
         self._name = uuid.uuid4().hex
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._parcels: dict[Job, tuple[int, Any]] = {}
+        """For each job that has gone to other processes, its number and its pickled form."""
+        self._numbers = itertools.count()
+        self._released = 0
+        """A bit for the number of each job that is done. Every task carries it, so workers can free those."""
 
     @abc.abstractmethod
     def _count(self) -> int:
@@ -47,6 +53,11 @@ class Workers(abc.ABC):
     @property
     def has_room(self) -> bool:
         return len(self._running) < 2 * self._count()
+
+    @property
+    def is_short_of_work(self) -> bool:
+        """Whether there is room for a task, and no tally is waiting that might call for one."""
+        return self.has_room and self._finished.empty()
 
     def submit(self, job: Job, task: Task) -> None:
         self._watch(self._start(job, task), job, task)
@@ -75,6 +86,11 @@ class Workers(abc.ABC):
         """Says that a point needs none of the tasks that it still has out."""
         spare = [f for f, (j, t) in self._running.items() if (j, t.label, t.shots.rate) == (job, label, rate)]
         self._cancel(spare)
+
+    def release(self, job: Job) -> None:
+        """Says that a job will get no more tasks, so that its memory can be freed here and in the workers."""
+        if job in self._parcels:
+            self._released |= 1 << self._parcels.pop(job)[0]
 
     def _cancel(self, futures: list[Any]) -> None:
         for future in futures:
@@ -141,7 +157,6 @@ class ExecutorWorkers(Workers):
         super().__init__()
         self._executor = executor
         self._size: int = getattr(executor, "_max_workers", None) or max(32, thread_count(None))
-        self._parcels: dict[Job, tuple[str, bytes]] = {}
         self._carriers: set[Any] = set()
         self._started = 0
 
@@ -157,11 +172,13 @@ class ExecutorWorkers(Workers):
         if isinstance(self._executor, ThreadPoolExecutor):
             return self._executor.submit(job.run, task)
         if job not in self._parcels:
-            self._parcels[job] = f"{self._name}-{len(self._parcels)}", _pickled(job)
-        key, parcel = self._parcels[job]
+            self._parcels[job] = next(self._numbers), _pickled(job)
+        number, parcel = self._parcels[job]
         self._started += 1
         with_job = with_job or self._started <= self._size
-        future = self._executor.submit(_run_remotely, key, parcel if with_job else None, task)
+        future = self._executor.submit(
+            _run_remotely, self._name, number, self._released, parcel if with_job else None, task
+        )
         if with_job:
             self._carriers.add(future)
         return future
@@ -171,7 +188,7 @@ class ExecutorWorkers(Workers):
 
     def _result(self, future: Any, job: Job, task: Task) -> Tally | None:
         self._carriers.discard(future)
-        if (tally := super()._result(future, job, task)) is None:
+        if (tally := super()._result(future, job, task)) is None and job in self._parcels:
             self._watch(self._start(job, task, with_job=True), job, task)
         return tally
 
@@ -182,7 +199,6 @@ class DaskWorkers(Workers):
     def __init__(self, client: Any) -> None:
         super().__init__()
         self._client = client
-        self._parcels: dict[Job, tuple[str, Any]] = {}
         self._size, self._counted_at = 1, -float("inf")
         self._target_seconds = _adaptive_target_seconds()
 
@@ -199,10 +215,12 @@ class DaskWorkers(Workers):
 
     def _start(self, job: Job, task: Task) -> Any:
         if job not in self._parcels:
-            key = f"qpeel-job-{self._name}-{len(self._parcels)}"
-            self._parcels[job] = key, self._client.submit(functools.partial(bytes, _pickled(job)), key=key)
-        run = functools.partial(_run_remotely, self._parcels[job][0], task=task)
-        return self._client.submit(run, self._parcels[job][1], key=f"qpeel-{uuid.uuid4().hex}")
+            number = next(self._numbers)
+            key = f"qpeel-job-{self._name}-{number}"
+            self._parcels[job] = number, self._client.submit(functools.partial(bytes, _pickled(job)), key=key)
+        number, parcel = self._parcels[job]
+        run = functools.partial(_run_remotely, self._name, number, self._released, task=task)
+        return self._client.submit(run, parcel, key=f"qpeel-{uuid.uuid4().hex}")
 
     def _cancel(self, futures: list[Any]) -> None:
         for future in futures:
@@ -249,16 +267,15 @@ def _pickled(job: Job) -> bytes:
 
 
 _KEPT_RUNS = 4
-_jobs: dict[str, dict[str, Job]] = {}
+_jobs: dict[str, dict[int, Job]] = {}
 """By run, with a job for each of its codes or circuits."""
 _jobs_lock = threading.Lock()
 
 
-def _run_remotely(key: str, parcel: bytes | None, task: Task) -> Tally | None:
-    """Runs in a worker. None means that it needs the parcel."""
+def _run_remotely(run: str, number: int, released: int, parcel: bytes | None, task: Task) -> Tally | None:
+    """Runs in a worker. It returns None if the worker lacks the job, which must then be sent again."""
     with _jobs_lock:
-        run, _, number = key.rpartition("-")
-        _jobs[run] = jobs = _jobs.pop(run, {})
+        _jobs[run] = jobs = {n: job for n, job in _jobs.pop(run, {}).items() if not released >> n & 1}
         if len(_jobs) > _KEPT_RUNS:
             del _jobs[next(iter(_jobs))]
         if number not in jobs and parcel:
