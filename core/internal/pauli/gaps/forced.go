@@ -28,7 +28,39 @@ type Forced struct {
 
 // NewForced takes a model with observables, its plan, and the means to make another.
 func NewForced(model *noise.Model, plain noise.Plan, newPlan func(*noise.Model) noise.Plan) (Plan, error) {
-	f := &Forced{model: model, table: noise.NewTable(model), plain: plain, firstEvent: int32(model.Flips.Len()), flips: model.FlipLabels()}
+	f, err := forceObservables(model, newPlan)
+	if err != nil {
+		return nil, err
+	}
+	f.table, f.plain, f.flips = noise.NewTable(model), plain, model.FlipLabels()
+	return f, nil
+}
+
+// LightLogicals returns, for each observable, some errors that flip it and no check, if there are any. They are the
+// cheapest that a solver of newPlan finds, so they bound the distance from above.
+func LightLogicals(model *noise.Model, newPlan func(*noise.Model) noise.Plan, stop *interrupt.Line) (logicals [][]int32) {
+	f, err := forceObservables(model, newPlan)
+	if err != nil {
+		panic(err) // only memory can be at fault, and interrupt.Catch knows that
+	}
+	s := forcedSolver{Forced: f, isFlipped: memory.Make[bool](model.Observables.Checks())}
+	questions, solver := memory.Make[noise.Shot](len(f.observables)), f.wider.NewSolver(stop)
+	s.ask(&noise.Shot{}, questions)
+	for group := range slices.Chunk(questions, noise.Group) {
+		solver.Solve(group)
+	}
+	isSlack := func(j int32) bool { return int(j) >= len(model.Rates) }
+	for _, question := range questions {
+		if question.IsSolved {
+			logicals = memory.Append(logicals, slices.DeleteFunc(question.Errors, isSlack))
+		}
+	}
+	return logicals
+}
+
+// forceObservables plans the larger model, in which the observables are checks.
+func forceObservables(model *noise.Model, newPlan func(*noise.Model) noise.Plan) (*Forced, error) {
+	f := &Forced{model: model, firstEvent: int32(model.Flips.Len())}
 	for k := range int32(model.Observables.Checks()) {
 		if len(model.Observables.VariablesOf(k)) > 0 {
 			f.observables = memory.Append(f.observables, k)

@@ -31,17 +31,27 @@ type cutWindow struct {
 	window window
 }
 
-// cutWindows returns none for a matrix that is solved whole.
-func cutWindows(model *noise.Model, flips []uint64, stop *interrupt.Line) (windows []window) {
+// bufferOf returns the levels that the model's windows must look ahead, or 0 if it is solved whole.
+func bufferOf(model *noise.Model, stop *interrupt.Line) int {
 	if model.Checks.Checks() <= wholeChecks {
+		return 0
+	}
+	c := cutter{model: model, levels: findLevels(model.Checks)}
+	c.place()
+	return c.bufferLevels(func(slab *noise.Model) [][]int32 { return LightLogicals(slab, stop) })
+}
+
+// cutWindows returns none for a matrix that is solved whole.
+func cutWindows(model *noise.Model, flips []uint64, buffer int, stop *interrupt.Line) (windows []window) {
+	if buffer == 0 {
 		return nil
 	}
 	c := cutter{model: model, flips: flips, levels: findLevels(model.Checks)}
-	spans := c.spans()
+	c.place()
+	spans := c.spans(buffer)
 	if spans == nil {
 		return nil
 	}
-	c.place()
 	var eventsOf sparse.Lists
 	eventsOf.Transpose(c.windowsOfEvents(spans), len(spans))
 	for i, span := range spans {

@@ -1,10 +1,8 @@
 package search
 
 import (
-	"math"
 	"slices"
 
-	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/tanner"
 )
@@ -60,24 +58,22 @@ func findLevels(graph *tanner.Graph) levels {
 type span struct{ start, kept, end int32 }
 
 const (
-	// Matrices up to wholeChecks are solved whole, as are those that would make fewer than leastWindows. Up to twice that
-	// size it takes one more for windows to pay.
+	// Matrices up to wholeChecks are solved whole, as are those that would make fewer than leastWindows.
 	wholeChecks  = 1024
 	leastWindows = 3
-	// A window keeps at least leastKept checks, and looks at least leastAhead levels past them.
-	leastKept, leastAhead = 256, 3
+	// A window keeps at least leastKept checks.
+	leastKept = 384
 )
 
-// spans returns nil if the matrix is not long.
-func (l *levels) spans() (spans []span) {
-	last, widest := len(l.starts)-1, int32(0)
-	for i := range last {
-		widest = max(widest, l.starts[i+1]-l.starts[i])
-	}
-	// A window looks ahead by a third or so of the distance that a code so wide can have.
-	ahead := max(leastAhead, int(math.Sqrt(float64(widest))/3))
+func (l *levels) count() int { return len(l.starts) - 1 }
+
+func (l *levels) width(level int) int { return int(l.starts[level+1] - l.starts[level]) }
+
+// spans cuts windows that look so many levels ahead. It returns nil if the matrix is not long.
+func (l *levels) spans(ahead int) (spans []span) {
+	last := l.count()
 	for first := 0; first < last; {
-		kept := min(first+2*ahead, last)
+		kept := min(first+ahead, last)
 		for kept < last && l.starts[kept]-l.starts[first] < leastKept {
 			kept++
 		}
@@ -86,7 +82,7 @@ func (l *levels) spans() (spans []span) {
 		}
 		spans, first = append(spans, span{l.starts[first], l.starts[kept], l.starts[min(kept+ahead, last)]}), kept
 	}
-	if len(l.order) <= wholeChecks || len(spans) < leastWindows+gf2.Count(len(l.order) <= 2*wholeChecks) {
+	if len(spans) < leastWindows {
 		return nil
 	}
 	return spans

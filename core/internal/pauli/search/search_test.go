@@ -122,8 +122,8 @@ func TestAMatrixOfMiddlingSizeIsCutOnlyIfItIsNarrow(t *testing.T) {
 	windows := func(m, band int) int {
 		return search.Windows(search.NewPlan(evenModel(testcode.Banded(testcode.Rand(3), m, 3*m, band)), 1, nil))
 	}
-	require.Greater(t, windows(1500, 30), 3)
-	require.Zero(t, windows(1500, 160))
+	require.GreaterOrEqual(t, windows(1500, 30), 3)
+	require.Zero(t, windows(1500, 120))
 	require.Zero(t, windows(1000, 10))
 }
 
