@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"qpeel/core/internal/erasure/cluster"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/simd"
@@ -67,7 +68,7 @@ func (a *Analysis) fill(w *pipeline.Workspace, observables *tanner.Graph, erasur
 		}
 		record(lane, largest, lost)
 	}
-	if count < fewShots {
+	if count < fastest.FewShots {
 		for lane := range count {
 			if err := peelOne(w, erasures, first+lane); err != nil {
 				return err

@@ -3,12 +3,10 @@ package decode
 import (
 	"errors"
 
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
 )
-
-// fewShots is the size of block below which the scalar path beats sweeping lanes that are mostly empty.
-const fewShots = 12
 
 // Batch holds the buffers of one call. It has len(Status) shots.
 type Batch struct {
@@ -73,7 +71,7 @@ func (b *batchRows) load(w *pipeline.Workspace, first, count int) error {
 }
 
 func (b *batchRows) decodeBlock(w *pipeline.Workspace, first, count int) (err error) {
-	if count < fewShots {
+	if count < fastest.FewShots {
 		for shot := first; shot < first+count && err == nil; shot++ {
 			w.Stop().Poll()
 			b.status[shot], err = b.decodeShot(w, shot)

@@ -5,10 +5,8 @@ import (
 	"math"
 
 	"qpeel/core/internal/erasure/cluster"
-	"qpeel/core/internal/erasure/lockstep"
 	"qpeel/core/internal/erasure/peel"
-	"qpeel/core/internal/linear/gf2"
-	"qpeel/core/internal/linear/inactivation"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
 )
@@ -22,8 +20,8 @@ func NewCluster(problem Problem, maxClusterSize int) (*Decoder, error) {
 	if err := checkCap(maxClusterSize); err != nil {
 		return nil, err
 	}
-	if maxClusterSize >= NoCap && problem.Checks != nil && lockstep.Serves(problem.Checks) {
-		return NewInactivation(problem)
+	if maxClusterSize >= NoCap {
+		return newDecoder(problem, pipeline.Config{Exact: fastest.Any})
 	}
 	return newDecoder(problem, pipeline.Config{NewFinisher: func(stop *interrupt.Line) peel.Finisher {
 		return cluster.NewFinisher(maxClusterSize, stop)
@@ -39,22 +37,10 @@ func checkCap(maxClusterSize int) error {
 
 // NewInactivation returns a decoder that peels, and solves the whole stopping set by sparse elimination.
 func NewInactivation(problem Problem) (*Decoder, error) {
-	return newDecoder(problem, solvingWhole(problem))
-}
-
-func solvingWhole(problem Problem) pipeline.Config {
-	inLockstep := problem.Checks != nil && lockstep.Serves(problem.Checks)
-	return pipeline.Config{InLockstep: inLockstep, NewFinisher: func(stop *interrupt.Line) peel.Finisher {
-		if inLockstep {
-			return peel.Solving{Solver: &inactivation.LeastSolver{Solver: inactivation.NewSolver(stop)}}
-		}
-		return peel.Solving{Solver: inactivation.NewSolver(stop)}
-	}}
+	return newDecoder(problem, pipeline.Config{Exact: fastest.WithoutTree})
 }
 
 // NewGaussian returns a decoder that solves the whole erasure by dense elimination, without peeling.
 func NewGaussian(problem Problem) (*Decoder, error) {
-	return newDecoder(problem, pipeline.Config{SkipPeeling: true, NewFinisher: func(stop *interrupt.Line) peel.Finisher {
-		return peel.Solving{Solver: &gf2.DenseSolver{Matrix: gf2.Matrix{Stop: stop}}}
-	}})
+	return newDecoder(problem, pipeline.Config{Exact: fastest.Dense, SkipPeeling: true})
 }

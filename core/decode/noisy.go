@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
@@ -60,9 +61,8 @@ func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (nois
 		}
 	}
 	plan.planGaps(*model, problem.Observables)
-	config := solvingWhole(problem)
-	config.Fallback = &pipeline.Fallback{Plan: &plan, WithGaps: plan.gaps, Always: len(plan.likely) > 0}
-	return newDecoder(problem, config)
+	fallback := &pipeline.Fallback{Plan: &plan, WithGaps: plan.gaps, Always: len(plan.likely) > 0}
+	return newDecoder(problem, pipeline.Config{Exact: fastest.WithoutTree, Fallback: fallback})
 }
 
 // lenient returns the model in which every error can happen.

@@ -10,7 +10,7 @@ import (
 	"qpeel/core/internal/support/simd"
 )
 
-// half is a block's work on one part.
+// half is the scratch space in which a block solves one part of the matrix, which in a memory experiment is one basis.
 type half struct {
 	*part
 	*pipeline.Workspace
@@ -19,7 +19,8 @@ type half struct {
 	unsatisfied, violated simd.Mask
 }
 
-// prepare reads a part's shots off the events, and gives the fallback its share.
+// prepare works out a part's syndromes and erasures from the events. If the band or the fallback may be needed, it then peels
+// for a fixed number of sweeps, and copies the syndrome that is left to the fallback's planes.
 func (b *Block) prepare(h *half) {
 	lanes := h.Lanes()
 	pipeline.Multiply(lanes.Syndrome, h.syndromeMap, b.Events)
@@ -43,11 +44,12 @@ func (b *Block) finish(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	switch {
 	case b.decoder.skipsExact:
 		return chosen
-	case h.band != nil && (!h.band.IsGraph || !h.isCrowded()):
+	case h.band != nil && h.Methods().PrefersBand(len(h.checks), h.meanErased()):
 		unexplained = b.finishInBand(h, chosen)
 	default:
 		unexplained = b.finishByPeeling(h).And(chosen)
 	}
+	// Where the erasures have explained the observed checks, the fallback must not explain them again.
 	if b.solver != nil && h == &b.main {
 		for _, check := range h.checks {
 			for i, plane := 0, b.syndrome.Plane(int(check)); i < len(plane); i++ {
@@ -58,19 +60,17 @@ func (b *Block) finish(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	return unexplained
 }
 
-// erasedBits estimates them from a sample.
-func (h *half) erasedBits() (count int) {
+// meanErased estimates, from a sample of the planes, how many columns are still erased in a shot.
+func (h *half) meanErased() float64 {
 	const step = 61
-	for data, i := h.Lanes().Erased.Data, 0; i < len(data); i += step {
-		count += bits.OnesCount64(data[i])
+	erased, count := h.Lanes().Erased, 0
+	for i := 0; i < len(erased.Data); i += step {
+		count += bits.OnesCount64(erased.Data[i])
 	}
-	return step * count
+	return float64(step*count) / float64(64*erased.Width)
 }
 
-// isCrowded says that the sweeps have left so much of a graph erased that it is solved faster along a spanning forest.
-// Both ways give the same answer.
-func (h *half) isCrowded() bool { return 8*h.erasedBits() > 64*h.Lanes().Erased.Width*len(h.checks) }
-
+// finishInBand solves what the sweeps have left by elimination, one lane at a time.
 func (b *Block) finishInBand(h *half, chosen simd.Mask) (unexplained simd.Mask) {
 	unexplained = h.violated.And(chosen)
 	stuck := h.unsatisfied.And(chosen).AndNot(unexplained)
@@ -96,6 +96,7 @@ func (b *Block) finishInBand(h *half, chosen simd.Mask) (unexplained simd.Mask) 
 	return unexplained
 }
 
+// finishByPeeling solves the part as a code's shots are solved.
 func (b *Block) finishByPeeling(h *half) (unexplained simd.Mask) {
 	h.DecodeLanes(b.status)
 	for lane, status := range b.status {

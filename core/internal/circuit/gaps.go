@@ -10,7 +10,7 @@ import (
 	"qpeel/core/internal/support/simd"
 )
 
-// PrepareGaps must succeed before a caller wants them.
+// PrepareGaps makes the fallback's plan for gaps. It must have succeeded before a block is asked for any.
 func (d *Decoder) PrepareGaps() (err error) {
 	defer interrupt.Catch(&err)
 	if d.fallback == nil {
@@ -54,7 +54,8 @@ func (b *Block) hidden(chosen simd.Mask) (found simd.Mask) {
 	return found
 }
 
-// settleGaps completes what the fallback has written, if there is one.
+// settleGaps writes the gaps that don't come from the fallback. Without one only erasures can happen, so a gap is infinite,
+// unless the lane is among the tossUps, whose gap is always 0.
 func (b *Block) settleGaps(gaps []float64, chosen, tossUps simd.Mask) {
 	if b.solver == nil {
 		for lane := range chosen.All {

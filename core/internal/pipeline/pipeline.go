@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
@@ -23,10 +24,11 @@ type Config struct {
 	Checks      *tanner.Graph
 	Observables *tanner.Graph // may be nil
 	SkipPeeling bool
-	// NewFinisher is called once for each work space. If it is nil, a stuck shot is given up.
+	// Exact is the solvers that an exact decoder may use on what peeling leaves.
+	Exact fastest.Methods
+	// NewFinisher takes their place for any other decoder, and is called once for each work space. With neither, a stuck shot is
+	// given up.
 	NewFinisher func(stop *interrupt.Line) peel.Finisher
-	// InLockstep has package lockstep try the stuck lanes first. The finisher must then give the least solution too.
-	InLockstep bool
 	// Fallback is nil for a decoder of erasures alone.
 	Fallback *Fallback
 	// Width is the number of words in a plane, 1 or simd.Wide. 0 chooses by the size of the code.
@@ -35,9 +37,10 @@ type Config struct {
 
 // Pipeline is a decoder that any number of goroutines may use at once.
 type Pipeline struct {
-	config Config
-	mutex  sync.Mutex
-	idle   []*Workspace
+	config  Config
+	methods fastest.Methods
+	mutex   sync.Mutex
+	idle    []*Workspace
 }
 
 // Run holds the settings of one call.
@@ -65,7 +68,11 @@ func New(config Config) *Pipeline {
 			config.Width = 1
 		}
 	}
-	return &Pipeline{config: config}
+	p := &Pipeline{config: config}
+	if config.Exact != 0 {
+		p.methods = config.Exact.ForMatrix(config.Checks)
+	}
+	return p
 }
 
 // WithWidth returns the same decoder with planes of another width, so that tests can try both on small codes.
@@ -95,16 +102,17 @@ func (p *Pipeline) With(cancelled func() bool, work func(*Workspace) error) (err
 	return err
 }
 
-// Beside returns a work space of p's for whoever holds that one. It is cancelled with it, and goes into no pool.
+// Beside returns a new work space of p, for the goroutine that holds w from another pipeline. Cancelling w cancels it too. The
+// caller keeps it, as it belongs to no pool.
 func (p *Pipeline) Beside(w *Workspace) *Workspace {
-	return &Workspace{config: &p.config, stop: w.stop}
+	return &Workspace{config: &p.config, methods: p.methods, stop: w.stop}
 }
 
 func (p *Pipeline) borrow() *Workspace {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if len(p.idle) == 0 {
-		return &Workspace{config: &p.config, stop: new(interrupt.Line)}
+		return &Workspace{config: &p.config, methods: p.methods, stop: new(interrupt.Line)}
 	}
 	w := p.idle[len(p.idle)-1]
 	p.idle[len(p.idle)-1] = nil

@@ -1,10 +1,13 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 
+	"qpeel/core/internal/erasure/cluster"
 	"qpeel/core/internal/erasure/lockstep"
 	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -14,8 +17,9 @@ import (
 
 // Workspace is one goroutine's scratch space. Each part is made on first use and kept.
 type Workspace struct {
-	config *Config
-	stop   *interrupt.Line
+	config  *Config
+	methods fastest.Methods
+	stop    *interrupt.Line
 
 	lanes       *peel.Lanes
 	lockstep    *lockstep.Solver
@@ -44,8 +48,11 @@ func Extra[T any](w *Workspace) *T {
 	return made
 }
 
-// Stop is the line to poll.
+// Stop returns the line that long loops poll, to see whether the call has been cancelled.
 func (w *Workspace) Stop() *interrupt.Line { return w.stop }
+
+// Methods returns those of the exact solvers in the Config that suit its matrix.
+func (w *Workspace) Methods() fastest.Methods { return w.methods }
 
 // Lanes returns the block of shots that DecodeLanes works on.
 func (w *Workspace) Lanes() *peel.Lanes {
@@ -58,7 +65,11 @@ func (w *Workspace) Lanes() *peel.Lanes {
 // Lockstep returns the solver that works on Lanes.
 func (w *Workspace) Lockstep() *lockstep.Solver {
 	if w.lockstep == nil {
-		w.lockstep = lockstep.NewSolver(w.config.Checks, w.Lanes(), w.stop)
+		methods := w.config.Exact
+		if !methods.Has(fastest.InLanes) { // Such a decoder wants it only for analysis, which is the same for every decoder.
+			methods = fastest.Any
+		}
+		w.lockstep = lockstep.NewSolver(w.config.Checks, w.Lanes(), methods, w.stop)
 	}
 	return w.lockstep
 }
@@ -96,12 +107,12 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 	for lane := range unsatisfied.Or(violated).And(simd.FirstLanes(len(status))).All {
 		status[lane] = afterPeeling(unsatisfied.Has(lane), violated.Has(lane))
 	}
-	if w.config.NewFinisher == nil {
-		return
-	}
 	stuck := simd.FirstLanes(len(status)).And(unsatisfied).AndNot(violated)
-	if w.config.InLockstep && stuck != (simd.Mask{}) {
+	if w.methods.Has(fastest.InLanes) && stuck != (simd.Mask{}) {
 		stuck = w.solveInLockstep(stuck, status)
+	}
+	if !w.hasFinisher() {
+		return
 	}
 	lanes.Extract(stuck, w.Residual(), func(lane int) {
 		status[lane] = w.finish()
@@ -112,8 +123,8 @@ func (w *Workspace) decodeErasedLanes(status []peel.Status) {
 }
 
 func (w *Workspace) peelLanes() (unsatisfied, violated simd.Mask) {
-	if w.config.InLockstep && w.lockstep != nil && !w.config.SkipPeeling {
-		return w.lockstep.PeelAndSettle()
+	if w.methods.Has(fastest.Tiny) && !w.config.SkipPeeling {
+		return w.Lockstep().PeelAndSettle()
 	}
 	if w.lanes.Begin(); w.config.SkipPeeling {
 		return w.lanes.Settle()
@@ -148,7 +159,7 @@ func (w *Workspace) decodeErasedShot() peel.Status {
 		shot.Peel()
 	}
 	status := afterPeeling(shot.Settle())
-	if status == peel.GaveUp && w.config.NewFinisher != nil {
+	if status == peel.GaveUp && w.hasFinisher() {
 		shot.Extract(w.Residual())
 		status = w.finish()
 		for _, v := range w.ones {
@@ -158,15 +169,30 @@ func (w *Workspace) decodeErasedShot() peel.Status {
 	return status
 }
 
+// afterPeeling is Solved if the syndrome is met, Inconsistent if it is unmet on a check with no erased variable, and else GaveUp.
 func afterPeeling(unsatisfied, violated bool) peel.Status {
 	return peel.Status(gf2.Count(unsatisfied) + gf2.Count(violated))
+}
+
+func (w *Workspace) hasFinisher() bool {
+	return w.config.NewFinisher != nil || w.methods.Has(fastest.Tree|fastest.ForSystems)
+}
+
+func (w *Workspace) newFinisher() peel.Finisher {
+	switch {
+	case w.config.NewFinisher != nil:
+		return w.config.NewFinisher(w.stop)
+	case w.methods.Has(fastest.Tree):
+		return cluster.NewFinisher(math.MaxInt32, w.stop)
+	}
+	return peel.Solving{Solver: w.methods.NewSolver(w.stop)}
 }
 
 // finish runs the finisher on the residual, and leaves the variables to flip in w.ones.
 func (w *Workspace) finish() peel.Status {
 	w.stop.Poll()
 	if w.finisher == nil {
-		w.finisher = w.config.NewFinisher(w.stop)
+		w.finisher = w.newFinisher()
 	}
 	w.correction = memory.Zeroed(w.correction, len(w.stuck.Variables))
 	w.ones = memory.Resize(w.ones, len(w.correction))[:0]

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/linear/inactivation"
 	"qpeel/core/internal/linear/spanning"
@@ -78,7 +79,7 @@ func (a *Analyzer) addFlips(component *gf2.System) {
 	if a.lost.Rank() == k {
 		return
 	}
-	if !spanning.IsGraphLike(component) {
+	if (fastest.Spanning | fastest.Inactivation).ForSystem(component) == fastest.Inactivation {
 		a.sparse.Kernel(component, a.addFlipsOf)
 		return
 	}

@@ -7,8 +7,8 @@ import (
 
 	"qpeel/core/internal/erasure/lockstep"
 	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
-	"qpeel/core/internal/linear/inactivation"
 	"qpeel/core/internal/support/simd"
 	"qpeel/core/internal/testkit/testcode"
 	"qpeel/core/tanner"
@@ -34,7 +34,7 @@ func sample(h *tanner.Graph, rates []float64, count int) (shots []shot) {
 // solve repeats the shots to fill the lanes, and returns the share of the stuck ones with a solution that got it.
 func solve(t *testing.T, h *tanner.Graph, shots []shot, width int) (share float64) {
 	lanes, count := peel.NewLanes(h, width), 64*width-3
-	solver := lockstep.NewSolver(h, lanes, nil)
+	solver := lockstep.NewSolver(h, lanes, fastest.Any, nil)
 	syndromes, erasures := gf2.Rows{Bits: h.Checks()}, gf2.Rows{Bits: h.Variables()}
 	for i := range count + 1 {
 		syndromes.Data = append(syndromes.Data, shots[i%len(shots)].syndrome...)
@@ -101,7 +101,7 @@ func TestWhatIsLearntLetsPeelingAloneFindTheLeastSolution(t *testing.T) {
 	_, h := testcode.Product(testcode.Regular(testcode.Rand(1), 24))
 	const count = 64 * simd.Wide
 	shots, lanes := sample(h, []float64{0.3}, count), peel.NewLanes(h, simd.Wide)
-	solver := lockstep.NewSolver(h, lanes, nil)
+	solver := lockstep.NewSolver(h, lanes, fastest.Any, nil)
 	syndromes, erasures := gf2.Rows{Bits: h.Checks()}, gf2.Rows{Bits: h.Variables()}
 	for _, s := range shots {
 		syndromes.Data, erasures.Data = append(syndromes.Data, s.syndrome...), append(erasures.Data, s.erasure...)
@@ -138,7 +138,7 @@ func TestLostLogicalsAgreeWithRanks(t *testing.T) {
 		lanes := peel.NewLanes(c.h, simd.Wide)
 		require.NoError(t, lanes.Erased.Load(rows, 0, 500))
 		lanes.Peel(nil)
-		lockstep.NewSolver(c.h, lanes, nil).CountLost(simd.FirstLanes(500), observables, func(lane int, _ gf2.Vector, lost int) {
+		lockstep.NewSolver(c.h, lanes, fastest.Any, nil).CountLost(simd.FirstLanes(500), observables, func(lane int, _ gf2.Vector, lost int) {
 			require.Equal(t, want[lane%len(shots)], lost, name)
 			counted[name] += lost
 		})
@@ -151,7 +151,7 @@ func TestLostLogicalsAgreeWithRanks(t *testing.T) {
 func TestSingleShotsGetItToo(t *testing.T) {
 	for name, c := range cases() {
 		single, stuck := peel.NewShot(c.h), peel.NewResidual(c.h)
-		solver := inactivation.LeastSolver{Solver: inactivation.NewSolver(nil)}
+		solver := fastest.Any.ForMatrix(c.h).NewSolver(nil)
 		for _, want := range sample(c.h, append(c.rates, 0.9), 40) {
 			require.True(t, simd.Pack(single.Syndrome, want.syndrome) && simd.Pack(single.Erased, want.erasure))
 			single.Begin()

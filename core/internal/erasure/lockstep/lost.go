@@ -1,6 +1,7 @@
 package lockstep
 
 import (
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
@@ -17,12 +18,12 @@ type losses struct {
 // CountLost takes lanes that have been peeled. For some with large stopping sets it visits the set, with the rank of the
 // observable flips that undetectable errors on it can cause. It returns those lanes, and changes none.
 func (s *Solver) CountLost(lanes simd.Mask, observables *tanner.Graph, visit func(lane int, stoppingSet gf2.Vector, lost int)) simd.Mask {
-	if s.isGraph || !Serves(s.graph) {
+	if !s.methods.Has(fastest.Symbols) {
 		return simd.Mask{}
 	}
 	s.openTrial(lanes)
 	large, erased := s.largeAmong(lanes)
-	if !s.isWorthSymbols(large, erased) {
+	if !s.usesSymbols(large, erased) {
 		return simd.Mask{}
 	}
 	s.copyToTrial(large)

@@ -17,15 +17,20 @@ const (
 
 // pruning is what it takes to undo the pruning of a block.
 type pruning struct {
+	// These are copies of the planes as they were before.
 	erased, syndrome []uint64
 	// freedom bounds, for each lane that was pruned, the dimension of its solutions before that.
 	freedom [64 * simd.Wide]int32
+	// resting is the number of blocks that are still to go unpruned.
 	resting int
 }
 
-// PeelAndSettle is the lanes' Begin and PeelAndSettle, but may first take out of the erasures some variables that the least
-// solution leaves at 0. That changes no answer, except of a shot with more than gf2.MostFreedom, which doesn't get the least.
-// So a pruned lane that may be one of those is peeled again as it was.
+// PeelAndSettle does what the lanes' Begin and PeelAndSettle do, but may prune first: where a known codeword is wholly erased,
+// it sets the last variable to 0, as the least solution would. That is the main saving at low erasure rates.
+//
+// Pruning changes no least solution. But a shot with more than gf2.MostFreedom free variables doesn't get the least, so its
+// answer would depend on what earlier blocks had taught the solver. A pruned lane that may be one of those is therefore
+// restored, and peeled again.
 func (s *Solver) PeelAndSettle() (unsatisfied, violated simd.Mask) {
 	p, lanes, isWorthIt := &s.pruning, s.lanes, s.codewords.hits >= leastHits
 	if s.codewords.hits = 0; p.resting > 0 {
@@ -74,7 +79,8 @@ func (s *Solver) prune() (pruned simd.Mask) {
 	return pruned
 }
 
-// mayBeTooFree counts a dimension for each variable that was pruned, and for each that peeling has left.
+// mayBeTooFree returns the pruned lanes that may have had more than gf2.MostFreedom free variables. To be safe it counts
+// one for each variable that was pruned, and one for each that peeling has left.
 func (s *Solver) mayBeTooFree(pruned simd.Mask) (found simd.Mask) {
 	freedom, erased := &s.pruning.freedom, s.lanes.Erased
 	s.open = erased.Occupied(pruned, s.marks, s.open)

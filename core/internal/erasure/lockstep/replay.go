@@ -16,13 +16,14 @@ const (
 	// Every variable is padded to the same number of checks, so that must be small.
 	mostGroups = 8
 	// Padding goes to rows of no meaning, and to several so that one step need not wait for the one before.
-	wasteRows   = 16
+	paddingRows = 16
 	mostSymbols = 1 << 12
 	sumBits     = 128
 )
 
-// replayer turns one lane's notes into the values of its symbols. Its rows are the checks, the waste, and one that
-// holds each symbol.
+// replayer repeats one lane's peeling, in the order that its notes give (see symbols.go), with sums of symbols in place of bits.
+// The checks that solved for no variable are then equations in the symbols. Its rows are the checks, then the rows for
+// padding, and then one that holds each symbol.
 type replayer struct {
 	checks, groups, placeBits int
 	targets                   []uint16
@@ -40,14 +41,14 @@ type replayer struct {
 func newReplayer(graph *tanner.Graph, stop *interrupt.Line) *replayer {
 	m, n, longest := graph.Checks(), graph.Variables(), mostChecks(graph.Transposed())
 	r := &replayer{checks: m, groups: (mostChecks(graph) + 3) / 4, placeBits: bits.Len(uint(longest - 1)), least: gf2.Least{Stop: stop}}
-	if r.groups > mostGroups || longest >= 1<<sweepShift || m+wasteRows+mostSymbols > math.MaxUint16 {
+	if r.groups > mostGroups || longest >= 1<<sweepShift || m+paddingRows+mostSymbols > math.MaxUint16 {
 		return nil
 	}
 	r.targets, r.variableAt = memory.Make[uint16](4*r.groups*n), memory.Make[uint16](m<<r.placeBits)
 	for v := range n {
 		own := r.targets[4*r.groups*v:][:4*r.groups]
 		for i := range own {
-			own[i] = uint16(m + (v+i)%wasteRows)
+			own[i] = uint16(m + (v+i)%paddingRows)
 		}
 		for i, c := range graph.ChecksOf(int32(v)) {
 			own[i] = uint16(c)
@@ -59,8 +60,15 @@ func newReplayer(graph *tanner.Graph, stop *interrupt.Line) *replayer {
 		}
 	}
 	r.order, r.stepOf = new([1 << 16]simd.Step), memory.Make[uint16](n)
-	r.rows, r.symbols, r.one = memory.Aligned[simd.Sum](m+wasteRows+mostSymbols), memory.Make[int32](n), memory.Make[int32](mostSymbols)
+	r.rows, r.symbols, r.one = memory.Aligned[simd.Sum](m+paddingRows+mostSymbols), memory.Make[int32](n), memory.Make[int32](mostSymbols)
 	return r
+}
+
+func mostChecks(graph *tanner.Graph) (most int) {
+	for v := range int32(graph.Variables()) {
+		most = max(most, len(graph.ChecksOf(v)))
+	}
+	return most
 }
 
 // solve reports whether least now holds all the values that the lane's symbols can take.
@@ -127,7 +135,7 @@ func (r *replayer) sort(notes []uint16) (spare, steps []simd.Step) {
 	}
 	r.nameVariables(order[spares+len(r.symbols) : taken])
 	for i, v := range r.symbols {
-		order[spares+i] = simd.Step{Row: uint16(r.checks + wasteRows + i), Variable: uint16(v)}
+		order[spares+i] = simd.Step{Row: uint16(r.checks + paddingRows + i), Variable: uint16(v)}
 	}
 	return order[:spares], order[spares:taken]
 }
@@ -148,7 +156,7 @@ func (r *replayer) express(notes []uint16, spare, steps []simd.Step) {
 	words, passes := gf2.Words(symbols+1), symbols/sumBits+1
 	r.least.Reset(len(spare), words, symbols, symbols)
 	r.sums = memory.Resize(r.sums, passes*len(steps))
-	rows := r.rows[:r.checks+wasteRows+symbols]
+	rows := r.rows[:r.checks+paddingRows+symbols]
 	for pass := range passes {
 		first := pass * sumBits
 		if pass < passes-1 {
@@ -159,7 +167,7 @@ func (r *replayer) express(notes []uint16, spare, steps []simd.Step) {
 			setSyndrome(rows, notes, &constant)
 		}
 		for i := range min(sumBits, symbols-first) {
-			rows[r.checks+wasteRows+first+i][i>>6] = 1 << (i & 63)
+			rows[r.checks+paddingRows+first+i][i>>6] = 1 << (i & 63)
 		}
 		simd.Replay(rows, r.sums[pass*len(steps):], steps, r.targets, r.groups)
 		for w := 2 * pass; w < min(2*pass+2, words); w++ {

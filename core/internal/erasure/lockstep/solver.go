@@ -2,6 +2,7 @@ package lockstep
 
 import (
 	"qpeel/core/internal/erasure/peel"
+	"qpeel/core/internal/linear/fastest"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -9,29 +10,13 @@ import (
 	"qpeel/core/tanner"
 )
 
-// MostVariables bounds a matrix that is no graph. Past it a stopping set may fall into so many clusters that solving
-// it whole, which takes the square of their number, loses to the tree.
-const MostVariables = 1 << 15
-
-// Serves reports whether a Solver can take the matrix.
-func Serves(graph *tanner.Graph) bool {
-	return graph.Variables() <= MostVariables || mostChecks(graph) <= 2
-}
-
-func mostChecks(graph *tanner.Graph) (most int) {
-	for v := range int32(graph.Variables()) {
-		most = max(most, len(graph.ChecksOf(v)))
-	}
-	return most
-}
-
-// Solver works on one goroutine's lanes.
+// Solver works on the lanes of one work space, so each goroutine needs its own.
 type Solver struct {
-	graph *tanner.Graph
-	lanes *peel.Lanes
-	stop  *interrupt.Line
+	graph   *tanner.Graph
+	lanes   *peel.Lanes
+	methods fastest.Methods
+	stop    *interrupt.Line
 
-	isGraph   bool
 	forest    *forest
 	tiny      *tiny
 	symbols   *symbols
@@ -39,38 +24,40 @@ type Solver struct {
 	codewords codewords
 	pruning   pruning
 
-	// trial holds a copy of the stuck lanes, and open the places of its words that had an erasure. Between blocks its Erased
-	// and Value are 0.
+	// trial holds a copy of some stuck lanes, so that a method that fails on a lane leaves it as it was. Between blocks its
+	// Erased and Value are 0.
 	trial *peel.Lanes
+	// open lists the places in Erased.Data of the words in which a stuck lane has an erased variable, and marks has a bit for each.
 	open  []int32
 	marks gf2.Vector
 }
 
-// NewSolver takes a matrix that it Serves.
-func NewSolver(graph *tanner.Graph, lanes *peel.Lanes, stop *interrupt.Line) *Solver {
-	return &Solver{graph: graph, lanes: lanes, stop: stop, isGraph: mostChecks(graph) <= 2}
+// NewSolver returns a solver that may use those of the methods that suit the matrix.
+func NewSolver(graph *tanner.Graph, lanes *peel.Lanes, methods fastest.Methods, stop *interrupt.Line) *Solver {
+	return &Solver{graph: graph, lanes: lanes, methods: methods.ForMatrix(graph), stop: stop}
 }
 
-// Solve takes lanes that have been peeled and settled, and adds to Value the solutions of some that are stuck. It
-// returns those, and some that have none. It leaves the other stuck lanes as they were.
+// Solve takes lanes that have been peeled and settled, and completes Value for some of those that are stuck. It returns
+// the lanes that it has solved, and some that have no solution. It leaves the other stuck lanes as they were.
 func (s *Solver) Solve(stuck simd.Mask) (solved, inconsistent simd.Mask) {
-	if s.isGraph {
+	if s.methods.Has(fastest.Forest) {
 		inconsistent = s.cutCycles(stuck).And(stuck)
 		return stuck.AndNot(inconsistent), inconsistent
 	}
 	s.openTrial(stuck)
 	large, erased := s.largeAmong(stuck)
-	bySymbols := s.isWorthSymbols(large, erased)
-	if small := stuck.AndNot(large); small != (simd.Mask{}) {
+	if small := stuck.AndNot(large); s.methods.Has(fastest.Tiny) && small != (simd.Mask{}) {
 		solved = s.solveTiny(small)
 	}
-	if rest := stuck.AndNot(solved); bySymbols {
+	// The sweeps cost the same for any number of lanes, so they also take the small sets that are left.
+	if rest := stuck.AndNot(solved); s.usesSymbols(large, erased) {
 		s.copyToTrial(rest)
-		solved = stuck.AndNot(rest.AndNot(s.takeFromTrial(s.solveBySymbols(rest))))
+		solved = solved.Or(s.takeFromTrial(s.solveBySymbols(rest)))
 	}
 	return solved, simd.Mask{}
 }
 
+// openTrial makes the scratch space if need be, and fills open and marks.
 func (s *Solver) openTrial(stuck simd.Mask) {
 	if s.trial == nil {
 		s.trial = peel.NewLanes(s.graph, s.lanes.Erased.Width)
@@ -80,8 +67,7 @@ func (s *Solver) openTrial(stuck simd.Mask) {
 	s.open = s.lanes.Erased.Occupied(stuck, s.marks, s.open)
 }
 
-// largeAmong estimates, from a sample of the variables, which stopping sets are more than a few stabilizers, and how
-// many variables those have in all.
+// largeAmong estimates, from a sample of the variables, which stopping sets are large, and how many variables those have in all.
 func (s *Solver) largeAmong(stuck simd.Mask) (large simd.Mask, erased int) {
 	var sizes [64 * simd.Wide]int32
 	n, planes := s.graph.Variables(), s.lanes.Erased
@@ -96,8 +82,8 @@ func (s *Solver) largeAmong(stuck simd.Mask) (large simd.Mask, erased int) {
 		}
 	}
 	for lane := range stuck.All {
-		if size := int(sizes[lane]); size > 32+n/64 {
-			large[lane>>6] |= 1 << (lane & 63)
+		if size := int(sizes[lane]); s.methods.IsLarge(size, n) {
+			large.Add(lane)
 			erased += size
 		}
 	}
@@ -112,7 +98,7 @@ func (s *Solver) copyToTrial(chosen simd.Mask) {
 	}
 }
 
-// takeFromTrial keeps what the trial has found only where that has the syndrome.
+// takeFromTrial copies the trial's values to those of the tried lanes in which they have the right syndrome, and returns them.
 func (s *Solver) takeFromTrial(tried simd.Mask) (solved simd.Mask) {
 	unsatisfied, _ := s.trial.Settle()
 	solved = tried.AndNot(unsatisfied)

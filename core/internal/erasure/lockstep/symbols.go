@@ -8,8 +8,9 @@ import (
 	"qpeel/core/internal/support/simd"
 )
 
-// A check's note holds the Gray code of a place in its row, then the sweep in which it gave that variable, or 0, and
-// then its residual syndrome.
+// Inactivation in the lanes finds only the order in which variables peel, and records it in a 16-bit note for each check and
+// lane. From the lowest bit up, a note holds the place in the check's row of the variable that the check solved for, as a Gray
+// code; the number of the sweep in which it did so, or 0 if it never did; and the check's residual syndrome.
 const (
 	sweepShift  = 8
 	mostSweeps  = 1<<7 - 1
@@ -37,21 +38,10 @@ type symbols struct {
 	replayer             *replayer
 }
 
-// isWorthSymbols weighs solving the lanes one at a time, with that many variables in all, against sweeps over the
-// whole matrix. Lanes with far more variables than checks would be found too free, and solved again.
-func (s *Solver) isWorthSymbols(lanes simd.Mask, erased int) bool {
-	planes, touched := s.lanes.Erased, 0
-	if 3*erased < 2*s.graph.Edges()*planes.Width {
-		return false
-	}
-	for c := range int32(s.graph.Checks()) {
-		var anyErased uint64
-		for _, v := range s.graph.VariablesOf(c) {
-			anyErased |= planes.Data[int(v)*planes.Width]
-		}
-		touched += bits.OnesCount64(anyErased & lanes[0])
-	}
-	if sampled := bits.OnesCount64(lanes[0]); sampled > 0 && erased/lanes.Count()-touched/sampled > gf2.MostFreedom {
+// usesSymbols reports whether to inactivate the lanes, which have that many erased variables in all.
+func (s *Solver) usesSymbols(lanes simd.Mask, erased int) bool {
+	freedom := func() int { return s.typicalFreedom(lanes, erased) }
+	if !s.methods.PrefersSymbols(s.graph, s.lanes.Erased.Width, erased, freedom) {
 		return false
 	}
 	if s.symbols == nil {
@@ -60,7 +50,24 @@ func (s *Solver) isWorthSymbols(lanes simd.Mask, erased int) bool {
 	return s.symbols.replayer != nil
 }
 
-// solveBySymbols returns the lanes that it has solved in the trial.
+// typicalFreedom estimates by how many a lane's erased variables outnumber the checks that they touch, which is a lower bound on
+// the dimension of its solutions. It counts checks only in the first 64 lanes.
+func (s *Solver) typicalFreedom(lanes simd.Mask, erased int) int {
+	planes, sampled, touched := s.lanes.Erased, bits.OnesCount64(lanes[0]), 0
+	if sampled == 0 {
+		return 0
+	}
+	for c := range int32(s.graph.Checks()) {
+		var anyErased uint64
+		for _, v := range s.graph.VariablesOf(c) {
+			anyErased |= planes.Data[int(v)*planes.Width]
+		}
+		touched += bits.OnesCount64(anyErased & lanes[0])
+	}
+	return erased/lanes.Count() - touched/sampled
+}
+
+// solveBySymbols finds the value of each symbol in the trial's lanes, and peels the rest. It returns the lanes where that worked.
 func (s *Solver) solveBySymbols(stuck simd.Mask) simd.Mask {
 	y, trial, width := s.symbols, s.trial, s.trial.Erased.Width
 	stuck = s.takeNotes(stuck)
@@ -91,7 +98,7 @@ func (s *Solver) eachReplayed(noted simd.Mask, visit func(lane int, stoppingSet 
 	return noted
 }
 
-// takeNotes inactivates the trial's lanes, and returns those that it got to the end of.
+// takeNotes inactivates the trial's lanes, and returns those in which every erased variable was peeled or made a symbol.
 func (s *Solver) takeNotes(stuck simd.Mask) simd.Mask {
 	y, trial, width := s.symbols, s.trial, s.trial.Erased.Width
 	if y.notebook == nil {
@@ -109,7 +116,7 @@ func (s *Solver) takeNotes(stuck simd.Mask) simd.Mask {
 		copy(y.notebook.Plane(c*simd.NoteBits+syndromeBit), trial.Syndrome.Plane(c))
 	}
 	for v := range s.graph.Variables() {
-		if len(s.graph.ChecksOf(int32(v))) == 0 { // so no sweep would come to it
+		if len(s.graph.ChecksOf(int32(v))) == 0 { // No sweep would reach this variable, so it starts as a symbol.
 			copy(state.Symbols[v*width:], trial.Erased.Plane(v))
 			clear(trial.Erased.Plane(v))
 		}

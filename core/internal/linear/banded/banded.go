@@ -15,17 +15,14 @@ const (
 	mostObservables = 64
 )
 
-// Matrix may be shared by any number of goroutines.
+// Matrix is a check matrix with its observables, laid out for this solver. Any number of goroutines may share one.
 type Matrix struct {
-	// IsGraph says that no column has more than two checks.
-	IsGraph bool
-
 	checks *tanner.Graph
 	// flips has a bit for each observable of each column.
 	flips []uint64
 	// quads is the width of the band, in fours of words, from the word that holds a column's first check.
 	quads int
-	// narrow has the columns if that is 1.
+	// narrow has each column as bits, if the band is one quad wide.
 	narrow []column
 }
 
@@ -39,16 +36,16 @@ type quad = [4]uint64
 
 // New returns nil if the band is too wide, or the observables too many.
 func New(checks, observables *tanner.Graph) *Matrix {
-	words, isGraph := 1, true
+	words := 1
 	for j := range int32(checks.Variables()) {
 		if own := checks.ChecksOf(j); len(own) > 0 {
-			words, isGraph = max(words, int(own[len(own)-1]>>6-own[0]>>6)+1), isGraph && len(own) <= 2
+			words = max(words, int(own[len(own)-1]>>6-own[0]>>6)+1)
 		}
 	}
 	if words > mostWords || observables.Checks() > mostObservables {
 		return nil
 	}
-	m := &Matrix{IsGraph: isGraph, checks: checks, flips: memory.Make[uint64](checks.Variables()), quads: (words + 3) / 4}
+	m := &Matrix{checks: checks, flips: memory.Make[uint64](checks.Variables()), quads: (words + 3) / 4}
 	for j := range m.flips {
 		for _, k := range observables.ChecksOf(int32(j)) {
 			m.flips[j] |= 1 << k

@@ -2,7 +2,6 @@ package inactivation
 
 import (
 	"qpeel/core/internal/linear/gf2"
-	"qpeel/core/internal/linear/spanning"
 	"qpeel/core/internal/support/memory"
 )
 
@@ -16,10 +15,6 @@ type LeastSolver struct {
 
 // Solve implements gf2.Solver.
 func (s *LeastSolver) Solve(system *gf2.System, x []gf2.Affine) gf2.Choices {
-	// A forest that takes the edges in order leaves out just those that the least solution does.
-	if spanning.IsGraphLike(system) {
-		return s.tree.Solve(system, x)
-	}
 	s.triangulate(system)
 	s.least.Stop = s.dense.Stop
 	var sums []uint64

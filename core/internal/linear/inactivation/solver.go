@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"qpeel/core/internal/linear/gf2"
-	"qpeel/core/internal/linear/spanning"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 )
@@ -25,8 +24,6 @@ type Solver struct {
 	spareRows    []int32
 	dense        gf2.Matrix
 	symbolValues []gf2.Affine
-
-	tree spanning.Solver
 }
 
 // NewSolver returns a solver that polls stop.
@@ -34,10 +31,6 @@ func NewSolver(stop *interrupt.Line) *Solver { return &Solver{dense: gf2.Matrix{
 
 // Solve implements gf2.Solver.
 func (s *Solver) Solve(system *gf2.System, x []gf2.Affine) gf2.Choices {
-	// In a graph every cycle would take a symbol, and none is ever needed.
-	if spanning.IsGraphLike(system) {
-		return s.tree.Solve(system, x)
-	}
 	s.triangulate(system)
 	if len(s.symbols) <= gf2.WordColumns {
 		return s.solveInOneWord(x)
