@@ -17,7 +17,7 @@ type part struct {
 	wave                    peel.Wave
 	// band is nil unless the matrix fits one.
 	band *banded.Matrix
-	// checks has the number of each in the whole.
+	// checks gives each of the part's checks its number in the whole matrix.
 	checks []int32
 }
 

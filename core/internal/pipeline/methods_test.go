@@ -119,3 +119,21 @@ func TestAMatrixTooLargeForTheLanesIsStillSolved(t *testing.T) {
 		}
 	}
 }
+
+// The first block teaches the lanes some stabilizers, which they prune from the second. A shot with too much freedom for the
+// least solution must still get the answer that it gets with no pruning.
+func TestPruningDoesNotShowInAShotWithMuchFreedom(t *testing.T) {
+	_, h := testcode.Product(testcode.Regular(testcode.Rand(1), 24))
+	s, free := sampleShots(h, 0.3, 64*simd.Wide), sampleShots(h, 0.65, 16)
+	_, freedom := testcode.Least(h, free.syndromes.Row(0), free.erasures.Row(0))
+	require.Greater(t, freedom, gf2.MostFreedom)
+	s.count += free.count
+	s.syndromes.Data, s.erasures.Data = append(s.syndromes.Data, free.syndromes.Data...), append(s.erasures.Data, free.erasures.Data...)
+
+	status, corrections := s.decode(t, pipeline.New(pipeline.Config{Checks: h, Exact: fastest.Any}))
+	wantStatus, want := s.decode(t, pipeline.New(pipeline.Config{Checks: h, Exact: fastest.LeastInactivation}))
+	require.Equal(t, wantStatus, status)
+	for i := range status {
+		require.True(t, status[i] != peel.Solved || slices.Equal(want.Row(i), corrections.Row(i)), "shot %d", i)
+	}
+}

@@ -11,9 +11,9 @@ import (
 // Heavier codewords are too many, and too seldom erased.
 const mostWeight = 8
 
-// codewords is the light sums of columns that flip no check, as far as tiny stopping sets have shown them: in a quantum code,
-// the stabilizers. Where one is wholly erased its last column depends on earlier ones, so the least solution leaves that out,
-// and peeling need not get stuck.
+// codewords lists the light sums of columns that flip no check, as far as tiny stopping sets have shown them. In a quantum code
+// they are the stabilizers. Where one is wholly erased its last column depends on earlier ones, so the least solution leaves
+// that out, and peeling need not get stuck.
 type codewords struct {
 	rows simd.Sparse
 	// labels is a hash table with a number for each row, and 0 for none.
@@ -22,6 +22,7 @@ type codewords struct {
 	hits int
 }
 
+// learn remembers the codeword made of the variables that parts marks, unless it is known, or there are already room of them.
 func (c *codewords) learn(variables []uint16, parts uint64, room int) {
 	if bits.OnesCount64(parts) > mostWeight {
 		return

@@ -7,11 +7,11 @@ import (
 )
 
 const (
-	// Pruning costs about as much as solving so many tiny stopping sets.
+	// Pruning a block costs about as much as solving this many tiny stopping sets, so it needs that many lanes to help.
 	leastHits = 12
-	// Codewords are pruned so many at a time, and a lane that has one of them is taken to have all.
+	// Codewords are pruned in groups of this size. In bounding its freedom, a lane that has one of a group counts as having all.
 	prunedAtOnce = 8
-	// After a block in which most of the pruning had to be undone, so many go unpruned.
+	// After a block in which most of the pruning had to be undone, this many blocks go unpruned.
 	restingBlocks = 8
 )
 

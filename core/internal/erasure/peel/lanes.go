@@ -12,7 +12,7 @@ import (
 type Lanes struct {
 	// The caller fills Erased and Syndrome. Value receives the bits that peeling finds.
 	Erased, Syndrome, Value *gf2.Planes
-	// Coming is memory that the caller will want next. Peeling waits for no memory, so it fetches that meanwhile.
+	// Coming is memory that the caller will use next. Peeling works within the cache, so it can prefetch this for free.
 	Coming [3][]byte
 
 	graph                 *tanner.Graph
@@ -50,7 +50,7 @@ func NewLanes(graph *tanner.Graph, width int) *Lanes {
 	return l
 }
 
-// Begin forgets the block before.
+// Begin clears the values that the last block left.
 func (l *Lanes) Begin() { clear(l.Value.Data) }
 
 // Peel leaves each lane's stopping set in Erased, and returns the number of visits to checks.
@@ -78,7 +78,8 @@ func (l *Lanes) PeelAndSettle(stop *interrupt.Line) (unsatisfied, violated simd.
 	return unsatisfied.Or(onClosed), violated.Or(onClosed)
 }
 
-// thin returns the checks that may still be open, and the lanes in which one of the others is violated.
+// thin makes the first sweeps, while most checks still peel in some lane, with a kernel that doesn't list what changed. It
+// returns the checks that may still have an erased variable, and the lanes in which one of the others is violated.
 func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, visits int) {
 	open, *l.violated = l.everyCheck, simd.Mask{}
 	for isBusy := simd.IsWorthThinning(&l.shots); isBusy; {
@@ -93,7 +94,7 @@ func (l *Lanes) thin(stop *interrupt.Line) (open []int32, violated simd.Mask, vi
 	return open, *l.violated, visits
 }
 
-// FetchesComing reports whether Coming is heeded.
+// FetchesComing reports whether peeling will prefetch Coming, which only the vector kernels do, for planes that fit the cache.
 func (l *Lanes) FetchesComing() bool { return simd.IsWorthThinning(&l.shots) }
 
 func (l *Lanes) thinAndFetch(checks []int32) (fired int) {

@@ -26,7 +26,7 @@ type Reader struct {
 // NewReader returns scratch space for the shots of table.
 func NewReader(table *Table) *Reader { return NewReaderOn(table, memory.Make[Cost](len(table.Costs))) }
 
-// NewReaderOn is NewReader with the place for its Costs.
+// NewReaderOn is NewReader for a caller that supplies the memory for Costs.
 func NewReaderOn(table *Table, costs []Cost) *Reader {
 	n := len(table.Costs)
 	r := &Reader{
@@ -98,7 +98,7 @@ func (r *Reader) cancelPairs() {
 	r.Defects = flipped[:count]
 }
 
-// sort deals the events' digests to erased, Defects and others.
+// sort looks up what each event does, and files it as an erasure, as a flipped check, or under others.
 func (r *Reader) sort(events []int32) {
 	r.erased, r.Defects, r.others = memory.Resize(r.erased, len(events)), memory.Resize(r.Defects, len(events)), memory.Resize(r.others, len(events))
 	// A loop of its own, so that these loads, which miss the cache, needn't wait for any store's address.
@@ -110,7 +110,8 @@ func (r *Reader) sort(events []int32) {
 	r.erased, r.Defects, r.others = all[:erasures], r.Defects[:flips], r.others[:others]
 }
 
-// deal leaves the erasures at the start of all. Inlined, it would lose its registers.
+// deal moves the erasures to the start of all, and the other digests to the two lists. If it were inlined, the compiler
+// would keep its counters in memory.
 //
 //go:noinline
 func deal(all []digest, flipped memory.Unchecked[int32], more memory.Unchecked[[2]int32]) (erasures, flips, others int32) {
