@@ -92,10 +92,12 @@ func (s RareCircuit) withRunner(stream uint64, planSize int, options decode.Opti
 		}
 	}
 	return (*circuit.Decoder)(s.Decoder).Pool().With(options.Cancelled, func(w *pipeline.Workspace) error {
-		sites, err := program.Sites(w.Stop())
+		detectors := weakspots.Detectors{Heralds: s.Heralds, Postselected: s.PostselectedDetectors, IsObserved: (*circuit.Decoder)(s.Decoder).IsObserved()}
+		faults, err := s.Sampler.faults.get(program, detectors, w.Stop())
 		if err != nil {
 			return err
 		}
+		sites := faults.Sites()
 		if planSize != annealing.Size(sites) {
 			return fmt.Errorf("the plan has size %d, but needs %d", planSize, annealing.Size(sites))
 		}
@@ -108,8 +110,6 @@ func (s RareCircuit) withRunner(stream uint64, planSize int, options decode.Opti
 				return outcomes[0], outcomes[2]
 			},
 		}
-		return work(runner, weakspots.Probe(runner, weakspots.Circuit{
-			Program: program, Heralds: s.Heralds, Postselected: s.PostselectedDetectors, IsObserved: (*circuit.Decoder)(s.Decoder).IsObserved(),
-		}))
+		return work(runner, faults)
 	})
 }

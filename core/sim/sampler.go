@@ -17,6 +17,7 @@ import (
 type Sampler struct {
 	program *frames.Program
 	pool    *pipeline.Pipeline
+	faults  latestFaults
 }
 
 // NewSampler copies a program in the form that qpeel_sampler_new describes.
@@ -26,7 +27,7 @@ func NewSampler(words []int32, numbers []float64, reference []byte, options deco
 	if err != nil {
 		return nil, err
 	}
-	return &Sampler{program, pipeline.New(pipeline.Config{Width: simd.Wide})}, nil
+	return &Sampler{program: program, pool: pipeline.New(pipeline.Config{Width: simd.Wide})}, nil
 }
 
 // CircuitShots names a run of a circuit's shots. Each depends only on the program, the seed and its own number.

@@ -46,14 +46,21 @@ def repetition_codes(*codes):
     return Known(stim.Circuit(text), -math.expm1(survival))
 
 
-def losing_atoms(size, loss, flip):
+def losing_atoms(size, loss, flip, more=""):
     """The code holds a random bit, which qubit 0 remembers, so a lost atom's 0 is wrong half of the time."""
     qubits = range(1, size + 1)
     text = "H 0\n" + "".join(
         f"CX 0 {q}\nX_ERROR({flip!r}) {q}\nI_ERROR[loss]({loss!r}) {q}\n" for q in qubits
     )
-    text += _readout(qubits, 0) + "M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
+    text += more + _readout(qubits, 0) + "M 0\nOBSERVABLE_INCLUDE(0) rec[-1]"
     return Known(stim.Circuit(text), majority_fails(size, loss, flip))
+
+
+def burst_of_loss(size, loss, atoms, chance):
+    """The first atoms may also go all together, and then the code fails if the others are lost too."""
+    burst = f"I_ERROR[correlated_loss:1]({chance!r}) {' '.join(map(str, range(1, atoms + 1)))}\n"
+    circuit, rate = losing_atoms(size, loss, 0.0, burst)
+    return Known(circuit, (1 - chance) * rate + chance * loss ** (size - atoms) / 2)
 
 
 def noisy_heralds(size, erasure, false_positive, false_negative):
@@ -91,4 +98,5 @@ CASES = {
     "a small code that is well made": lambda: repetition_codes((3, 0, 1e-8), *[(9, 0.015, 0.0)] * 4),
     "few erasures beside many flips": lambda: repetition_codes((3, 1e-5, 0.0), *[(11, 0, 8e-4)] * 4),
     "one fault that is fatal": lambda: repetition_codes((1, 0, 1e-19), (9, 3e-3, 1e-5)),
+    "a burst that is nearly fatal": lambda: burst_of_loss(11, 1e-3, 9, 1e-15),
 }

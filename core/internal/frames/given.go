@@ -74,6 +74,11 @@ func (s *Sites) add(c *program.Channel, count int) {
 	}
 }
 
+// Flips returns the bits of its channel in which a fault differs from its site's usual outcome.
+func (s *Sites) Flips(fault int32) uint32 {
+	return s.flips[fault] ^ s.batches[s.batchOf[s.SiteOf[fault]]].usual
+}
+
 // Given is faults that a Simulator applies in place of random ones. A block uses them up. Its seed still decides the coins.
 type Given struct {
 	sites *Sites

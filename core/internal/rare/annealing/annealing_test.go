@@ -12,9 +12,11 @@ import (
 	"qpeel/core/internal/testkit/raretest"
 )
 
-func faultsOf(code *raretest.Code) *weakspots.Faults {
+func faultsOf(t *testing.T, code *raretest.Code) *weakspots.Faults {
 	isObserved := slices.Repeat([]bool{true}, code.Program.Detectors)
-	return weakspots.Probe(code.Runner, weakspots.Circuit{Program: code.Program, Heralds: code.Heralds, IsObserved: isObserved})
+	faults, err := weakspots.NewFaults(code.Program, weakspots.Detectors{Heralds: code.Heralds, IsObserved: isObserved}, nil)
+	require.NoError(t, err)
+	return faults
 }
 
 // uneven has ties, which a coin breaks, so the same set may fail in one try and not in the next.
@@ -25,7 +27,7 @@ func uneven(t *testing.T) (*raretest.Code, []float32) {
 
 func TestStepsLeadToTheDistributionOfTheFailingSets(t *testing.T) {
 	code, boosts := uneven(t)
-	p := newPopulation(code.Runner, faultsOf(code), boosts, 512, 20_000)
+	p := newPopulation(code.Runner, faultsOf(t, code), boosts, 512, 20_000)
 	// The particles start as copies of a few, and at another tilt. They move independently, so they forget that.
 	for range 60 {
 		p.step(0.3, 0.5, false)
@@ -53,7 +55,7 @@ func mean(count int, estimate func() float64) (mean, standardError float64) {
 // A bias from weighting or resampling would be largest in a tiny population that has no time to mix.
 func TestATinyPopulationHasNoBias(t *testing.T) {
 	code, boosts := uneven(t)
-	faults, plan := faultsOf(code), Plan{StartingRate: 0.5, Boosts: boosts, Stages: []Stage{{0.6, 0.2, 1}, {0.3, 0.2, 2}, {0, 0.2, 1}}}
+	faults, plan := faultsOf(t, code), Plan{StartingRate: 0.5, Boosts: boosts, Stages: []Stage{{0.6, 0.2, 1}, {0.3, 0.2, 2}, {0, 0.2, 1}}}
 	_, exact := code.Exact(nil, 0)
 	found, standardError := mean(20_000, func() float64 { return plan.Follow(code.Runner, faults, 3).Failed })
 	require.Less(t, standardError, 0.01*exact)
@@ -103,7 +105,7 @@ func TestThePilotsPlanGivesTheExactRate(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			code := raretest.New(t, c.bits, c.judge)
-			faults, numbers := faultsOf(code), make([]float64, Size(code.Runner.Sites))
+			faults, numbers := faultsOf(t, code), make([]float64, Size(code.Runner.Sites))
 			NewPlan(code.Runner, faults).Write(numbers)
 			plan, err := ReadPlan(code.Runner.Sites, numbers)
 			require.NoError(t, err)

@@ -18,16 +18,12 @@ var mostOdds = [kinds]float64{silent: 0.02, pauli: 1, heralded: 1000}
 // twice the strength. Then the failures have much the same make-up at every tilt.
 func (fs *Faults) Boost(boosts []float32, strength float64) {
 	wanted := [kinds]float64{silent: strength, pauli: 2 * strength, heralded: strength + min(strength, fs.extraBoost)}
-	for f, limit := range fs.boostLimits() {
+	for f, limit := range fs.boostLimit {
 		boosts[f] = float32(min(wanted[fs.kindOf[f]], limit))
 	}
 }
 
-// boostLimits returns the largest boost that mostOdds allows for each fault.
-func (fs *Faults) boostLimits() []float64 {
-	if fs.boostLimit != nil {
-		return fs.boostLimit
-	}
+func (fs *Faults) limitBoosts() {
 	fs.boostLimit = memory.Make[float64](len(fs.kindOf))
 	for site, usual := range fs.sites.Usual {
 		var counts [kinds]float64
@@ -39,13 +35,12 @@ func (fs *Faults) boostLimits() []float64 {
 			fs.boostLimit[f] = max(0, min(600, math.Log(mostOdds[k]/counts[k]*usual)-math.Log(fs.sites.Chance[f])))
 		}
 	}
-	return fs.boostLimit
 }
 
 // Strengths rises from 0 to where nothing can be boosted further. Each brings about a third more faults than the one before.
 func (fs *Faults) Strengths(stop *interrupt.Line) []float64 {
 	boosts, most := memory.Make[float32](len(fs.kindOf)), 0.0
-	for f, limit := range fs.boostLimits() {
+	for f, limit := range fs.boostLimit {
 		if fs.kindOf[f] == pauli {
 			limit /= 2
 		}

@@ -26,11 +26,14 @@ type decodingSearch struct {
 	stop *interrupt.Line
 	// chosen lists the columns of the observables' basis.
 	chosen []int32
+	// placeOf has each column's place in chosen, or -1.
+	placeOf []int32
 }
 
-// decodedLogicals starts from the least likely columns that flip an observable, since annealing would miss theirs.
+// decodedLogicals starts from the least likely columns that flip an observable, and from the widest bursts, since annealing
+// would miss their failures.
 func (fs *Faults) decodedLogicals(stop *interrupt.Line) (found []logical) {
-	f := decodingSearch{Faults: fs, stop: stop}
+	f := decodingSearch{Faults: fs, stop: stop, placeOf: memory.Filled[int32](nil, len(fs.columns), -1)}
 	var starts []int32
 	entries := 0
 	for j, c := range fs.columns {
@@ -40,6 +43,7 @@ func (fs *Faults) decodedLogicals(stop *interrupt.Line) (found []logical) {
 		if c.observables != 0 {
 			starts = memory.Append(starts, int32(len(f.chosen)))
 		}
+		f.placeOf[j] = int32(len(f.chosen))
 		f.chosen, entries = memory.Append(f.chosen, int32(j)), entries+len(c.detectors)
 	}
 	checks := 0
@@ -47,16 +51,23 @@ func (fs *Faults) decodedLogicals(stop *interrupt.Line) (found []logical) {
 		checks += gf2.Count(isObserved)
 	}
 	slices.SortStableFunc(starts, func(a, b int32) int { return cmp.Compare(f.column(b).cost(), f.column(a).cost()) })
-	starts = starts[:min(len(starts), mostLogicals, int(decodingWork/float64(1+checks)/float64(1+entries)))]
+	most := int(min(mostLogicals, decodingWork/float64(1+checks)/float64(1+entries)))
+	starts = starts[:min(len(starts), most)]
 	// Each bit of the hash is a sum of observables.
 	var byBit [64][]int32
 	for _, start := range starts {
 		bit := bits.TrailingZeros64(f.column(start).observables)
 		byBit[bit] = memory.Append(byBit[bit], start)
 	}
+	bursts, usedBits := slices.Clone(fs.bursts), 0
+	for _, own := range byBit {
+		usedBits += gf2.Count(len(own) > 0)
+	}
+	slices.SortStableFunc(bursts, func(a, b burst) int { return len(b.columns) - len(a.columns) })
+	bursts = bursts[:min(len(bursts), most/max(1, usedBits))]
 	for bit, own := range byBit {
 		if len(own) > 0 {
-			found = append(found, f.solve(bit, own)...)
+			found = append(found, f.solve(bit, own, bursts)...)
 		}
 	}
 	return found
@@ -64,20 +75,37 @@ func (fs *Faults) decodedLogicals(stop *interrupt.Line) (found []logical) {
 
 func (f *decodingSearch) column(i int32) *column { return &f.columns[f.chosen[i]] }
 
-// solve looks for one logical for each start, by decoding as if that column were erased.
-func (f *decodingSearch) solve(bit int, starts []int32) (found []logical) {
+// solve looks for one logical for each start and each burst, by decoding as if their columns were erased.
+func (f *decodingSearch) solve(bit int, starts []int32, bursts []burst) (found []logical) {
 	model := f.model(bit)
 	checks, solver := int32(model.Checks.Checks()), search.NewPlan(model, 1, f.stop).NewSolver(f.stop)
-	for group := range slices.Chunk(starts, noise.Group) {
-		shots := memory.Make[noise.Shot](len(group))
-		for i, start := range group {
-			shots[i].Events = []int32{0, checks + start}
-		}
-		solver.Solve(shots)
-		for _, shot := range shots {
-			if shot.IsSolved {
-				found = memory.Append(found, f.logicalOf(shot.Errors))
+	shots := memory.Make[noise.Shot](len(bursts) + len(starts))
+	for i, b := range bursts {
+		shots[i].Events = []int32{0}
+		for _, j := range b.columns {
+			if f.placeOf[j] >= 0 {
+				shots[i].Events = memory.Append(shots[i].Events, checks+f.placeOf[j])
 			}
+		}
+	}
+	for i, start := range starts {
+		shots[len(bursts)+i].Events = []int32{0, checks + start}
+	}
+	for group := range slices.Chunk(shots, noise.Group) {
+		solver.Solve(group)
+	}
+	for i, shot := range shots {
+		var l logical
+		if i < len(bursts) {
+			l = logical{burst: &bursts[i], cost: -math.Log(f.sites.Chance[bursts[i].fault])}
+		}
+		for _, e := range shot.Errors {
+			if l.burst == nil || !slices.Contains(l.burst.columns, f.chosen[e]) {
+				l.toggle(f.chosen[e], f.column(e).cost())
+			}
+		}
+		if shot.IsSolved {
+			found = memory.Append(found, l)
 		}
 	}
 	return found
@@ -107,11 +135,4 @@ func (f *decodingSearch) model(bit int) *noise.Model {
 	model := noise.ErasureModel(transposed.Transposed())
 	model.Rates = rates
 	return model
-}
-
-func (f *decodingSearch) logicalOf(errors []int32) (l logical) {
-	for _, i := range errors {
-		l.toggle(f.chosen[i], f.column(i).cost())
-	}
-	return l
 }

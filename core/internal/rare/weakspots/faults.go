@@ -26,20 +26,31 @@ const (
 	kinds
 )
 
-// Faults is what each fault of a circuit does alone.
+// Faults is what each fault of a circuit does alone. Any number of goroutines may share one.
 type Faults struct {
 	sites  *frames.Sites
 	kindOf []kind
 	// isRandom marks the faults that may have another effect each time, as a lost atom does.
 	isRandom []bool
 	columns  []column
-	// columnOf is -1 for a fault that flips nothing.
+	// columnOf is -1 for a fault that flips nothing. For a loss it is one of several.
 	columnOf []int32
+	bursts   []burst
 	// extraBoost is added to the boost of heralded faults.
 	extraBoost float64
+	// boostLimit has the largest boost that mostOdds allows for each fault.
 	boostLimit []float64
 	detectors  int
 	isObserved []bool
+}
+
+// Sites returns the sites that the faults belong to.
+func (fs *Faults) Sites() *frames.Sites { return fs.sites }
+
+// burst is a fault that loses several atoms, and so erases all those columns at once.
+type burst struct {
+	fault   int32
+	columns []int32
 }
 
 // column is the faults that flip the same detectors and observables, heralds aside.

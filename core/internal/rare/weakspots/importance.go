@@ -26,7 +26,8 @@ type slot struct {
 // failure is a sampled shot that failed.
 type failure struct {
 	proposal int
-	injected []int32
+	// injected lists the faults that the proposal injected, and slots the slot of each.
+	injected, slots []int32
 	// weight is its importance weight, divided by the number of shots. So the weights add up to an estimate of the failure rate.
 	weight float64
 }
@@ -35,6 +36,9 @@ type failure struct {
 // detectors, and all heralded faults of the sites that can flip it.
 func (fs *Faults) proposalAlong(l logical) (b proposal) {
 	isTaken := map[int32]bool{}
+	if l.burst != nil {
+		b, isTaken[fs.sites.SiteOf[l.burst.fault]] = proposal{{[]int32{l.burst.fault}, []float64{0.9}, 0.1}}, true
+	}
 	for _, j := range l.columns {
 		c, s := &fs.columns[j], slot{}
 		var sums [kinds]float64
@@ -124,8 +128,9 @@ func (p *importanceSampler) sample(shares []float64, blocks int) (failures []fai
 	for range blocks {
 		for lane := range drawn {
 			k := min(len(shares)-1, sort.SearchFloat64s(summed, p.runner.Random.Float64()))
-			injected := p.draw(p.proposals[k], drawn[lane].injected[:0])
-			drawn[lane], faults[lane] = failure{proposal: k, injected: injected}, append(faults[lane][:0], injected...)
+			drawn[lane] = p.draw(k)
+			injected := drawn[lane].injected
+			faults[lane] = append(faults[lane][:0], injected...)
 			background, _ = p.noise.Redraw(background[:0], nil, p.runner.Random)
 			for _, f := range background {
 				if !slices.ContainsFunc(injected, func(g int32) bool { return p.sites.SiteOf[g] == p.sites.SiteOf[f.Number] }) {
@@ -138,24 +143,25 @@ func (p *importanceSampler) sample(shares []float64, blocks int) (failures []fai
 		}
 		failed, _ := p.runner.Judge(simd.FirstLanes(frames.Lanes))
 		for lane := range failed.All {
-			weight := 1 / (nothingInjected + p.ratio(faults[lane], shares)) / float64(blocks*frames.Lanes)
-			failures = memory.Append(failures, failure{drawn[lane].proposal, slices.Clone(drawn[lane].injected), weight})
+			drawn[lane].weight = 1 / (nothingInjected + p.ratio(faults[lane], shares)) / float64(blocks*frames.Lanes)
+			failures = memory.Append(failures, drawn[lane])
 		}
 	}
 	return failures
 }
 
-func (p *importanceSampler) draw(b proposal, injected []int32) []int32 {
-	for _, s := range b {
+func (p *importanceSampler) draw(k int) failure {
+	shot := failure{proposal: k}
+	for i, s := range p.proposals[k] {
 		left := p.runner.Random.Float64()
 		for n, chance := range s.chances {
 			if left -= chance; left < 0 {
-				injected = append(injected, s.faults[n])
+				shot.injected, shot.slots = append(shot.injected, s.faults[n]), append(shot.slots, int32(i))
 				break
 			}
 		}
 	}
-	return injected
+	return shot
 }
 
 // ratio sums, over every way to inject one or more of the faults, the chance of that way over the chance that they happen by

@@ -21,6 +21,8 @@ const (
 type logical struct {
 	columns []int32
 	cost    float64
+	// burst, unless nil, supplies the columns that are left out of the list.
+	burst *burst
 }
 
 // toggle adds a column, or takes it out if it is there.
@@ -38,6 +40,9 @@ func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) []logical {
 	isKnown := map[uint64]bool{}
 	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.decodedLogicals(stop)...), func(l logical) bool {
 		var key uint64
+		if l.burst != nil {
+			key = hash(^int(l.burst.fault))
+		}
 		for _, j := range l.columns {
 			key ^= hash(int(j))
 		}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"qpeel/core/internal/frames"
-	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/rare/trials"
 	"qpeel/core/internal/support/memory"
 )
@@ -14,12 +13,6 @@ import (
 const (
 	// A logical that causes less than this share of all failures is negligible.
 	negligible = 1e-5
-	// A failure is undersampled if its share of all failures is this many times smaller at a tilt of 1 than at 0.
-	undersampledBy = 20
-	// The boosts change only if at least this share of the failures is undersampled.
-	leastUndersampled = 0.03
-	// So few logicals are a weak spot, however much of a small circuit they cover.
-	fewLogicals = 64
 	// The first round of importance sampling gives each logical this many shots.
 	shotsOfALogical = 16
 )
@@ -93,63 +86,4 @@ func lowerBound(failures []failure) float64 {
 		total, squares = total+share, squares+share*share
 	}
 	return most * max(0, total-4*math.Sqrt(squares))
-}
-
-// RaiseBoosts raises the boosts of the proposals whose failures are undersampled, until those have about the same share at
-// tilts of 1 and 0. It reports whether it changed any. The two rates are those of all failures, at tilts of 0 and 1.
-func (s *Spots) RaiseBoosts(boosts []float32, finalRate, startingRate float64) (isChanged bool) {
-	finalRate = max(finalRate, s.LowerBound)
-	if finalRate == 0 {
-		return false
-	}
-	needed := math.Log(startingRate) - math.Log(finalRate)
-	for _, failures := range [][]failure{s.rounds[1], s.rounds[0], s.rounds[1]} {
-		hidden, lacking, total := memory.Make[float64](len(s.proposals)), memory.Make[float64](len(s.proposals)), 0.0
-		for _, c := range failures {
-			lack := needed
-			for _, f := range c.injected {
-				lack -= float64(boosts[f])
-			}
-			if share := c.weight / finalRate; len(c.injected) > 0 && lack > math.Log(undersampledBy) {
-				hidden[c.proposal], total = hidden[c.proposal]+share, total+share
-				lacking[c.proposal] += share * lack / float64(len(c.injected))
-			}
-		}
-		if total < leastUndersampled || s.isEverywhere(hidden) {
-			continue
-		}
-		before := slices.Clone(boosts)
-		for k, b := range s.proposals {
-			if hidden[k] < negligible {
-				continue
-			}
-			for _, slot := range b {
-				for _, f := range slot.faults {
-					if raised := float32(min(float64(before[f])+lacking[k]/hidden[k], s.faults.boostLimits()[f])); raised > boosts[f] {
-						boosts[f], isChanged = raised, true
-					}
-				}
-			}
-		}
-	}
-	return isChanged
-}
-
-// isEverywhere reports whether the logicals with hidden failures run through much of the circuit, as a large LDPC code's
-// ordinary ones do. Raising those would be no more than turning up all the noise.
-func (s *Spots) isEverywhere(hidden []float64) bool {
-	logicals, sites := 0, memory.Make[uint64](gf2.Words(len(s.faults.sites.Usual)))
-	for k, b := range s.proposals {
-		if hidden[k] < negligible {
-			continue
-		}
-		logicals++
-		for _, slot := range b {
-			for _, f := range slot.faults {
-				site := s.faults.sites.SiteOf[f]
-				sites[site>>6] |= 1 << (site & 63)
-			}
-		}
-	}
-	return logicals > fewLogicals && 4*gf2.Vector(sites).Weight() > len(s.faults.sites.Usual)
 }
