@@ -2,11 +2,13 @@
 #ifndef QPEEL_CAPI_TYPES_H
 #define QPEEL_CAPI_TYPES_H
 
+#define QPEEL_PRIVATE
 #include "qpeel.h"
 
 typedef const char const_char;
 typedef const uint8_t const_uint8;
 typedef const int32_t const_int32;
 typedef const double const_double;
+typedef const qpeel_circuit_options const_circuit_options;
 
 #endif

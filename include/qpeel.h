@@ -14,7 +14,7 @@
  * Errors     are returned as a code, with a message in the context.
  * fork()     leaves the child a library that it must not call.
  *
- * Later releases add to this file, and change nothing that is in it.
+ * Later releases add to this file, and change nothing that is in it but for the part under QPEEL_PRIVATE.
  */
 #ifndef QPEEL_H
 #define QPEEL_H
@@ -229,6 +229,54 @@ int32_t qpeel_circuit_decoder_new(qpeel_context *context, qpeel_matrix checks, q
                                   qpeel_matrix syndrome_map, qpeel_matrix erasure_map, qpeel_matrix conjunctions,
                                   qpeel_fallback fallback, int32_t skips_erasures, qpeel_circuit_decoder *decoder);
 
+enum { QPEEL_NO_FALLBACK = 4 };
+
+/* A circuit, and how to decode it. Start from all zeros, and set size to the sizeof of the structure: later releases add
+ * fields at its end. It needs a program, errors, or both. With both, the program gives the heralds, the gauges and the lost
+ * atoms, and the errors are what the decoder believes of the rest. */
+typedef struct qpeel_circuit_options {
+    size_t size;
+    /* As qpeel_sampler_new takes them. */
+    const int32_t *program;
+    size_t program_size;
+    const double *numbers;
+    size_t numbers_size;
+    /* A row for each of some independent errors, and a column for each of that many detectors and then for each observable. */
+    qpeel_matrix errors;
+    size_t detectors;
+    const double *error_rates;
+    size_t error_rates_size;
+    /* Detectors that report erasures, beside those that a program shows. If infers_heralds is not 0, errors without a program
+     * are searched for more, and refused if they leave a doubt. */
+    const int32_t *heralds;
+    size_t heralds_size;
+    int32_t infers_heralds;
+    /* For the shots that their erasures don't explain: a fallback's method, or QPEEL_NO_FALLBACK. An effort of 0 means 1. */
+    int32_t method;
+    int32_t effort;
+} qpeel_circuit_options;
+
+/* Makes the decoder of a circuit. Its reports are the program's measurements if that can lose atoms, and else there are none.
+ * The result filled in for a lost atom changes no failure rate. Where such results hide a logical, a coin decides, which goes
+ * by the shot's row in its batch; for a batch of one shot it goes by how many such batches the decoder has had. */
+int32_t qpeel_circuit_decoder_build(qpeel_context *context, const qpeel_circuit_options *options,
+                                    qpeel_circuit_decoder *decoder);
+
+/* What a decoder has found out about its circuit. Set size as for the options. */
+typedef struct qpeel_circuit_facts {
+    size_t size;
+    size_t detectors, reports, observables;
+    size_t checks, errors, ones; /* of the largest matrix that a shot is decoded on */
+    int32_t method;              /* never QPEEL_AUTO, and QPEEL_NO_FALLBACK for a circuit that needs none */
+    int32_t has_gaps;            /* 1 if it compares the costs of answers, so that its gaps mean something */
+    int32_t has_gauges;          /* 1 if some detectors are random even without noise */
+    char warnings[2048];         /* a line on each thing that may not be what the user meant, as UTF-8 with a closing NUL */
+} qpeel_circuit_facts;
+
+/* is_herald, unless its size is 0, receives a 1 for each detector that is read as a herald and a 0 for each other. */
+int32_t qpeel_circuit_decoder_facts(qpeel_context *context, qpeel_circuit_decoder decoder, qpeel_circuit_facts *facts,
+                                    uint8_t *is_herald, size_t is_herald_size);
+
 /* events has the detectors, and lost the reports. unexplained receives a 1 for each shot that its erasures don't explain. */
 int32_t qpeel_circuit_decode(qpeel_context *context, qpeel_circuit_decoder decoder, int32_t packed,
                              const uint8_t *events, size_t events_size,
@@ -261,7 +309,7 @@ enum {
                                * a result, which the next bit sets. */
     QPEEL_OP_CHAIN = 13,      /* terms: applied with probability numbers[n], but if a is 1 only where none has been since
                                * the last with a = 0 */
-    QPEEL_OP_DETECTORS = 14,  /* for each detector, a count and that many steps */
+    QPEEL_OP_DETECTORS = 14,  /* for each detector, a count and that many steps; they are heralds if a is 1 */
     QPEEL_OP_OBSERVABLE = 15, /* a count, that many steps, and then terms: added to observable a */
     QPEEL_OP_LOSE = 16,       /* groups of a qubits, each lost with probability numbers[n] */
     QPEEL_OP_LEAK = 17,       /* the same, for leakage */
@@ -440,6 +488,24 @@ int32_t qpeel_anneal(qpeel_context *context, qpeel_sampler sampler, qpeel_circui
                      const int32_t *postselected_observables, size_t postselected_observables_size,
                      const int32_t *heralds, size_t heralds_size, const double *plan, size_t plan_size,
                      int32_t repeat, int32_t population, double *results, size_t results_size);
+
+#ifdef QPEEL_PRIVATE
+/* ---- For the Python package alone ----
+ * These let it decode with a fallback of its own. Any release may change them. */
+
+enum { QPEEL_OWN_FALLBACK = 5 };
+
+/* Gives new matrices, to be freed, with a column for each independent error. The decoder's method must be that one. */
+int32_t qpeel_circuit_errors(qpeel_context *context, qpeel_circuit_decoder decoder,
+                             qpeel_matrix *checks, qpeel_matrix *observables);
+
+/* For the shot in row number of a batch, writes unpacked: its syndrome, each error's chance, and the observables to flip on top
+ * of those that the errors of an answer do. */
+int32_t qpeel_circuit_priors(qpeel_context *context, qpeel_circuit_decoder decoder, uint64_t number, int32_t packed,
+                             const uint8_t *events, size_t events_size, const uint8_t *lost, size_t lost_size,
+                             uint8_t *syndrome, size_t syndrome_size, double *priors, size_t priors_size,
+                             uint8_t *flips, size_t flips_size);
+#endif /* QPEEL_PRIVATE */
 
 #ifdef __cplusplus
 }

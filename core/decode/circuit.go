@@ -27,11 +27,15 @@ type Circuit struct {
 	SkipsErasures bool
 }
 
-// CircuitDecoder is DecodeEvents and a Fallback in one. Only NewCircuitDecoder makes a usable one.
+// CircuitDecoder is DecodeEvents and a Fallback in one. Only BuildCircuitDecoder and NewCircuitDecoder make a usable one.
 type CircuitDecoder circuit.Decoder
 
 // NewCircuitDecoder returns an error if the parts don't fit each other.
-func NewCircuitDecoder(c Circuit) (_ *CircuitDecoder, err error) {
+func NewCircuitDecoder(c Circuit) (*CircuitDecoder, error) {
+	return newCircuitDecoder(c, circuit.Known{HasOnlyErasures: c.Fallback == nil})
+}
+
+func newCircuitDecoder(c Circuit, known circuit.Known) (_ *CircuitDecoder, err error) {
 	defer interrupt.Catch(&err)
 	exact, err := NewCluster(c.Problem, NoCap)
 	if err != nil {
@@ -56,7 +60,7 @@ func NewCircuitDecoder(c Circuit) (_ *CircuitDecoder, err error) {
 			}
 		}
 	}
-	config := circuit.Config{Exact: exact.pipeline(), SyndromeMap: c.SyndromeMap, ErasureMap: c.ErasureMap, Conjunctions: c.Conjunctions}
+	config := circuit.Config{Known: known, Exact: exact.pipeline(), SyndromeMap: c.SyndromeMap, ErasureMap: c.ErasureMap, Conjunctions: c.Conjunctions}
 	if c.Fallback != nil {
 		plan := c.Fallback.plan
 		if plan.Hints.Checks() != events || plan.Checks.Checks() != c.Checks.Checks() || plan.Observables.Checks() != c.Observables.Checks() {
@@ -96,12 +100,13 @@ func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
 			return err
 		}
 	}
+	firstShot := (*circuit.Decoder)(d).NumberBatch(shots)
 	return (*circuit.Decoder)(d).Pool().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
 		block := (*circuit.Decoder)(d).Block(w)
 		if err := errors.Join(block.Events.First(d.Detectors).Load(detectors, first, count), block.Lost.Load(lost, first, count)); err != nil {
 			return err
 		}
-		wanted := circuit.Wanted{Unexplained: true}
+		wanted := circuit.Wanted{Unexplained: true, FirstShot: firstShot + uint64(first)}
 		if len(batch.Gaps) > 0 {
 			wanted.Gaps = batch.Gaps[first:]
 		}

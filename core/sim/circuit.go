@@ -130,6 +130,10 @@ func (s *CircuitStudy) run(w *pipeline.Workspace, number uint64, lanes simd.Mask
 		if len(s.Gaps) > 0 {
 			wanted.Gaps = pipeline.Extra[studySpace](w).gaps[64*first:]
 		}
+		// Given faults may stay in one lane from block to block, so their coins go by the block's number, which is random.
+		if wanted.FirstShot = uint64(64 * first); s.given != nil {
+			wanted.FirstShot += number
+		}
 		var chosen simd.Mask
 		copy(chosen[:width], kept[first:])
 		some, fewer := block.Decode(chosen, wanted)

@@ -12,7 +12,7 @@ import stim
 
 import qpeel
 from timing import Table, best_time, duration, verdict
-from workloads import SHARED, unpack
+from workloads import SHARED
 
 SHOTS, PEER_SHOTS = 65_536, 2000
 SPEED_TARGET, SET_UP_TARGET = 100, 5
@@ -36,10 +36,10 @@ def _decoding() -> None:
     packed, flips = sampler.sample(SHOTS, separate_observables=True, bit_packed=True)
 
     # The others get the smallest problem, with equal errors merged, and their input ready-made.
-    slow = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")._fallback
-    graph, events = slow._noise, unpack(packed, circuit.num_detectors)
-    syndromes = np.ascontiguousarray((slow._syndrome_map @ events[:PEER_SHOTS].T).T)
-    erasures = (graph.hints.T.astype(bool).astype(np.uint8) @ events.T).T > 0
+    graph = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")._bposd
+    shots = (graph.read(events, packed=True) for events in packed)
+    syndromes, erasures = map(np.array, zip(*((bits, priors > 0) for bits, priors, _ in shots), strict=True))
+    syndromes = syndromes[:PEER_SHOTS]
     analyzer = qpeel.ClusterDecoder(graph.checks, observables=graph.observables)
     is_certain = analyzer.analyze(erasures).lost_logicals == 0
 

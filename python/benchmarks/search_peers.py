@@ -13,8 +13,6 @@ from scipy import sparse
 from tesseract_decoder import tesseract, utils
 
 import qpeel
-from qpeel._circuits.reading.independent_rates import rate_of_strength, strength_of_rate
-from qpeel._circuits.reading.sparse_rows import distinct_rows
 from search_cases import joint
 
 Decode = Callable[[np.ndarray, np.ndarray | None], np.ndarray]
@@ -25,33 +23,41 @@ class OneBasis:
     """The checks of the observables' basis, and the distinct errors there. That is a peer's fastest way."""
 
     def __init__(self, plain: stim.Circuit, circuit: stim.Circuit) -> None:
-        whole = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")._fallback
-        noise = whole._noise
+        decoder = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")
+        self._whole, observed = decoder._bposd, _observed_checks(plain)
         # Heralds that never fire count as checks, which no error touches.
-        rows = np.flatnonzero(noise.checks.getnnz(axis=1))[_observed_checks(plain)]
-        columns, labels = distinct_rows(sparse.vstack([noise.checks[rows], noise.observables]).T.tocsr())
-        seen = np.flatnonzero(columns[:, : len(rows)].getnnz(axis=1))
-        merge = sparse.csr_matrix((np.ones(len(labels)), (labels, np.arange(len(labels)))))[seen]
+        self._rows = np.flatnonzero(self._whole.checks.getnnz(axis=1))[observed]
+        self._detectors = np.setdiff1d(np.arange(circuit.num_detectors), decoder.herald_detectors)[observed]
+        errors = sparse.vstack([self._whole.checks[self._rows], self._whole.observables]).T.tocsr()
+        numbers: dict[tuple[int, ...], int] = {}
+        labels = [numbers.setdefault(tuple(row), len(numbers)) for row in errors.tolil().rows]
+        columns = errors[np.unique(labels, return_index=True)[1]]
+        seen = np.flatnonzero(columns[:, : len(observed)].getnnz(axis=1))
+        self._merge = sparse.csr_matrix((np.ones(len(labels)), (labels, np.arange(len(labels)))))[seen]
         both = columns[seen].T.tocsr()
-        self.checks, self.observables = both[: len(rows)], both[len(rows) :]
-        self._syndrome_map, self._hints = whole._syndrome_map[rows], merge @ whole._strengths
-        self._strengths = merge @ strength_of_rate(noise.rates)
-        self.rates = rate_of_strength(self._strengths).clip(1e-9)
+        self.checks, self.observables = both[: len(observed)], both[len(observed) :]
+        self.rates = self._read(np.zeros(circuit.num_detectors, np.uint8))[1]
+        self._has_heralds = bool(self._read(np.ones(circuit.num_detectors, np.uint8))[1].max() > 0.49)
 
     def detectors(self) -> list[int]:
-        return self._syndrome_map.indices.tolist()
+        return self._detectors.tolist()
 
     def shot(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
-        strengths = self._hints @ events
-        rates = rate_of_strength(self._strengths + strengths).clip(1e-9, 0.499) if self._hints.nnz else None
-        return self._syndrome_map @ events & 1, rates
+        syndrome, rates = self._read(np.ascontiguousarray(events, np.uint8))
+        return syndrome, rates if self._has_heralds else None
+
+    def _read(self, events: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Errors that look alike become one, whose 1 - 2p is the product of theirs."""
+        syndrome, priors, _ = self._whole.read(events)
+        rates = -np.expm1(self._merge @ np.log1p(-2 * priors.clip(max=0.4999))) / 2
+        return syndrome[self._rows], rates.clip(1e-9, 0.499)
 
 
 def _observed_checks(plain: stim.Circuit) -> np.ndarray:
     """Erasures split into X and Z parts, so the two bases share none."""
-    erasures = qpeel.CircuitDecoder.from_circuit(joint(plain, 0.1, 1))._exact
-    rows = sparse.vstack([erasures._checks, erasures._observables]).astype(np.int64)
-    parts, checks = sparse.csgraph.connected_components(rows @ rows.T)[1], erasures._checks.shape[0]
+    erasures = qpeel.CircuitDecoder.from_circuit(joint(plain, 0.1, 1), fallback="bposd")._bposd
+    rows = sparse.vstack([erasures.checks, erasures.observables]).astype(np.int64)
+    parts, checks = sparse.csgraph.connected_components(rows @ rows.T)[1], erasures.checks.shape[0]
     return np.flatnonzero(np.isin(parts[:checks], parts[checks:]))
 
 

@@ -3,6 +3,8 @@
 package circuit
 
 import (
+	"sync/atomic"
+
 	"qpeel/core/internal/erasure/cluster"
 	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/gf2"
@@ -10,6 +12,7 @@ import (
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
+	"qpeel/core/internal/support/sparse"
 	"qpeel/core/tanner"
 )
 
@@ -20,6 +23,22 @@ type Config struct {
 	// Fallback may be nil.
 	Fallback   *fallback.Plan
 	SkipsExact bool
+	Known
+}
+
+// Known is what a decoder knows of a circuit that it was built from, beside the matrices.
+type Known struct {
+	Heralds   []int32
+	Warnings  []string
+	HasGauges bool
+	// HasOnlyErasures says that no other error flips a check. UnseenRate is then the chance of the likeliest other error, which
+	// flips only observables and so limits the gaps.
+	HasOnlyErasures bool
+	UnseenRate      float64
+	// Results lists, for each report, the detectors and observables that read its measurement. Observables follow the detectors.
+	Results sparse.Lists
+	// Errors is nil unless the caller has a fallback of its own.
+	Errors *fallback.Noise
 }
 
 // Decoder is decode.CircuitDecoder. Any number of goroutines may share one.
@@ -32,6 +51,11 @@ type Decoder struct {
 	fallback     *fallback.Plan
 	skipsExact   bool
 	main, side   part
+	known        Known
+	// isRead marks the reports whose results anything reads. It is nil if there are none.
+	isRead gf2.Vector
+	// singles counts the batches of one shot.
+	singles *atomic.Uint64
 }
 
 // New returns a decoder. It allocates no planes until it is used.
@@ -39,10 +63,37 @@ func New(c Config) *Decoder {
 	events := c.SyndromeMap.Variables()
 	d := &Decoder{
 		Detectors: events - c.Conjunctions.Checks(), Reports: c.Conjunctions.Variables()/2 - events, Observables: c.Exact.Config().Observables.Checks(),
-		events: events, conjunctions: c.Conjunctions, fallback: c.Fallback, skipsExact: c.SkipsExact,
+		events: events, conjunctions: c.Conjunctions, fallback: c.Fallback, skipsExact: c.SkipsExact, known: c.Known, singles: new(atomic.Uint64),
 	}
 	d.main, d.side = split(c)
+	if len(c.Results.Index) > 0 {
+		d.isRead = memory.Make[uint64](gf2.Words(d.Reports))
+		for report := range d.Reports {
+			d.isRead.Add(report, uint8(min(1, len(c.Results.Of(int32(report))))))
+		}
+	}
 	return d
+}
+
+// Known returns that of the Config, its Fallback, and the checks, columns and ones of the largest matrix.
+func (d *Decoder) Known() (known Known, plan *fallback.Plan, size [3]int) {
+	matrices := []*tanner.Graph{d.main.exact.Config().Checks, d.side.exact.Config().Checks}
+	if d.fallback != nil {
+		matrices = []*tanner.Graph{d.fallback.Checks}
+	}
+	for _, m := range matrices {
+		size = [3]int{size[0] + m.Checks(), size[1] + m.Variables(), size[2] + m.Edges()}
+	}
+	return d.known, d.fallback, size
+}
+
+// NumberBatch returns the number of a batch's first shot. That is 0, so that the same batch gets the same answers again. But
+// shots that come one at a time are numbered on, or they would all get the same coin.
+func (d *Decoder) NumberBatch(shots int) uint64 {
+	if shots == 1 && d.isRead != nil {
+		return d.singles.Add(1) - 1
+	}
+	return 0
 }
 
 // Pool has the work spaces that Block takes.
@@ -69,6 +120,7 @@ type Block struct {
 	solver   *fallback.Solver
 	status   []peel.Status
 	analyzer *cluster.Analyzer
+	refiller refiller
 }
 
 // Block returns that of a work space.
@@ -96,12 +148,17 @@ type Wanted struct {
 	Unexplained bool
 	// Gaps, unless nil, receives that of each chosen lane.
 	Gaps []float64
+	// FirstShot is the number of the shot in lane 0. See refill.go.
+	FirstShot uint64
 }
 
 // Decode writes the predictions of the chosen lanes. It returns those that their erasures don't explain, and those that
 // the fallback doesn't either. It uses up the events.
 func (b *Block) Decode(chosen simd.Mask, wanted Wanted) (unexplained, unsolved simd.Mask) {
-	b.conjoin()
+	if b.conjoin(); b.decoder.isRead != nil {
+		b.refill(chosen, wanted.FirstShot)
+		defer func() { simd.Xor(b.Predictions.Data, b.Predictions.Data, b.refiller.flips.Data) }()
+	}
 	if wanted.Gaps == nil {
 		return b.predict(chosen, wanted)
 	}

@@ -58,8 +58,10 @@ func (b *Block) hidden(chosen simd.Mask) (found simd.Mask) {
 // unless the lane is among the tossUps, whose gap is always 0.
 func (b *Block) settleGaps(gaps []float64, chosen, tossUps simd.Mask) {
 	if b.solver == nil {
+		rate := b.decoder.known.UnseenRate
+		most := math.Log1p(-rate) - math.Log(rate)
 		for lane := range chosen.All {
-			gaps[lane] = math.Inf(1)
+			gaps[lane] = most
 		}
 	}
 	for lane := range tossUps.All {

@@ -9,10 +9,10 @@ import (
 	"qpeel/core/internal/support/sparse"
 )
 
-// Limits of a model, with its loops unrolled.
+// Limits of a model, with its loops unrolled. About half of the causes are distinct errors.
 const (
 	mostSites  = 1 << 26
-	mostCauses = 1 << 28
+	mostCauses = 1 << 27
 )
 
 // Unroll returns the noise with its loops written out, the earliest first. It refuses at once if that would be too large.

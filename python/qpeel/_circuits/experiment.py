@@ -14,7 +14,7 @@ from .. import _native
 from .._checks.shots import Bytes
 from .arguments import circuit_of_text, require_stim
 from .decoding.decoder import CircuitDecoder
-from .reading.circuit import read_circuit
+from .reading.unknown_noise import doubt_unknown_noise
 from .sampling.source import ShotSource
 
 if TYPE_CHECKING:
@@ -43,12 +43,10 @@ class Experiment:
         self.source = ShotSource(circuit, text)
         believed = _own_model(task, circuit)
         # As with sinter's own decoders, the task's model is what the decoder believes.
-        reading = read_circuit(circuit, None, believed, text)
-        self.decoders = {name: CircuitDecoder._of(reading, name, 1) for name in fallbacks}
-        self._is_matched = believed is None and reading.model.gauges is None
-        del reading
-        for decoder in self.decoders.values():
-            decoder._built()
+        doubt_unknown_noise(text)
+        program = self.source.program
+        self.decoders = {name: CircuitDecoder._of(program, believed, None, name, 1) for name in fallbacks}
+        self._is_matched = believed is None and not any(d._has_gauges for d in self.decoders.values())
         self._detectors = _postselected(task.postselection_mask, circuit.num_detectors)
         self._observables = _postselected(task.postselected_observables_mask, circuit.num_observables)
         self.digest = _digest(task, self.source, believed)
@@ -71,10 +69,10 @@ class Experiment:
         `used_fallback` is right only if it is asked for.
         """
         decoder = self.decoders[fallback]
-        if not decoder._is_native:
+        if decoder._bposd:
             return self._count_in_python(decoder, seed, first, shots, failed)
         counts = np.zeros(4, np.uint64)
-        is_counted = counts_fallbacks and decoder._fallback is not None
+        is_counted = counts_fallbacks and decoder._method is not None
         flags = _IS_MATCHED * (self._is_matched and fallback is not None) + _COUNT_UNEXPLAINED * is_counted
         run = self.source.stream(seed), first, shots, flags
         arguments = self.source.handle, decoder._handle, *run, self._detectors, self._observables
@@ -82,7 +80,6 @@ class Experiment:
         _native.call(
             "qpeel_simulate_circuit_with_gaps", *arguments, *outputs, threads=threads, may_be_slow=True
         )
-        gaps.clip(max=decoder._most_gap, out=gaps)
         errors, unsolved, discards, unexplained = counts.tolist()
         return Counts(errors, unsolved, discards, unexplained * is_counted)
 

@@ -19,6 +19,11 @@ from .results import BatchResult, DecodingError, error_for
 _BYTES = np.dtype(np.uint8), np.dtype(bool)
 
 
+def worst_exact_seconds(shape: tuple[int, int], ones: int) -> float:
+    """A generous bound on one shot: some passes over the graph, and dense elimination of all of it."""
+    return 1e-9 * (10 + 30 * (ones + sum(shape)) + shape[0] * shape[1] * min(shape) / 2048)
+
+
 class Decoder(abc.ABC):
     """Checks the input and shapes the output. A subclass supplies `_decode_rows`."""
 
@@ -141,9 +146,7 @@ class NativeDecoder(Decoder):
         self._prompt_shots = _native.PROMPT_SECONDS / self._worst_seconds()
 
     def _worst_seconds(self) -> float:
-        """A generous bound on one shot: some passes over the graph, and dense elimination of all of it."""
-        m, n = self._checks.shape
-        return float(1e-9 * (10 + 30 * (self._checks.nnz + m + n) + m * n * min(m, n) / 2048))
+        return worst_exact_seconds(self._checks.shape, self._checks.nnz)
 
     def _call(self, name: str, *arguments: Any, shots: int) -> None:
         """Calls a function of `qpeel.h` that takes this decoder first, and works on that many shots."""

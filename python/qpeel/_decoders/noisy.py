@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_matrix
 
 from .. import _native
 from .._checks.matrices import MatrixLike, as_numbers
@@ -26,9 +25,9 @@ def effort_option(effort: object) -> int:
     return number
 
 
-def worst_seconds(checks: csr_matrix, effort: int | None) -> float:
+def worst_seconds(shape: tuple[int, int], ones: int, effort: int | None) -> float:
     """A generous bound on one shot of the search, or without an effort, of matching."""
-    m, size = checks.shape[0], 1000 + checks.nnz + sum(checks.shape)
+    m, size = shape[0], 1000 + ones + sum(shape)
     if effort is None:  # each check's region may have to cross the whole graph
         return float(1e-8 * m * size + 1e-6)
     return float(effort * (1e-6 * size + 1e-9 * m * size + 1e-11 * m**3))
@@ -131,7 +130,7 @@ class MatchingDecoder(_NoisyDecoder):
         self._build("qpeel_matching_decoder_new", self._rates)
 
     def _worst_seconds(self) -> float:
-        return super()._worst_seconds() + worst_seconds(self._checks, None)
+        return super()._worst_seconds() + worst_seconds(self._checks.shape, self._checks.nnz, None)
 
 
 class SearchDecoder(_NoisyDecoder):
@@ -167,7 +166,7 @@ class SearchDecoder(_NoisyDecoder):
         self._build("qpeel_search_decoder_new", self._rates, self._effort)
 
     def _worst_seconds(self) -> float:
-        return super()._worst_seconds() + worst_seconds(self._checks, self._effort)
+        return super()._worst_seconds() + worst_seconds(self._checks.shape, self._checks.nnz, self._effort)
 
     def _settings(self) -> dict[str, Any]:
         return {**super()._settings(), "effort": self._effort}

@@ -3,11 +3,13 @@
 from .handles import (
     NO_BUFFER,
     Handle,
+    Structure,
     call,
     call_for_matrices,
     kernel,
     matrix_handle,
     number_from,
+    structure_from,
     vector_level,
 )
 from .interrupts import PROMPT_SECONDS
@@ -19,6 +21,7 @@ __all__ = [
     "PROMPT_SECONDS",
     "REFUSED",
     "Handle",
+    "Structure",
     "call",
     "call_for_matrices",
     "decode_one",
@@ -26,5 +29,6 @@ __all__ = [
     "kernel",
     "matrix_handle",
     "number_from",
+    "structure_from",
     "vector_level",
 ]

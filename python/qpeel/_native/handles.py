@@ -12,7 +12,7 @@ from .interrupts import run_slow
 from .library import Library, current_library, require_address_space
 
 _ERRORS: dict[int, type[Exception]] = {1: ValueError, 3: MemoryError}
-_SLOW_TO_MAKE = ("qpeel_fallback_with_causes_new", "qpeel_sampler_new")
+_SLOW_TO_MAKE = ("qpeel_circuit_decoder_build", "qpeel_sampler_new")
 _MEGABYTES_TO_WORK = 256
 """The address space that a call may need for its threads."""
 
@@ -55,6 +55,13 @@ class Handle:
         return owned
 
 
+class Structure:
+    """An argument that is one of the header's structures. Its `size` is filled in, as is that of an array."""
+
+    def __init__(self, kind: str, **fields: Any) -> None:
+        self.kind, self.fields = kind, fields
+
+
 def matrix_handle(matrix: csr_matrix) -> Handle:
     """Wraps a matrix from `as_matrix`, whose arrays must not change afterwards."""
     starts, indices = (np.ascontiguousarray(part, np.int32) for part in (matrix.indptr, matrix.indices))
@@ -72,23 +79,35 @@ def call(name: str, *arguments: Any, threads: int = 0, may_be_slow: bool = False
     context = ffi.new(library.context_type)
     _pass_on_settings(library, context)
     context.threads = threads
-    flat, kept = [context], []
+    flat, kept = [context], list[Any]()
     for argument in arguments:
-        if argument is NO_BUFFER:
-            flat += ffi.NULL, 0
-        elif isinstance(argument, np.ndarray):
-            flat += ffi.from_buffer(library.array_types[argument.dtype], argument), argument.size
-        elif isinstance(argument, Handle):
-            kept.append(argument.build())
-            flat.append(kept[-1].pointer[0])
-        else:
-            flat.append(0 if argument is None else argument)
+        flat += _in_c(library, argument, kept)
     function = library.functions[name]
     if may_be_slow:
         require_address_space(_MEGABYTES_TO_WORK)
-    code = run_slow(lambda: function(*flat), context) if may_be_slow else function(*flat)
+    code = run_slow(lambda: (function(*flat), kept)[0], context) if may_be_slow else function(*flat)
     if code:
         raise _ERRORS.get(code, RuntimeError)(ffi.string(context.message).decode())
+
+
+def _in_c(library: Library, argument: Any, kept: list[Any]) -> tuple[Any, ...]:
+    """What the library gets for one argument. `kept` receives what must live as long as the call."""
+    ffi = library.ffi
+    if argument is NO_BUFFER:
+        return ffi.NULL, 0
+    if isinstance(argument, np.ndarray):
+        return ffi.from_buffer(library.array_types[argument.dtype], argument), argument.size
+    if isinstance(argument, Handle):
+        kept.append(argument.build())
+        return (kept[-1].pointer[0],)
+    if isinstance(argument, Structure):
+        structure = library.new_structure(argument.kind)
+        for name, value in argument.fields.items():
+            kept.append(parts := _in_c(library, value, kept))
+            for field, part in zip((name, f"{name}_size"), parts, strict=False):
+                setattr(structure, field, part)
+        return (structure,)
+    return (0 if argument is None else argument,)
 
 
 def _pass_on_settings(library: Library, context: Any) -> None:
@@ -127,6 +146,15 @@ def number_from(name: str, *arguments: Any) -> int:
     number = current_library().ffi.new(current_library().array_types[np.dtype(np.int32)], 1)
     call(name, *arguments, number)
     return int(number[0])
+
+
+def structure_from(name: str, kind: str, handle: Handle, *arguments: Any) -> dict[str, Any]:
+    """Calls a function that fills in a structure after its handle, and returns the numbers and the text."""
+    library = current_library()
+    structure = library.new_structure(kind)
+    call(name, handle, structure, *arguments)
+    fields = {field: getattr(structure, field) for field in dir(structure)}
+    return {k: v if isinstance(v, int) else library.ffi.string(v).decode() for k, v in fields.items()}
 
 
 def vector_level() -> str:

@@ -21,6 +21,7 @@ _C_TYPES = {
     "uint64": "uint64_t",
     "float64": "double",
 }
+_STRUCTURES = ("qpeel_circuit_options", "qpeel_circuit_facts")
 
 # Go aborts the process when it can't reserve address space: about 1.4 GB to start, more for each thread.
 _MEGABYTES_TO_START = 2048
@@ -52,9 +53,15 @@ class Library:
         self.size_type = ffi.typeof("size_t *")
         self.handle_type = ffi.typeof("uint64_t *")
         self.string_type = ffi.typeof("const char **")
+        self._structures = {kind: ffi.typeof(f"{kind} *") for kind in _STRUCTURES}
         self.version = ffi.string(
             self.functions["qpeel_version"]()
         ).decode()  # waits for the runtime to start
+
+    def new_structure(self, kind: str) -> Any:
+        """All zeros, but for its size."""
+        pointer = self._structures[kind]
+        return self.ffi.new(pointer, {"size": self.ffi.sizeof(pointer.item)})
 
 
 _loaded: list[Library] = []  # never shrinks: a Go runtime can't be unloaded

@@ -9,7 +9,6 @@ from scipy import sparse
 import qpeel
 from circuit_reference import sample
 from noisy_reference import is_no_worse
-from qpeel._circuits.reading import herald_sets, sparse_rows
 
 
 def bicycle(rounds, rate, share, **options):
@@ -67,15 +66,15 @@ def test_single_faults_and_pairs_are_corrected_across_the_windows_of_a_long_memo
 
 
 @pytest.mark.parametrize("heralds", [{}, {"false_positive": 0.01, "false_negative": 0.05}], ids=str)
-def test_reading_in_slabs_changes_no_answer(heralds, monkeypatch):
-    circuit = bicycle(2, 0.03, 0.9, **heralds)
-    events, _ = sample(circuit, 500)
-    whole = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(events, gaps=True)
-    for module in (herald_sets, sparse_rows):
-        monkeypatch.setattr(module, "SLAB", 701)
-    in_slabs = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(events, gaps=True)
-    assert np.array_equal(in_slabs.predictions, whole.predictions)
-    assert np.array_equal(in_slabs.gaps, whole.gaps)
+def test_unrolling_the_loops_changes_no_answer(heralds):
+    circuit = bicycle(7, 0.02, 0.9, **heralds)
+    events, _ = sample(circuit, 100)
+    folded, unrolled = (
+        qpeel.CircuitDecoder.from_circuit(each).decode_batch(events, gaps=True)
+        for each in (circuit, circuit.flattened())
+    )
+    assert np.array_equal(folded.predictions, unrolled.predictions)
+    assert np.array_equal(folded.gaps, unrolled.gaps)
 
 
 def test_with_noise_on_the_data_alone_it_gains_from_ys_as_bposd_does():

@@ -66,7 +66,8 @@ def _parameters(name, function):
 
 
 def _header():
-    text = re.sub(r"/\*.*?\*/", "", Path(qpeel.get_include(), "qpeel.h").read_text(), flags=re.S)
+    text = Path(qpeel.get_include(), "qpeel.h").read_text()
+    text = re.sub(r"/\*.*?\*/|#ifdef QPEEL_PRIVATE.*?#endif", "", text, flags=re.S)
     text = " ".join(text.split())
     patterns = (
         r"QPEEL_\w+ = -?\d+",

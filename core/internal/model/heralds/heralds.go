@@ -175,7 +175,8 @@ func (x *Index) bystanders(detectors []int32) map[int32]int32 {
 		}
 	}
 	for detector, with := range shared {
-		maps.DeleteFunc(with, func(other int32, count int) bool { return count == errors[detector] && count == errors[other] }) // copies
+		// A detector that shares all its errors with another is a copy of it, and no partner.
+		maps.DeleteFunc(with, func(other int32, count int) bool { return count == max(errors[detector], errors[other]) })
 		fromErasures := 0
 		for other, count := range with {
 			if isErasure[other] {
@@ -195,14 +196,14 @@ func (x *Index) withNamed(known, named []int32, isRandom []bool) ([]int32, error
 	heralds := listOf(x.Marks(known, named))
 	for _, detector := range heralds {
 		if isRandom != nil && isRandom[detector] {
-			return nil, fmt.Errorf("D%d can't be a herald, since it is random even without noise. If it reads a flag, reset that in "+
+			return nil, fmt.Errorf("detector D%d can't be a herald, since it is random even without noise. If it reads a flag, reset that in "+
 				"the basis of its readout. If not, leave it out of herald_detectors, and don't tag it", detector)
 		}
 	}
 	bystanders, isKnown := x.bystanders(heralds), x.Marks(known)
 	for _, detector := range heralds {
 		if partner, isBystander := bystanders[detector]; isBystander && !isKnown[detector] {
-			return nil, fmt.Errorf("D%d and D%d can't both be heralds, since D%d looks like an ordinary detector that the erasure of D%d "+
+			return nil, fmt.Errorf("detectors D%d and D%d can't both be heralds, since D%d looks like an ordinary detector that the erasure of D%d "+
 				"may flip. Leave it out of herald_detectors, and don't tag it", min(detector, partner), max(detector, partner), detector, partner)
 		}
 	}

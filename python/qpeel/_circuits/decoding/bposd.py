@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
+from ... import _native
 from ..._checks.shots import Bytes
 from ..._decoders.elimination import InactivationDecoder
 from ..._decoders.results import Status
-from ..reading.error_columns import Noise
-from ..reading.independent_rates import strength_of_rate
 
-_SHOTS_AT_ONCE = 1024
 _LEAST = 1e-9
 """The prior of an error whose herald did not fire. ldpc takes logarithms, so it can't be 0."""
 # Longer runs of BP left OSD with worse beliefs, on surface and bicycle memories alike.
@@ -24,62 +24,59 @@ _OPTIONS = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.625, "max_iter": 
 class BpOsdFallback:
     """Needs no ldpc until a shot needs it."""
 
-    def __init__(self, syndrome_map: csr_matrix, conjunctions: csr_matrix, noise: Noise) -> None:
-        self._syndrome_map, self._conjunctions, self._noise = syndrome_map, conjunctions, noise
-        self._strengths = noise.hints.T.tocsr()
-        self._strengths.data = strength_of_rate(self._strengths.data).clip(max=100)
+    def __init__(self, decoder: _native.Handle) -> None:
+        self._decoder = decoder
+        self.checks, self.observables = _native.call_for_matrices("qpeel_circuit_errors", decoder, count=2)
         self._idle: list[Any] = []  # ldpc's decoders hold a shot's state, so each thread takes its own
+        self._singles = itertools.count()
 
     @functools.cached_property
     def _exact(self) -> InactivationDecoder:
-        return InactivationDecoder(self._noise.checks, threads=1)
+        return InactivationDecoder(self.checks, threads=1)
 
-    def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[csr_matrix, csr_matrix, Noise]]:
-        return BpOsdFallback, (self._syndrome_map, self._conjunctions, self._noise)
+    def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[_native.Handle]]:
+        return BpOsdFallback, (self._decoder,)
 
     def finish(self, detectors: Bytes, lost: Bytes, packed: bool, predictions: Bytes, status: Bytes) -> None:
-        """Decodes the shots that aren't solved yet."""
-        unsolved = np.flatnonzero(status)
-        for shots in np.array_split(unsolved, 1 + len(unsolved) // _SHOTS_AT_ONCE):
-            rows = self._events(detectors[shots], lost[shots], packed)
-            for shot, row in zip(shots, rows, strict=True):
-                if (flips := self._predict(row)) is not None:
-                    predictions[shot] = np.packbits(flips, bitorder="little") if packed else flips
-                    status[shot] = Status.SOLVED
+        """Decodes the shots that aren't solved yet. They are numbered as the library numbers them."""
+        first = next(self._singles) if len(status) == 1 else 0
+        for shot in np.flatnonzero(status).tolist():
+            syndrome, priors, flips = self.read(detectors[shot], lost[shot], packed, first + shot)
+            if (errors := self._solve(syndrome, priors)) is not None:
+                flips ^= self.observables @ errors & 1
+                predictions[shot] = np.packbits(flips, bitorder="little") if packed else flips
+                status[shot] = Status.SOLVED
 
-    def _events(self, detectors: Bytes, lost: Bytes, packed: bool) -> Bytes:
-        """Unpacked, with the conjunctions after the detectors."""
-        conjunctions, events = self._conjunctions, self._syndrome_map.shape[1]
-        first = events - conjunctions.shape[0]
-        bits = np.zeros((len(detectors), conjunctions.shape[1] // 2), np.uint8)
-        for part, rows in ((bits[:, :first], detectors), (bits[:, events:], lost)):
-            part[:] = np.unpackbits(rows, axis=1, count=part.shape[1], bitorder="little") if packed else rows
-        for event, literals in enumerate(np.split(conjunctions.indices, conjunctions.indptr[1:])[:-1], first):
-            bits[:, event] = (bits[:, literals // 2] != literals % 2).all(axis=1)
-        return bits[:, :events]
+    def read(
+        self, detectors: Bytes, lost: Bytes = _native.NO_BUFFER, packed: bool = False, number: int = 0
+    ) -> tuple[Bytes, NDArray[np.float64], Bytes]:
+        """A shot's syndrome, each error's chance, and the observables to flip on top of an answer's."""
+        syndrome, priors = np.empty(self.checks.shape[0], np.uint8), np.empty(self.checks.shape[1])
+        flips = np.empty(self.observables.shape[0], np.uint8)
+        shot = self._decoder, number, packed, detectors, lost
+        _native.call("qpeel_circuit_priors", *shot, syndrome, priors, flips)
+        return syndrome, priors, flips
 
-    def _predict(self, events: Bytes) -> Bytes | None:
-        """The observables' flips for a shot's unpacked events, or None if no errors explain them."""
-        noise, syndrome = self._noise, self._syndrome_map @ events & 1
-        if not noise.checks.nnz:
+    def _solve(self, syndrome: Bytes, priors: NDArray[np.float64]) -> Bytes | None:
+        """Likely errors, or None if none explain the syndrome."""
+        if not self.checks.nnz:
             return None
         try:
             decoder = self._idle.pop()
         except IndexError:
-            decoder = _new_decoder(noise.checks)
-        priors = noise.rates - (0.5 - noise.rates) * np.expm1(-(self._strengths @ events))
+            decoder = _new_decoder(self.checks)
         # ldpc reads a list far faster than an array.
         decoder.update_channel_probs(priors.clip(_LEAST, 1 - _LEAST).tolist())
         errors = np.array(decoder.decode(syndrome), np.uint8)
         self._idle.append(decoder)
         # ldpc returns something even if there is no solution.
-        if not np.array_equal(noise.checks @ errors & 1, syndrome):
+        if not np.array_equal(self.checks @ errors & 1, syndrome):
             return None
         if errors[priors == 0].any():  # it may also have taken errors that can't have happened
             exact = self._exact.decode_batch([syndrome], [priors > 0])
             if exact.status[0] != Status.SOLVED:
                 return None
-        return np.asarray(noise.observables @ errors & 1, np.uint8)
+        return errors
 
 
 def require_ldpc() -> Any:

@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _native
-from ..._checks.doubts import warn
 from ..._checks.options import flag, thread_count, thread_option
 from ..._checks.shots import Bytes, RowKind, row_bytes, slabs
-from ..._decoders.cluster import ClusterDecoder
+from ..._decoders.base import worst_exact_seconds
+from ..._decoders.noisy import worst_seconds
 from ..._decoders.results import InconsistentSyndromeError, count_statuses
 from ..arguments import heralds_option, require_stim
-from ..reading.circuit import Reading, read_circuit
-from ..reading.error_columns import Problem
-from ..reading.error_model import doubt_decomposition, read_model
-from ..reading.gauges import without_gauges
-from ..reading.herald_sets import find_signals
-from ..reading.heralds import heralds_of_model
-from ..reading.lost_atoms import no_lost_atoms
-from ..reading.sparse_rows import Indices
+from ..reading.unknown_noise import doubt_unknown_noise
+from ..sampling.program import Program
 from .bposd import BpOsdFallback
-from .fallbacks import NativeFallback, fallback_option
+from .building import Built, build
+from .fallbacks import METHODS, fallback_option, method_and_effort
 
 if TYPE_CHECKING:
     import stim
@@ -108,8 +102,10 @@ class CircuitDecoder:
             threads: The most that a batch may use. None means the CPUs that this process may use.
         """
         require_stim("circuit", circuit, "Circuit")
-        given, fallback = heralds_option(herald_detectors), fallback_option(fallback)
-        return cls._of(read_circuit(circuit, given), fallback, threads)._built()
+        given, fallback, text = heralds_option(herald_detectors), fallback_option(fallback), str(circuit)
+        program = Program(circuit, text, is_sampled=False)
+        doubt_unknown_noise(text)
+        return cls._of(program, None, given, fallback, threads)
 
     @classmethod
     def from_detector_error_model(
@@ -129,65 +125,37 @@ class CircuitDecoder:
                 raises a ValueError if the model leaves a doubt.
         """
         require_stim("dem", dem, "DetectorErrorModel")
-        given, fallback, model = heralds_option(herald_detectors), fallback_option(fallback), read_model(dem)
-        return cls._of(Reading(model, heralds_of_model(model, given)), fallback, threads)._built()
+        return cls._of(None, dem, heralds_option(herald_detectors), fallback_option(fallback), threads)
 
     @classmethod
-    def _of(cls, reading: Reading, fallback: str | None, threads: int | None) -> CircuitDecoder:
-        """It needs `_built` too. That comes apart, so that the reading's memory can be freed first."""
+    def _of(
+        cls,
+        program: Program | None,
+        dem: stim.DetectorErrorModel | None,
+        heralds: list[int] | None,
+        fallback: str | None,
+        threads: int | None,
+    ) -> CircuitDecoder:
         decoder = cls.__new__(cls)
-        decoder._set_up(reading, fallback, thread_option(threads))
+        decoder._set_up(fallback, thread_option(threads), build(program, dem, heralds, fallback))
         return decoder
 
-    def _set_up(self, reading: Reading, fallback: str | None, threads: int | None) -> None:
-        model, heralds = reading.model, reading.heralds
-        doubt_decomposition(model, heralds.detectors)
-        self._fallback_name = fallback
-        self._heralds, self._observables = tuple(heralds.detectors.tolist()), model.observables
-        self._events = RowKind(model.detectors, "detectors", owner="the circuit")
-        lost = reading.lost_atoms or no_lost_atoms(model.symptoms.shape[1])
-        self._lost = (
-            RowKind(lost.measurements, "measurements", owner="the circuit") if reading.lost_atoms else None
-        )
-        lost = replace(lost, errors=without_gauges(replace(model, symptoms=lost.errors))[0].symptoms)
-        model, sums = without_gauges(model)
-        signals = find_signals(model, heralds)
-        problem = Problem(model, signals, lost, sums)
-
-        weighs_heralds = fallback not in (None, "bposd")
-        if not weighs_heralds:
-            _doubt_rough_decoding(problem, signals.events[~signals.channels.is_uniform], fallback)
-        # The exact solver takes it that no other error happened, so that must be the likeliest thing.
-        skips_exact = weighs_heralds and problem.has_likely_errors
-        erasures = problem.erasures(with_uneven=not weighs_heralds, with_all_times=fallback is None)
-        self._exact = ClusterDecoder(erasures.checks, observables=erasures.observables, threads=threads)
-
-        self._fallback: BpOsdFallback | NativeFallback | None = None
-        if fallback == "bposd":
-            self._fallback = BpOsdFallback(problem.syndrome_map, problem.conjunctions, problem.noise())
-        elif fallback is not None and (skips_exact or not problem.has_only_erasures):
-            self._fallback = NativeFallback(fallback, problem.syndrome_map, problem.noise(with_unseen=True))
-        native = self._fallback if isinstance(self._fallback, NativeFallback) else None
-        self._is_native = native is self._fallback
-        is_plain = fallback != "bposd" and problem.has_only_erasures and not problem.has_likely_errors
-        self._has_gaps = native is not None or is_plain
-        self._most_gap = math.inf
-        if is_plain and model.symptoms[signals.unheralded].nnz:
-            # With no fallback the library knows only of the erasures. These errors flip just observables.
-            rate = problem.noise(with_unseen=True).rates.max(initial=0)
-            self._most_gap = math.log1p(-rate) - math.log(rate) if rate else math.inf
-        matrices = erasures.checks, erasures.observables, problem.syndrome_map, erasures.erasure_map
-        handles = map(_native.matrix_handle, (*matrices, problem.conjunctions))
-        self._handle = _native.Handle(
-            "qpeel_circuit_decoder_new", *handles, native and native.handle, skips_exact
-        )
-        self._prompt_shots, self._threads = self._exact._prompt_shots, threads
-
-    def _built(self) -> CircuitDecoder:
-        self._handle.build()
-        if isinstance(self._fallback, NativeFallback):
-            self._prompt_shots = min(self._prompt_shots, self._fallback.prompt_shots)
-        return self
+    def _set_up(self, fallback: str | None, threads: int | None, built: Built) -> None:
+        self._fallback_name, self._threads = fallback, threads
+        self._handle, facts, self._heralds = built
+        self._observables, self._has_gaps = facts.observables, bool(facts.has_gaps)
+        self._has_gauges = bool(facts.has_gauges)
+        self._events = RowKind(facts.detectors, "detectors", owner="the circuit")
+        self._lost = RowKind(facts.reports, "measurements", owner="the circuit") if facts.reports else None
+        self._method = METHODS[facts.method]
+        """The fallback in use: never "auto", and None for a circuit that needs none."""
+        self._bposd = BpOsdFallback(self._handle) if self._method == "bposd" else None
+        size = (facts.checks, facts.errors), facts.ones
+        seconds = worst_exact_seconds(*size)
+        if self._method not in (None, "bposd"):
+            effort = method_and_effort(fallback)[1] if self._method == "search" else None
+            seconds = max(seconds, worst_seconds(*size, effort))
+        self._prompt_shots = _native.PROMPT_SECONDS / seconds
 
     @property
     def num_detectors(self) -> int:
@@ -237,7 +205,7 @@ class CircuitDecoder:
         Args:
             detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
             lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that
-                can lose atoms needs it. Whatever results were filled in for those, the answer is as good.
+                can lose atoms needs it. The results that were filled in for those change no failure rate.
             gaps: Also says how sure each answer is, in the result's `gaps`.
             bit_packed: Events, lost and predictions have eight bits to a byte, lowest first, as in stim.
                 Padding bits are ignored.
@@ -260,12 +228,10 @@ class CircuitDecoder:
                 threads=threads,
                 may_be_slow=is_slow,
             )
-            if isinstance(self._fallback, BpOsdFallback):
-                self._fallback.finish(slab, reports, packed, predictions[run], status[run])
-        used_fallback &= self._fallback is not None
-        return CircuitBatchResult(
-            predictions, status, used_fallback, found.clip(max=self._most_gap) if has_gaps else None
-        )
+            if self._bposd:
+                self._bposd.finish(slab, reports, packed, predictions[run], status[run])
+        used_fallback &= self._method is not None
+        return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
 
     def _require_gaps(self) -> None:
         if not self._has_gaps:
@@ -310,23 +276,8 @@ class CircuitDecoder:
         )
 
     def __repr__(self) -> str:
-        chosen = ""
-        if self._fallback_name == "auto" and isinstance(self._fallback, NativeFallback):
-            chosen = f" ({self._fallback.name})"
+        chosen = f" ({self._method})" if self._fallback_name == "auto" and self._method else ""
         return (
             f"<CircuitDecoder: {self.num_detectors} detectors, {len(self._heralds)} heralds, "
             f"{self._observables} observables, fallback={self._fallback_name!r}{chosen}>"
         )
-
-
-def _doubt_rough_decoding(problem: Problem, uneven: Indices, fallback: str | None) -> None:
-    remedy = 'So the predictions are not maximum-likelihood. fallback="auto" uses the real probabilities.'
-    if uneven.size:
-        warn(
-            f"{uneven.size:,} of the heralds, first D{uneven[0]}, have Paulis that are not equally likely or "
-            f"not a whole group, and are decoded as if they were. {remedy}"
-        )
-    if problem.has_likely_errors:
-        warn(f"some errors without a herald are more likely than not, but are assumed rare. {remedy}")
-    if fallback is None and problem.has_uncertain_losses:
-        warn(f"a lost atom is decoded as if it had been erased at every time when it may have gone. {remedy}")

@@ -1,1 +1,1 @@
-"""From a circuit or an error model to what the core needs: heralds, and columns of errors."""
+"""What stim's gates, our tags and the text of an error model mean."""

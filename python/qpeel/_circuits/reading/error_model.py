@@ -1,24 +1,26 @@
-"""Reads a stim error model into arrays. It parses the text, since stim's objects cost far more."""
+"""Reads a bare stim error model into arrays. It parses the text, since stim's objects cost far more."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from ..._checks.doubts import warn
 from ..._checks.matrices import MAX_SIZE
-from .sparse_rows import Indices, distinct_rows, mod2, repeated, slices, weights
 
 if TYPE_CHECKING:
     import stim
 
-_MOST = MAX_SIZE // 8
+Indices: TypeAlias = NDArray[Any]
+
+_SLAB = 1 << 18
+"""Errors that are unrolled at once. Doing all would take many times their own memory."""
+MOST_DECODED = MAX_SIZE // 8
 """The most errors, detectors or measurements: room for several ones for each."""
 
 _ERROR = re.compile(r"error\(([^)]*)\)(.*)")
@@ -31,9 +33,9 @@ _END = -1
 
 
 def require_size(count: int, unit: str) -> None:
-    if count > _MOST:
+    if count > MOST_DECODED:
         raise ValueError(
-            f"with its loops unrolled this has {count:,} {unit}, but qpeel decodes {_MOST:,} at most. "
+            f"with its loops unrolled this has {count:,} {unit}, but qpeel decodes {MOST_DECODED:,} at most. "
             "Use fewer rounds."
         )
 
@@ -49,38 +51,6 @@ class ErrorModel:
     tagged: Indices
     """The detectors that are declared as `detector[herald]`."""
     is_decomposed: bool
-    gauges: csr_matrix | None = None
-    """A row for each set of detectors that the circuit flips at random even without noise, if it has any."""
-
-    @property
-    def random_detectors(self) -> Indices:
-        return np.zeros(0, np.int64) if self.gauges is None else np.unique(self.gauges.indices)
-
-    @property
-    def observables(self) -> int:
-        return int(self.symptoms.shape[1]) - self.detectors
-
-    def without_detectors(self, detectors: Indices) -> ErrorModel:
-        """The same errors, of which none fires those detectors."""
-        symptoms = self.symptoms.copy()
-        symptoms.data[np.isin(symptoms.indices, detectors)] = 0
-        return replace(self, symptoms=mod2(symptoms))
-
-
-def model_of_circuit(circuit: stim.Circuit) -> ErrorModel:
-    """Refuses a circuit that is too long before anything unrolls it."""
-    require_size(circuit.num_measurements, "measurements")
-    require_size(circuit.num_detectors, "detectors")
-    try:
-        dem = circuit.detector_error_model(approximate_disjoint_errors=True)
-    except ValueError:
-        dem = None  # unless gauge detectors are the cause, stim refuses again below
-    if dem is not None:
-        return read_model(dem)
-    options = {"approximate_disjoint_errors": True, "allow_gauge_detectors": True}
-    model = read_model(circuit.detector_error_model(**options))
-    gauges = read_model(circuit.without_noise().detector_error_model(**options)).symptoms
-    return replace(model, gauges=gauges[:, : model.detectors])
 
 
 def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
@@ -100,7 +70,8 @@ def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
     counts = np.diff(starts)
     new_starts = np.concatenate([[0], np.cumsum(counts[lines])])
     columns = np.empty(new_starts[-1], np.int32)
-    for rows in slices(len(lines)):
+    for first in range(0, len(lines), _SLAB):
+        rows = slice(first, min(first + _SLAB, len(lines)))
         own, places = lines[rows], np.arange(new_starts[rows.start], new_starts[rows.stop])
         found = targets[places + np.repeat(starts[own] - new_starts[rows], counts[own])]
         shifted = found + np.repeat(shifts[rows], counts[own])
@@ -111,26 +82,28 @@ def read_model(dem: stim.DetectorErrorModel) -> ErrorModel:
         (np.ones(len(columns), np.uint8), columns, new_starts), shape=(len(lines), detectors + observables)
     )
     # Dropping each ^ and reducing mod 2 undoes a decomposition, as far as `doubt_decomposition` allows.
-    return ErrorModel(mod2(symptoms), probabilities[lines], detectors, tagged, "^" in text)
+    symptoms.sum_duplicates()
+    symptoms.data &= 1
+    symptoms.eliminate_zeros()
+    return ErrorModel(symptoms, probabilities[lines], detectors, tagged, "^" in text)
 
 
-def doubt_decomposition(model: ErrorModel, heralds: Indices) -> None:
+def doubt_decomposition(model: ErrorModel, is_herald: NDArray[np.bool_]) -> None:
     """stim picks an error's parts by their detectors, so they may not add up to its observables.
 
     That happens where a Pauli flips an observable and no detector. This warns of the traces that it leaves.
     """
     if not model.is_decomposed:
         return
-    flips = model.symptoms[:, model.detectors :]
-    ordinary = model.symptoms[:, np.setdiff1d(np.arange(model.detectors), heralds)]
-    if (unflipped := np.setdiff1d(np.arange(model.observables), flips.indices)).size:
+    flips, ordinary = model.symptoms[:, model.detectors :], model.symptoms[:, np.flatnonzero(~is_herald)]
+    # Two sets have the same sum of random numbers once in 2**64 times.
+    rng = np.random.default_rng(0)
+    seen, flipped = (m @ rng.integers(2**64, size=m.shape[1], dtype=np.uint64) for m in (ordinary, flips))
+    if (unflipped := np.setdiff1d(np.arange(flips.shape[1]), flips.indices)).size:
         trace = f"no error flips L{unflipped[0]}"
-    elif (weights(flips)[weights(ordinary) == 0] > 0).any():
+    elif flipped[seen == 0].any():
         trace = "an error flips an observable and no detector"
-    elif (
-        distinct_rows(ordinary)[0].shape[0]
-        < distinct_rows(sparse.hstack([ordinary, flips], "csr"))[0].shape[0]
-    ):
+    elif np.unique(seen).size < np.unique(seen + flipped).size:
         trace = "two errors differ in their observables alone"
     else:
         return
@@ -170,7 +143,8 @@ class _Block:
 
     def unrolled(self) -> tuple[Indices, Indices]:
         lines, shifts = np.concatenate(self.lines), np.concatenate(self.shifts)
-        return repeated(lines, self.times, 0), repeated(shifts, self.times, self.shift)
+        passes = np.arange(self.times if len(lines) else 0)[:, np.newaxis]
+        return np.tile(lines, len(passes)), (shifts + self.shift * passes).ravel()
 
 
 def _unroll(text: str) -> tuple[Indices, Indices]:

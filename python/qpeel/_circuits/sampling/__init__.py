@@ -1,1 +1,1 @@
-"""Sampling a circuit in the library: its program, and the gates and noise that go into that."""
+"""A circuit as the library's program, and the shots that the library samples from it."""

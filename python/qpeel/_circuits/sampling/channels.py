@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from ..reading.gates import PAULIS, X, Y, Z
@@ -43,17 +43,14 @@ CHANNELS = {
 }
 
 
-def chain_as_site(
-    lines: list[tuple[float, list[str]]], parts_of: Callable[[str], tuple[int, ...]]
-) -> tuple[list[int], Outcomes]:
-    """Takes the probability and targets of an E and of each ELSE after it. Also returns their parts."""
-    bits: dict[int, int] = {}
-    outcomes, left = [], 1.0
-    for chance, targets in lines:
-        flips = 0
-        for target in targets:
-            for part in parts_of(target):
-                flips ^= bits.setdefault(part, 1 << len(bits))
-        outcomes.append((left * chance, flips))
-        left *= 1 - chance
-    return list(bits), tuple(outcomes)
+@functools.lru_cache(256)
+def chain_outcomes(chances: tuple[float, ...], factors: tuple[int, ...]) -> Outcomes:
+    """Takes each line's probability given no earlier one, and what each factor flips, with 0 after a line."""
+    outcomes, left, flips = list[tuple[float, int]](), 1.0, 0
+    for factor in factors:
+        flips ^= factor
+        if not factor:
+            chance = chances[len(outcomes)]
+            outcomes.append((left * chance, flips))
+            left, flips = left * (1 - chance), 0
+    return tuple(outcomes)

@@ -1,4 +1,4 @@
-"""Writes a circuit as the program that `qpeel_sampler_new` takes. Loops stay loops."""
+"""Writes a circuit as the program that the library samples and decodes. Loops stay loops."""
 
 from __future__ import annotations
 
@@ -8,12 +8,15 @@ import functools
 import hashlib
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..reading import gates
+from ..reading.error_model import MOST_DECODED
 from ..reading.loss_tags import LossInstruction, loss_instruction
-from .channels import CHANNELS, MOST_PARTS, Outcomes, chain_as_site
+from .channels import CHANNELS, MOST_PARTS, Outcomes, chain_outcomes
 
 if TYPE_CHECKING:
     import stim
@@ -37,58 +40,90 @@ _LOSS_OPS = {
 }
 _HAS_HERALD, _THEN_RESETS = 256, 4
 _ELSE = "ELSE_CORRELATED_ERROR"
+_LINE = re.compile(r"^ *((\w+)(?:\[([^\]\n]*)\])?(?:\([^)\n]*\))?(.*))", re.M)
+"""An instruction, with its name, its tag and its targets. The brace that ends a loop is none."""
 _DETACHED_ELSE = re.compile(rf"^(?! *(?:E[\[(]|{_ELSE})).*\n *{_ELSE}", re.M)
 
 
 class Program:
     """Raises a ValueError for a circuit that is too large, or that has an instruction which we don't know."""
 
-    def __init__(self, circuit: stim.Circuit, text: str) -> None:
-        """Takes `str(circuit)` too, which is slow to make."""
+    def __init__(self, circuit: stim.Circuit, text: str, *, is_sampled: bool = True) -> None:
+        """Takes `str(circuit)` too, which is slow to make. One that is only decoded may be larger."""
+        task, most = ("samples", MOST_OUTPUTS) if is_sampled else ("decodes", MOST_DECODED)
         for unit in ("measurements", "detectors", "observables"):
-            _require_at_most(getattr(circuit, f"num_{unit}"), MOST_OUTPUTS, unit)
-        self.words, self.numbers = array.array("i", [0, circuit.num_observables]), array.array("d")
-        self.sources: list[str] = []
+            _require_at_most(getattr(circuit, f"num_{unit}"), most, unit, task)
+        writer = _Writer(circuit, text)
+        _require_at_most(writer.work, MOST_WORK, "targets and instructions", task)
+        self.detectors, self.work = circuit.num_detectors, writer.work
+        self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
+        self.sources = writer.sources
         """The start of the line that each instruction came from."""
-        self._exact = array.array("d")
-        self._qubits: dict[int, int] = {}
+        self._qubits = list(writer.qubits)
+        self.digest = hashlib.sha256(text.encode() + writer.exact.tobytes()).hexdigest()[:32]
+        """Part of the saved format. The text alone has only six digits of each probability."""
+
+    def in_the_circuits_terms(self, message: str) -> str:
+        """Takes what the library says of the program, which numbers qubits and instructions its own way."""
+        message = re.sub(r"(?<=qubit )\d+", lambda found: str(self._qubits[int(found[0])]), message)
+        if not (found := re.fullmatch(r"instruction (\d+): (.*)", message, re.S)):
+            return f"{message}."
+        source, cause = self.sources[int(found[1])], found[2]
+        if "lost" in cause:
+            return (
+                f"qpeel can't sample the lost atoms of this circuit, because of `{source}`: {cause}. Write "
+                "the circuit with gates such as CX, CZ, H, SQRT_Y and SWAP, and measurements of one qubit, "
+                "or model the loss as HERALDED_ERASE."
+            )
+        if "rec[" in source:
+            return (
+                f"at or just after `{source}`, a rec[-k] refers to no measurement. It looks back to before "
+                "the beginning, or is rec[-0], though the latest measurement is rec[-1]."
+            )
+        return f"at `{source}`: {cause}."
+
+
+class _Writer:
+    """Reads names and targets off the circuit's text, since stim's objects for them cost far more."""
+
+    def __init__(self, circuit: stim.Circuit, text: str) -> None:
+        self.words, self.numbers = array.array("i", [0, circuit.num_observables]), array.array("d")
+        self.exact = array.array("d")
+        """Every argument, with all its digits."""
+        self.sources: list[str] = []
+        self.qubits: dict[int, int] = {}
         self._places: dict[tuple[float, ...] | Outcomes, int] = {}
         self._latest, self.work, self._source = 0, 0, ""
         # An ELSE apart from its E needs to know whether that chain has struck, so no chain can be one site.
         self._joins_chains = _ELSE not in text or not _DETACHED_ELSE.search(f"\n{text}")
         self._parts_of = functools.cache(self._parts)
-        self._block(circuit)
-        self.words[0] = len(self._qubits)
-        self.digest = hashlib.sha256(text.encode() + self._exact.tobytes()).hexdigest()[:32]
-        """Part of the saved format. The text alone has only six digits of each probability."""
+        self._block(circuit, iter(_LINE.findall(text)))
+        self.words[0] = len(self.qubits)
 
-    def _block(self, circuit: stim.Circuit) -> None:
-        chain: list[tuple[float, list[str]]] = []
-        for operation in circuit:
-            name = operation.name
+    def _block(self, circuit: stim.Circuit, lines: Iterator[tuple[str, str, str, str]]) -> None:
+        chances: list[float] = []
+        chain: list[str] = []
+        for operation, (line, name, tag, targets) in zip(circuit, lines, strict=False):
             if chain and name != _ELSE:
-                self._chain(chain)
-                chain = []
-            if name == "REPEAT":
-                self._loop(operation.body_copy(), operation.repeat_count)
+                self._chain(chances, chain)
+                chances, chain = [], []
+            if chain or (name == "E" and self._joins_chains):
+                chances += operation.gate_args_copy()
+                chain.append(targets)
+                self._source = line
+            elif name == "REPEAT":
+                self._loop(operation.body_copy(), operation.repeat_count, lines)
             elif name not in gates.ANNOTATIONS:
-                line, arguments = str(operation), operation.gate_args_copy()
-                self._source, targets = line[:60], gates.targets_of(line)
-                self._exact.extend(arguments)
-                if name not in ("E", _ELSE):
-                    self._instruction(name, operation.tag, arguments, targets)
-                elif self._joins_chains:
-                    chain.append((arguments[0], _factors(targets)))
-                else:
-                    self._chain_line(name == _ELSE, arguments[0], _factors(targets))
+                self._source, arguments = line, operation.gate_args_copy()
+                self.exact.extend(arguments)
+                self._instruction(name, tag, arguments, targets.split())
         if chain:
-            self._chain(chain)
-        _require_at_most(self.work, MOST_WORK, "instructions and targets")
+            self._chain(chances, chain)
 
-    def _loop(self, body: stim.Circuit, times: int) -> None:
+    def _loop(self, body: stim.Circuit, times: int, lines: Iterator[tuple[str, str, str, str]]) -> None:
         before = self.work
         self._add(Op.REPEAT, min(times, MOST_WORK))
-        self._block(body)
+        self._block(body, lines)
         self._add(Op.END)
         self.work += (times - 1) * (self.work - before)
 
@@ -102,7 +137,7 @@ class Program:
         ):
             self._latest, self.work = len(words), self.work + 1
             words.extend([*head, 0])
-            self.sources.append(self._source)
+            self.sources.append(self._source[:60])
         before = len(words)
         words.extend(operands)
         words[self._latest + 3] += len(words) - before
@@ -116,19 +151,23 @@ class Program:
 
     def _qubit(self, target: str | int) -> int:
         """Qubits are numbered as they come, so that unused ones take no memory."""
-        return self._qubits.setdefault(int(target), len(self._qubits))
+        return self.qubits.setdefault(int(target), len(self.qubits))
 
     def _term(self, target: str) -> int:
         target = target.lstrip("!")
         return 4 * self._qubit(target[1:]) + gates.PAULIS[target[0]]
 
     def _parts(self, target: str) -> tuple[int, ...]:
+        if target == ";":  # the end of a chain's line
+            return ()
         qubit, pauli = divmod(self._term(target), 4)
         return tuple(2 * qubit + part for part in (0, 1) if pauli >> part & 1)
 
     def _instruction(self, name: str, tag: str, arguments: list[float], targets: list[str]) -> None:
         if name == "DETECTOR":
-            self._add(Op.DETECTORS, 0, [len(targets), *map(gates.step_of, targets)])
+            self._add(Op.DETECTORS, tag == "herald", [len(targets), *map(gates.step_of, targets)])
+        elif name in ("E", _ELSE):
+            self._chain_line(name == _ELSE, arguments[0], targets)
         elif loss := loss_instruction(name, tag, arguments, len(targets)):
             self._loss(loss, arguments, targets)
         elif gate := gates.unitary(name):
@@ -178,7 +217,7 @@ class Program:
         (bit, control), (target, pauli) = sorted(sides, key=lambda side: side[0].isdigit())
         if control != gates.Z or not (target.isdigit() or pauli == gates.Z):
             raise ValueError(
-                f"`{self._source}` would change a classical bit. Such a bit can only be a control."
+                f"`{self._source[:60]}` would change a classical bit. Such a bit can only be a control."
             )
         if target.isdigit() and bit.startswith("rec"):  # a sweep bit is 0, as in stim's samplers
             self._add(Op.FEEDBACK, 0, [gates.step_of(bit), 4 * self._qubit(target) + pauli])
@@ -201,26 +240,34 @@ class Program:
         place = self._place_of(outcomes, itertools.chain([len(outcomes)], *outcomes))
         self._add(Op.NOISE, argument, parts, place)
 
-    def _chain(self, lines: list[tuple[float, list[str]]]) -> None:
-        parts, outcomes = chain_as_site(lines, self._parts_of)
-        if len(parts) > MOST_PARTS:
-            for place, (chance, targets) in enumerate(lines):
-                self._chain_line(place > 0, chance, targets)
-        elif parts:
-            self._noise(len(parts), parts, outcomes)
+    def _chain(self, chances: list[float], lines: list[str]) -> None:
+        """Takes the probability and the targets of an E, and of each ELSE after it.
+
+        A joint erasure is 16 such lines for each gate, which differ from gate to gate only in their qubits.
+        So the work on each line is done once for each shape of chain.
+        """
+        self.exact.extend(chances)
+        factors, bits = " ; ".join([*lines, ""]).replace("*", " ").split(), dict[int, int]()
+        flips = dict.fromkeys(factors, 0)
+        for factor in flips:
+            for part in self._parts_of(factor):
+                flips[factor] ^= bits.setdefault(part, 1 << len(bits))
+        if len(bits) > MOST_PARTS:
+            for place, (chance, targets) in enumerate(zip(chances, lines, strict=True)):
+                self._chain_line(place > 0, chance, targets.split())
+        elif bits:
+            self._noise(
+                len(bits), list(bits), chain_outcomes(tuple(chances), tuple(map(flips.__getitem__, factors)))
+            )
 
     def _chain_line(self, is_else: bool, chance: float, targets: list[str]) -> None:
-        self._add(Op.CHAIN, is_else, map(self._term, targets), self._place_of((chance,)))
+        factors = " ".join(targets).replace("*", " ").split()  # stim lets them be joined by *
+        self._add(Op.CHAIN, is_else, map(self._term, factors), self._place_of((chance,)))
 
 
-def _factors(targets: list[str]) -> list[str]:
-    """stim lets the targets of an E be joined by *."""
-    return "*".join(targets).split("*") if targets else []
-
-
-def _require_at_most(count: int, most: int, unit: str) -> None:
+def _require_at_most(count: int, most: int, unit: str, task: str) -> None:
     if count > most:
         raise ValueError(
-            f"with its loops unrolled the circuit has {count:,} {unit}, but qpeel samples {most:,} at most. "
+            f"with its loops unrolled the circuit has {count:,} {unit}, but qpeel {task} {most:,} at most. "
             "Use fewer rounds."
         )

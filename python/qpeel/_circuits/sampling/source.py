@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -52,22 +51,18 @@ class ShotSource:
 
     def __init__(self, circuit: stim.Circuit, text: str) -> None:
         """Takes `str(circuit)` too, which is slow to make."""
-        program = Program(circuit, text)
+        self.program = program = Program(circuit, text)
         self.detectors, self.observables = circuit.num_detectors, circuit.num_observables
         self.measurements, self.reports_loss = circuit.num_measurements, reports_loss(text)
         self.digest, self._work = program.digest, program.work
         self._salt = hashlib.sha256(text.encode()).digest()
         self.reference = reference_run(circuit) if self.reports_loss else None
-        self.handle = _native.Handle(
-            "qpeel_sampler_new",
-            np.array(program.words, np.int32),
-            np.array(program.numbers, np.float64),
-            np.zeros(0, np.uint8) if self.reference is None else self.reference,
-        )
+        reference = np.zeros(0, np.uint8) if self.reference is None else self.reference
+        self.handle = _native.Handle("qpeel_sampler_new", program.words, program.numbers, reference)
         try:
             self.handle.build()
         except ValueError as error:
-            raise ValueError(_in_the_circuits_terms(str(error), program.sources)) from None
+            raise ValueError(program.in_the_circuits_terms(str(error))) from None
 
     def stream(self, seed: int) -> int:
         """The library's seed. The points of a study must be independent, so each circuit has its own."""
@@ -123,18 +118,3 @@ def _require_memory_for_tableau(qubits: int) -> None:
             f"{qubits - 1:,}, and this process can't have that much. Number the qubits without gaps, or "
             "raise the limit on memory, as with `ulimit -v`."
         ) from None
-
-
-def _in_the_circuits_terms(message: str, sources: list[str]) -> str:
-    if not (found := re.fullmatch(r"instruction (\d+): (.*)", message, re.S)):
-        return message
-    source, cause = sources[int(found[1])], found[2]
-    if "lost" in cause:
-        remedy = (
-            "Write the circuit with gates such as CX, CZ, H, SQRT_Y and SWAP, and measurements of one qubit, "
-            "or model the loss as HERALDED_ERASE."
-        )
-        return f"qpeel can't sample the lost atoms of this circuit, because of `{source}`: {cause}. {remedy}"
-    if "rec[" in source:
-        return f"at or just after `{source}`, a rec[-k] refers to no measurement."
-    return f"qpeel can't sample `{source}`: {cause}."

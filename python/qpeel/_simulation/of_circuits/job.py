@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import _native
 from ..._circuits.decoding.bposd import require_ldpc
-from ..._circuits.decoding.fallbacks import OLDER_VERSIONS, VERSION
+from ..._circuits.decoding.fallbacks import VERSION
 from ..._circuits.experiment import Experiment
 from ..running.histogram import histogram_of
 from ..running.tally import Tally
@@ -36,16 +36,14 @@ class CircuitJob:
 
     def methods(self) -> dict[str, str]:
         """By label, what identifies the decoder in a saved run."""
-        methods = {
-            label: f"{label} version={OLDER_VERSIONS.get(label, VERSION)}" for label in self._fallbacks
-        }
+        methods = {label: f"{label} version={VERSION}" for label in self._fallbacks}
         if "bposd" in methods:
             require_ldpc()
             methods["bposd"] += f" ldpc={importlib.metadata.version('ldpc')}"
         return methods
 
     def is_native(self, label: str) -> bool:
-        return self.experiment.decoders[self._fallbacks[label]]._is_native
+        return self.experiment.decoders[self._fallbacks[label]]._bposd is None
 
     def run(self, task: Task, threads: int | None = None) -> Tally:
         fallback, shots = self._fallbacks[task.label], task.shots

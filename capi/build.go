@@ -1,0 +1,124 @@
+package main
+
+// #include "types.h"
+import "C"
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"qpeel/core/decode"
+)
+
+// bytesOf views a structure that can grow. Its first field is its size as the caller knows it.
+func bytesOf[T any](c *call, name string, structure *T) []byte {
+	const mostSize = 1 << 16
+	if required(c, name, structure); structure == nil {
+		return nil
+	}
+	known := *(*size)(unsafe.Pointer(structure))
+	if known < size(unsafe.Sizeof(known)) || known > mostSize {
+		c.fail(fmt.Errorf("%s has a size of %d. Set that to the sizeof of the structure", name, known))
+		return nil
+	}
+	return unsafe.Slice((*byte)(unsafe.Pointer(structure)), known)
+}
+
+func ownBytes[T any](structure *T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(structure)), unsafe.Sizeof(*structure))
+}
+
+// readOptions takes the fields that an older caller lacks as zeros, and refuses those of a newer one that are set.
+func readOptions[T any](c *call, name string, given *T) (options T) {
+	theirs := bytesOf(c, name, given)
+	if known := copy(ownBytes(&options), theirs); slices.ContainsFunc(theirs[known:], func(b byte) bool { return b != 0 }) {
+		c.fail(fmt.Errorf("%s sets a field that this release of qpeel doesn't know", name))
+	}
+	return options
+}
+
+//export qpeel_circuit_decoder_build
+func qpeel_circuit_decoder_build(ctx *C.qpeel_context, options *C.const_circuit_options, decoder *C.qpeel_circuit_decoder) C.int32_t {
+	return run(ctx, func(c *call) error {
+		o := readOptions(c, "options", options)
+		circuit := decode.CircuitOptions{
+			Program: buffer[int32](c, "program", o.program, o.program_size), Numbers: buffer[float64](c, "numbers", o.numbers, o.numbers_size),
+			Errors: c.optionalMatrix("errors", o.errors), ErrorRates: buffer[float64](c, "error_rates", o.error_rates, o.error_rates_size),
+			Detectors: int(o.detectors), Heralds: buffer[int32](c, "heralds", o.heralds, o.heralds_size), InfersHeralds: o.infers_heralds != 0,
+			Method: decode.Method(o.method), Effort: int(o.effort),
+		}
+		if required(c, "decoder", decoder); c.err != nil {
+			return c.err
+		}
+		made, err := decode.BuildCircuitDecoder(circuit, c.options())
+		if err == nil {
+			*decoder = newHandle(made)
+		}
+		return err
+	})
+}
+
+//export qpeel_circuit_decoder_facts
+func qpeel_circuit_decoder_facts(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, facts *C.qpeel_circuit_facts,
+	isHerald *C.uint8_t, isHeraldSize C.size_t,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		d, theirs, marks := c.circuitDecoder(decoder), bytesOf(c, "facts", facts), buffer[byte](c, "is_herald", isHerald, isHeraldSize)
+		if c.err != nil {
+			return c.err
+		}
+		if len(marks) != 0 && len(marks) != d.Detectors {
+			return fmt.Errorf("is_herald has size %d, but needs 0 or a byte for each of %d detectors", len(marks), d.Detectors)
+		}
+		f, bit := d.Facts(), map[bool]cInt32{true: 1}
+		ours := C.qpeel_circuit_facts{
+			size: size(len(theirs)), detectors: size(d.Detectors), reports: size(d.Reports), observables: size(d.Observables),
+			checks: size(f.Checks), errors: size(f.Errors), ones: size(f.Ones), method: cInt32(f.Method),
+			has_gaps: bit[f.HasGaps], has_gauges: bit[f.HasGauges],
+		}
+		copy(ownBytes(&ours.warnings)[:len(ours.warnings)-1], strings.Join(f.Warnings, "\n"))
+		clear(theirs[copy(theirs, ownBytes(&ours)):])
+		clear(marks)
+		for i := 0; i < len(f.Heralds) && len(marks) > 0; i++ {
+			marks[f.Heralds[i]] = 1
+		}
+		return nil
+	})
+}
+
+//export qpeel_circuit_errors
+func qpeel_circuit_errors(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, checks, observables *C.qpeel_matrix) C.int32_t {
+	return run(ctx, func(c *call) error {
+		d := c.circuitDecoder(decoder)
+		required(c, "checks", checks)
+		if required(c, "observables", observables); c.err != nil {
+			return c.err
+		}
+		matrices, err := d.Errors()
+		if err == nil {
+			*checks, *observables = newHandle(matrices.Checks), newHandle(matrices.Observables)
+		}
+		return err
+	})
+}
+
+//export qpeel_circuit_priors
+func qpeel_circuit_priors(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, number C.uint64_t, packed C.int32_t,
+	events *C.const_uint8, eventsSize C.size_t, lost *C.const_uint8, lostSize C.size_t,
+	syndrome *C.uint8_t, syndromeSize C.size_t, priors *C.double, priorsSize C.size_t, flips *C.uint8_t, flipsSize C.size_t,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		d, shot := c.circuitDecoder(decoder), decode.CircuitShot{
+			Number: uint64(number), Packed: packed != 0,
+			Detectors: buffer[byte](c, "events", events, eventsSize), Lost: buffer[byte](c, "lost", lost, lostSize),
+			Syndrome: buffer[byte](c, "syndrome", syndrome, syndromeSize), Priors: buffer[float64](c, "priors", priors, priorsSize),
+			Flips: buffer[byte](c, "flips", flips, flipsSize),
+		}
+		if c.err != nil {
+			return c.err
+		}
+		return d.Priors(shot)
+	})
+}

@@ -1,0 +1,163 @@
+package decode
+
+import (
+	"errors"
+	"fmt"
+
+	"qpeel/core/internal/circuit"
+	"qpeel/core/internal/model"
+	"qpeel/core/internal/model/problem"
+	"qpeel/core/internal/pauli/fallback"
+	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/program"
+	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
+	"qpeel/core/tanner"
+)
+
+// These are methods that only BuildCircuitDecoder takes.
+const (
+	// NoFallback leaves a shot that its erasures can't explain unsolved.
+	NoFallback = Search + 1 + iota
+	// OwnFallback does too, and keeps the errors so that the caller can decode it. See CircuitDecoder.Priors.
+	OwnFallback
+)
+
+// CircuitOptions says which circuit to decode, and how. It needs a Program, Errors, or both. With both, the program gives the
+// heralds, the gauges and the lost atoms, and the errors are what the decoder believes of the rest.
+type CircuitOptions struct {
+	// Program and Numbers are as sim.NewSampler takes them.
+	Program []int32
+	Numbers []float64
+
+	// Errors has a row for each of some independent errors, and a column for each of that many Detectors and then for each
+	// observable. ErrorRates has the chance of each.
+	Errors     *tanner.Graph
+	ErrorRates []float64
+	Detectors  int
+
+	// Heralds names detectors that report erasures, beside those that a program shows. With InfersHeralds, errors without a
+	// program are searched for more, and refused if they leave a doubt.
+	Heralds       []int32
+	InfersHeralds bool
+
+	// Method decodes the shots that their erasures don't explain. Effort is that of NewSearch, where 0 means 1.
+	Method Method
+	Effort int
+}
+
+// CircuitFacts is what a CircuitDecoder has found out about its circuit.
+type CircuitFacts struct {
+	Heralds []int32
+	// Warnings has a sentence or a few on each thing that may not be what the user meant.
+	Warnings []string
+	// Method is never Auto. It is NoFallback for a circuit that needs none.
+	Method Method
+	// HasGaps says that the decoder compares the costs of answers, so that its gaps mean something.
+	HasGaps bool
+	// HasGauges says that some detectors are random even without noise.
+	HasGauges bool
+	// Checks, Errors and Ones are the size of the largest matrix that a shot is decoded on.
+	Checks, Errors, Ones int
+}
+
+// BuildCircuitDecoder makes the model of a circuit, and from that its decoder.
+func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, err error) {
+	defer interrupt.Catch(&err)
+	stop := &interrupt.Line{Cancelled: options.Cancelled}
+	if c.Effort == 0 {
+		c.Effort = 1
+	}
+	input, err := c.input()
+	if err != nil {
+		return nil, err
+	}
+	p, err := problem.New(input, stop)
+	if err != nil {
+		return nil, err
+	}
+	// Only our own fallbacks weigh an uneven herald. And the exact solver takes it that no other error happened, so it comes
+	// first only if that is the likeliest thing.
+	weighs, isPlain := c.Method <= Search, p.HasOnlyErasures() && !p.HasLikelyErrors && c.Method != OwnFallback
+	e := p.Erasures(!weighs, c.Method == NoFallback)
+	parts := Circuit{
+		Problem: Problem{e.Checks, e.Observables}, SyndromeMap: e.SyndromeMap, ErasureMap: e.ErasureMap, Conjunctions: e.Conjunctions,
+		SkipsErasures: p.HasLikelyErrors,
+	}
+	known := circuit.Known{Heralds: p.Heralds, Warnings: p.Warnings, HasGauges: p.HasGauges, HasOnlyErasures: isPlain, Results: p.Results}
+	if !weighs {
+		known.Warnings = append(known.Warnings, roughnessOf(p, c.Method)...)
+	}
+	switch {
+	case isPlain:
+		known.UnseenRate = p.MostRate()
+	case c.Method == OwnFallback:
+		errs := p.Noise(e.SyndromeMap)
+		known.Errors = &errs
+	case weighs:
+		plan, err := fallback.NewPlan(p.Noise(e.SyndromeMap), fallback.Method(c.Method), c.Effort, stop)
+		if err != nil {
+			return nil, err
+		}
+		parts.Fallback = &Fallback{plan: plan}
+	}
+	stop.Poll()
+	return newCircuitDecoder(parts, known)
+}
+
+func (c *CircuitOptions) input() (in problem.Input, err error) {
+	if c.Method < Auto || c.Method > OwnFallback {
+		return in, fmt.Errorf("the method must be from %d to %d, but is %d", Auto, NoFallback, c.Method)
+	}
+	if err := checkEffort(c.Effort); err != nil {
+		return in, err
+	}
+	in = problem.Input{Heralds: c.Heralds, Infers: c.InfersHeralds}
+	if c.Errors != nil {
+		if c.Detectors < 0 || c.Detectors > c.Errors.Variables() {
+			return in, fmt.Errorf("the errors have %d columns, so they can't have %d detectors", c.Errors.Variables(), c.Detectors)
+		}
+		if err := noise.CheckRates("the error rates", c.ErrorRates, c.Errors.Checks(), 1); err != nil {
+			return in, err
+		}
+		in.Errors = model.OfErrors(c.Errors, c.ErrorRates, c.Detectors)
+	}
+	if len(c.Program) > 0 {
+		in.Program, err = program.Parse(c.Program, c.Numbers)
+	} else if c.Errors == nil {
+		err = errors.New("a decoder needs a program, or errors")
+	}
+	return in, err
+}
+
+// roughnessOf says what is lost where none of our fallbacks weighs the errors.
+func roughnessOf(p *problem.Problem, method Method) (warnings []string) {
+	const remedy = `So the predictions are not maximum-likelihood. fallback="auto" uses the real probabilities`
+	if len(p.Uneven) > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d of the heralds, first D%d, have Paulis that are not equally likely or not a whole "+
+			"group, and are decoded as if they were. %s", len(p.Uneven), p.Uneven[0], remedy))
+	}
+	if p.HasLikelyErrors {
+		warnings = append(warnings, "some errors without a herald are more likely than not, but are assumed rare. "+remedy)
+	}
+	if method == NoFallback && p.HasUncertainLosses {
+		warnings = append(warnings, "a lost atom is decoded as if it had been erased at every time when it may have gone. "+remedy)
+	}
+	return warnings
+}
+
+// Facts returns them. A decoder from NewCircuitDecoder has no heralds and no warnings.
+func (d *CircuitDecoder) Facts() CircuitFacts {
+	known, plan, largest := (*circuit.Decoder)(d).Known()
+	facts := CircuitFacts{
+		Heralds: append(memory.Make[int32](len(known.Heralds))[:0], known.Heralds...), Warnings: append([]string(nil), known.Warnings...),
+		Method: NoFallback, HasGaps: plan != nil || known.HasOnlyErasures, HasGauges: known.HasGauges,
+		Checks: largest[0], Errors: largest[1], Ones: largest[2],
+	}
+	if plan != nil {
+		facts.Method = Method(plan.Method)
+	} else if known.Errors != nil {
+		facts.Method = OwnFallback
+	}
+	return facts
+}
