@@ -42,7 +42,7 @@ func readOptions[T any](c *call, name string, given *T) (options T) {
 //export qpeel_circuit_decoder_build
 func qpeel_circuit_decoder_build(ctx *C.qpeel_context, options *C.const_circuit_options, decoder *C.qpeel_circuit_decoder) C.int32_t {
 	return run(ctx, func(c *call) error {
-		o := readOptions(c, "options", options)
+		o := readOptions[circuitOptions](c, "options", options)
 		circuit := decode.CircuitOptions{
 			Program: buffer[int32](c, "program", o.program, o.program_size), Numbers: buffer[float64](c, "numbers", o.numbers, o.numbers_size),
 			Errors: c.optionalMatrix("errors", o.errors), ErrorRates: buffer[float64](c, "error_rates", o.error_rates, o.error_rates_size),
@@ -73,7 +73,7 @@ func qpeel_circuit_decoder_facts(ctx *C.qpeel_context, decoder C.qpeel_circuit_d
 			return fmt.Errorf("is_herald has size %d, but needs 0 or a byte for each of %d detectors", len(marks), d.Detectors)
 		}
 		f, bit := d.Facts(), map[bool]cInt32{true: 1}
-		ours := C.qpeel_circuit_facts{
+		ours := circuitFacts{
 			size: size(len(theirs)), detectors: size(d.Detectors), reports: size(d.Reports), observables: size(d.Observables),
 			checks: size(f.Checks), errors: size(f.Errors), ones: size(f.Ones), method: cInt32(f.Method),
 			has_gaps: bit[f.HasGaps], has_gauges: bit[f.HasGauges],

@@ -11,6 +11,7 @@ import (
 
 // program is a sampler's input, with the sizes that it has if nothing slipped.
 type program struct {
+	numbers                                      []float64
 	words                                        []int32
 	qubits, observables, measurements, detectors int
 }
@@ -46,7 +47,7 @@ func (s *script) instruction(p *program) {
 			argument, p.measurements = 256+2, p.measurements+1
 		}
 	case 14:
-		operands, p.detectors = []int32{2, step(), step(), 0}, p.detectors+2
+		argument, operands, p.detectors = int32(s.next(8)/7), []int32{2, step(), step(), 0}, p.detectors+2
 	case 15:
 		argument, operands = int32(s.next(p.observables)), []int32{1, step(), term()}[:2+s.next(2)]
 	case 16, 17:
@@ -64,7 +65,7 @@ func (s *script) sampler() (handle, program) {
 			s.instruction(&p)
 			continue
 		}
-		before, times := p, 1+s.next(3)
+		before, times := p, 1+s.next(3)*s.next(8)
 		p.words = append(p.words, 0, int32(times), 0, 0)
 		s.instruction(&p)
 		p.words = append(p.words, 1, 0, 0, 0)
@@ -78,6 +79,7 @@ func (s *script) sampler() (handle, program) {
 	if s.slips() {
 		chances[s.next(len(chances))] = []float64{-1, 2, math.NaN(), math.Inf(1), 1e300, 5e-324}[s.next(6)]
 	}
+	p.numbers = chances
 	reference, referenceSize := s.rows(1, p.measurements, 0)
 	return s.made(func(out *handle) cInt32 {
 		return qpeel_sampler_new(&s.ctx, ints(p.words), size(len(p.words)-s.next(40)/39), (*constDouble)(unsafe.Pointer(&chances[0])),
@@ -101,11 +103,54 @@ func (s *script) circuitDecoder(p program, reports int) handle {
 	})
 }
 
+// builtDecoder walks the program, reads errors, or does both. It also returns the decoder's reports, and tries its priors.
+func (s *script) builtDecoder(p program) (handle, int) {
+	options := circuitOptions{method: cInt32(s.next(6) + s.next(40)/39*9), effort: cInt32(s.next(3)), infers_heralds: cInt32(s.next(2))}
+	options.size = size(unsafe.Sizeof(options)) - size(s.next(40)/38*s.next(256))
+	source := s.next(4)
+	if source != 3 {
+		options.program, options.program_size = ints(p.words), size(len(p.words))
+		options.numbers, options.numbers_size = (*constDouble)(unsafe.Pointer(&p.numbers[0])), size(len(p.numbers))
+	}
+	if errors := s.next(12); source >= 2 {
+		rates := make([]float64, errors+1)
+		for j := range rates {
+			rates[j] = p.numbers[s.next(len(p.numbers))]
+		}
+		options.errors, options.detectors = s.pick(s.matrix(errors, p.detectors+p.observables)), size(p.detectors+s.next(40)/39)
+		options.error_rates, options.error_rates_size = (*constDouble)(unsafe.Pointer(&rates[0])), size(errors)
+	}
+	options.heralds, options.heralds_size = ints([]int32{int32(s.next(p.detectors + 1)), int32(s.next(9) - 1)}), size(s.next(3)*s.next(2))
+	decoder := s.made(func(out *handle) cInt32 { return qpeel_circuit_decoder_build(&s.ctx, &options, out) })
+
+	var facts circuitFacts
+	facts.size = size(unsafe.Sizeof(facts))
+	marks, marksSize := s.rows(1, p.detectors, 0)
+	s.check(qpeel_circuit_decoder_facts(&s.ctx, s.pick(decoder), &facts, marks, marksSize))
+	var observables handle
+	checks := s.made(func(out *handle) cInt32 { return qpeel_circuit_errors(&s.ctx, decoder, out, &observables) })
+	var rows, columns, ones size
+	s.check(qpeel_matrix_shape(&s.ctx, checks, &rows, &columns, &ones))
+	s.check(qpeel_free(&s.ctx, observables))
+	events, eventsSize := s.rows(1, p.detectors, 0)
+	lost, lostSize := s.rows(1, int(facts.reports), 0)
+	syndrome, syndromeSize := s.rows(1, int(rows), 0)
+	priors, priorsSize := s.buffer(int(columns), 8, 1)
+	flips, flipsSize := s.rows(1, p.observables, 0)
+	s.check(qpeel_circuit_priors(&s.ctx, decoder, 1, 0, events, eventsSize, lost, lostSize, syndrome, syndromeSize, (*cDouble)(priors), priorsSize, flips, flipsSize))
+	return decoder, int(facts.reports)
+}
+
 func (s *script) runCircuit() (isCounted bool) {
 	ctx := &s.ctx
 	sampler, p := s.sampler()
 	reports := p.measurements * s.next(2)
 	decoder := s.circuitDecoder(p, reports)
+	if s.next(2) == 1 {
+		if built, known := s.builtDecoder(p); built != 0 {
+			decoder, reports = built, known
+		}
+	}
 	ctx.threads = cInt32(s.next(4))
 	shots, packed, first := 5*s.next(256), cInt32(s.next(2)), handle(7*s.next(256))
 	events, eventsSize := s.rows(shots, p.detectors, packed)
@@ -175,4 +220,34 @@ func TestManyOfThoseSeedsGetAsFarAsCounting(t *testing.T) {
 		})
 	}
 	require.Greater(t, counted, 100)
+}
+
+func TestManyOfThoseSeedsGetAsFarAsABuiltDecoder(t *testing.T) {
+	built := 0
+	for _, seed := range circuitSeeds() {
+		play(t, seed, func(s *script) {
+			_, p := s.sampler()
+			if decoder, _ := s.builtDecoder(p); decoder != 0 {
+				built++
+			}
+		})
+	}
+	require.Greater(t, built, 200)
+}
+
+func TestOptionsOfAnOlderOrANewerCaller(t *testing.T) {
+	words, ctx, decoder := []int32{1, 0}, new(context), handle(0)
+	var newer struct {
+		circuitOptions
+		later int64
+	}
+	newer.program, newer.program_size, newer.method = ints(words), size(len(words)), 99
+	newer.size = size(unsafe.Offsetof(newer.errors))
+	require.Equal(t, ok, qpeel_circuit_decoder_build(ctx, &newer.circuitOptions, &decoder), "it must not read the method")
+	require.Equal(t, ok, qpeel_free(ctx, decoder))
+	newer.size, newer.method = size(unsafe.Sizeof(newer)), 0
+	require.Equal(t, ok, qpeel_circuit_decoder_build(ctx, &newer.circuitOptions, &decoder))
+	require.Equal(t, ok, qpeel_free(ctx, decoder))
+	newer.later = 1
+	require.NotEqual(t, ok, qpeel_circuit_decoder_build(ctx, &newer.circuitOptions, &decoder))
 }

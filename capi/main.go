@@ -17,15 +17,17 @@ import (
 
 // These names let the tests, which can't use cgo, call the exports.
 type (
-	context     = C.qpeel_context
-	handle      = C.uint64_t
-	size        = C.size_t
-	cInt32      = C.int32_t
-	cByte       = C.uint8_t
-	cDouble     = C.double
-	constByte   = C.const_uint8
-	constInt    = C.const_int32
-	constDouble = C.const_double
+	circuitOptions = C.qpeel_circuit_options
+	circuitFacts   = C.qpeel_circuit_facts
+	context        = C.qpeel_context
+	handle         = C.uint64_t
+	size           = C.size_t
+	cInt32         = C.int32_t
+	cByte          = C.uint8_t
+	cDouble        = C.double
+	constByte      = C.const_uint8
+	constInt       = C.const_int32
+	constDouble    = C.const_double
 )
 
 const version = "0.3.0"

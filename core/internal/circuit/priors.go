@@ -27,7 +27,12 @@ func (b *Block) Priors(shot uint64, syndrome []byte, priors []float64, flips []b
 			syndrome[check] ^= 1
 		}
 		for i, j := range n.Hints.VariablesOf(event) {
-			priors[j] = noise.OneOf(priors[j], n.HintRates[int(starts[event])+i])
+			// An erased error gets just 1/2, so that rounding decides no tie.
+			if rate := n.HintRates[int(starts[event])+i]; rate == 0.5 || priors[j] == 0.5 {
+				priors[j] = 0.5
+			} else {
+				priors[j] = noise.OneOf(priors[j], rate)
+			}
 		}
 	}
 }

@@ -267,7 +267,7 @@ def test_atoms_that_live_too_long_are_refused(rounds):
 
 def test_a_loop_too_long_to_follow_atoms_through_is_refused():
     circuit = stim.Circuit("I_ERROR[loss](0.1) 0\nREPEAT 1000000000000 {\nX 0\n}\nM 0\nDETECTOR rec[-1]")
-    with pytest.raises(ValueError, match="instructions, but qpeel decodes"):
+    with pytest.raises(ValueError, match="instructions and targets, but qpeel decodes"):
         qpeel.CircuitDecoder.from_circuit(circuit)
 
 

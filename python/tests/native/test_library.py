@@ -26,16 +26,30 @@ def test_the_library_exports_the_header_and_nothing_else():
     assert sorted(line.split()[-1] for line in symbols.splitlines()) == sorted(declared)
 
 
-@on_linux
-def test_the_c_example(tmp_path):
+def run_c_example(name, folder):
     strict = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
     link = [f"-L{LIBRARY_FOLDER}", f"-Wl,-rpath,{LIBRARY_FOLDER}", "-lqpeel"]
-    source, program = ROOT / "capi/example/decode.c", tmp_path / "decode"
+    source, program = ROOT / f"capi/example/{name}.c", folder / name
     subprocess.run(["cc", *strict, f"-I{qpeel.get_include()}", source, "-o", program, *link], check=True)
-    assert subprocess.check_output(program, text=True).splitlines() == [
+    return subprocess.check_output(program, text=True)
+
+
+@on_linux
+def test_the_c_example(tmp_path):
+    assert run_c_example("decode", tmp_path).splitlines() == [
         "shot 0: solved, correction 010",
         "shot 1: no solution",
     ]
+
+
+@on_linux
+def test_the_c_example_of_a_circuit_fails_as_a_majority_of_the_atoms_that_are_left_does(tmp_path):
+    lost, wrong, shots = 0.2, 0.1, 100_000
+    # Of two atoms, one that is wrong is a toss-up, so two do as well as one.
+    of_three = 3 * wrong**2 * (1 - wrong) + wrong**3
+    rate = (1 - lost) ** 3 * of_three + lost**3 / 2 + (1 - (1 - lost) ** 3 - lost**3) * wrong
+    failures = int(run_c_example("decode_circuit", tmp_path).split()[0])
+    assert failures == pytest.approx(shots * rate, abs=4 * (shots * rate) ** 0.5)
 
 
 def test_there_is_one_version():

@@ -39,22 +39,26 @@ type partial struct {
 
 type splitter struct {
 	*Sectors
-	// between lists the edges that join two checks, or a check to itself if they end at the boundary.
-	between  map[[2]int32][]int32
+	// from lists the edges by their first checks, and ends has the last check of each. At the boundary those are the same.
+	from     sparse.Lists
+	ends     []int32
 	costs    []noise.Cost
 	partials []partial
 }
 
 // Edges returns nil and an error at fault if that is no such sum.
 func (s *Sectors) Edges() (edges *Edges, atFault int32) {
-	split := splitter{Sectors: s, between: map[[2]int32][]int32{}, costs: memory.Make[noise.Cost](len(s.flips))}
+	split := splitter{Sectors: s, ends: memory.Make[int32](len(s.flips)), costs: memory.Make[noise.Cost](len(s.flips))}
 	isEdge := func(j int32) bool { return len(s.checksOf(j)) <= 2 && s.isWithinOne(j) }
+	var starts sparse.Lists
 	for j := range int32(len(s.flips)) {
 		if checks := s.checksOf(j); len(checks) > 0 && isEdge(j) {
-			ends := [2]int32{checks[0], checks[len(checks)-1]}
-			split.between[ends], split.costs[j] = append(split.between[ends], j), noise.CostOf(s.model.Rates[j])
+			starts.Add(checks[0])
+			split.ends[j], split.costs[j] = checks[len(checks)-1], noise.CostOf(s.model.Rates[j])
 		}
+		starts.End()
 	}
+	split.from.Transpose(starts, len(s.sets))
 	edges = &Edges{}
 	for j := range int32(len(s.flips)) {
 		s.stop.Poll()
@@ -117,7 +121,10 @@ func (s *splitter) extend(at int32, checks []int32) {
 	first := bits.TrailingZeros32(p.uncovered)
 	for others := p.uncovered; others != 0; others &= others - 1 {
 		second := bits.TrailingZeros32(others)
-		for _, edge := range s.between[[2]int32{checks[first], checks[second]}] {
+		for _, edge := range s.from.Of(checks[first]) {
+			if s.ends[edge] != checks[second] {
+				continue
+			}
 			s.partials = memory.Append(s.partials, partial{
 				edge, at, p.count + 1, p.uncovered &^ (1<<first | 1<<second), p.flips ^ s.flips[edge], p.cost + int64(s.costs[edge]),
 			})

@@ -40,9 +40,8 @@ _LOSS_OPS = {
 }
 _HAS_HERALD, _THEN_RESETS = 256, 4
 _ELSE = "ELSE_CORRELATED_ERROR"
-_LINE = re.compile(r"^ *((\w+)(?:\[([^\]\n]*)\])?(?:\([^)\n]*\))?(.*))", re.M)
-"""An instruction, with its name, its tag and its targets. The brace that ends a loop is none."""
-_DETACHED_ELSE = re.compile(rf"^(?! *(?:E[\[(]|{_ELSE})).*\n *{_ELSE}", re.M)
+_LINE = re.compile(r"^ *((\w+|\})(?:\[([^\]\n]*)\])?(?:\([^)\n]*\))?(.*))", re.M)
+"""An instruction, with its name, its tag and its targets. The brace that ends a loop counts as one."""
 
 
 class Program:
@@ -54,7 +53,7 @@ class Program:
         for unit in ("measurements", "detectors", "observables"):
             _require_at_most(getattr(circuit, f"num_{unit}"), most, unit, task)
         writer = _Writer(circuit, text)
-        _require_at_most(writer.work, MOST_WORK, "targets and instructions", task)
+        _require_at_most(writer.work, MOST_WORK, "instructions and targets", task)
         self.detectors, self.work = circuit.num_detectors, writer.work
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
         self.sources = writer.sources
@@ -95,9 +94,11 @@ class _Writer:
         self._places: dict[tuple[float, ...] | Outcomes, int] = {}
         self._latest, self.work, self._source = 0, 0, ""
         # An ELSE apart from its E needs to know whether that chain has struck, so no chain can be one site.
-        self._joins_chains = _ELSE not in text or not _DETACHED_ELSE.search(f"\n{text}")
+        lines = _LINE.findall(text)
+        neighbours = set(itertools.pairwise(["", *(name for _, name, _, _ in lines)]))
+        self._joins_chains = all(before in ("E", _ELSE) for before, name in neighbours if name == _ELSE)
         self._parts_of = functools.cache(self._parts)
-        self._block(circuit, iter(_LINE.findall(text)))
+        self._block(circuit, iter(lines))
         self.words[0] = len(self.qubits)
 
     def _block(self, circuit: stim.Circuit, lines: Iterator[tuple[str, str, str, str]]) -> None:
@@ -124,6 +125,7 @@ class _Writer:
         before = self.work
         self._add(Op.REPEAT, min(times, MOST_WORK))
         self._block(body, lines)
+        next(lines)
         self._add(Op.END)
         self.work += (times - 1) * (self.work - before)
 
