@@ -91,7 +91,9 @@ def test_every_instruction_has_the_errors_that_stim_finds(name):
             assert are_alike(chances(ours, quiet)[0], stims_chances(dem)), circuit
             continue
         # This one believes stim's errors. It warns of a gauge that stim lacks, and keeps one that we lack.
-        theirs = Experiment(sinter.Task(circuit=circuit, detector_error_model=dem), ["bposd"]).decoders["bposd"]
+        theirs = Experiment(sinter.Task(circuit=circuit, detector_error_model=dem), ["bposd"]).decoders[
+            "bposd"
+        ]
         for events in (quiet, ~quiet):
             (own, syndrome), (other, stims_syndrome) = chances(ours, events), chances(theirs, events)
             assert syndrome == stims_syndrome, circuit
