@@ -3,8 +3,8 @@ package circuit
 import (
 	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/banded"
+	"qpeel/core/internal/pauli/fallback"
 	"qpeel/core/internal/pipeline"
-	"qpeel/core/internal/support/disjoint"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
 	"qpeel/core/tanner"
@@ -24,33 +24,17 @@ type part struct {
 // split returns the part that predictions depend on, and the rest. In a memory experiment those are the two bases.
 func split(c Config) (main, side part) {
 	whole := c.Exact.Config()
-	checks, columns := whole.Checks.Checks(), whole.Checks.Variables()
-	var sets disjoint.Sets
-	sets.Reset(checks + columns + 1)
-	observed := int32(checks + columns)
-	for j := range int32(columns) {
-		for _, check := range whole.Checks.ChecksOf(j) {
-			sets.Join(check, int32(checks)+j)
-		}
-		if len(whole.Observables.ChecksOf(j)) > 0 {
-			sets.Join(observed, int32(checks)+j)
-		}
-	}
-	for check := range int32(checks) {
-		if c.Fallback != nil && c.Fallback.IsObserved[check] {
-			sets.Join(observed, check)
-		}
-	}
+	isMainCheck, isMainColumn := reachObservables(whole, c.Fallback)
 	partOf := func(isMain bool) part {
-		chosen := func(first, count int) (list []int32) {
-			for i := range int32(count) {
-				if (sets.Leader(int32(first)+i) == sets.Leader(observed)) == isMain {
-					list = memory.Append(list, i)
+		chosen := func(marks []bool) (list []int32) {
+			for i, mark := range marks {
+				if mark == isMain {
+					list = memory.Append(list, int32(i))
 				}
 			}
 			return list
 		}
-		ownChecks, ownColumns, config := chosen(0, checks), chosen(checks, columns), whole
+		ownChecks, ownColumns, config := chosen(isMainCheck), chosen(isMainColumn), whole
 		config.Checks = rowsOf(rowsOf(whole.Checks, ownChecks).Transposed(), ownColumns).Transposed()
 		config.Observables = rowsOf(whole.Observables.Transposed(), ownColumns).Transposed()
 		return part{
@@ -59,6 +43,37 @@ func split(c Config) (main, side part) {
 		}
 	}
 	return partOf(true), partOf(false)
+}
+
+// reachObservables marks the checks of the fallback's observed basis, the columns that flip an observable, and all that
+// erasures link to either. A basis is as a rule closed already, but an erasure that can only be a Y has checks in both.
+func reachObservables(whole pipeline.Config, plan *fallback.Plan) (checks, columns []bool) {
+	checks, columns = memory.Make[bool](whole.Checks.Checks()), memory.Make[bool](whole.Checks.Variables())
+	var waiting []int32
+	reach := func(more []int32) {
+		for _, j := range more {
+			if !columns[j] {
+				columns[j], waiting = true, memory.Append(waiting, j)
+			}
+		}
+	}
+	for k := range int32(whole.Observables.Checks()) {
+		reach(whole.Observables.VariablesOf(k))
+	}
+	for check := range checks {
+		if checks[check] = plan != nil && plan.IsObserved[check]; checks[check] {
+			reach(whole.Checks.VariablesOf(int32(check)))
+		}
+	}
+	for i := 0; i < len(waiting); i++ {
+		for _, check := range whole.Checks.ChecksOf(waiting[i]) {
+			if !checks[check] {
+				checks[check] = true
+				reach(whole.Checks.VariablesOf(check))
+			}
+		}
+	}
+	return checks, columns
 }
 
 func rowsOf(matrix *tanner.Graph, rows []int32) *tanner.Graph {
