@@ -86,7 +86,7 @@ def _decoding() -> None:
 def _set_up() -> None:
     table = Table(
         "Setting up a distance-15 circuit of 15 rounds",
-        ["Noise", "Loops", "stim's error model", "from_circuit, which includes it", "Ratio", "Target"],
+        ["Noise", "Loops", "stim's error model", "from_circuit", "Ratio", "Target"],
     )
     noises = {
         "erasure": {},
