@@ -10,7 +10,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 ZIG := $(BIN)/python -m ziglang cc
 
-.PHONY: demo test test-go test-python test-statistics test-arm64 lint bench docs dist other-platforms library tools
+.PHONY: demo test test-go test-python test-long test-statistics test-arm64 lint bench docs dist other-platforms library tools
 
 demo: library
 	python python/examples/demo.py
@@ -22,7 +22,10 @@ test-go: $(VENV)/.base
 	go test -tags noasm ./core/internal/support/simd ./core/decode
 
 test-python: library $(VENV)/.dev
-	python -m pytest -n 2 $(PYTEST)
+	python -m pytest -n 2 -m "not long" $(PYTEST)
+
+test-long: library $(VENV)/.dev
+	python -m pytest -n 2 -m long $(PYTEST)
 
 test-statistics: library $(VENV)/.dev
 	python -m pytest -s python/tests/long_statistics/check_*.py $(PYTEST)

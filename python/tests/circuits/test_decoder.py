@@ -64,6 +64,7 @@ def test_a_crowded_block_is_peeled_for_longer_and_gives_the_answers_of_single_sh
     assert np.array_equal([decoder.decode(shot) for shot in events], predictions)
 
 
+@pytest.mark.long
 def test_the_mixed_circuit_is_no_worse_than_herald_aware_bposd(shared):
     circuit = stim.Circuit.from_file(shared / "circuits" / "surface_d5_mixed.stim")
     events, flips = sample(circuit, 2000)

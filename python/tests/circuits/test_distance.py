@@ -144,6 +144,7 @@ def assert_keeps_what_matching_corrects(circuit):
     assert np.count_nonzero(is_wrong(circuit, events, flips) & is_right) == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("ratios", RATIOS, ids=str)
 @pytest.mark.parametrize("p", [1e-5, 1e-3])
 @pytest.mark.parametrize("name", ["rotated_memory_x", "xzzx"])

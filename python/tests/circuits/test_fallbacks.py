@@ -32,6 +32,7 @@ def colour(distance):
     return stim.Circuit.generated("color_code:memory_xyz", distance=distance, rounds=distance)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("heralds", [{}, IMPERFECT], ids=["perfect", "imperfect"])
 @pytest.mark.parametrize(
     ("distance", "shots", "slow_shots"), [(3, 24_000, 6000), (5, 3000, 800), (7, 2500, 100)]
@@ -124,6 +125,7 @@ def test_parts_must_add_up_in_the_observables_too():
     assert decoder("L0").decode([1, 1, 1, 1]).tolist() == [1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("heralds", [{}, IMPERFECT], ids=["perfect", "imperfect"])
 def test_on_a_colour_code_the_search_fails_no_more_often_than_bposd(heralds):
     circuit = joint(colour(5), **heralds)

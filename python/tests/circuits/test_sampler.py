@@ -37,6 +37,7 @@ def worst_for(name):
     return max(distance_from_stim(around(rng, name), rng) for _ in range(6))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", GATES)
 def test_each_instruction_of_stim(name):
     assert worst_for(name) < BY_CHANCE
@@ -67,6 +68,7 @@ def test_the_comparison_notices_wrong_correlations(monkeypatch):
     assert worst_for("DEPOLARIZE2") > 2 * BY_CHANCE
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("chance", [0, 1e-9, 1e-6, 0.003, 0.5, 0.9, 1 - 1e-6, 1])
 def test_a_probability_is_met_closely(chance):
     sites, shots = (10**6, 51_200) if 0 < chance < 1e-8 else (1000, 51_200)

@@ -55,6 +55,7 @@ def lightest_logical_error(circuit, tries):
     return min(weights)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("schedule", "faults"), [(None, 4), ("bicycle", 6)])
 def test_the_bicycle_schedule_keeps_the_distance(schedule, faults):
     circuit = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 3, schedule=schedule)

@@ -32,6 +32,7 @@ def test_a_memory_of_40_000_checks_does_as_well_as_pymatching():
     assert is_no_worse(failures(circuit, events, flips, "search"), theirs)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("heralds", [{}, {"false_positive": 0.002, "false_negative": 0.05}], ids=str)
 def test_a_long_memory_fails_no_more_often_in_a_round(heralds):
     counts = []
@@ -42,6 +43,7 @@ def test_a_long_memory_fails_no_more_often_in_a_round(heralds):
     assert counts[1] < counts[0] + 3 * np.sqrt(sum(counts))
 
 
+@pytest.mark.long
 def test_a_long_shots_answer_depends_on_neither_threads_nor_other_shots():
     circuit = bicycle(70, 0.02, 0.9)
     events, _ = sample(circuit, 96)
@@ -51,6 +53,7 @@ def test_a_long_shots_answer_depends_on_neither_threads_nor_other_shots():
     assert np.array_equal([one.decode(shot) for shot in events[:20]], together[:20])
 
 
+@pytest.mark.long
 def test_single_faults_and_pairs_are_corrected_across_the_windows_of_a_long_memory():
     circuit = bicycle(64, 0.001, 0)
     model = circuit.detector_error_model().flattened()

@@ -127,6 +127,7 @@ def flipped(rows, qubits):
     return np.array([len({*row} & {*qubits}) % 2 for row in rows], bool)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", [repetition_code, surface_code, colour_code, bicycle_code])
 def test_a_long_memory_corrects_the_chains_that_a_short_one_does(make):
     """Cut a logical into three parts, of which the middle one happens. If the first part's checks are

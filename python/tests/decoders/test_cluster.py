@@ -106,6 +106,7 @@ def test_analysis_of_a_real_code_at_every_rate():
     assert ClusterDecoder(code.hz).analyze(erasures).lost_logicals is None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "rate"), [("bb_144", 0.5), ("hgp_1600", 0.47), ("toric_6", 0.5)])
 def test_lost_logicals_of_a_whole_block(name, rate):
     code = qpeel.codes.get(name)
@@ -165,6 +166,7 @@ def test_decode_raises_what_a_batch_reports():
     assert issubclass(qpeel.DecodingError, ValueError)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("n", "rate", "cap"),
     [(1600, 0.32, None), (1600, 0.32, 20), (2025, 0.40, None), (2025, 0.40, 20), (882, 0.44, None)],

@@ -20,6 +20,7 @@ def simulated(code, decoder, rate, shots):
     return qpeel.simulate(code, [rate], decoders=[decoder], max_shots=shots, seed=1).points[0].failure_rate
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("n", "decoder", "rate"),
     [
@@ -33,6 +34,7 @@ def test_failure_rates_are_the_papers(shared, n, decoder, rate):
     assert paper.standard_errors_apart(measured, shots, *paper.failure_rate(shared, n, decoder, rate)) < 4
 
 
+@pytest.mark.long
 def test_bpgd_does_as_well_as_the_papers(shared):
     adjusted, _ = paper.failure_rate(shared, 882, "bpgd-adjusted", 0.42)
     assert simulated(paper.code(shared, 882), "bpgd", 0.42, 640) < adjusted

@@ -27,6 +27,7 @@ def tied_rates(rng, edges):
     return rng.choice(palettes[rng.integers(len(palettes))], edges)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_the_cost_is_that_of_pymatching_rebuilt_for_the_shot(seed):
     import pymatching  # here, since the other tests also run on arm64, which has no wheel of it

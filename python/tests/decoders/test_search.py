@@ -11,6 +11,7 @@ import qpeel
 import reference
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["bb_72", "bb_288"])  # one on each side of the size that fits a word
 def test_more_effort_is_never_costlier_and_sometimes_cheaper(name):
     checks = qpeel.codes.get(name).hz
@@ -28,6 +29,7 @@ def test_more_effort_is_never_costlier_and_sometimes_cheaper(name):
         assert more.sum() < less.sum()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("effort", "share"), [(1, 0.97), (12, 0.995)])
 def test_on_small_problems_it_nearly_always_finds_the_cheapest(effort, share):
     rng, found = np.random.default_rng(1), []
@@ -45,6 +47,7 @@ def test_on_small_problems_it_nearly_always_finds_the_cheapest(effort, share):
     assert np.mean(found) >= share
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "erasure_rate", "shots"), [("b1_882", 0.25, 300), ("hgp_2025", 0.2, 40)])
 def test_it_fails_no_more_often_than_bposd(name, erasure_rate, shots):
     code = qpeel.codes.get(name)

@@ -177,6 +177,7 @@ def test_a_gap_depends_on_its_shot_alone_and_matching_keeps_its_answers(circuit,
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("circuit", "fallback", "count"),
     [

@@ -41,6 +41,7 @@ def test_the_shared_circuits_fail_a_tenth_less_often_than_their_references(share
     assert 0.5 * rate < auto.failure_rate < 0.9 * rate
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("schedule", "rate"), [("mid-swap", 0.03), ("surface", 0.012)])
 def test_beside_pymatching_rebuilt(schedule, rate):
     circuit = qpeel.add_loss_noise(memory(5, schedule), rate, loss_fraction=0.95)
@@ -53,6 +54,7 @@ def test_beside_pymatching_rebuilt(schedule, rate):
     assert 50 < failures(circuit, shots).sum() < 0.95 * theirs.sum()
 
 
+@pytest.mark.long
 def test_beside_bposd_on_a_bicycle_code():
     circuit = qpeel.add_loss_noise(
         qpeel.memory_circuit(qpeel.codes.get("bb_72"), 2, schedule="bicycle"), 0.015, loss_fraction=0.9

@@ -73,6 +73,7 @@ def distance_from_tableau(circuit, shots=1000):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(25))
 def test_any_css_circuit_in_any_basis(seed):
     assert distance_from_tableau(disguised_css(np.random.default_rng(seed))) < BY_CHANCE
@@ -98,6 +99,7 @@ def test_leakage_on_any_gates(seed):
     assert distance_from_tableau(circuit) < BY_CHANCE
 
 
+@pytest.mark.long
 def test_a_memory_in_a_loop_with_all_the_noise():
     plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(3), 3, basis="x", schedule="mid-swap")
     circuit = qpeel.add_loss_noise(plain, 0.03, loss_fraction=0.8, false_positive=0.02, false_negative=0.1)

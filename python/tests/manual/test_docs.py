@@ -39,6 +39,7 @@ def run_examples(page):
             names = test.globs
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     run_python(

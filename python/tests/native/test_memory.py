@@ -36,6 +36,7 @@ def decode_chain(n):
 """
 
 
+@pytest.mark.long
 @on_linux
 @pytest.mark.parametrize(
     ("step", "count"),

@@ -125,6 +125,7 @@ def test_stopping_rules():
     assert 100 <= stopped.errors < 150
 
 
+@pytest.mark.long
 def test_a_threshold_in_two_lines(tmp_path):
     tasks = (memory_task(d, p, share=1) for d in (5, 7, 9) for p in (0.044, 0.048, 0.052, 0.056))
     result = qpeel.simulate_circuits(tasks, max_errors=3000, seed=1, save=tmp_path / "run.csv")

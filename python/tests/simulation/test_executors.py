@@ -178,6 +178,7 @@ def test_circuits_with_a_worker_killed_in_the_middle_of_a_task(client, tmp_path)
     client.wait_for_workers(2)
 
 
+@pytest.mark.long
 def test_an_adaptive_cluster_grows(tmp_path):
     class Slow(Wrapped):
         def decode_batch(self, syndromes, erasures):

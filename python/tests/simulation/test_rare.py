@@ -13,6 +13,7 @@ from noisy_reference import every_row
 RATES = [0.001, 0.05, 0.3]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["surface", "five qubits", "Bacon-Shor"])
 def test_the_interval_covers_the_exact_rate_as_often_as_it_says(name):
     if name == "surface":
@@ -31,6 +32,7 @@ def test_the_interval_covers_the_exact_rate_as_often_as_it_says(name):
         assert np.mean([point.reliable for point in points]) > 0.98
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "truth", "distance"), [("bb_72", 6.7e-7, 6), ("bb_144", 2.4e-13, 12)])
 def test_bicycle_codes_have_their_rates_and_distances(name, truth, distance):
     code = qpeel.codes.get(name)
@@ -43,6 +45,7 @@ def test_bicycle_codes_have_their_rates_and_distances(name, truth, distance):
     assert reference.rank(np.vstack([code.hx.toarray(), logical])) > reference.rank(code.hx)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sector", ["x", "z", "both"])
 def test_it_agrees_with_simulate_and_draws_on_its_axes(sector):
     code, rates = (
@@ -130,6 +133,7 @@ def test_the_interval_holds_where_nearly_every_sample_is_alike(rate, most_kept):
         assert 0.745 < point.interval[0] <= least <= most <= point.interval[1] <= 0.75
 
 
+@pytest.mark.long
 def test_runs_that_miss_a_light_logical_are_not_the_ones_relied_on():
     """Small codes side by side, so the rate is exact. Few starts hold the chain, which is the lightest."""
     rates, blocks = (
@@ -147,6 +151,7 @@ def test_runs_that_miss_a_light_logical_are_not_the_ones_relied_on():
     assert np.mean(quoted) >= 0.9
 
 
+@pytest.mark.long
 def test_a_known_logical_that_no_start_holds_is_allowed_for():
     """The chain of 8 fails p^8 / 2 of the time, about as often as the dense code beside it."""
     dense, chain = np.random.default_rng(0).integers(2, size=(60, 200)), np.eye(7, 8) + np.eye(7, 8, 1)
@@ -157,6 +162,7 @@ def test_a_known_logical_that_no_start_holds_is_allowed_for():
         assert low.interval[1] > low.failure_rate + 0.135**8 / 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "distance", "count"), [("bb_72", 6, 84), ("toric_8", 8, 16)])
 def test_it_is_reliable_where_the_lightest_logicals_give_the_rate(name, distance, count):
     (point,) = qpeel.estimate_rare(qpeel.codes.get(name), 0.01, samples=50_000, seed=1, threads=1).points

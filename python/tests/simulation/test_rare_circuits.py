@@ -23,6 +23,7 @@ def estimate(tasks, **options):
     return qpeel.estimate_rare_circuits(tasks, **{"seed": 1, "samples": 1024, **options})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", CASES)
 def test_exact_sums(case):
     circuit, truth = CASES[case]()
@@ -33,6 +34,7 @@ def test_exact_sums(case):
     assert 0.5 * truth < point.lower_bound < truth
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "circuit",
     [
@@ -51,6 +53,7 @@ def test_plain_sampling(circuit):
     assert agrees_with_sampling(point, sampled)
 
 
+@pytest.mark.long
 def test_a_bicycle_circuit_gets_a_lower_bound_too():
     memory = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 2, schedule="bicycle")
     circuit = qpeel.add_erasure_noise(memory, 0.012, joint=True)
@@ -133,6 +136,7 @@ def test_each_doubt_is_named(rates, survivors, floor, doubt):
     assert verdict.interval[1] > 1e-200 * floor
 
 
+@pytest.mark.long
 def test_threads_and_executors_change_nothing():
     tasks = [CASES[name]().circuit for name in ("both", "lost atoms")]
     alone = estimate(tasks, threads=1).points

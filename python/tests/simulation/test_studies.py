@@ -18,6 +18,7 @@ from qpeel._simulation.of_codes.job import CodeJob
 from simulating import Wrapped, counts, mixed_study, outcome, sample, small_code
 
 
+@pytest.mark.long
 def test_pauli_errors_fail_as_often_as_with_numpy_and_pymatching():
     code, shots = qpeel.codes.toric(5), 8000
     rates = np.full(code.n, 2 * 0.09 / 3)

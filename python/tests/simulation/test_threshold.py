@@ -39,6 +39,7 @@ def made_up(rng, scatter=0.0, shots=20_000, sizes=(5, 7, 9, 11), **metadata):
     ]
 
 
+@pytest.mark.long
 def test_the_toric_code_has_the_threshold_and_exponent_of_percolation():
     threshold = qpeel.fit_threshold(toric([8, 12, 16, 24], max_shots=50_000, seed=1))
     assert abs(threshold.rate - 0.5) < 3 * threshold.error < 0.002
@@ -54,10 +55,12 @@ def assert_honest(fits, truth):
     assert (misses > 0.5).mean() >= 0.35
 
 
+@pytest.mark.long
 def test_the_error_bar_covers_the_toric_codes_threshold_over_many_seeds():
     assert_honest([qpeel.fit_threshold(toric([6, 8, 12], max_shots=4096, seed=s)) for s in range(60)], 0.5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scatter", [0, 0.005])
 def test_the_error_bar_allows_for_a_poor_fit(scatter):
     rng = np.random.default_rng(1)
