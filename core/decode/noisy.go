@@ -32,7 +32,9 @@ func NewSearch(problem Problem, rates []float64, effort int) (*Decoder, error) {
 	if err := checkEffort(effort); err != nil {
 		return nil, err
 	}
-	return newNoisy(problem, rates, func(model *noise.Model) (noise.Plan, error) { return search.NewPlan(model, effort, nil), nil })
+	return newNoisy(problem, rates, func(model *noise.Model) (noise.Plan, error) {
+		return search.NewCorrectingPlan(model, problem.Observables, effort), nil
+	})
 }
 
 func checkEffort(effort int) error {

@@ -103,8 +103,8 @@ func (f *Forced) widerModel() (_ *noise.Model, err error) {
 // mostQuestions are asked at once. Each holds a copy of its shot.
 const mostQuestions = 256
 
-// listener is a solver that adds events of its own to a shot.
-type listener interface{ Heard(shot int) []int32 }
+// hinter is a solver that adds events of its own to a shot.
+type hinter interface{ AddedHints(shot int) []int32 }
 
 type forcedSolver struct {
 	*Forced
@@ -126,14 +126,14 @@ func (f *Forced) NewSolver(stop *interrupt.Line) Solver {
 
 func (s *forcedSolver) Solve(shots []noise.Shot, gaps []float64) {
 	s.plain.Solve(shots)
-	if l, hears := s.plain.(listener); hears {
+	if h, addsHints := s.plain.(hinter); addsHints {
 		// Answers are compared by the costs that the first was chosen by.
 		for i := range shots {
-			shots[i].Events = append(memory.Reserve(shots[i].Events, len(l.Heard(i))), l.Heard(i)...)
+			shots[i].Events = append(memory.Reserve(shots[i].Events, len(h.AddedHints(i))), h.AddedHints(i)...)
 		}
 		defer func() {
 			for i := range shots {
-				shots[i].Events = shots[i].Events[:len(shots[i].Events)-len(l.Heard(i))]
+				shots[i].Events = shots[i].Events[:len(shots[i].Events)-len(h.AddedHints(i))]
 			}
 		}()
 	}

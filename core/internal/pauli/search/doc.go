@@ -1,12 +1,15 @@
-// Package search looks for a correction of least cost on any matrix. It is a heuristic, whose work follows a shot's trouble.
+// Package search looks for a correction of least cost on any matrix. It is a heuristic, and works longer on harder shots.
 //
-// A shot with a few errors beside its erasures is settled by islands: the erased columns are divided out, and what is left is
-// covered by single columns and pairs (quotient.go, pieces.go, cover.go).
+// A shot with a few errors beside its erasures is solved locally (islands.go). The erased columns are divided out
+// (quotient.go), and the defects that remain are explained by single columns and pairs (pieces.go, cover.go).
 //
-// Any other gets passes. Belief propagation ranks the columns. Elimination makes a basis of the erased columns, whatever their
-// rank, and then of the likeliest others, in which the syndrome has one expansion. Descent swaps other columns into the
-// basis while that makes the expansion cheaper. Later passes perturb the priors and hear the other basis (hints.go), until two
-// agree. Their answers are merged part by part.
+// Any other shot gets passes of belief propagation and ordered statistics (passes.go). Belief propagation ranks the columns
+// by how likely they are. Elimination makes a basis of the erased columns and then of the likeliest others, in which the
+// syndrome has just one expansion. Descent swaps other columns into that basis while this makes the expansion cheaper.
 //
-// A long matrix is cut into overlapping windows (levels.go, cutting.go), and a shot slides through those (sliding.go).
+// If the answer is in doubt, the pass is repeated with randomly rescaled priors until two passes agree, and the cheapest
+// parts of their answers are combined (merge.go). For a circuit, the other basis is decoded before those repeats. An error
+// found there may be half of a Y, so its other half becomes cheaper here (hints.go).
+//
+// A long matrix is solved in the overlapping windows of package windows (sliding.go).
 package search

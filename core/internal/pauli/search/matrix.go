@@ -12,7 +12,8 @@ type matrix struct {
 	cheapest noise.Cost
 	// A hinted column that costs less than likelyBelow is nearly an erasure. It is 0 without observables.
 	likelyBelow noise.Cost
-	// labels has the XOR of the labels of each column's checks, and flips that of its observables, if there are any.
+	// labels has a hash of each column's checks, and flips one of its observables, if there are any. Those of a sum of
+	// columns are the XOR of theirs.
 	labels, flips []uint64
 	// plainFolds has each check's fold in a shot without events.
 	plainFolds []fold
@@ -21,10 +22,11 @@ type matrix struct {
 // cutOffFlips marks a column that a window cuts off, whose observables mean nothing there.
 const cutOffFlips = ^uint64(0)
 
-func newMatrix(model *noise.Model, flips []uint64) *matrix {
+// newMatrix takes a window's marks of the columns that it cuts off, or nil.
+func newMatrix(model *noise.Model, isCutOff []bool) *matrix {
 	table := noise.NewTable(model)
 	m := &matrix{
-		table: table, cheapest: noise.Never, flips: flips,
+		table: table, cheapest: noise.Never,
 		labels: memory.Make[uint64](len(table.Costs)), plainFolds: memory.Make[fold](table.Checks.Checks()),
 	}
 	for j, cost := range table.Costs {
@@ -35,7 +37,13 @@ func newMatrix(model *noise.Model, flips []uint64) *matrix {
 	for c := range m.plainFolds {
 		m.plainFolds[c].upset = noise.Label(int32(c))
 	}
-	if flips != nil {
+	if model.Observables != nil {
+		m.flips = model.FlipLabels()
+		for j := range isCutOff {
+			if isCutOff[j] {
+				m.flips[j] = cutOffFlips
+			}
+		}
 		m.likelyBelow = noise.Cost(min(int64(m.cheapest), 8*noise.Unit) * 3 / 5)
 	}
 	return m

@@ -11,8 +11,8 @@ import (
 const (
 	// A pass ranks this many columns for 100 checks, and eliminates at least that many.
 	rankedColumns, enoughColumns = 250, 133
-	// An answer is sure if few of its columns have a belief over doubtedAbove, a cost of 3. In a small code one such is a
-	// warning, and another pass is cheap.
+	// A column is doubted if belief propagation gives it a cost over 3, which is doubtedAbove in its units. One pass is enough
+	// if its answer has at most one such column for each checksForADoubt checks, and at most mostDoubted.
 	doubtedAbove, checksForADoubt, mostDoubted = 96, 300, 2
 )
 
@@ -26,16 +26,16 @@ type exchange interface {
 	correction(errors []int32) []int32
 }
 
-// question is a shot of one matrix.
+// question is a shot of one matrix, with the best answer so far.
 type question struct {
 	noise.Shot
 	// isProven says that nothing is cheaper, or that there is no answer, and isSure that the passes so far will do.
 	isProven, isSure bool
-	// isClose says that a rival answer is known, so the first pass settles nothing.
+	// isClose says that islands met two answers of about the same cost with different observables, so one pass is not enough.
 	isClose bool
 }
 
-// passes solves the shots that islands leaves. Its scratch space serves any matrix.
+// passes runs belief propagation and elimination on the shots that islands leaves. Its scratch space serves any matrix.
 type passes struct {
 	*matrix
 	stop       *interrupt.Line
@@ -51,6 +51,7 @@ type passes struct {
 	answer     []int32
 }
 
+// turnTo prepares for a matrix, and picks the elimination that suits its size.
 func (p *passes) turnTo(m *matrix, reader *noise.Reader) {
 	if p.matrix == m {
 		return
@@ -69,7 +70,7 @@ func (p *passes) turnTo(m *matrix, reader *noise.Reader) {
 }
 
 // solve makes the passes numbered from first up to end, and leaves out each question once it is sure.
-// hasOtherBasis says that later passes will know more than the first.
+// hasOtherBasis says that later passes will have the hints of the other basis, and so know more than the first.
 func (p *passes) solve(questions []*question, first, end int, hasOtherBasis bool) {
 	open := append(memory.Reserve(p.open[:0], len(questions)), questions...)
 	for pass := first; pass < end && len(open) > 0; pass++ {
@@ -94,6 +95,7 @@ func (p *passes) propagate(group []*question, pass int) {
 	p.propagator.run(p.stop)
 }
 
+// improve finishes a pass for one question, and merges its answer with those of earlier passes.
 func (p *passes) improve(q *question, lane int, hasOtherBasis bool) {
 	p.stop.Poll()
 	p.reader.Read(q.Events)
@@ -123,7 +125,7 @@ func (p *passes) improve(q *question, lane int, hasOtherBasis bool) {
 // isTrusted reports whether the last answer will do without a second that agrees.
 func (p *passes) isTrusted(lane int, hasOtherBasis bool) bool {
 	checks := p.table.Checks.Checks()
-	// Erasures leave so little of a tableau that more passes save 3% of the failures, for half as much time again.
+	// On a small matrix, erasures leave little to choose. More passes there save 4% of the failures, in 1.5 times the time.
 	if checks <= tableauChecks && !hasOtherBasis && p.reader.Freed() > 0 {
 		return true
 	}

@@ -118,12 +118,15 @@ func TestALongMatrixGoesByWindowsAtNoGreatCost(t *testing.T) {
 	}
 }
 
+// A level of a banded matrix has about as many checks as the band. Without observables the buffer is the root of twice that,
+// and windows take a length of over three buffers. That is 3·8·30 = 720 checks for a band of 30, and 3·15·120 = 5,400 for 120.
 func TestAMatrixOfMiddlingSizeIsCutOnlyIfItIsNarrow(t *testing.T) {
 	windows := func(m, band int) int {
 		return search.Windows(search.NewPlan(evenModel(testcode.Banded(testcode.Rand(3), m, 3*m, band)), 1, nil))
 	}
 	require.GreaterOrEqual(t, windows(1500, 30), 3)
 	require.Zero(t, windows(1500, 120))
+	require.GreaterOrEqual(t, windows(9000, 120), 3)
 	require.Zero(t, windows(1000, 10))
 }
 

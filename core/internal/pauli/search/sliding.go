@@ -1,75 +1,63 @@
 package search
 
 import (
-	"slices"
-
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
 )
 
-func (s *solver) sort(j *job) {
-	if len(s.windows) > 0 {
-		if j.sorted = append(memory.Reserve(j.sorted[:0], len(j.events)), j.events...); !slices.IsSorted(j.sorted) {
-			slices.Sort(j.sorted)
-		}
-		count, _ := slices.BinarySearch(j.sorted, s.whole.table.FlippingEvents)
-		j.flipping = j.sorted[:count]
+// slide takes the jobs through the windows. It gives each an answer, or marks it as failed.
+//
+// A job that needs the other basis stops at its window. Those go on together afterwards, since belief propagation costs as
+// much for one shot as for a whole group.
+func (s *solver) slide(jobs []*job) {
+	for len(s.slid) < len(jobs) {
+		s.slid = memory.Append(s.slid, noise.Shot{})
 	}
-}
-
-// isIdle reports whether window i has nothing to explain. That takes no look at the heralds.
-func (s *solver) isIdle(reader *noise.Reader, j *job, i int) bool {
-	if i == len(s.windows) {
-		return false
-	}
-	s.ask(j, i, j.flipping)
-	reader.ReadCosts(j.Events)
-	return len(reader.Defects) == 0 || s.wasForeseen(j, i, reader.Defects)
-}
-
-// ask puts a job's question to window i, with some of its sorted events. The whole gets them all.
-func (s *solver) ask(j *job, i int, events []int32) {
-	if j.Events = j.events; i < len(s.windows) {
-		j.asked = s.windows[i].appendOwn(append(memory.Reserve(j.asked[:0], len(j.carried)), j.carried...), events, &j.marks)
-		j.Events = j.asked
-	}
-}
-
-// keep takes the final part of window i's answer.
-func (s *solver) keep(j *job, i int) {
-	if i == len(s.windows) {
-		j.answer = append(memory.Reserve(j.answer, len(j.Errors)), j.Errors...)
-		return
-	}
-	w := &s.windows[i]
-	j.carried, j.ahead = j.carried[:0], j.ahead[:0]
-	for _, column := range j.Errors {
-		if column >= w.kept {
-			j.ahead = memory.Append(j.ahead, column)
-			continue
-		}
-		j.answer = memory.Append(j.answer, w.inWhole[column])
-		for _, c := range w.table.Checks.ChecksOf(column) {
-			if c >= w.advance {
-				j.carried = memory.Append(j.carried, c-w.advance)
-			}
+	shots := s.slid[:len(jobs)]
+	setEvents := func() {
+		for i, j := range jobs {
+			shots[i].Events = j.events
 		}
 	}
+	s.sliding = jobs
+	setEvents()
+	if s.slider.Solve(shots); s.hintWaiting(jobs) {
+		setEvents()
+		s.slider.Resume(shots)
+	}
+	for i, j := range jobs {
+		j.answer = shots[i].Errors
+	}
 }
 
-// wasForeseen reports whether the window before i has explained all of that one's defects. It could let errors run out at
-// its far end for less than they really cost, so there is nothing cheaper to be found. It then keeps that answer.
-func (s *solver) wasForeseen(j *job, i int, defects []int32) bool {
-	if i == 0 || len(j.ahead) == 0 {
-		return false
+// partSolver is the noise.Solver of one part of the layout. It finds each shot's job again, which holds what earlier
+// sweeps and passes have learnt.
+type partSolver struct {
+	owner  *solver
+	matrix *matrix
+	reader *noise.Reader
+	jobs   []*job
+}
+
+func (s *solver) newPartSolver(part int) noise.Solver {
+	return &partSolver{owner: s, matrix: s.parts[part], reader: noise.NewReader(s.parts[part].table)}
+}
+
+func (p *partSolver) Solve(questions []noise.Shot) {
+	s, window := p.owner, 0
+	p.jobs = memory.Resize(p.jobs, len(questions))
+	for i := range questions {
+		var shot int
+		window, shot = s.slider.Origin(i)
+		p.jobs[i] = s.sliding[shot]
+		p.jobs[i].Events = questions[i].Events
 	}
-	before := &s.windows[i-1]
-	seen := int32(before.table.Checks.Checks()) - before.advance
-	if slices.Max(defects) >= seen || slices.ContainsFunc(j.ahead, func(column int32) bool { return before.inWhole[column] == noise.Dropped }) {
-		return false
+	s.solveMatrix(p.matrix, p.reader, 1+window, p.jobs)
+	for i, j := range p.jobs {
+		if q := &questions[i]; j.isFailed || j.isWaiting {
+			q.IsSolved = false
+		} else {
+			q.Errors, q.IsSolved = append(memory.Reserve(q.Errors[:0], len(j.Errors)), j.Errors...), true
+		}
 	}
-	for _, column := range j.ahead {
-		j.answer = memory.Append(j.answer, before.inWhole[column])
-	}
-	return true
 }

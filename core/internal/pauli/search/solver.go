@@ -4,45 +4,48 @@ import (
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/windows"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 )
 
-// job is a shot on its way through the windows.
+// job is the work on one shot. Each unit of effort is a sweep, which solves the whole matrix or each of its windows once.
 type job struct {
 	shot *noise.Shot
-	// events are the shot's, and then the hints of the other basis, if it has been asked.
-	events, hinted, heard []int32
-	isHinted              bool
-	// sorted is events in rising order, and flipping those at its start among which are all that flip a check.
-	sorted, flipping []int32
-	marks            bookmarks
-	// window is the one that it has come to. isWaiting says that it has stopped there, for the other basis.
-	window    int
-	isWaiting bool
-	// question is its part in that window, and carried the checks there that the last one's answer flips.
+	// events are the shot's. Once the other basis is decoded, they are kept in hinted, with its hints at their end.
+	events, hinted, hints []int32
+	// isHinted says that the other basis has been decoded, and isWaiting that the job can't go on until it is.
+	isHinted, isWaiting bool
+	// question is what the job asks of the matrix or the window that it has come to.
 	question
-	asked, carried []int32
-	// answer is that of this sweep, and ahead what the last window found beyond its final part.
-	answer, ahead []int32
-	// wasHard marks the windows that have needed passes. isOpen says that another sweep may find something cheaper.
-	wasHard          []bool
-	isOpen, isFailed bool
+	// answer is that of this sweep, unless isFailed. It points into the question's memory, or the slider's.
+	answer   []int32
+	isFailed bool
+	// wasHard marks the whole, at 0, and each window, after that, if it has needed passes.
+	wasHard []bool
+	// isOpen says that another sweep may find something cheaper.
+	isOpen bool
 }
 
 type solver struct {
 	*Plan
-	stop *interrupt.Line
-	// readers has one for each window that is its own twin, and then that of the whole. They are made when first needed.
-	readers []*noise.Reader
+	stop    *interrupt.Line
 	islands *islands
 	passes  *passes
 	other   *solver
+	// reader is that of the whole. It is made when first needed, as windows seldom need it.
+	reader *noise.Reader
+	// slider is nil if there are no windows. slid has its shots, and sliding their jobs.
+	slider  *windows.Slider
+	slid    []noise.Shot
+	sliding []*job
 
-	jobs                               []job
-	open, hard, resumed, waiting, lost []*job
-	questions                          []*question
-	guesses                            []noise.Shot
+	// sweep is the number of the one under way, from 0.
+	sweep                                   int
+	jobs                                    []job
+	open, hard, resumed, waiting, leftWhole []*job
+	questions                               []*question
+	guesses                                 []noise.Shot
 }
 
 // NewSolver returns scratch space for p's shots.
@@ -51,23 +54,21 @@ func (p *Plan) NewSolver(stop *interrupt.Line) noise.Solver {
 }
 
 func (p *Plan) newSolver(stop *interrupt.Line, islands *islands, passes *passes) *solver {
-	s := &solver{Plan: p, stop: stop, readers: make([]*noise.Reader, len(p.windows)+1), islands: islands, passes: passes}
+	s := &solver{Plan: p, stop: stop, islands: islands, passes: passes}
+	if p.layout != nil {
+		s.slider = p.layout.NewSlider(s.newPartSolver, stop)
+	}
 	if p.other != nil {
 		s.other = p.other.newSolver(stop, islands, passes)
 	}
 	return s
 }
 
-// matrixOf takes the number of a window, or after those, of the whole.
-func (s *solver) matrixOf(i int) (*matrix, *noise.Reader) {
-	m := s.whole
-	if i < len(s.windows) {
-		m, i = s.windows[i].matrix, s.windows[i].twin
+func (s *solver) wholeReader() *noise.Reader {
+	if s.reader == nil {
+		s.reader = noise.NewReader(s.whole.table)
 	}
-	if s.readers[i] == nil {
-		s.readers[i] = noise.NewReader(m.table)
-	}
-	return m, s.readers[i]
+	return s.reader
 }
 
 // Solve implements noise.Solver. A higher effort begins as a lower one does, and then keeps only what is cheaper.
@@ -75,15 +76,17 @@ func (s *solver) Solve(shots []noise.Shot) {
 	for len(s.jobs) < len(shots) {
 		s.jobs = memory.Append(s.jobs, job{})
 	}
-	open := s.open[:0]
+	open, matrices := s.open[:0], 1
+	if s.layout != nil {
+		matrices += s.layout.Windows()
+	}
 	for i := range shots {
 		j := &s.jobs[i]
-		j.shot, j.events, j.heard, j.isHinted, j.wasHard = &shots[i], shots[i].Events, nil, false, memory.Zeroed(j.wasHard, len(s.readers))
+		j.shot, j.events, j.hints, j.isHinted, j.wasHard = &shots[i], shots[i].Events, nil, false, memory.Zeroed(j.wasHard, matrices)
 		j.shot.IsSolved, open = false, memory.Append(open, j)
-		s.sort(j)
 	}
-	for sweep := 0; sweep < s.effort && len(open) > 0; sweep++ {
-		s.sweep(open, sweep)
+	for s.sweep = 0; s.sweep < s.effort && len(open) > 0; s.sweep++ {
+		s.makeSweep(open)
 		for _, j := range open {
 			s.keepCheaper(j)
 		}
@@ -92,91 +95,77 @@ func (s *solver) Solve(shots []noise.Shot) {
 	s.open = open
 }
 
-func (s *solver) sweep(jobs []*job, sweep int) {
+func (s *solver) makeSweep(jobs []*job) {
 	for _, j := range jobs {
-		j.answer, j.carried, j.isOpen, j.isFailed = j.answer[:0], j.carried[:0], false, false
+		j.isOpen, j.isFailed, j.isWaiting = false, false, false
 	}
-	whole := len(s.windows)
-	s.slide(jobs, 0, whole, sweep)
-	// What one window keeps may leave the next without an answer.
-	s.lost = s.lost[:0]
+	if s.slider != nil {
+		// What one window commits may leave the next without an answer, and then only the whole can tell.
+		s.slide(jobs)
+		s.leftWhole = s.leftWhole[:0]
+		for _, j := range jobs {
+			if j.isFailed {
+				j.isFailed, s.leftWhole = false, memory.Append(s.leftWhole, j)
+			}
+		}
+		jobs = s.leftWhole
+	}
+	if s.solveWhole(jobs); s.hintWaiting(jobs) {
+		s.solveWhole(s.waiting)
+	}
 	for _, j := range jobs {
-		if whole == 0 || j.isFailed {
-			j.answer, j.isFailed, s.lost = j.answer[:0], false, memory.Append(s.lost, j)
-		}
-	}
-	s.slide(s.lost, whole, whole+1, sweep)
-}
-
-// slide takes jobs through the windows from first up to end. Those that need the other basis wait for each other, since
-// belief propagation costs as much for one as for a whole group.
-func (s *solver) slide(jobs []*job, first, end, sweep int) {
-	for _, j := range jobs {
-		j.window, j.isWaiting = first, false
-	}
-	for len(jobs) > 0 {
-		s.waiting = s.waiting[:0]
-		for i := first; i < end; i++ {
-			s.solveWindow(i, jobs, sweep)
-		}
-		if jobs = s.waiting; len(jobs) > 0 {
-			s.hint(jobs)
-		}
+		j.answer = j.Errors
 	}
 }
 
-func (s *solver) solveWindow(i int, jobs []*job, sweep int) {
-	s.findHard(i, jobs)
-	first, end := s.mostPasses+sweep-1, s.mostPasses+sweep
-	if sweep == 0 {
-		s.makePasses(i, 0, 1)
+func (s *solver) solveWhole(jobs []*job) {
+	for _, j := range jobs {
+		j.Events = j.events
+	}
+	if len(jobs) > 0 {
+		s.solveMatrix(s.whole, s.wholeReader(), 0, jobs)
+	}
+}
+
+// solveMatrix leaves each job with an answer to its question, or failed, or waiting. number is the matrix's index in wasHard.
+func (s *solver) solveMatrix(m *matrix, reader *noise.Reader, number int, jobs []*job) {
+	s.solveEasy(m, reader, number, jobs)
+	first, end := s.mostPasses+s.sweep-1, s.mostPasses+s.sweep
+	if s.sweep == 0 {
+		s.makePasses(m, reader, 0, 1)
 		first = 1
 	}
-	// All but the first passes hear the other basis.
+	// Every pass but the very first uses the hints of the other basis.
 	s.hard = slices.DeleteFunc(s.hard, func(j *job) bool {
-		if j.isWaiting = s.other != nil && !j.isSure && !j.isHinted; j.isWaiting {
-			j.window, s.waiting = i, memory.Append(s.waiting, j)
-		}
+		j.isWaiting = s.other != nil && !j.isSure && !j.isHinted
 		return j.isWaiting
 	})
 	s.hard = append(memory.Reserve(s.hard, len(s.resumed)), s.resumed...)
-	s.makePasses(i, first, end)
+	s.makePasses(m, reader, first, end)
 	for _, j := range s.hard {
-		if j.isFailed, j.isOpen = !j.IsSolved, j.isOpen || !j.isProven; j.IsSolved {
-			s.keep(j, i)
-		}
+		j.isFailed, j.isOpen = !j.IsSolved, j.isOpen || !j.isProven
 	}
 }
 
-// findHard settles the jobs that need no pass in window i, and lists the others in hard or resumed.
-func (s *solver) findHard(i int, jobs []*job) {
-	m, reader := s.matrixOf(i)
+// solveEasy answers the jobs that need no pass. It lists the others in hard, or in resumed if they were waiting here.
+func (s *solver) solveEasy(m *matrix, reader *noise.Reader, number int, jobs []*job) {
 	s.hard, s.resumed = s.hard[:0], s.resumed[:0]
 	for _, j := range jobs {
-		if j.isFailed || j.window != i {
+		if j.isFailed {
 			continue
 		}
 		s.stop.Poll()
-		if j.window++; j.isWaiting {
-			s.ask(j, i, j.sorted)
+		if j.isWaiting {
 			j.isWaiting, s.resumed = false, memory.Append(s.resumed, j)
-			continue
-		}
-		j.isClose = false
-		if !j.wasHard[i] && s.isIdle(reader, j, i) {
-			j.Errors = j.Errors[:0]
-			s.keep(j, i)
-		} else if s.ask(j, i, j.sorted); !j.wasHard[i] && s.isEasy(m, reader, &j.question) {
-			s.keep(j, i)
-		} else {
+		} else if j.isClose = false; j.wasHard[number] || !s.solveLocally(m, reader, &j.question) {
 			j.IsSolved, j.isProven, j.isSure = false, false, false
-			j.wasHard[i], s.hard = true, memory.Append(s.hard, j)
+			j.wasHard[number], s.hard = true, memory.Append(s.hard, j)
 		}
 	}
 }
 
 // makePasses works on the hard jobs that are not yet sure.
-func (s *solver) makePasses(i, first, end int) {
+func (s *solver) makePasses(m *matrix, reader *noise.Reader, first, end int) {
 	s.questions = s.questions[:0]
 	for _, j := range s.hard {
 		if !j.isSure {
@@ -184,12 +173,13 @@ func (s *solver) makePasses(i, first, end int) {
 		}
 	}
 	if len(s.questions) > 0 {
-		s.passes.turnTo(s.matrixOf(i))
+		s.passes.turnTo(m, reader)
 		s.passes.solve(s.questions, first, end, s.other != nil)
 	}
 }
 
-func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {
+// solveLocally reports whether islands has found an answer. On a matrix that fits a tableau, a pass is as quick.
+func (s *solver) solveLocally(m *matrix, reader *noise.Reader, q *question) bool {
 	if m.table.Checks.Checks() <= tableauChecks {
 		return false
 	}
@@ -206,30 +196,24 @@ func (s *solver) isEasy(m *matrix, reader *noise.Reader, q *question) bool {
 	return outcome == solved
 }
 
-// keepCheaper makes a sweep's answer the shot's, or the parts of it that are cheaper.
+// keepCheaper makes the first sweep's answer the shot's. Of a later one it takes the parts that are cheaper.
 func (s *solver) keepCheaper(j *job) {
-	shot, whole := j.shot, len(s.windows)
-	if j.isFailed {
+	shot := j.shot
+	switch {
+	case j.isFailed:
 		j.isOpen = false
-		return
-	}
-	if !shot.IsSolved {
+	case shot.IsSolved:
+		reader := s.wholeReader()
+		reader.ReadCosts(j.events)
+		shot.Errors, _, _ = s.passes.merger.merge(s.whole.table.Checks, reader.Costs, shot.Errors, j.answer)
+		reader.Verify(shot.Errors)
+	default:
 		shot.Errors, shot.IsSolved = append(memory.Reserve(shot.Errors[:0], len(j.answer)), j.answer...), true
-		if whole == 0 && !j.isOpen {
-			return
-		}
-		_, reader := s.matrixOf(whole)
-		if whole > 0 {
-			reader.ReadCosts(j.flipping)
-		} else {
+		if s.lookup != nil && j.isOpen {
+			reader := s.wholeReader()
 			reader.Read(j.events)
 			shot.Errors = s.lookup.undercut(s.whole, reader, shot.Errors)
+			reader.Verify(shot.Errors)
 		}
-		reader.Verify(shot.Errors)
-		return
 	}
-	_, reader := s.matrixOf(whole)
-	reader.ReadCosts(j.events)
-	shot.Errors, _, _ = s.passes.merger.merge(s.whole.table.Checks, reader.Costs, shot.Errors, j.answer)
-	reader.Verify(shot.Errors)
 }

@@ -1,4 +1,4 @@
-package search
+package windows
 
 import (
 	"math"
@@ -17,12 +17,16 @@ type LogicalFinder func(model *noise.Model) [][]int32
 const (
 	// thinnestSlab is the number of levels in which logicals are looked for first.
 	thinnestSlab = 4
+	// mostObservables bounds the time spent on a code with hundreds. The logicals of any one already bound its distance.
+	mostObservables = 16
 	// evenRate is given to every error, so that the cheapest logical is the one with the fewest.
 	evenRate = 0.001
-	unknown  = math.MaxInt32
+	// unknown is the bound of an observable for which no logical has been found.
+	unknown = math.MaxInt32
 )
 
-// bufferLevels returns how far a window must look past the errors that it commits, so as to keep the code's distance.
+// Buffer returns how many levels a window must look past the errors that it commits, so as to keep the code's distance. It
+// returns 0 for a model that is too small for windows.
 //
 // A window's answer differs from the true errors by closed loops, which decoding the whole would suffer too, and by
 // chains that leave through the window's open end. A chain from a committed error through b levels to that end has at
@@ -31,9 +35,14 @@ const (
 //
 // Observables may have different distances, and the largest counts. If the logicals of one run the length of the matrix,
 // the buffer does too.
-func (c *cutter) bufferLevels(find LogicalFinder) int {
-	observables := c.model.Observables
-	if observables == nil || observables.Edges() == 0 {
+func Buffer(model *noise.Model, find LogicalFinder) int {
+	if model.Checks.Checks() <= wholeChecks {
+		return 0
+	}
+	sampled, observables := *model, sampleObservables(model)
+	sampled.Observables = observables
+	c := cutter{model: &sampled, levels: findLevels(model.Checks)}
+	if observables.Checks() == 0 {
 		return max(1, c.guessDistance()-1)
 	}
 	// For each observable, a chain of so many levels has as many errors, or costs as much, as the best logical so far.
@@ -58,6 +67,21 @@ func (c *cutter) bufferLevels(find LogicalFinder) int {
 		}
 	}
 	return min(longest-1, c.count())
+}
+
+// sampleObservables returns up to mostObservables of those that some error flips, evenly spread.
+func sampleObservables(model *noise.Model) *tanner.Graph {
+	var flipped [][]int32
+	for k := int32(0); model.Observables != nil && int(k) < model.Observables.Checks(); k++ {
+		if row := model.Observables.VariablesOf(k); len(row) > 0 {
+			flipped = memory.Append(flipped, row)
+		}
+	}
+	rows, count := sparse.Lists{Start: []int32{0}}, min(len(flipped), mostObservables)
+	for i := range count {
+		rows.AddList(flipped[i*len(flipped)/count])
+	}
+	return ofColumns(len(model.Rates), rows).Transposed()
 }
 
 // boundChains lowers the observables' bounds to the number of levels, at crossingCost each, that a logical pays for.
@@ -134,15 +158,12 @@ func (c *cutter) slab(centre, thickness int) (slab *noise.Model, crossingCost no
 					columns.Add(c.placeOf[check] - start)
 				}
 				columns.End()
-				if slab.Rates = memory.Append(slab.Rates, c.model.Rates[j]); c.model.Observables != nil {
-					flips.AddList(c.model.Observables.ChecksOf(j))
-				}
+				flips.AddList(c.model.Observables.ChecksOf(j))
+				slab.Rates = memory.Append(slab.Rates, c.model.Rates[j])
 			}
 		}
 	}
-	if slab.Checks = ofColumns(int(end-start), columns); c.model.Observables != nil {
-		slab.Observables = ofColumns(c.model.Observables.Checks(), flips)
-	}
+	slab.Checks, slab.Observables = ofColumns(int(end-start), columns), ofColumns(c.model.Observables.Checks(), flips)
 	return slab, crossingCost
 }
 

@@ -1,4 +1,4 @@
-package search
+package windows
 
 import (
 	"slices"
@@ -8,29 +8,16 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
-// window is a stretch of a long matrix: some levels of checks, and the columns that start in them, cut off at the far end.
-// Its first events flip its checks, one each.
-type window struct {
-	*matrix
-	// twin is the number of the first window with this matrix.
-	twin int
-	// inWhole has the number there of each column, or Dropped if it is cut off. The answer is final for those before kept.
-	inWhole []int32
-	kept    int32
-	// advance is the number here of the next window's first check.
-	advance int32
-	runs    []run
-}
-
-// run is a stretch of the whole's events. local has the number in a window of each, or Dropped.
+// run is a stretch of the model's events, from first on. local has the number that each has in one window, or Dropped.
 type run struct {
 	first int32
 	local []int32
 }
 
-// longestGap ends a run. A window's events lie together as a rule, in a run for each kind, but for the other basis's checks.
+// longestGap ends a run. As a rule a window's events lie close together, in one run for each kind of event.
 const longestGap = 1024
 
+// runsOf takes a window's events in rising order, and numbers them from firstLocal on.
 func runsOf(events []int32, firstLocal int32) (runs []run) {
 	for i, event := range events {
 		if i == 0 || event-events[i-1] > longestGap {
@@ -45,12 +32,12 @@ func runsOf(events []int32, firstLocal int32) (runs []run) {
 	return runs
 }
 
-// bookmarks has the places in a shot's events where the first runs of the window before began. Those of the next lie a
-// little further on, and a search from the start would miss the cache at every step.
+// bookmarks remembers where in a shot's events the first few runs of the last window began. Those of the next window lie a
+// little further on, and a binary search from the start would miss the cache at every step.
 type bookmarks [4]int
 
-// appendOwn takes events of the whole in rising order, and appends the window's numbers for those that it has.
-func (w *window) appendOwn(own, events []int32, marks *bookmarks) []int32 {
+// appendHints takes a shot's events in rising order, and appends the window's numbers for those that hint at its errors.
+func (w *window) appendHints(own, events []int32, marks *bookmarks) []int32 {
 	own = memory.Reserve(own, len(events))
 	count, at := len(own), 0
 	own = own[:count+len(events)]
@@ -73,7 +60,7 @@ func (w *window) appendOwn(own, events []int32, marks *bookmarks) []int32 {
 	return own[:count]
 }
 
-// skipBelow returns the first place from at on that has no less than event. That is most often near.
+// skipBelow returns the first index from at on that holds no less than event. It is most often near.
 func skipBelow(sorted []int32, at int, event int32) int {
 	const near = 64
 	for end := min(at+near, len(sorted)); at < end; at++ {
