@@ -13,7 +13,7 @@ class Progress:
 
     def __init__(self, wanted: bool | None) -> None:
         self._bar: Any = None
-        self._shown_at = time.monotonic()
+        self._shown_at = -float("inf")  # so that even a short run shows its note
         in_notebook = _in_notebook()
         if wanted is None:
             streams = sys.stdout, sys.stderr
