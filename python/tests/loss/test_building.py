@@ -121,3 +121,15 @@ def test_the_command(capsys):
     assert capsys.readouterr().out == f"{expected}\n"
     assert main(words.split()) == 1
     assert "--check-every goes with --loss" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("joint", "probability", "flips"), [(False, 0.9, 0.9 * 2 / 3), (False, 1, 2 / 3), (True, 1, 8 / 15)]
+)
+def test_pauli_errors_that_are_likelier_than_full_mixing_are_decoded(joint, probability, flips):
+    """With no detector the decoder can only guess the likelier value, which is a flip."""
+    plain = stim.Circuit("CX 0 1\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+    noisy = qpeel.add_loss_noise(plain, probability, joint=joint, loss_fraction=0)
+    assert qpeel.CircuitSampler(noisy, seed=1).sample(50_000).flips.mean() == pytest.approx(flips, abs=0.01)
+    (point,) = qpeel.simulate_circuits(noisy, max_shots=50_000, seed=1).points
+    assert point.failure_rate == pytest.approx(1 - flips, abs=0.01)
