@@ -134,15 +134,15 @@ func (n *Noise) addCoin(chance float64) int32 {
 func (n *Noise) Channel(site int32) *program.Channel { return n.Channels[n.Sites[site].Channel] }
 
 // Flipped returns what an outcome of a Pauli site flips, which lasts until sum changes.
-func (n *Noise) Flipped(site int32, flips uint32, sum *sparse.Sum) []int32 {
-	parts := n.Parts.Of(site)
-	if flips&(flips-1) == 0 {
-		return n.Errors.Of(parts[bits.TrailingZeros32(flips)])
+func (n *Noise) Flipped(site int32, flips uint32, sum *sparse.Sum) (flipped []int32) {
+	for parts := n.Parts.Of(site); flips != 0; flips &= flips - 1 {
+		if more := n.Errors.Of(parts[bits.TrailingZeros32(flips)]); len(flipped) == 0 {
+			flipped = more
+		} else if len(more) > 0 {
+			flipped = sum.Of(flipped, more)
+		}
 	}
-	for sum.Clear(); flips != 0; flips &= flips - 1 {
-		sum.Add(n.Errors.Of(parts[bits.TrailingZeros32(flips)]))
-	}
-	return sum.List()
+	return flipped
 }
 
 // AppendEnvelope appends the errors that are as likely as not if an atom goes just before a moment. Some may come twice, and

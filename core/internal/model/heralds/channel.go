@@ -1,7 +1,6 @@
 package heralds
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -45,8 +44,8 @@ type Channel struct {
 type Member struct {
 	Flipped []int32
 	Chance  float64
-	// detectors counts those in Flipped, and coordinates has a bit for each vector of some basis that it is the sum of.
-	detectors   int
+	// weight orders the members, and coordinates has a bit for each vector of some basis that it is the sum of.
+	weight      uint64
 	coordinates uint32
 }
 
@@ -88,13 +87,15 @@ func (c *Channel) IsErasure() bool { return c.IsUniform && len(c.Offset) == 0 }
 func (c *Channel) sortAndMerge(detectors int) {
 	for i := range c.Members {
 		m := &c.Members[i]
-		for m.detectors = len(m.Flipped); m.detectors > 0 && int(m.Flipped[m.detectors-1]) >= detectors; {
-			m.detectors--
+		count := len(m.Flipped)
+		for count > 0 && int(m.Flipped[count-1]) >= detectors {
+			count--
 		}
+		m.weight = uint64(count)<<32 | uint64(len(m.Flipped))
 	}
 	slices.SortFunc(c.Members, func(a, b Member) int {
-		if order := cmp.Or(a.detectors-b.detectors, len(a.Flipped)-len(b.Flipped)); order != 0 {
-			return order
+		if a.weight != b.weight {
+			return int(int64(a.weight - b.weight))
 		}
 		return slices.Compare(a.Flipped, b.Flipped)
 	})

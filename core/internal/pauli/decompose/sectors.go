@@ -2,12 +2,14 @@ package decompose
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/disjoint"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
 )
 
 // Sectors splits the checks so that an error that fires several sectors is the sum of errors that fire one each, as
@@ -24,7 +26,7 @@ type Sectors struct {
 func FindSectors(model *noise.Model, stop *interrupt.Line) *Sectors {
 	s := &Sectors{model: model, stop: stop, flips: model.FlipLabels()}
 	s.sets.Reset(model.Checks.Checks())
-	s.rejoin(s.joinAtoms())
+	s.rejoin(s.joinIndivisible())
 	return s
 }
 
@@ -49,16 +51,36 @@ func (s *Sectors) isWithinOne(j int32) bool {
 	return !slices.ContainsFunc(checks, func(check int32) bool { return s.sets.Leader(check) != s.sets.Leader(checks[0]) })
 }
 
-// joinAtoms goes from the lightest error to the heaviest, and joins the checks of each that is not the sum of its
-// parts in the sectors so far. It returns those that were.
-func (s *Sectors) joinAtoms() (sums []int32) {
-	order := memory.Make[int32](len(s.flips))
-	for j := range order {
-		order[j] = int32(j)
+// lightestFirst orders the errors by their number of checks, and then the likeliest first. Few are unlike in those, so it
+// sorts the kinds and not the errors.
+func (s *Sectors) lightestFirst() (order []int32) {
+	type kind struct {
+		checks int
+		rate   float64
 	}
-	slices.SortFunc(order, func(a, b int32) int {
-		return cmp.Or(len(s.checksOf(a))-len(s.checksOf(b)), cmp.Compare(s.model.Rates[b], s.model.Rates[a]), int(a-b))
-	})
+	numbers, kindOf := map[kind]int32{}, memory.Make[int32](len(s.flips))
+	for j := range kindOf {
+		own := kind{len(s.checksOf(int32(j))), s.model.Rates[j]}
+		number, isKnown := numbers[own]
+		if !isKnown {
+			number = int32(len(numbers))
+			numbers[own] = number
+		}
+		kindOf[j] = number
+	}
+	var ofKind sparse.Lists
+	ofKind.Transpose(sparse.Lists{Index: kindOf}, len(numbers))
+	order = kindOf[:0]
+	for _, own := range slices.SortedFunc(maps.Keys(numbers), func(a, b kind) int { return cmp.Or(a.checks-b.checks, cmp.Compare(b.rate, a.rate)) }) {
+		order = append(order, ofKind.Of(numbers[own])...)
+	}
+	return order
+}
+
+// joinIndivisible goes from the lightest error to the heaviest, and joins the checks of each that is not the sum of its
+// parts in the sectors so far. It returns those that were.
+func (s *Sectors) joinIndivisible() (sums []int32) {
+	order := s.lightestFirst()
 	flipsOf := make(map[uint64]uint64, len(order)) // by the label of its checks, the likeliest error's
 	partOf := memory.Make[uint64](len(s.sets))     // by leader
 	for _, j := range order {
@@ -89,7 +111,7 @@ func (s *Sectors) joinAtoms() (sums []int32) {
 	return sums
 }
 
-// rejoin mends what joinAtoms splits too finely. An edge along a boundary is the sum of two edges to the boundary, as
+// rejoin mends what joinIndivisible splits too finely. An edge along a boundary is the sum of two edges to the boundary, as
 // a Y in a corner is. They differ in that joining the Y's sectors gives some error three checks in one.
 func (s *Sectors) rejoin(sums []int32) {
 	heavy := map[int32][]int32{} // by leader, the sums of over two checks that fire it

@@ -85,7 +85,13 @@ type Sum struct{ total, spare []int32 }
 func (s *Sum) Clear() { s.total = s.total[:0] }
 
 // Add adds a list.
-func (s *Sum) Add(list []int32) { s.total, s.spare = AppendSum(s.spare[:0], s.total, list), s.total }
+func (s *Sum) Add(list []int32) { s.Of(s.total, list) }
+
+// Of makes the sum that of two lists, and returns it. Either may be the sum so far.
+func (s *Sum) Of(a, b []int32) []int32 {
+	s.total, s.spare = AppendSum(s.spare[:0], a, b), s.total
+	return s.total
+}
 
 // List returns the sum so far, which lasts until the next change.
 func (s *Sum) List() []int32 { return s.total }
