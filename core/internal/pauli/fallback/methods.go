@@ -44,7 +44,7 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 			`detectors each, heralds aside. The fallback "search" can, and "auto" picks it`, p.describe(atFault))
 	case method == Matching:
 		observed, _ := model.Restricted(p.IsObserved, &edges.Parts)
-		graph, err := matching.NewCircuitGraph(observed)
+		graph, err := matching.NewGraph(observed)
 		p.Method, p.solver, p.flips = Matching, graph, observed.Observables
 		return err
 	}

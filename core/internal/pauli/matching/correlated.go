@@ -13,8 +13,9 @@ import (
 // Correlated is matching in several passes (Fowler, arXiv:1310.0863). An edge that one pass uses may be a part of a
 // larger error, such as a Y, and so makes that error's other parts cheaper for the next.
 //
-// It matches the observed checks, then the others, and then the observed ones again. The last pass takes its discounts
-// on trust, which would cost the circuit its distance. So where it overturns the first, referee.go decides.
+// It matches the observed checks, then the others, and then the observed ones again. The last pass assumes that the
+// earlier ones were right, which can cost the circuit its distance. So if it predicts other observables than the first,
+// disagreement.go decides between them. A shot with many lost atoms gets a single pass instead (beliefs.go).
 //
 // Edges are numbered through both graphs, the observed one first.
 type Correlated struct {
@@ -37,10 +38,10 @@ type Correlated struct {
 // causes may be empty.
 func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []float64, causes noise.Causes, stop *interrupt.Line) (c *Correlated, err error) {
 	c = &Correlated{flips: observed.FlipLabels()}
-	if c.observed, err = NewCircuitGraph(observed); err != nil {
+	if c.observed, err = NewGraph(observed); err != nil {
 		return nil, err
 	}
-	if c.other, err = NewCircuitGraph(other); err != nil {
+	if c.other, err = NewGraph(other); err != nil {
 		return nil, err
 	}
 	c.rates = append(append(memory.Make[float64](len(observed.Rates) + len(other.Rates))[:0], observed.Rates...), other.Rates...)
@@ -91,17 +92,21 @@ type correlatedSolver struct {
 	stop              *interrupt.Line
 	observing, others *solver
 	// costs is those of both solvers' readers, side by side.
-	costs         []noise.Cost
-	discounts     []discount
+	costs     []noise.Cost
+	discounts []discount
+	// beside has the edges that the second pass found in the other graph, and again those of the last pass.
 	beside, again []int32
-	referee       referee
-	weigher       weigher
-	crowd         crowd
+	assembler     assembler
+	// unweighted has a matcher for each graph, made when first needed.
+	unweighted  [2]*unweightedMatcher
+	weigher     weigher
+	beliefGroup beliefGroup
 	// gauge is nil unless gaps are wanted.
 	gauge   gauge
 	lowered []int32
 }
 
+// discount lowers an edge's cost for a pass, because another part of the same error was matched.
 type discount struct {
 	edge         int32
 	before, cost noise.Cost
@@ -118,13 +123,13 @@ func (c *Correlated) NewSolver(stop *interrupt.Line) noise.Solver {
 
 func (s *correlatedSolver) Solve(shots []noise.Shot) {
 	for i := range shots {
-		if shot := &shots[i]; s.isCrowded(shot.Events) {
-			s.joinCrowd(shot, nil)
+		if shot := &shots[i]; s.hasManyLosses(shot.Events) {
+			s.addToBeliefGroup(shot, nil)
 		} else {
 			s.solveInPasses(shot)
 		}
 	}
-	s.solveCrowd()
+	s.solveBeliefGroup()
 }
 
 func (s *correlatedSolver) solveInPasses(shot *noise.Shot) {
@@ -137,7 +142,7 @@ func (s *correlatedSolver) solveInPasses(shot *noise.Shot) {
 	}
 }
 
-// matchOthers leaves in beside the edges of the other graph, but for those that only moved defects.
+// matchOthers matches the other graph, and leaves the answer in beside, without the free edges that absorb chose.
 func (s *correlatedSolver) matchOthers() {
 	var left []int32
 	left, s.beside = s.others.absorb(s.beside[:0])
@@ -148,7 +153,8 @@ func (s *correlatedSolver) matchOthers() {
 	}
 }
 
-// reconsider takes the first pass's answer, of which so many edges only moved defects, and may replace the others.
+// reconsider makes the second and the last pass. The answer so far starts with moved free edges, which absorb chose and which
+// stay. The rest are the first pass's, and may be replaced.
 func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved int) {
 	first := shot.Errors[moved:]
 	if !slices.ContainsFunc(first, func(edge int32) bool { return s.costs[edge] != 0 }) {

@@ -16,8 +16,8 @@ func (m *matcher) nextContact(at int32, arcs []arc) (time int64, by int) {
 	return int64(first), by
 }
 
-// earliest is nearly half of all the work, and which arc wins can't be foreseen. So it has no branch: a contact that never
-// comes gets the top bit. Inlined, it would lose its registers.
+// earliest is the loop of nextContact, and nearly half of all the work. The CPU can't predict which arc wins, so it has no
+// branch: a contact that never comes gets the top bit. If it were inlined, its variables would no longer fit in registers.
 //
 //go:noinline
 func earliest(arcs []arc, nodes memory.Unchecked[node], regions memory.Unchecked[region], costs memory.Unchecked[noise.Cost], reach, lag int64) (time uint64, by int) {
@@ -48,14 +48,14 @@ func (m *matcher) remind(due *int64, r reminder) {
 	}
 }
 
+// lookAtNode handles a node's reminder, unless that is out of date. place is that of the arc for which it was set.
 func (m *matcher) lookAtNode(at int32, place int) {
 	if m.nodes[at].due != m.now {
 		return
 	}
-	arcs, time := m.graph.arcsOf(at), int64(never)
-	if m.graph.isOfCircuit {
-		time, _ = m.nextContact(at, arcs[place:place+1])
-	}
+	// As a rule the arc that was due still is, which saves a look at the others.
+	arcs := m.graph.arcsOf(at)
+	time, _ := m.nextContact(at, arcs[place:place+1])
 	if time != m.now {
 		time, place = m.nextContact(at, arcs)
 	}

@@ -96,13 +96,13 @@ func (c correlatedGaps) NewSolver(stop *interrupt.Line) gaps.Solver {
 
 func (s correlatedGapSolver) Solve(shots []noise.Shot, found []float64) {
 	for i := range shots {
-		if shot := &shots[i]; s.isCrowded(shot.Events) {
-			s.joinCrowd(shot, &found[i])
+		if shot := &shots[i]; s.hasManyLosses(shot.Events) {
+			s.addToBeliefGroup(shot, &found[i])
 		} else if s.solveInPasses(shot); shot.IsSolved {
 			s.measure(shot, &found[i])
 		}
 	}
-	s.solveCrowd()
+	s.solveBeliefGroup()
 	s.gauge.finish()
 }
 

@@ -25,8 +25,8 @@ func randomRates(rng *rand.Rand, count int) []float64 {
 	return rates
 }
 
-func solverWithGaps(t *testing.T, model *noise.Model, isOfCircuit bool) (gaps.Solver, noise.Solver) {
-	graph, err := map[bool]func(*noise.Model) (*matching.Graph, error){false: matching.NewGraph, true: matching.NewCircuitGraph}[isOfCircuit](model)
+func solverWithGaps(t *testing.T, model *noise.Model) (gaps.Solver, noise.Solver) {
+	graph, err := matching.NewGraph(model)
 	require.NoError(t, err)
 	return gaps.FindUnseen(model).Limiting(graph.WithGaps(model.Observables)).NewSolver(nil), graph.NewSolver(nil)
 }
@@ -60,7 +60,7 @@ func TestGapsAreExactAlongABoundaryAndElseALowerBound(t *testing.T) {
 		checks := testcode.Random(rng, m, m+rng.IntN(2*m), min(1, rng.IntN(4)), 2)
 		model := testcode.ErasureModel(checks, randomRates(rng, checks.Variables()))
 		randomObservables(rng, model, hasLoops)
-		solver, plain := solverWithGaps(t, model, trial%2 == 1)
+		solver, plain := solverWithGaps(t, model)
 		for range 4 {
 			defects := testcode.Ones(testcode.Bits(rng, m, rng.Float64()))
 			shots, costs := testcode.NoisyShot(model, defects, testcode.Bits(rng, len(model.Rates), 0.2*float64(rng.IntN(2))))
@@ -114,7 +114,7 @@ func TestAGapIsThatOfMatchingAgainWithTheObservableAsACheck(t *testing.T) {
 		left, rates := int32(len(rows)-1), randomRates(rng, edges)
 		model, closed := testcode.ErasureModel(testcode.FromRows(edges, rows[:left]), rates), testcode.ErasureModel(testcode.FromRows(edges, rows), rates)
 		model.Observables = testcode.FromRows(edges, rows[left:])
-		solver, plain := solverWithGaps(t, model, trial%2 == 1)
+		solver, plain := solverWithGaps(t, model)
 		graph, err := matching.NewGraph(closed)
 		require.NoError(t, err)
 		again := graph.NewSolver(nil)

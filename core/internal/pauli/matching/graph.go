@@ -13,11 +13,11 @@ import (
 type Graph struct {
 	table    *noise.Table
 	boundary int32
-	ends     [][2]int32
-	start    []int32
-	arcs     []arc
-	// isOfCircuit allows shortcuts that choose otherwise among equally cheap answers. Saved runs of codes count on the choice.
-	isOfCircuit bool
+	// ends has the two nodes of each edge.
+	ends [][2]int32
+	// The arcs that leave node i are those from start[i] up to start[i+1]. The boundary has none.
+	start []int32
+	arcs  []arc
 }
 
 type arc = simd.Arc
@@ -43,15 +43,6 @@ func NewGraph(model *noise.Model) (*Graph, error) {
 		}
 	}
 	return g, nil
-}
-
-// NewCircuitGraph is NewGraph for shots that have been peeled, and whose defects mostly come in neighbouring pairs.
-func NewCircuitGraph(model *noise.Model) (*Graph, error) {
-	g, err := NewGraph(model)
-	if err == nil {
-		g.isOfCircuit = true
-	}
-	return g, err
 }
 
 func (g *Graph) arcsOf(node int32) []arc { return g.arcs[g.start[node]:g.start[node+1]] }

@@ -78,7 +78,7 @@ type matcher struct {
 	regions []region
 	paths   []path
 	queue   queue
-	// neighbours is nil unless the graph is a circuit's.
+	// neighbours is the scratch space of pairNeighbours.
 	neighbours []neighbour
 
 	spare, stack, area []int32
@@ -90,10 +90,8 @@ func newMatcher(graph *Graph, costs []noise.Cost, stop *interrupt.Line) matcher 
 	nodes := memory.Filled(nil, int(graph.boundary)+1, node{due: never})
 	nodes[graph.boundary] = node{top: outside, source: outside, trail: none}
 	m := matcher{graph: graph, stop: stop, costs: costs[:len(graph.ends)], nodes: nodes, area: memory.Make[int32](len(nodes))}
-	if graph.isOfCircuit {
-		m.neighbours = memory.Filled(nil, len(nodes), neighbour{0, outOfReach})
-		m.neighbours[graph.boundary].remoteness = theBoundary
-	}
+	m.neighbours = memory.Filled(nil, len(nodes), neighbour{0, outOfReach})
+	m.neighbours[graph.boundary].remoteness = theBoundary
 	return m
 }
 
@@ -124,6 +122,7 @@ func (m *matcher) match(defects, errors []int32) (moreErrors []int32, isSolved b
 	return errors, isSolved
 }
 
+// begin gives each defect a region of no radius, and starts those growing that pairNeighbours leaves unmatched.
 func (m *matcher) begin(defects []int32) {
 	// A blossom has three children or more, so this is room for all that can exist at once.
 	m.regions = memory.Resize(m.regions, outside+2+len(defects)*3/2)[:outside+1+len(defects)]
@@ -137,9 +136,7 @@ func (m *matcher) begin(defects []int32) {
 		r.tree, r.before, r.after, r.blossom = number, number, number, none
 		n.top, n.below, n.source, n.trail = number, none, number, none
 	}
-	if m.graph.isOfCircuit {
-		m.pairNeighbours(defects)
-	}
+	m.pairNeighbours(defects)
 	for i, defect := range defects {
 		if m.regions[outside+1+i].speed == outer {
 			m.watchNode(defect)
@@ -147,7 +144,7 @@ func (m *matcher) begin(defects []int32) {
 	}
 }
 
-// step counts a piece of work, and returns a number that it never has before.
+// step counts a piece of work, and now and then looks for an interrupt. The count also serves as a mark that is always new.
 func (m *matcher) step() int64 {
 	if m.steps++; m.steps&pollMask == 0 {
 		m.stop.Poll()
@@ -155,6 +152,7 @@ func (m *matcher) step() int64 {
 	return m.steps
 }
 
+// vacate takes every node from its region, ready for the next shot.
 func (m *matcher) vacate() {
 	for r := range m.regions {
 		for at := m.regions[r].shell; at != none; {

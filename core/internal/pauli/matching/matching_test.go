@@ -65,12 +65,9 @@ func randomModel(rng *rand.Rand) *noise.Model {
 
 func TestTheCostIsTheLeast(t *testing.T) {
 	rng, solved := testcode.Rand(1), 0
-	for trial := range 6000 {
-		model, newGraph := randomModel(rng), matching.NewGraph
-		if trial%2 == 1 {
-			newGraph = matching.NewCircuitGraph
-		}
-		graph, err := newGraph(model)
+	for range 6000 {
+		model := randomModel(rng)
+		graph, err := matching.NewGraph(model)
 		require.NoError(t, err)
 		solver := graph.NewSolver(nil)
 		for range 8 {

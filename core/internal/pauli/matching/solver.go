@@ -30,11 +30,12 @@ func (s *solver) Solve(shots []noise.Shot) {
 	}
 }
 
-// absorb returns the defects that the free edges leave of the reader's shot, and errors with the edges that moved the others.
+// absorb cancels the defects of the reader's shot that free edges connect. It returns those that are left, and appends the
+// edges that it used to errors.
 func (s *solver) absorb(errors []int32) (left, moreErrors []int32) {
 	defects := s.reader.Defects
-	if len(defects) == 0 || s.matcher.graph.isOfCircuit && 5*len(defects) < s.reader.RoughlyFree() {
-		return defects, errors // peeling has left so few that the regions cross the free edges faster
+	if len(defects) == 0 || 5*len(defects) < s.reader.RoughlyFree() {
+		return defects, errors // they are so few that growing regions across the free edges is quicker
 	}
 	s.reader.FinishLists()
 	return s.forest.absorb(s.reader.Free, defects, errors)
