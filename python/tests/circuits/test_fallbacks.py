@@ -72,22 +72,49 @@ def test_with_no_erasure_it_does_as_well_as_pymatching():
     assert counts[1] < 0.9 * counts[0]
 
 
-def xzzx(distance, rounds, noise=("DEPOLARIZE1(0.03)",)):
-    """The rotated code with a Hadamard on every other qubit, whose checks are measured directly."""
+def xzzx_checks(distance):
+    """The rotated code with a Hadamard on every other qubit: the Paulis of each check, and of a logical."""
     checks = []
     for x, y in np.ndindex(distance + 1, distance + 1):
         corners = [(x - 1, y - 1, "X"), (x, y - 1, "Z"), (x - 1, y, "Z"), (x, y, "X")]
         inside = [f"{p}{i * distance + j}" for i, j, p in corners if 0 <= min(i, j) <= max(i, j) < distance]
         if len(inside) == 4 or (len(inside) == 2 and (x + y) % 2 == (x in (0, distance))):
-            checks.append("*".join(inside))
-    logical = "*".join(f"{'XZ'[j % 2]}{j}" for j in range(distance))
+            checks.append(inside)
+    return checks, [f"{'XZ'[j % 2]}{j}" for j in range(distance)]
+
+
+def xzzx(distance, rounds):
+    """The checks are measured directly. A round's detectors are its heralds, and then its checks."""
+    checks, logical = xzzx_checks(distance)
     m, qubits = len(checks), " ".join(map(str, range(distance**2)))
-    lines = [f"MPP {logical}", "OBSERVABLE_INCLUDE(0) rec[-1]", f"MPP {' '.join(checks)}"]
+    measure, read = f"MPP {' '.join(map('*'.join, checks))}", f"MPP {'*'.join(logical)}"
+    lines = [read, "OBSERVABLE_INCLUDE(0) rec[-1]", measure]
     for _ in range(rounds):
-        lines += [f"{channel} {qubits}" for channel in (*noise, "HERALDED_ERASE(0.15)")]
-        lines += [f"DETECTOR rec[{-1 - q}]" for q in range(distance**2)] + [f"MPP {' '.join(checks)}"]
-        lines += [f"DETECTOR rec[{-1 - c}] rec[{-1 - c - m - distance**2}]" for c in range(m)]
-    return stim.Circuit("\n".join([*lines, f"MPP {logical}", "OBSERVABLE_INCLUDE(0) rec[-1]"]))
+        lines += [f"DEPOLARIZE1(0.03) {qubits}", f"HERALDED_ERASE(0.15) {qubits}"]
+        lines += [f"DETECTOR rec[{q - distance**2}]" for q in range(distance**2)] + [measure]
+        lines += [f"DETECTOR rec[{c - m}] rec[{c - 2 * m - distance**2}]" for c in range(m)]
+    return stim.Circuit("\n".join([*lines, read, "OBSERVABLE_INCLUDE(0) rec[-1]"]))
+
+
+def xzzx_by_pymatching(distance, events):
+    """Plain and correlated matching's predictions. Rounds are independent, so each is matched alone."""
+    checks, logical = xzzx_checks(distance)
+    n, usual, erased = distance**2, [], []
+    for q in range(n):
+        x, z = (
+            " ".join(
+                [f"D{c}" for c, check in enumerate(checks) if other in check] + ["L0"] * (other in logical)
+            )
+            for other in (f"Z{q}", f"X{q}")
+        )
+        usual.append(f"error(0.0101) {x}\nerror(0.0101) {z}\nerror(0.0101) {x} ^ {z}")
+        erased.append(f"error(0.499) {x}\nerror(0.499) {z}")
+    flips = []
+    for row in events.reshape(-1, n + len(checks)):
+        model = stim.DetectorErrorModel("\n".join(np.where(row[:n], erased, usual)))
+        peer = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
+        flips.append([peer.decode(row[n:], enable_correlations=both)[0] for both in (False, True)])
+    return (np.reshape(flips, (len(events), -1, 2)).sum(axis=1) % 2).T
 
 
 def test_the_xzzx_code_is_matched():
@@ -96,12 +123,15 @@ def test_the_xzzx_code_is_matched():
         circuit = xzzx(distance, 3)
         events, flips = sample(circuit, 10_000)
         assert "(correlated-matching)" in repr(qpeel.CircuitDecoder.from_circuit(circuit))
-        ours = failures(circuit, events, flips, "matching")
-        # The search is told no more of Ys than plain matching uses.
-        assert is_no_worse(
-            ours, failures(xzzx(distance, 3, ["X_ERROR(0.02)", "Z_ERROR(0.02)"]), events, flips, "search")
-        )
-        assert failures(circuit, events, flips).sum() < ours.sum()
+        ours, default, search = (failures(circuit, events, flips, f) for f in ("matching", "auto", "search"))
+        some = slice(3000)
+        plain, correlated = xzzx_by_pymatching(distance, events[some]) != flips[some, 0]
+        assert is_no_worse(ours[some], plain)
+        assert is_no_worse(plain, ours[some])
+        assert is_no_worse(default[some], correlated)
+        assert is_no_worse(search[some], correlated)
+        # Only the default and the search gain from Ys.
+        assert max(default.sum(), search.sum()) < ours.sum()
         counts.append(ours.sum())
     assert counts[0] > 1.5 * counts[1] > 2.25 * counts[2] > 0
 

@@ -26,7 +26,10 @@ func TestCostsCombineAsTheirRatesDo(t *testing.T) {
 			reader := NewReader(NewTable(&Model{Checks: checks, Rates: []float64{a}}))
 			reader.Hint([]Effect{{0, CostOf(b)}})
 			require.InDelta(t, CostOf(a*(1-b)+b*(1-a)), reader.Costs[0], Unit/200)
-			require.Equal(t, reader.Costs[0] < CostOf(a), len(reader.Lowered) == 1)
+			// An error is listed if its cost falls by a unit or more. Here the fall is far above that, or far below.
+			both := a*(1-b) + b*(1-a)
+			fall := math.Log((1-a)/a) - math.Log((1-both)/both)
+			require.Equal(t, fall*Unit >= 1, len(reader.Lowered) == 1, "rates %v and %v", a, b)
 			require.Equal(t, max(a, b) == 0.5, len(reader.Free) == 1)
 		}
 	}
