@@ -13,10 +13,12 @@ import (
 // as many with noise on the data qubits alone, and about eight with noise on gates, where the search then does worse.
 const mostJointColumns = 3.5
 
+// useSearch plans the search on the observed basis. If errors such as Ys link that to the other basis, the search either takes
+// both in one matrix, or gets hints from the other.
 func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 	observed, observedOf := model.Restricted(p.IsObserved, nil)
 	p.Method, p.flips = Search, observed.Observables
-	// A Y may flip an observable by its other part, which must not make it a column of its own here.
+	// The other basis is made without observables. Else a Y that flips one would not merge with the error that it looks like there.
 	blind := *model
 	blind.Observables, _ = tanner.New(len(model.Rates), []int32{0}, nil) // an empty matrix is always valid
 	other, otherOf := blind.Restricted(p.others(), nil)

@@ -9,14 +9,14 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
-// The trial takes this many pairs of errors, and shows the search this many of those that matching gets wrong.
+// At most mostPairs pairs of errors are tried on matching, and mostMisses of those that it gets wrong on the search.
 const (
 	mostPairs  = 1 << 15
 	mostMisses = 64
 )
 
-// searchIfMatchingLoses puts the plan's matching on trial. It counts an error that is several edges as several faults,
-// so one or two of those may be half of a logical to it.
+// searchIfMatchingLoses switches the plan to the search if matching fails on a single error, or on a pair that the search
+// corrects. Matching counts an error that is several edges as several faults, so to it one or two may be half of a logical.
 func (p *Plan) searchIfMatchingLoses(model *noise.Model, edges *decompose.Edges, distance, effort int, stop *interrupt.Line) {
 	var singles, pairs [][]int32
 	splits := slices.DeleteFunc(edges.Splits, func(s decompose.Split) bool { return model.Rates[s.Error] == 0 })

@@ -65,7 +65,7 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 		s.defects = append(memory.Reserve(s.defects[:0], len(left)), left...)
 		slices.Sort(s.defects)
 		s.foldChecks()
-		if s.isCrowded() {
+		if s.defectsAreTangled() {
 			return errors, tooHard
 		}
 		before := len(errors)
@@ -124,7 +124,9 @@ func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 	return cheapest, true
 }
 
-func (s *islands) isCrowded() bool {
+// defectsAreTangled reports whether erasures spread the defects over so many checks that single columns and pairs will
+// seldom explain them.
+func (s *islands) defectsAreTangled() bool {
 	checks, defects := len(s.folds), len(s.defects)
 	return 8*len(s.hot) > checks && defects*(len(s.hot)-defects) > mostMeetings*checks
 }
