@@ -87,38 +87,3 @@ func qpeel_circuit_decoder_facts(ctx *C.qpeel_context, decoder C.qpeel_circuit_d
 		return nil
 	})
 }
-
-//export qpeel_circuit_errors
-func qpeel_circuit_errors(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, checks, observables *C.qpeel_matrix) C.int32_t {
-	return run(ctx, func(c *call) error {
-		d := c.circuitDecoder(decoder)
-		required(c, "checks", checks)
-		if required(c, "observables", observables); c.err != nil {
-			return c.err
-		}
-		matrices, err := d.Errors()
-		if err == nil {
-			*checks, *observables = newHandle(matrices.Checks), newHandle(matrices.Observables)
-		}
-		return err
-	})
-}
-
-//export qpeel_circuit_priors
-func qpeel_circuit_priors(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, number C.uint64_t, packed C.int32_t,
-	events *C.const_uint8, eventsSize C.size_t, lost *C.const_uint8, lostSize C.size_t,
-	syndrome *C.uint8_t, syndromeSize C.size_t, priors *C.double, priorsSize C.size_t, flips *C.uint8_t, flipsSize C.size_t,
-) C.int32_t {
-	return run(ctx, func(c *call) error {
-		d, shot := c.circuitDecoder(decoder), decode.CircuitShot{
-			Number: uint64(number), Packed: packed != 0,
-			Detectors: buffer[byte](c, "events", events, eventsSize), Lost: buffer[byte](c, "lost", lost, lostSize),
-			Syndrome: buffer[byte](c, "syndrome", syndrome, syndromeSize), Priors: buffer[float64](c, "priors", priors, priorsSize),
-			Flips: buffer[byte](c, "flips", flips, flipsSize),
-		}
-		if c.err != nil {
-			return c.err
-		}
-		return d.Priors(shot)
-	})
-}

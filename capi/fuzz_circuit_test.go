@@ -103,9 +103,9 @@ func (s *script) circuitDecoder(p program, reports int) handle {
 	})
 }
 
-// builtDecoder walks the program, reads errors, or does both. It also returns the decoder's reports, and tries its priors.
+// builtDecoder walks the program, reads errors, or does both. It also returns the decoder's reports, and reads its errors.
 func (s *script) builtDecoder(p program) (handle, int) {
-	options := circuitOptions{method: cInt32(s.next(6) + s.next(40)/39*9), effort: cInt32(s.next(3)), infers_heralds: cInt32(s.next(2))}
+	options := circuitOptions{method: cInt32(s.next(7) + s.next(40)/39*9), effort: cInt32(s.next(3)), infers_heralds: cInt32(s.next(2))}
 	options.size = size(unsafe.Sizeof(options)) - size(s.next(40)/38*s.next(256))
 	source := s.next(4)
 	if source != 3 {
@@ -127,17 +127,30 @@ func (s *script) builtDecoder(p program) (handle, int) {
 	facts.size = size(unsafe.Sizeof(facts))
 	marks, marksSize := s.rows(1, p.detectors, 0)
 	s.check(qpeel_circuit_decoder_facts(&s.ctx, s.pick(decoder), &facts, marks, marksSize))
-	var observables handle
-	checks := s.made(func(out *handle) cInt32 { return qpeel_circuit_errors(&s.ctx, decoder, out, &observables) })
-	var rows, columns, ones size
-	s.check(qpeel_matrix_shape(&s.ctx, checks, &rows, &columns, &ones))
-	s.check(qpeel_free(&s.ctx, observables))
-	events, eventsSize := s.rows(1, p.detectors, 0)
-	lost, lostSize := s.rows(1, int(facts.reports), 0)
-	syndrome, syndromeSize := s.rows(1, int(rows), 0)
-	priors, priorsSize := s.buffer(int(columns), 8, 1)
-	flips, flipsSize := s.rows(1, p.observables, 0)
-	s.check(qpeel_circuit_priors(&s.ctx, decoder, 1, 0, events, eventsSize, lost, lostSize, syndrome, syndromeSize, (*cDouble)(priors), priorsSize, flips, flipsSize))
+	var others [3]handle
+	checks := s.made(func(out *handle) cInt32 {
+		return qpeel_circuit_errors(&s.ctx, decoder, out, &others[0], &others[1], &others[2])
+	})
+	var rows, columns, allEvents, hints, unused size
+	s.check(qpeel_matrix_shape(&s.ctx, checks, &rows, &columns, &unused))
+	s.check(qpeel_matrix_shape(&s.ctx, others[2], &allEvents, &unused, &hints))
+	for _, matrix := range others {
+		s.check(qpeel_free(&s.ctx, matrix))
+	}
+	rates, ratesSize := s.buffer(int(columns), 8, 1)
+	hintRates, hintRatesSize := s.buffer(int(hints), 8, 1)
+	ofChecks, ofChecksSize := s.buffer(int(rows), 4, 1)
+	s.check(qpeel_circuit_rates(&s.ctx, decoder, (*cDouble)(rates), ratesSize, (*cDouble)(hintRates), hintRatesSize, (*cInt32)(ofChecks), ofChecksSize))
+	marks, marksSize = s.rows(1, int(rows), 0)
+	s.made(func(out *handle) cInt32 { return qpeel_circuit_bases(&s.ctx, decoder, marks, marksSize, out) })
+	shots := s.next(70)
+	detectors, detectorsSize := s.rows(shots, p.detectors, 0)
+	lost, lostSize := s.rows(shots, int(facts.reports), 0)
+	numbers, numbersSize := s.buffer(shots*s.next(2), 8, 255)
+	events, eventsSize := s.rows(shots, int(allEvents), 0)
+	flips, flipsSize := s.rows(shots, p.observables, 0)
+	s.check(qpeel_circuit_events(&s.ctx, decoder, 0, size(shots), detectors, detectorsSize, lost, lostSize, (*constUint64)(numbers), numbersSize,
+		events, eventsSize, flips, flipsSize))
 	return decoder, int(facts.reports)
 }
 

@@ -17,6 +17,7 @@ import (
 
 // These names let the tests, which can't use cgo, call the exports.
 type (
+	constUint64    = C.const_uint64
 	circuitOptions = C.qpeel_circuit_options
 	circuitFacts   = C.qpeel_circuit_facts
 	context        = C.qpeel_context

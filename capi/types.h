@@ -8,6 +8,7 @@
 typedef const char const_char;
 typedef const uint8_t const_uint8;
 typedef const int32_t const_int32;
+typedef const uint64_t const_uint64;
 typedef const double const_double;
 typedef const qpeel_circuit_options const_circuit_options;
 

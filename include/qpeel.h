@@ -491,20 +491,30 @@ int32_t qpeel_anneal(qpeel_context *context, qpeel_sampler sampler, qpeel_circui
 
 #ifdef QPEEL_PRIVATE
 /* ---- For the Python package alone ----
- * These let it decode with a fallback of its own. Any release may change them. */
+ * These let it hand a circuit to other decoders. Any release may change them. */
 
-enum { QPEEL_OWN_FALLBACK = 5 };
+/* Methods that keep the errors. With the first, the library still decodes the shots that their erasures explain. */
+enum { QPEEL_OWN_FALLBACK = 5, QPEEL_OWN_DECODER = 6 };
 
-/* Gives new matrices, to be freed, with a column for each independent error. The decoder's method must be that one. */
-int32_t qpeel_circuit_errors(qpeel_context *context, qpeel_circuit_decoder decoder,
-                             qpeel_matrix *checks, qpeel_matrix *observables);
+/* Gives the matrices of qpeel_fallback_new, to be freed. The decoder's method must be one of those two, also below. */
+int32_t qpeel_circuit_errors(qpeel_context *context, qpeel_circuit_decoder decoder, qpeel_matrix *checks,
+                             qpeel_matrix *observables, qpeel_matrix *syndrome_map, qpeel_matrix *hints);
 
-/* For the shot in row number of a batch, writes unpacked: its syndrome, each error's chance, and the observables to flip on top
- * of those that the errors of an answer do. */
-int32_t qpeel_circuit_priors(qpeel_context *context, qpeel_circuit_decoder decoder, uint64_t number, int32_t packed,
-                             const uint8_t *events, size_t events_size, const uint8_t *lost, size_t lost_size,
-                             uint8_t *syndrome, size_t syndrome_size, double *priors, size_t priors_size,
-                             uint8_t *flips, size_t flips_size);
+/* Gives its rates, and each check's detector, or -1 for a check that only a herald or a gauge has left behind. */
+int32_t qpeel_circuit_rates(qpeel_context *context, qpeel_circuit_decoder decoder, double *rates, size_t rates_size,
+                            double *hint_rates, size_t hint_rates_size, int32_t *detectors, size_t detectors_size);
+
+/* Marks the checks that predictions depend on. edges, to be freed, has a row for each error, with those of one or two checks that
+ * add up to it. It has no rows if some error is no such sum. */
+int32_t qpeel_circuit_bases(qpeel_context *context, qpeel_circuit_decoder decoder,
+                            uint8_t *is_observed, size_t is_observed_size, qpeel_matrix *edges);
+
+/* Writes each shot's events, unpacked. Unless numbers is empty it first fills the lost results in again, with the coin for the
+ * row of that number, and flips receives the observables that this flips. */
+int32_t qpeel_circuit_events(qpeel_context *context, qpeel_circuit_decoder decoder, int32_t packed, size_t shots,
+                             const uint8_t *detectors, size_t detectors_size, const uint8_t *lost, size_t lost_size,
+                             const uint64_t *numbers, size_t numbers_size,
+                             uint8_t *events, size_t events_size, uint8_t *flips, size_t flips_size);
 #endif /* QPEEL_PRIVATE */
 
 #ifdef __cplusplus

@@ -19,8 +19,10 @@ import (
 const (
 	// NoFallback leaves a shot that its erasures can't explain unsolved.
 	NoFallback = Search + 1 + iota
-	// OwnFallback does too, and keeps the errors so that the caller can decode it. See CircuitDecoder.Priors.
+	// OwnFallback does too, and keeps the errors so that the caller can decode it. See CircuitDecoder.Errors.
 	OwnFallback
+	// OwnDecoder is OwnFallback for a caller that decodes every shot itself.
+	OwnDecoder
 )
 
 // CircuitOptions says which circuit to decode, and how. It needs a Program, Errors, or both. With both, the program gives the
@@ -78,22 +80,22 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 	}
 	// Only our own fallbacks weigh an uneven herald. And the exact solver takes it that no other error happened, so it comes
 	// first only if that is the likeliest thing.
-	weighs, isPlain := c.Method <= Search, p.HasOnlyErasures() && !p.HasLikelyErrors && c.Method != OwnFallback
+	weighs, isPlain := c.Method <= Search, p.HasOnlyErasures() && !p.HasLikelyErrors && c.Method < OwnFallback
 	e := p.Erasures(!weighs, c.Method == NoFallback)
 	parts := Circuit{
 		Problem: Problem{e.Checks, e.Observables}, SyndromeMap: e.SyndromeMap, ErasureMap: e.ErasureMap, Conjunctions: e.Conjunctions,
 		SkipsErasures: p.HasLikelyErrors,
 	}
 	known := circuit.Known{Heralds: p.Heralds, Warnings: p.Warnings, HasGauges: p.HasGauges, HasOnlyErasures: isPlain, Results: p.Results}
-	if !weighs {
+	if !weighs && c.Method != OwnDecoder {
 		known.Warnings = append(known.Warnings, roughnessOf(p, c.Method)...)
 	}
 	switch {
 	case isPlain:
 		known.UnseenRate = p.MostRate()
-	case c.Method == OwnFallback:
+	case c.Method >= OwnFallback:
 		errs := p.Noise(e.SyndromeMap)
-		known.Errors = &errs
+		known.Errors, known.CheckDetectors = &errs, p.CheckDetectors(errs.Checks)
 	case weighs:
 		plan, err := fallback.NewPlan(p.Noise(e.SyndromeMap), fallback.Method(c.Method), c.Effort, stop)
 		if err != nil {
@@ -106,7 +108,7 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 }
 
 func (c *CircuitOptions) input() (in problem.Input, err error) {
-	if c.Method < Auto || c.Method > OwnFallback {
+	if c.Method < Auto || c.Method > OwnDecoder {
 		return in, fmt.Errorf("the method must be from %d to %d, but is %d", Auto, NoFallback, c.Method)
 	}
 	if err := checkEffort(c.Effort); err != nil {

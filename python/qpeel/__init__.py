@@ -6,6 +6,7 @@ from . import _circuits, codes
 from ._circuits import (
     CircuitBatchResult,
     CircuitDecoder,
+    CircuitModel,
     CircuitSampler,
     CircuitSamples,
     add_erasure_noise,
@@ -67,6 +68,7 @@ __all__ = [
     "BpgdDecoder",
     "CircuitBatchResult",
     "CircuitDecoder",
+    "CircuitModel",
     "CircuitPoint",
     "CircuitResult",
     "CircuitSampler",

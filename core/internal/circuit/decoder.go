@@ -37,8 +37,9 @@ type Known struct {
 	UnseenRate      float64
 	// Results lists, for each report, the detectors and observables that read its measurement. Observables follow the detectors.
 	Results sparse.Lists
-	// Errors is nil unless the caller has a fallback of its own.
-	Errors *fallback.Noise
+	// Errors is nil unless the caller has a method of its own. CheckDetectors then has the detector of each check.
+	Errors         *fallback.Noise
+	CheckDetectors []int32
 }
 
 // Decoder is decode.CircuitDecoder. Any number of goroutines may share one.
@@ -156,7 +157,7 @@ type Wanted struct {
 // the fallback doesn't either. It uses up the events.
 func (b *Block) Decode(chosen simd.Mask, wanted Wanted) (unexplained, unsolved simd.Mask) {
 	if b.conjoin(); b.decoder.isRead != nil {
-		b.refill(chosen, wanted.FirstShot)
+		b.refill(chosen, func(lane int) uint64 { return wanted.FirstShot + uint64(lane) })
 		defer func() { simd.Xor(b.Predictions.Data, b.Predictions.Data, b.refiller.flips.Data) }()
 	}
 	if wanted.Gaps == nil {

@@ -29,8 +29,8 @@ type refiller struct {
 	flips *gf2.Planes
 }
 
-// refill changes the events of the chosen lanes. first is the number of the shot in lane 0.
-func (b *Block) refill(chosen simd.Mask, first uint64) {
+// refill changes the events of the chosen lanes. It takes the number of the shot in each.
+func (b *Block) refill(chosen simd.Mask, numberOf func(lane int) uint64) {
 	d, r := b.decoder, &b.refiller
 	if r.flips == nil {
 		r.basisOf, r.flips = memory.Make[[]int32](d.Detectors+d.Observables), gf2.NewPlanes(d.Observables, b.Events.Width)
@@ -46,7 +46,7 @@ func (b *Block) refill(chosen simd.Mask, first uint64) {
 			if int(pivot) < d.Detectors {
 				isFlipped = b.Events.Bit(pivot, lane) != 0
 			} else {
-				isFlipped, hidden = coin(first+uint64(lane), hidden), hidden+1
+				isFlipped, hidden = coin(numberOf(lane), hidden), hidden+1
 			}
 			for i, flipped := 0, r.basisOf[pivot]; isFlipped && i < len(flipped); i++ {
 				if k := flipped[i] - int32(d.Detectors); k < 0 {

@@ -77,8 +77,8 @@ def test_the_mixed_circuit_is_no_worse_than_herald_aware_bposd(shared):
 
 
 def test_a_surface_code_stays_graph_like():
-    decoder = CircuitDecoder.from_circuit(qpeel.add_erasure_noise(surface(5), 0.01), fallback="bposd")
-    assert decoder._bposd.checks.sum(axis=0).max() == 2
+    decoder = CircuitDecoder.from_circuit(qpeel.add_erasure_noise(surface(5), 0.01))
+    assert decoder.model.check_matrix.sum(axis=0).max() == 2
 
 
 CHANNELS = [f"HERALDED_PAULI_CHANNEL_1({p})" for p in (".2,0,0,.2", "0,.2,.2,0", "0,0,.4,0", ".4,0,0,0")]

@@ -48,9 +48,10 @@ def model_of(circuit):
 
 def chances(decoder, events):
     """Each error's in that shot, by the checks and observables that it flips, and the shot's syndrome."""
-    reader = decoder._bposd
-    syndrome, priors, _ = reader.read(events.astype(np.uint8))
-    columns = zip(reader.checks.T.tolil().rows, reader.observables.T.tolil().rows, priors, strict=True)
+    model = decoder.model
+    (syndrome,), (priors,) = model.syndromes([events]), model.priors([events])
+    matrices = model.check_matrix, model.observables_matrix
+    columns = zip(*(matrix.T.tolil().rows for matrix in matrices), priors, strict=True)
     return {(*checks, None, *flips): prior for checks, flips, prior in columns if prior}, syndrome.tolist()
 
 

@@ -108,6 +108,23 @@ func (p *Problem) numberChecks() (checkOf []int32, checks int) {
 	return checkOf, checks
 }
 
+// CheckDetectors returns the detector of each of the checks of Noise. A pin has its herald's. A check that no error flips has
+// model.None if it is a herald, or a gauge detector that was given up.
+func (p *Problem) CheckDetectors(checks *tanner.Graph) []int32 {
+	checkOf, count := p.numberChecks()
+	detectors := memory.Filled[int32](nil, count, model.None)
+	for detector := range int32(p.detectors) {
+		_, isHerald := slices.BinarySearch(p.Heralds, detector)
+		for _, flipped := range p.flips.Of(detector) {
+			check := checkOf[flipped]
+			if int(flipped) >= p.detectors || flipped == detector && (!isHerald || len(checks.VariablesOf(check)) > 0) {
+				detectors[check] = detector
+			}
+		}
+	}
+	return detectors
+}
+
 // columns returns the matrices that have a column for each of some errors.
 func (p *Problem) columns(errors []int32) (checks, observables *tanner.Graph) {
 	checkOf, count := p.numberChecks()

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
-from ... import _native
 from ..._checks.shots import Bytes
 from ..._decoders.elimination import InactivationDecoder
 from ..._decoders.results import Status
+from .model import CircuitModel
 
 _LEAST = 1e-9
 """The prior of an error whose herald did not fire. ldpc takes logarithms, so it can't be 0."""
@@ -24,9 +24,8 @@ _OPTIONS = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.625, "max_iter": 
 class BpOsdFallback:
     """Needs no ldpc until a shot needs it."""
 
-    def __init__(self, decoder: _native.Handle) -> None:
-        self._decoder = decoder
-        self.checks, self.observables = _native.call_for_matrices("qpeel_circuit_errors", decoder, count=2)
+    def __init__(self, model: CircuitModel) -> None:
+        self._model, self.checks, self.observables = model, model.check_matrix, model.observables_matrix
         self._idle: list[Any] = []  # ldpc's decoders hold a shot's state, so each thread takes its own
         self._singles = itertools.count()
 
@@ -34,28 +33,19 @@ class BpOsdFallback:
     def _exact(self) -> InactivationDecoder:
         return InactivationDecoder(self.checks, threads=1)
 
-    def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[_native.Handle]]:
-        return BpOsdFallback, (self._decoder,)
+    def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[CircuitModel]]:
+        return BpOsdFallback, (self._model,)
 
     def finish(self, detectors: Bytes, lost: Bytes, packed: bool, predictions: Bytes, status: Bytes) -> None:
         """Decodes the shots that aren't solved yet. They are numbered as the library numbers them."""
-        first = next(self._singles) if len(status) == 1 else 0
-        for shot in np.flatnonzero(status).tolist():
-            syndrome, priors, flips = self.read(detectors[shot], lost[shot], packed, first + shot)
-            if (errors := self._solve(syndrome, priors)) is not None:
-                flips ^= self.observables @ errors & 1
-                predictions[shot] = np.packbits(flips, bitorder="little") if packed else flips
-                status[shot] = Status.SOLVED
-
-    def read(
-        self, detectors: Bytes, lost: Bytes = _native.NO_BUFFER, packed: bool = False, number: int = 0
-    ) -> tuple[Bytes, NDArray[np.float64], Bytes]:
-        """A shot's syndrome, each error's chance, and the observables to flip on top of an answer's."""
-        syndrome, priors = np.empty(self.checks.shape[0], np.uint8), np.empty(self.checks.shape[1])
-        flips = np.empty(self.observables.shape[0], np.uint8)
-        shot = self._decoder, number, packed, detectors, lost
-        _native.call("qpeel_circuit_priors", *shot, syndrome, priors, flips)
-        return syndrome, priors, flips
+        first, unsolved = next(self._singles) if len(status) == 1 else 0, np.flatnonzero(status)
+        for shots in np.array_split(unsolved, 1 + len(unsolved) // self._model._slab):
+            read = self._model._read(detectors[shots], lost[shots], packed=packed, numbers=first + shots)
+            for shot, syndrome, priors, flips, is_possible in zip(shots, *read, strict=True):
+                if is_possible and (errors := self._solve(syndrome, priors)) is not None:
+                    flips ^= self.observables @ errors & 1
+                    predictions[shot] = np.packbits(flips, bitorder="little") if packed else flips
+                    status[shot] = Status.SOLVED
 
     def _solve(self, syndrome: Bytes, priors: NDArray[np.float64]) -> Bytes | None:
         """Likely errors, or None if none explain the syndrome."""

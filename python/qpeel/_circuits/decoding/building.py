@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import re
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,10 +12,15 @@ from ... import _native
 from ..._checks.doubts import warn
 from ..reading.error_model import doubt_decomposition, read_model
 from ..sampling.program import Program
-from .fallbacks import method_and_effort
 
 if TYPE_CHECKING:
     import stim
+
+
+OWN_FALLBACK, OWN_DECODER = 5, 6
+"""As in qpeel.h."""
+_PLACES = re.compile(r"^ *(?:(?:DETECTOR|SHIFT_COORDS)(?:\[[^\]]*\])?(?:\([^)]*\))?|REPEAT.*|\})", re.M)
+"""What decides the detectors' coordinates in a circuit's text."""
 
 
 class Facts(NamedTuple):
@@ -34,16 +41,39 @@ class Built(NamedTuple):
     handle: _native.Handle
     facts: Facts
     heralds: tuple[int, ...]
+    options: dict[str, Any]
+    """The fields of the `qpeel_circuit_options` that the handle is made from."""
+    source: Program | stim.DetectorErrorModel
+
+    def keeping_errors(self) -> Built:
+        """The same, for a method whose errors can be read."""
+        if self.options["method"] >= OWN_FALLBACK:
+            return self
+        options = self.options | {"method": OWN_DECODER}
+        return self._replace(handle=_handle_of(options), options=options)
+
+    def coordinates(self) -> dict[int, list[float]]:
+        import stim
+
+        source = self.source
+        if isinstance(source, Program):
+            source = stim.Circuit("\n".join(_PLACES.findall(source.text)))
+        return dict(source.get_detector_coordinates())
+
+
+def _handle_of(options: dict[str, Any]) -> _native.Handle:
+    structure = _native.Structure("qpeel_circuit_options", **options)
+    return _native.Handle("qpeel_circuit_decoder_build", structure)
 
 
 def build(
     program: Program | None,
     dem: stim.DetectorErrorModel | None,
     heralds: list[int] | None,
-    fallback: str | None,
+    method: int,
+    effort: int,
 ) -> Built:
     """With both a program and an error model, the model is what the decoder believes of the errors."""
-    method, effort = method_and_effort(fallback)
     named, model = heralds or [], None if dem is None else read_model(dem)
     options: dict[str, Any] = {"method": method, "effort": effort, "infers_heralds": heralds is None}
     if program is not None:
@@ -54,8 +84,8 @@ def build(
         named = named + model.tagged.tolist() * (program is None)
     if named and (most := max(named)) >= 2**31:
         raise ValueError(f"herald_detectors has {most}, which is more than any circuit has detectors.")
-    structure = _native.Structure("qpeel_circuit_options", heralds=np.array(named, np.int32), **options)
-    handle = _native.Handle("qpeel_circuit_decoder_build", structure)
+    options["heralds"] = np.array(named, np.int32)
+    handle = _handle_of(options)
 
     def in_the_users_terms(message: str) -> str:
         return f"{message}." if program is None else program.in_the_circuits_terms(message)
@@ -71,4 +101,5 @@ def build(
     if model is not None:
         doubt_decomposition(model, is_herald)
     facts = Facts(*(found[name] for name in Facts._fields))
-    return Built(handle, facts, tuple(np.flatnonzero(is_herald).tolist()))
+    source = program or copy.copy(dem)
+    return Built(handle, facts, tuple(np.flatnonzero(is_herald).tolist()), options, source)

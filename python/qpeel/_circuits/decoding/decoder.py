@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _native
 from ..._checks.options import flag, thread_count, thread_option
-from ..._checks.shots import Bytes, RowKind, row_bytes, slabs
+from ..._checks.shots import Bytes, row_bytes, slabs
 from ..._decoders.base import worst_exact_seconds
 from ..._decoders.noisy import worst_seconds
 from ..._decoders.results import InconsistentSyndromeError, count_statuses
@@ -21,6 +22,8 @@ from ..sampling.program import Program
 from .bposd import BpOsdFallback
 from .building import Built, build
 from .fallbacks import METHODS, fallback_option, method_and_effort
+from .model import CircuitModel
+from .shot_rows import ShotRows
 
 if TYPE_CHECKING:
     import stim
@@ -137,19 +140,20 @@ class CircuitDecoder:
         threads: int | None,
     ) -> CircuitDecoder:
         decoder = cls.__new__(cls)
-        decoder._set_up(fallback, thread_option(threads), build(program, dem, heralds, fallback))
+        threads = thread_option(threads)
+        decoder._set_up(fallback, threads, build(program, dem, heralds, *method_and_effort(fallback)))
         return decoder
 
     def _set_up(self, fallback: str | None, threads: int | None, built: Built) -> None:
         self._fallback_name, self._threads = fallback, threads
-        self._handle, facts, self._heralds = built
+        self._built, self._handle, self._heralds, facts = built, built.handle, built.heralds, built.facts
         self._observables, self._has_gaps = facts.observables, bool(facts.has_gaps)
         self._has_gauges = bool(facts.has_gauges)
-        self._events = RowKind(facts.detectors, "detectors", owner="the circuit")
-        self._lost = RowKind(facts.reports, "measurements", owner="the circuit") if facts.reports else None
+        self._rows = ShotRows(facts.detectors, facts.reports)
+        self._lost = self._rows.lost
         self._method = METHODS[facts.method]
         """The fallback in use: never "auto", and None for a circuit that needs none."""
-        self._bposd = BpOsdFallback(self._handle) if self._method == "bposd" else None
+        self._bposd = BpOsdFallback(self.model) if self._method == "bposd" else None
         size = (facts.checks, facts.errors), facts.ones
         seconds = worst_exact_seconds(*size)
         if self._method not in (None, "bposd"):
@@ -157,10 +161,15 @@ class CircuitDecoder:
             seconds = max(seconds, worst_seconds(*size, effort))
         self._prompt_shots = _native.PROMPT_SECONDS / seconds
 
+    @functools.cached_property
+    def model(self) -> CircuitModel:
+        """The errors that it decodes, for other decoders to read."""
+        return CircuitModel._of(self._built)
+
     @property
     def num_detectors(self) -> int:
         """The number of detection events in a shot, heralds included."""
-        return self._events.bits
+        return self._rows.events.bits
 
     @property
     def num_observables(self) -> int:
@@ -185,9 +194,7 @@ class CircuitDecoder:
         Raises:
             InconsistentSyndromeError: Neither the erasures nor the fallback explain the shot.
         """
-        events = self._events.one("detection_events", detection_events)[np.newaxis]
-        if lost is not None and self._lost:
-            lost = self._lost.one("lost", lost)[np.newaxis]
+        events, lost = self._rows.one("detection_events", detection_events, lost)
         result = self.decode_batch(events, lost=lost)
         self._require_solved(result)
         return result.predictions.reshape(-1)
@@ -213,10 +220,10 @@ class CircuitDecoder:
         packed, has_gaps = flag("bit_packed", bit_packed), flag("gaps", gaps)
         if has_gaps:
             self._require_gaps()
-        events = self._events.many("detection_events", detection_events, packed)
+        inputs = self._rows.many("detection_events", detection_events, lost, packed)
+        events = inputs["detection_events"]
         predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
         status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
-        inputs = {"detection_events": events, "lost": self._reports(lost, len(events), packed)}
         found = np.empty(len(events) * has_gaps)
         for run, (slab, reports) in slabs(inputs, packed):
             arguments = packed, slab, reports, predictions[run], used_fallback[run], found[run], status[run]
@@ -239,28 +246,6 @@ class CircuitDecoder:
                 f"{self._fallback_name!r} gives no gaps for this circuit, as it doesn't compare the costs of "
                 'answers. Use the fallback "auto", or any kind of matching or search.'
             )
-
-    def _reports(self, lost: ArrayLike | None, shots: int, packed: bool) -> Bytes:
-        if self._lost is None:
-            if lost is not None and np.any(lost):
-                raise ValueError(
-                    "lost reports lost atoms, but this decoder knows of no loss. Make it with from_circuit, "
-                    "from a circuit with I_ERROR[loss](p) where atoms may go: an error model alone holds no "
-                    "loss."
-                )
-            return np.zeros((shots, 0), np.uint8)
-        if lost is None:
-            raise ValueError(
-                "the circuit can lose atoms, so the decoder needs lost=, with a bit for each measurement: "
-                "that of CircuitSampler.sample, or measurements == 2. stim's own samplers ignore loss."
-            )
-        reports = self._lost.many("lost", lost, packed)
-        if len(reports) != shots:
-            raise ValueError(
-                f"detection_events has {shots} rows and lost has {len(reports)}, but each needs one for "
-                "every shot."
-            )
-        return reports
 
     def _require_solved(self, result: CircuitBatchResult) -> None:
         if not result.status.any():

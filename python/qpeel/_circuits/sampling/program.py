@@ -54,7 +54,7 @@ class Program:
             _require_at_most(getattr(circuit, f"num_{unit}"), most, unit, task)
         writer = _Writer(circuit, text)
         _require_at_most(writer.work, MOST_WORK, "instructions and targets", task)
-        self.detectors, self.work = circuit.num_detectors, writer.work
+        self.detectors, self.work, self.text = circuit.num_detectors, writer.work, text
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
         self.sources = writer.sources
         """The start of the line that each instruction came from."""
