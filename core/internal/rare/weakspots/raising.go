@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
 )
 
@@ -13,8 +12,6 @@ const (
 	undersampledBy = 20
 	// The boosts change only if at least this share of the failures is undersampled.
 	leastUndersampled = 0.03
-	// So few logicals are a weak spot, however much of a small circuit they cover.
-	fewLogicals = 64
 )
 
 // RaiseBoosts raises the boosts of the proposals whose failures are undersampled, until those have about the same share at
@@ -30,7 +27,7 @@ func (s *Spots) RaiseBoosts(boosts []float32, finalRate, startingRate float64) (
 		for _, share := range hidden {
 			total += share
 		}
-		if total < leastUndersampled || s.isEverywhere(hidden) {
+		if total < leastUndersampled {
 			continue
 		}
 		before := slices.Clone(boosts)
@@ -120,23 +117,4 @@ func waterLevel(values []float64, amount float64) (level float64) {
 		level = amount / float64(i+1)
 	}
 	return level
-}
-
-// isEverywhere reports whether the logicals with hidden failures run through much of the circuit, as a large LDPC code's
-// ordinary ones do. Raising those would be no more than turning up all the noise.
-func (s *Spots) isEverywhere(hidden []float64) bool {
-	logicals, sites := 0, memory.Make[uint64](gf2.Words(len(s.faults.sites.Usual)))
-	for k, b := range s.proposals {
-		if hidden[k] < negligible {
-			continue
-		}
-		logicals++
-		for _, slot := range b {
-			for _, f := range slot.faults {
-				site := s.faults.sites.SiteOf[f]
-				sites[site>>6] |= 1 << (site & 63)
-			}
-		}
-	}
-	return logicals > fewLogicals && 4*gf2.Vector(sites).Weight() > len(s.faults.sites.Usual)
 }
