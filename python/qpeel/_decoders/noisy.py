@@ -15,8 +15,8 @@ from .base import NativeDecoder
 from .results import BatchResult, DecodingError, InconsistentSyndromeError
 
 MOST_EFFORT = 1_000_000
-_SEARCH_VERSION = 3
-"""Rises whenever the search answers otherwise, so that saved counts are not added to."""
+_MATCHING_VERSION, _SEARCH_VERSION = 2, 4
+"""Each rises whenever the answers change, so that saved counts are not added to. A test pins them."""
 
 
 def effort_option(effort: object) -> int:
@@ -131,6 +131,9 @@ class MatchingDecoder(_NoisyDecoder):
 
     def _worst_seconds(self) -> float:
         return super()._worst_seconds() + worst_seconds(self._checks.shape, self._checks.nnz, None)
+
+    def _tuning(self) -> dict[str, Any]:
+        return {"version": _MATCHING_VERSION if self._rates.any() else None}
 
 
 class SearchDecoder(_NoisyDecoder):

@@ -148,14 +148,12 @@ def test_a_worker_builds_each_circuits_decoder_once(client):
 
     def stop_watching():
         qpeel._native.handles.call, made = qpeel._native.handles.watched
-        return [
-            made.count(f"qpeel_{kind}_new") for kind in ("sampler", "fallback_with_causes", "circuit_decoder")
-        ]
+        return [made.count(name) for name in ("qpeel_sampler_new", "qpeel_circuit_decoder_build")]
 
     client.run(watch)
     tasks = [memory_task(3, 0.02), memory_task(3, 0.03)]
     qpeel.simulate_circuits(tasks, decoders=["auto", "search"], max_shots=200_000, executor=client)
-    assert list(client.run(stop_watching).values()) == [[2, 4, 4]] * 2
+    assert list(client.run(stop_watching).values()) == [[2, 4]] * 2
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

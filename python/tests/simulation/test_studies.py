@@ -71,7 +71,7 @@ def test_rows_with_pauli_errors_are_never_taken_for_others(tmp_path):
     ]
 
 
-def test_format_2_opens_whole_and_resumes(tmp_path):
+def test_format_2_opens_whole_and_resumes(tmp_path, monkeypatch):
     """The sample must never be regenerated: users have files like it."""
     original = Path(__file__).with_name("saved_format_2.csv")
     path = Path(shutil.copy(original, tmp_path))
@@ -81,6 +81,14 @@ def test_format_2_opens_whole_and_resumes(tmp_path):
         options |= {"decoders": ["matching"], "pauli_rate": 0.05, "sector": "both"}
         return qpeel.simulate(codes, 0.1, max_shots=shots, **options)
 
+    # Matching has broken ties otherwise since, so its count starts afresh beside the old one.
+    fresh = run(600, save=path)
+    assert (fresh.seed, counts(fresh)) == (7, counts(run(600, seed=7)))
+    assert path.read_bytes().startswith(original.read_bytes())
+    assert [row.shots for row in sinter.read_stats_from_csv_files(path)] == [600] * 4
+
+    monkeypatch.setattr("qpeel._decoders.noisy._MATCHING_VERSION", None)
+    shutil.copy(original, path)
     resumed = run(600, save=path)
     assert path.read_bytes() == original.read_bytes()
     rows = sinter.read_stats_from_csv_files(original)

@@ -6,10 +6,9 @@ import re
 
 from ..._decoders.noisy import effort_option
 
-VERSION = 4
-"""Rises whenever a fallback answers otherwise, so that saved counts are not added to."""
-GAPS_VERSION = 2
-"""The same for gaps."""
+_VERSIONS = {"matching": (1, 2), "bposd": (1, 2), None: (1, 2), "others": (4, 4), "gaps": (1, 2)}
+"""For circuits that can lose no atom, and for those that can. Each rises whenever the answers change, so that
+saved counts are not added to. A test pins the answers beside it."""
 METHODS = ("auto", "matching", "correlated-matching", "search", None, "bposd")
 """In the order of their numbers in qpeel.h."""
 
@@ -23,6 +22,11 @@ def fallback_option(fallback: object) -> str | None:
         'fallback must be "auto", "matching", "correlated-matching", "search", "search-E" for an effort E, '
         f'"bposd" or None, but is {fallback!r}.'
     )
+
+
+def version_of(fallback: str | None, loses_atoms: bool) -> int:
+    """Takes "gaps" too."""
+    return _VERSIONS.get(fallback, _VERSIONS["others"])[loses_atoms]
 
 
 def method_and_effort(fallback: str | None) -> tuple[int, int]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import _native
 from ..._circuits.decoding.bposd import require_ldpc
-from ..._circuits.decoding.fallbacks import VERSION
+from ..._circuits.decoding.fallbacks import version_of
 from ..._circuits.experiment import Experiment
 from ..running.histogram import histogram_of
 from ..running.tally import Tally
@@ -36,7 +36,11 @@ class CircuitJob:
 
     def methods(self) -> dict[str, str]:
         """By label, what identifies the decoder in a saved run."""
-        methods = {label: f"{label} version={VERSION}" for label in self._fallbacks}
+        loses_atoms = self.experiment.source.reports_loss
+        methods = {
+            label: f"{label} version={version_of(name, loses_atoms)}"
+            for label, name in self._fallbacks.items()
+        }
         if "bposd" in methods:
             require_ldpc()
             methods["bposd"] += f" ldpc={importlib.metadata.version('ldpc')}"

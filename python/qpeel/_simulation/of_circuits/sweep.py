@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks.doubts import warn
-from ..._circuits.decoding.fallbacks import GAPS_VERSION
+from ..._circuits.decoding.fallbacks import version_of
 from ..._circuits.sampling.source import ShotSource
 from ..results.circuits import CircuitPoint, CircuitResult
 from ..running.failures import failing_shots
@@ -69,7 +69,7 @@ class Sweep:
             raise
         job, series = CircuitJob(task.experiment, self._threads, self._study.has_gaps), []
         for label, method in job.methods().items():
-            gaps = GAPS_VERSION * self._study.has_gaps
+            gaps = version_of("gaps", task.experiment.source.reports_loss) * self._study.has_gaps
             work = CircuitWork(label, method, self._seed, task.experiment.digest, task.described, gaps)
             if self._file:
                 self._doubt_other_rows(work, job, self._file)
