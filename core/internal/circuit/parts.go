@@ -4,6 +4,7 @@ import (
 	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/banded"
 	"qpeel/core/internal/pauli/fallback"
+	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
@@ -81,9 +82,5 @@ func rowsOf(matrix *tanner.Graph, rows []int32) *tanner.Graph {
 	for _, row := range rows {
 		lists.AddList(matrix.VariablesOf(row))
 	}
-	chosen, err := tanner.New(matrix.Variables(), lists.Start, lists.Index)
-	if err != nil {
-		panic(err) // only memory can be at fault, and interrupt.Catch knows that
-	}
-	return chosen
+	return noise.MatrixOf(matrix.Variables(), lists).Transposed()
 }

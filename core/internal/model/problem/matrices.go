@@ -5,6 +5,7 @@ import (
 
 	"qpeel/core/internal/model"
 	"qpeel/core/internal/pauli/fallback"
+	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
 	"qpeel/core/tanner"
@@ -142,12 +143,5 @@ func renumbered(lists sparse.Lists, renumber func(int32) int32) sparse.Lists {
 
 // matrix has a row for each list.
 func matrix(columns int, rows sparse.Lists) *tanner.Graph {
-	if rows.Len() == 0 {
-		rows.Start = []int32{0}
-	}
-	graph, err := tanner.New(columns, rows.Start, rows.Index)
-	if err != nil {
-		panic(err) // only memory can be at fault, and interrupt.Catch knows that
-	}
-	return graph
+	return noise.MatrixOf(columns, rows).Transposed()
 }

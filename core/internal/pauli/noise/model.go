@@ -99,18 +99,20 @@ func (m *Model) mergeColumns(from *Model, checkOf []int32, checks int, parts *sp
 		}
 		columnOf[j] = column
 	}
-	m.Checks, m.Observables = ofColumns(checks, symptoms), ofColumns(from.Observables.Checks(), flips)
+	m.Checks, m.Observables = MatrixOf(checks, symptoms), MatrixOf(from.Observables.Checks(), flips)
 	m.Rates = memory.Make[float64](len(seen))
 	return columnOf
 }
 
-func ofColumns(rows int, columns sparse.Lists) *tanner.Graph {
+// MatrixOf has that many rows, and a column for each list. The lists must be valid, so only memory can be at fault, and it
+// then panics as package memory does.
+func MatrixOf(rows int, columns sparse.Lists) *tanner.Graph {
 	if columns.Len() == 0 {
 		columns.Start = []int32{0}
 	}
 	graph, err := tanner.New(rows, columns.Start, columns.Index)
 	if err != nil {
-		panic(err) // only memory can be at fault, and interrupt.Catch knows that
+		panic(err)
 	}
 	return graph.Transposed()
 }

@@ -81,7 +81,7 @@ func sampleObservables(model *noise.Model) *tanner.Graph {
 	for i := range count {
 		rows.AddList(flipped[i*len(flipped)/count])
 	}
-	return ofColumns(len(model.Rates), rows).Transposed()
+	return noise.MatrixOf(len(model.Rates), rows).Transposed()
 }
 
 // boundChains lowers the observables' bounds to the number of levels, at crossingCost each, that a logical pays for.
@@ -163,14 +163,6 @@ func (c *cutter) slab(centre, thickness int) (slab *noise.Model, crossingCost no
 			}
 		}
 	}
-	slab.Checks, slab.Observables = ofColumns(int(end-start), columns), ofColumns(c.model.Observables.Checks(), flips)
+	slab.Checks, slab.Observables = noise.MatrixOf(int(end-start), columns), noise.MatrixOf(c.model.Observables.Checks(), flips)
 	return slab, crossingCost
-}
-
-func ofColumns(rows int, columns sparse.Lists) *tanner.Graph {
-	transposed, err := tanner.New(rows, columns.Start, columns.Index)
-	if err != nil {
-		panic(err) // only memory can be at fault, and interrupt.Catch knows that
-	}
-	return transposed.Transposed()
 }

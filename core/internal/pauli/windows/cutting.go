@@ -166,8 +166,8 @@ func (c *cutter) cutErrors(w *window) Part {
 			}
 		}
 	}
-	if part.Checks = ofColumns(int(w.end-w.start), columns); c.model.Observables != nil {
-		part.Observables = ofColumns(c.model.Observables.Checks(), flips)
+	if part.Checks = noise.MatrixOf(int(w.end-w.start), columns); c.model.Observables != nil {
+		part.Observables = noise.MatrixOf(c.model.Observables.Checks(), flips)
 	}
 	return part
 }

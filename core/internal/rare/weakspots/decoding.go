@@ -12,7 +12,6 @@ import (
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
-	"qpeel/core/tanner"
 )
 
 // decodingWork limits the starting columns. Each costs about the matrix's checks times its entries, and this much takes some
@@ -128,11 +127,7 @@ func (f *decodingSearch) model(bit int) *noise.Model {
 		}
 		columns.End()
 	}
-	transposed, err := tanner.New(int(checks), columns.Start, columns.Index)
-	if err != nil {
-		panic(err) // only memory can be at fault, and interrupt.Catch knows that
-	}
-	model := noise.ErasureModel(transposed.Transposed())
+	model := noise.ErasureModel(noise.MatrixOf(int(checks), columns))
 	model.Rates = rates
 	return model
 }
