@@ -85,3 +85,13 @@ def histograms(result):
 def jobs_held():
     """Called in a worker: how many jobs it keeps of its latest run."""
     return len(list(qpeel._simulation.running.workers._jobs.values())[-1])
+
+
+class SaysNoFlips:
+    """A user's decoder for circuits."""
+
+    def __init__(self, model):
+        self.observables = model.num_observables
+
+    def decode_batch(self, events, lost):
+        return np.zeros((len(events), self.observables), bool)

@@ -32,21 +32,23 @@ __all__ = [
 
 
 def sinter_decoders(*, fallback: str | None = "auto") -> dict[str, sinter.Sampler]:
-    """The `custom_decoders` for `sinter.collect`: {"qpeel": a sampler that decodes with `CircuitDecoder`}.
+    """The `custom_decoders` for `sinter.collect`, which all sample a circuit's noise, lost atoms included.
 
-    A shot that isn't solved counts as an error. The statistics' `custom_counts` say how many shots were
-    "unsolved", and how many "used_fallback".
+    "qpeel" decodes with `CircuitDecoder`. "pymatching", "bposd-cs10" and "bplsd" are those packages with each
+    shot's priors, as in `simulate_circuits`, and are listed if they are installed. A shot that isn't solved
+    counts as an error. The statistics' `custom_counts` say how many shots were "unsolved", and how many
+    "used_fallback".
 
     Args:
-        fallback: As in `CircuitDecoder.from_circuit`.
+        fallback: That of "qpeel", as in `CircuitDecoder.from_circuit`.
 
     >>> import qpeel
-    >>> qpeel.sinter_decoders()
-    {'qpeel': <SinterSampler: fallback='auto'>}
+    >>> qpeel.sinter_decoders()["qpeel"]
+    <SinterSampler: fallback='auto'>
     """
-    from .sinter import SinterSampler
+    from .sinter import custom_decoders
 
-    return {"qpeel": SinterSampler(fallback=fallback)}
+    return custom_decoders(fallback)
 
 
 def __getattr__(name: str) -> Any:

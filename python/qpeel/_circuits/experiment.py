@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,7 +13,11 @@ from numpy.typing import NDArray
 from .. import _native
 from .._checks.shots import Bytes
 from .arguments import circuit_of_text, require_stim
+from .decoding.building import build
 from .decoding.decoder import CircuitDecoder
+from .decoding.model import CircuitModel
+from .others.choices import Choice, OtherDecoder
+from .others.runner import Runner
 from .reading.unknown_noise import doubt_unknown_noise
 from .sampling.source import ShotSource
 
@@ -37,7 +41,7 @@ class Counts(NamedTuple):
 class Experiment:
     """It pickles without the circuit, and each process builds the decoders once, on first use."""
 
-    def __init__(self, task: sinter.Task, fallbacks: Iterable[str | None]) -> None:
+    def __init__(self, task: sinter.Task, choices: Collection[Choice]) -> None:
         circuit = circuit_of(task)
         text = str(circuit)
         self.source = ShotSource(circuit, text)
@@ -45,16 +49,29 @@ class Experiment:
         # As with sinter's own decoders, the task's model is what the decoder believes.
         doubt_unknown_noise(text)
         program = self.source.program
-        self.decoders = {name: CircuitDecoder._of(program, believed, None, name, 1) for name in fallbacks}
+        names = [choice for choice in choices if not isinstance(choice, OtherDecoder)]
+        others = [choice for choice in choices if isinstance(choice, OtherDecoder)]
+        self.decoders = {name: CircuitDecoder._of(program, believed, None, name, 1) for name in names}
+        methods = sorted({other.method for other in others})
+        models = {method: CircuitModel._of(build(program, believed, None, method, 1)) for method in methods}
+        self.others = {other: Runner(other, models[other.method]) for other in others}
         self._is_matched = believed is None and not any(d._has_gauges for d in self.decoders.values())
         self._detectors = _postselected(task.postselection_mask, circuit.num_detectors)
         self._observables = _postselected(task.postselected_observables_mask, circuit.num_observables)
         self.digest = _digest(task, self.source, believed)
         """Part of the saved format: all that the counts depend on, but for the seed and the decoder."""
 
+    def build(self, choice: Choice) -> None:
+        """Does now what the first `count` in this thread would."""
+        self.source.handle.build()
+        if isinstance(choice, OtherDecoder):
+            self.others[choice].build()
+        else:
+            self.decoders[choice]._handle.build()
+
     def count(
         self,
-        fallback: str | None,
+        choice: Choice,
         seed: int,
         first: int,
         shots: int,
@@ -68,12 +85,11 @@ class Experiment:
 
         `used_fallback` is right only if it is asked for.
         """
-        decoder = self.decoders[fallback]
-        if decoder._bposd:
-            return self._count_in_python(decoder, seed, first, shots, failed)
-        counts = np.zeros(4, np.uint64)
+        if isinstance(choice, OtherDecoder):
+            return self._count_in_python(self.others[choice], seed, first, shots, failed)
+        decoder, counts = self.decoders[choice], np.zeros(4, np.uint64)
         is_counted = counts_fallbacks and decoder._method is not None
-        flags = _IS_MATCHED * (self._is_matched and fallback is not None) + _COUNT_UNEXPLAINED * is_counted
+        flags = _IS_MATCHED * (self._is_matched and choice is not None) + _COUNT_UNEXPLAINED * is_counted
         run = self.source.stream(seed), first, shots, flags
         arguments = self.source.handle, decoder._handle, *run, self._detectors, self._observables
         outputs = counts, failed, gaps
@@ -83,23 +99,26 @@ class Experiment:
         errors, unsolved, discards, unexplained = counts.tolist()
         return Counts(errors, unsolved, discards, unexplained * is_counted)
 
-    def _count_in_python(
-        self, decoder: CircuitDecoder, seed: int, first: int, shots: int, failed: Bytes
-    ) -> Counts:
+    def _count_in_python(self, runner: Runner, seed: int, first: int, shots: int, failed: Bytes) -> Counts:
+        if failed.size:
+            failed.fill(0)
         totals = np.zeros(4, np.int64)
         step = max(512, _BATCH_BITS // (1 + self.source.detectors + self.source.measurements))
         for done in range(0, shots, step):
             batch = self.source.sample(seed, first + done, min(step, shots - done), False, 1)
             passed = np.flatnonzero(~batch.events[:, self._detectors].any(axis=1))
-            result = decoder.decode_batch(
-                batch.events[passed], lost=None if batch.lost is None else batch.lost[passed]
-            )
-            mistakes, unsolved = result.predictions != batch.flips[passed], result.status != 0
-            kept = unsolved | ~mistakes[:, self._observables].any(axis=1)
+            totals[2] += len(batch.events) - len(passed)
+            if not len(passed):
+                continue
+            lost = None if batch.lost is None else batch.lost[passed]
+            numbers = np.uint64(first + done) + passed.astype(np.uint64)
+            (predictions, unsolved, discarded), fallbacks = runner.decode(batch.events[passed], lost, numbers)
+            mistakes = predictions != batch.flips[passed]
+            kept = unsolved | ~(discarded | mistakes[:, self._observables].any(axis=1))
             errors = passed[kept & (unsolved | mistakes.any(axis=1))]
             if failed.size:
-                failed[done : done + step] = np.isin(np.arange(len(batch.events)), errors)
-            totals += len(errors), unsolved.sum(), len(batch.events) - kept.sum(), result.used_fallback.sum()
+                failed[done + errors] = 1
+            totals += len(errors), unsolved.sum(), len(passed) - kept.sum(), fallbacks
         return Counts(*totals.tolist())
 
 

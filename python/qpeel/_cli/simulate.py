@@ -52,7 +52,7 @@ def add_parser(subparsers: Any) -> None:
         "--decoders",
         metavar="NAMES",
         help=f"with commas, of {', '.join(NAMES)} (default: cluster); "
-        "for circuits, fallbacks (default: auto)",
+        "for circuits, fallbacks (default: auto), or pymatching, bposd-cs10 or bplsd",
     )
     add(
         "--pauli-rate",

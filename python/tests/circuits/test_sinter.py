@@ -31,7 +31,7 @@ def stats_of(circuit, shots=4000, fallback="auto", **task):
 
 
 def test_collect_with_both_forms_in_spawned_workers():
-    decoders = {**qpeel.sinter_decoders(), "from the model": qpeel.SinterDecoder()}
+    decoders = {"qpeel": qpeel.sinter_decoders()["qpeel"], "from the model": qpeel.SinterDecoder()}
     stats = sinter.collect(
         num_workers=2,
         tasks=[sinter.Task(circuit=ERASURE)],
@@ -61,7 +61,7 @@ def test_a_sweep_may_start_at_no_erasure():
         plain,
         *(qpeel.add_erasure_noise(plain, p, joint=j) for p in (0, 0.001) for j in (False, True)),
     ]
-    decoders = {**qpeel.sinter_decoders(), "from the model": qpeel.SinterDecoder()}
+    decoders = {"qpeel": qpeel.sinter_decoders()["qpeel"], "from the model": qpeel.SinterDecoder()}
     tasks = [sinter.Task(circuit=circuit, json_metadata=i) for i, circuit in enumerate(circuits)]
     stats = sinter.collect(
         num_workers=1, tasks=tasks, decoders=list(decoders), custom_decoders=decoders, max_shots=1000

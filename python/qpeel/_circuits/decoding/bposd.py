@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import functools
-import itertools
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 
 from ..._checks.shots import Bytes
 from ..._decoders.elimination import InactivationDecoder
 from ..._decoders.results import Status
+from .by_shot import Answers, Compiled, Priors, ShotByShot
 from .model import CircuitModel
 
 _LEAST = 1e-9
@@ -21,33 +20,29 @@ _LEAST = 1e-9
 _OPTIONS = {"bp_method": "minimum_sum", "ms_scaling_factor": 0.625, "max_iter": 5, "osd_method": "OSD_0"}
 
 
-class BpOsdFallback:
+class BpOsdFallback(ShotByShot):
     """Needs no ldpc until a shot needs it."""
 
     def __init__(self, model: CircuitModel) -> None:
-        self._model, self.checks, self.observables = model, model.check_matrix, model.observables_matrix
+        super().__init__(model)
+        self.checks, self.observables = model.check_matrix, model.observables_matrix
         self._idle: list[Any] = []  # ldpc's decoders hold a shot's state, so each thread takes its own
-        self._singles = itertools.count()
 
     @functools.cached_property
     def _exact(self) -> InactivationDecoder:
         return InactivationDecoder(self.checks, threads=1)
 
-    def __reduce__(self) -> tuple[type[BpOsdFallback], tuple[CircuitModel]]:
-        return BpOsdFallback, (self._model,)
+    def _compile(self, priors: Priors) -> Compiled:
+        def decode(syndromes: Bytes) -> Answers:
+            answers = Answers.blank(len(syndromes), self.model.num_observables, unsolved=True)
+            for shot, syndrome in enumerate(syndromes):
+                if (errors := self._solve(syndrome, priors)) is not None:
+                    answers.predictions[shot], answers.unsolved[shot] = self.observables @ errors & 1, False
+            return answers
 
-    def finish(self, detectors: Bytes, lost: Bytes, packed: bool, predictions: Bytes, status: Bytes) -> None:
-        """Decodes the shots that aren't solved yet. They are numbered as the library numbers them."""
-        first, unsolved = next(self._singles) if len(status) == 1 else 0, np.flatnonzero(status)
-        for shots in np.array_split(unsolved, 1 + len(unsolved) // self._model._slab):
-            read = self._model._read(detectors[shots], lost[shots], packed=packed, numbers=first + shots)
-            for shot, syndrome, priors, flips, is_possible in zip(shots, *read, strict=True):
-                if is_possible and (errors := self._solve(syndrome, priors)) is not None:
-                    flips ^= self.observables @ errors & 1
-                    predictions[shot] = np.packbits(flips, bitorder="little") if packed else flips
-                    status[shot] = Status.SOLVED
+        return decode
 
-    def _solve(self, syndrome: Bytes, priors: NDArray[np.float64]) -> Bytes | None:
+    def _solve(self, syndrome: Bytes, priors: Priors) -> Bytes | None:
         """Likely errors, or None if none explain the syndrome."""
         if not self.checks.nnz:
             return None
@@ -69,7 +64,7 @@ class BpOsdFallback:
         return errors
 
 
-def require_ldpc() -> Any:
+def _require_ldpc() -> Any:
     try:
         import ldpc
     except ImportError as error:
@@ -81,4 +76,4 @@ def require_ldpc() -> Any:
 
 
 def _new_decoder(checks: csr_matrix) -> Any:
-    return require_ldpc().BpOsdDecoder(checks, error_rate=0.1, input_vector_type="syndrome", **_OPTIONS)
+    return _require_ldpc().BpOsdDecoder(checks, error_rate=0.1, input_vector_type="syndrome", **_OPTIONS)

@@ -19,9 +19,9 @@ from ..._decoders.results import InconsistentSyndromeError, count_statuses
 from ..arguments import heralds_option, require_stim
 from ..reading.unknown_noise import doubt_unknown_noise
 from ..sampling.program import Program
-from .bposd import BpOsdFallback
 from .building import Built, build
-from .fallbacks import METHODS, fallback_option, method_and_effort
+from .by_shot import PythonFallback
+from .fallbacks import IN_PYTHON, METHODS, fallback_option, method_and_effort
 from .model import CircuitModel
 from .shot_rows import ShotRows
 
@@ -153,10 +153,11 @@ class CircuitDecoder:
         self._lost = self._rows.lost
         self._method = METHODS[facts.method]
         """The fallback in use: never "auto", and None for a circuit that needs none."""
-        self._bposd = BpOsdFallback(self.model) if self._method == "bposd" else None
+        kind = IN_PYTHON.get(self._method or "")
+        self._python_fallback = PythonFallback(kind, self.model) if kind else None
         size = (facts.checks, facts.errors), facts.ones
         seconds = worst_exact_seconds(*size)
-        if self._method not in (None, "bposd"):
+        if self._method and not kind:
             effort = method_and_effort(fallback)[1] if self._method == "search" else None
             seconds = max(seconds, worst_seconds(*size, effort))
         self._prompt_shots = _native.PROMPT_SECONDS / seconds
@@ -235,8 +236,8 @@ class CircuitDecoder:
                 threads=threads,
                 may_be_slow=is_slow,
             )
-            if self._bposd:
-                self._bposd.finish(slab, reports, packed, predictions[run], status[run])
+            if self._python_fallback:
+                self._python_fallback.finish(slab, reports, packed, predictions[run], status[run])
         used_fallback &= self._method is not None
         return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
 

@@ -5,12 +5,22 @@ from __future__ import annotations
 import re
 
 from ..._decoders.noisy import effort_option
+from .bposd import BpOsdFallback
 
-_VERSIONS = {"matching": (1, 2), "bposd": (1, 2), None: (1, 2), "others": (4, 4), "gaps": (1, 2)}
+_VERSIONS = {
+    "matching": (1, 2),
+    "bposd": (1, 2),
+    None: (1, 2),
+    "others": (4, 4),
+    "gaps": (1, 2),
+    "model": (1, 1),
+}
 """For circuits that can lose no atom, and for those that can. Each rises whenever the answers change, so that
 saved counts are not added to. A test pins the answers beside it."""
 METHODS = ("auto", "matching", "correlated-matching", "search", None, "bposd")
 """In the order of their numbers in qpeel.h."""
+IN_PYTHON = {"bposd": BpOsdFallback}
+"""Those that the library doesn't run itself."""
 
 
 def fallback_option(fallback: object) -> str | None:
@@ -25,7 +35,7 @@ def fallback_option(fallback: object) -> str | None:
 
 
 def version_of(fallback: str | None, loses_atoms: bool) -> int:
-    """Takes "gaps" too."""
+    """Takes "gaps" too, and "model" for what other people's decoders are given."""
     return _VERSIONS.get(fallback, _VERSIONS["others"])[loses_atoms]
 
 

@@ -201,6 +201,10 @@ class CircuitModel:
         return self._writer.model(priors, self._parts if decompose else None)
 
     @property
+    def _has_fixed_priors(self) -> bool:
+        return not self._errors.hints.nnz
+
+    @property
     def _slab(self) -> int:
         """A number of shots whose priors are of a sensible size."""
         return max(1, _SLAB_PRIORS // (1 + max(self._errors.hints.shape)))
@@ -214,7 +218,10 @@ class CircuitModel:
         numbers = np.ascontiguousarray(np.arange(len(events)) if numbers is None else numbers, np.uint64)
         found, flips = self._events(events, lost, packed, numbers)
         is_possible = ~(self._impossible @ found.T & 1).any(axis=0)
-        return Read(self._errors.syndromes(found), self._errors.priors(found), flips, is_possible)
+        errors = self._errors
+        shape = len(found), len(errors.rates)
+        priors = np.broadcast_to(errors.rates, shape) if self._has_fixed_priors else errors.priors(found)
+        return Read(errors.syndromes(found), priors, flips, is_possible)
 
     def _events(self, events: Bytes, lost: Bytes, packed: bool, numbers: NDArray[Any]) -> tuple[Bytes, Bytes]:
         """The library's events: the detectors, and then what follows from them and from the reports."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..._checks.options import flag
@@ -14,8 +14,9 @@ from ..running.options import run_options
 from ..running.progress import Progress
 from ..running.workers import workers_for
 from ..saving.file import SavedRun
+from .decoders import decoders_option
 from .sweep import Sweep
-from .tasks import Study, fallbacks_option
+from .tasks import Study
 
 if TYPE_CHECKING:
     from .tasks import Tasks
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 def simulate_circuits(
     tasks: Tasks,
     *,
-    decoders: Iterable[str | None] = ("auto",),
+    decoders: Iterable[str | None] | Mapping[str, Any] = ("auto",),
     max_shots: int = 100_000,
     max_errors: int | None = None,
     gaps: bool = False,
@@ -46,7 +47,11 @@ def simulate_circuits(
     Args:
         tasks: A `stim.Circuit`, a `sinter.Task`, or many of either. A task's metadata, postselection, own
             error model and lower limits on shots or errors are honoured.
-        decoders: Names of fallbacks, as in `CircuitDecoder.from_circuit`.
+        decoders: Names, or a dict from labels to decoders. A name is that of a fallback, as in
+            `CircuitDecoder.from_circuit`, or "pymatching", "bposd-cs10" or "bplsd" for those packages alone.
+            A dict may also hold a `sinter.Decoder`, which gets each shot's own error model, or a factory
+            that takes the `CircuitModel` and returns an object whose `decode_batch(events, lost)` returns
+            the predictions.
         max_shots: The most shots for each task and decoder, discarded ones included.
         max_errors: Stops a point at the end of the first chunk by which it has this many errors.
         gaps: Counts shots and errors by their gaps too, for `postselected` and `plot_postselected`.
@@ -64,10 +69,10 @@ def simulate_circuits(
     0.02
     """
     options = run_options(max_shots, max_errors, keep_failures, seed, threads, save, progress)
-    fallbacks, has_gaps = fallbacks_option(decoders), flag("gaps", gaps)
+    choices, has_gaps = decoders_option(decoders), flag("gaps", gaps)
     with contextlib.ExitStack() as stack:
         workers = stack.enter_context(contextlib.closing(workers_for(executor, options.threads)))
-        study = Study(tasks, fallbacks, has_gaps=has_gaps)
+        study = Study(tasks, choices, has_gaps=has_gaps)
         sweep = Sweep(study, options, workers, options.threads_of_a_task(executor))
         sweep.start(None if save is None else stack.enter_context(contextlib.closing(SavedRun(save))))
         run([], workers, stack.enter_context(contextlib.closing(Progress(options.progress))), sweep)

@@ -55,7 +55,7 @@ class Sweep:
 
     @property
     def points_left(self) -> int:
-        return (len(self._study) - self._opened) * len(self._study.fallbacks)
+        return (len(self._study) - self._opened) * len(self._study.decoders)
 
     @property
     def is_next_due(self) -> bool:
@@ -67,12 +67,16 @@ class Sweep:
         except REFUSALS as error:
             self._attach_counts(error)
             raise
-        job, series = CircuitJob(task.experiment, self._threads, self._study.has_gaps), []
-        for label, method in job.methods().items():
-            gaps = version_of("gaps", task.experiment.source.reports_loss) * self._study.has_gaps
+        job = CircuitJob(task.experiment, self._study.decoders, self._threads, self._study.has_gaps)
+        series, loses_atoms = [], task.experiment.source.reports_loss
+        for label, identity in self._study.identities.items():
+            method, gaps = (
+                identity.method(loses_atoms),
+                version_of("gaps", loses_atoms) * self._study.has_gaps,
+            )
             work = CircuitWork(label, method, self._seed, task.experiment.digest, task.described, gaps)
             if self._file:
-                self._doubt_other_rows(work, job, self._file)
+                work = self._work_to_resume(work, job, self._file)
             series.append(Series(job, work, self._file))
             series[-1].start(task.budget(self._options.budget), self._options.keep)
         self._open[job] = self._opened, task, series
@@ -95,12 +99,13 @@ class Sweep:
             note = f"The counts so far are in this error's `result`:\n{self.result()}"
             vars(error).update(result=self.result(), __notes__=[note])
 
-    def _doubt_other_rows(self, work: CircuitWork, job: CircuitJob, file: SavedRun) -> None:
-        """Warns of saved rows that look like this point's, but that it won't add to."""
+    def _work_to_resume(self, work: CircuitWork, job: CircuitJob, file: SavedRun) -> CircuitWork:
+        """Also warns of saved rows that look like this point's, but that it won't add to."""
         rows = [other for other in self._saved if other.label == work.label]
         namesakes = [other for other in rows if other.described == work.described]
         alike = [other for other in namesakes if other.circuit == work.circuit]
-        method_to_resume(job, work.method, alike, file)
+        is_hash = self._study.identities[work.label].is_hash
+        work = replace(work, method=method_to_resume(job, work.method, alike, file, is_hash=is_hash))
         kinds = {other.gaps for other in alike if other.method == work.method}
         if kinds and work.gaps not in kinds:
             theirs = "gaps" if not work.gaps else "gaps of another release" if any(kinds) else "no gaps"
@@ -114,6 +119,7 @@ class Sweep:
             if (other.circuit, other.seed) == (work.circuit, work.seed) and other.described != work.described:
                 twin = f"the saved rows with the metadata {other.described[:200]}"
                 self._study.doubt_repeat(self._opened, twin)
+        return work
 
 
 def _point(series: Series[CircuitWork], task: ReadyTask) -> CircuitPoint:

@@ -6,18 +6,18 @@ import contextlib
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..._checks.doubts import warn
 from ..._circuits.arguments import require_stim
-from ..._circuits.decoding.fallbacks import fallback_option
 from ..._circuits.experiment import Experiment, circuit_of, digest_of
-from ..running.options import distinct
+from ..._circuits.others.choices import Choice
 from ..running.tally import Budget
 from ..saving.works import OUR_KEYS, compact_json
+from .decoders import identity_of, label_of, require_gaps
 
 if TYPE_CHECKING:
     import sinter
@@ -45,23 +45,17 @@ class ReadyTask(NamedTuple):
         return Budget(max(1, int(min(shots))), min(errors, default=None))
 
 
-def fallbacks_option(decoders: Any) -> list[str | None]:
-    is_one = isinstance(decoders, str | Mapping) or not isinstance(decoders, Iterable)
-    names = [None if name == "none" else name for name in ([decoders] if is_one else decoders)]
-    try:
-        return distinct("decoders", [fallback_option(name) for name in names])
-    except ValueError as error:
-        raise ValueError(str(error).replace("fallback must be", "each of decoders must be")) from None
-
-
 class Study:
     """The tasks of a run. It checks at once what is quick to check, and builds a task only when asked."""
 
-    def __init__(self, given: Tasks, fallbacks: list[str | None], *, has_gaps: bool = False) -> None:
+    def __init__(self, given: Tasks, decoders: dict[str, Choice], *, has_gaps: bool = False) -> None:
         import sinter
         import stim
 
-        self.fallbacks, self.has_gaps = fallbacks, has_gaps
+        if has_gaps:
+            require_gaps(decoders)
+        self.decoders, self.has_gaps = decoders, has_gaps
+        self.identities = {label: identity_of(choice) for label, choice in decoders.items()}
         is_one = isinstance(given, stim.Circuit | stim.DetectorErrorModel | str)
         self._tasks: list[Any] = list(given) if isinstance(given, Iterable) and not is_one else [given]
         if not self._tasks:
@@ -78,7 +72,7 @@ class Study:
                     require_stim("a task that is no sinter.Task", task, "Circuit")
                     self._tasks[place] = task = sinter.Task(circuit=task)
                 self._described.append(_as_json(task.json_metadata))
-        if named := {task.decoder for task in self._tasks} - {None, "qpeel", *fallbacks}:
+        if named := {task.decoder for task in self._tasks} - {None, "qpeel", *decoders}:
             warn(
                 f"some tasks name the decoder {min(named)!r}, which is ignored: decoders= says which to run."
             )
@@ -121,9 +115,13 @@ class Study:
         """Builds the task's sampler and decoders, and keeps no hold on them."""
         task = self._tasks[place]
         with naming_task(place, task):
-            experiment = Experiment(task, self.fallbacks)
+            experiment = Experiment(task, self.decoders.values())
             for decoder in experiment.decoders.values() if self.has_gaps else ():
                 decoder._require_gaps()
+        for other, runner in experiment.others.items():
+            # An error in the user's own code keeps its traceback.
+            with naming_task(place, task) if other.package else contextlib.nullcontext():
+                runner.build()
         self._digests[place] = experiment.digest
         if (first := self._first_places.setdefault(experiment.digest, place)) != place:
             self.doubt_repeat(place, f"task {first}")
@@ -142,7 +140,7 @@ class Study:
 
 def ready_tasks(given: Tasks, fallbacks: list[str | None]) -> list[ReadyTask]:
     """Builds all of them at once."""
-    study = Study(given, fallbacks)
+    study = Study(given, {label_of(name): name for name in fallbacks})
     return [study.ready(place) for place in range(len(study))]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..._decoders.names import NamedDecoder
 from ...codes._css import CssCode
 from ...codes._given import Code
-from ..running.options import distinct
+from ..running.options import distinct, require_labels
 from .job import Recipe
 
 
@@ -56,12 +56,8 @@ def recipes_option(decoders: Any) -> dict[str, Recipe]:
                 'factory: decoders={"mine": lambda check_matrix: MyDecoder(check_matrix)}.'
             )
         decoders = {name: name for name in distinct("decoders", names)}
-    recipes = {label: _recipe(label, decoders[label]) for label in distinct("decoders", list(decoders))}
-    for label in recipes:
-        if not isinstance(label, str):
-            raise TypeError(f"a decoder's label must be a string, but one is {label!r}.")
-        if not label or label != label.strip() or not label.isprintable():
-            raise ValueError(f"a label must be one line of text with no space at its ends, not {label!r}.")
+    recipes = {label: _recipe(label, value) for label, value in decoders.items()}
+    require_labels(list(recipes))
     return recipes
 
 

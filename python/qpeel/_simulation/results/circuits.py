@@ -96,6 +96,17 @@ class CircuitPoint:
         return replace(point, gap_histogram=left)
 
 
+def _microseconds(point: CircuitPoint) -> str:
+    time = 1e6 * point.seconds / point.shots
+    return f"{time:,.0f}" if time >= 99.5 else f"{time:.3g}"
+
+
+def _strong_id(work: CircuitWork) -> str:
+    """sinter wants one label for each id, so a label that isn't the decoder's name is part of it."""
+    label = None if work.method.startswith(f"{work.label} version=") else work.label
+    return strong_id([work.method, work.circuit, work.described, *filter(None, [work.gaps, label])])
+
+
 class CircuitResult:
     """The points of `simulate_circuits`. It prints as a table.
 
@@ -103,7 +114,7 @@ class CircuitResult:
     >>> circuit = stim.Circuit("X_ERROR(0.1) 0\\nM 0\\nDETECTOR rec[-1]\\nOBSERVABLE_INCLUDE(0) rec[-1]")
     >>> print(qpeel.simulate_circuits(sinter.Task(circuit=circuit, json_metadata={"p": 0.1}), seed=1))
     Circuits, seed 1
-    p    decoder    shots  errors  failure rate   95% interval  seconds
+    p    decoder    shots  errors  failure rate   95% interval  seconds  µs a shot
     0.1  auto     100,000       0             0  0 to 3.69e-05  ...
     """
 
@@ -121,7 +132,7 @@ class CircuitResult:
 
         return [
             sinter.TaskStats(
-                strong_id=strong_id([work.method, work.circuit, work.described, *filter(None, [work.gaps])]),
+                strong_id=_strong_id(work),
                 decoder=point.decoder,
                 json_metadata=json.loads(work.described),
                 shots=point.shots,
@@ -192,6 +203,7 @@ class CircuitResult:
             ("failure rate", [probability(point.failure_rate) for point in points]),
             ("95% interval", [" to ".join(map(probability, point.interval)) for point in points]),
             ("seconds", [f"{point.seconds:.2f}" for point in points]),
+            ("µs a shot", [_microseconds(point) for point in points]),
         ]
         return [list(row) for row in zip(*([name, *cells] for name, cells in table), strict=True)]
 

@@ -46,6 +46,14 @@ def run_options(
     )
 
 
+def require_labels(labels: list[Any]) -> None:
+    for label in distinct("decoders", labels):
+        if not isinstance(label, str):
+            raise TypeError(f"a decoder's label must be a string, but one is {label!r}.")
+        if not label or label != label.strip() or not label.isprintable():
+            raise ValueError(f"a label must be one line of text with no space at its ends, not {label!r}.")
+
+
 def distinct(name: str, values: list[Any]) -> list[Any]:
     if not values:
         raise ValueError(f"{name} is empty, but needs at least one entry.")

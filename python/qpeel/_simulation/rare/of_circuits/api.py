@@ -6,13 +6,15 @@ import contextlib
 import math
 import secrets
 from collections import deque
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from ...._checks.options import count_option, flag, seed_option, thread_option
 from ...._circuits.decoding.fallbacks import fallback_option
-from ...of_circuits.job import label_of
+from ...._circuits.others.choices import NAMED
+from ...of_circuits.decoders import label_of
 from ...of_circuits.tasks import naming_task, ready_tasks
 from ...running.progress import Progress
 from ...running.tasks import Job, Shots, Task
@@ -93,12 +95,17 @@ def estimate_rare_circuits(
 
 
 def decoder_option(decoder: object) -> str | None:
-    if isinstance(decoder, str) and decoder in ("none", "bposd"):
-        if decoder == "none":
-            return None
+    is_name = isinstance(decoder, str)
+    if is_name and decoder == "none":
+        return None
+    is_users = (
+        isinstance(decoder, Mapping) or callable(decoder) or hasattr(decoder, "compile_decoder_for_dem")
+    )
+    if is_users or (is_name and decoder in NAMED):
+        other = f'"{decoder}"' if is_name else "one of your own"
         raise ValueError(
-            'decoder can\'t be "bposd": an estimate takes millions of shots, in a loop that only our own '
-            'decoders can join. Use "search".'
+            f"decoder can't be {other}: an estimate takes millions of shots, in a loop that only our own "
+            'decoders can join. Use "search" or "auto", or count its failures with simulate_circuits.'
         )
     try:
         return fallback_option(decoder)
