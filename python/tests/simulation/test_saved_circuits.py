@@ -14,8 +14,8 @@ import sinter
 import stim
 
 import qpeel
+from qpeel._circuits.decoding import fallbacks
 from qpeel._cli import main
-from qpeel._simulation.of_circuits import job
 from simulating import circuit_counts, circuit_study, memory_task, small_code
 from subprocesses import command, environment
 
@@ -72,7 +72,7 @@ def test_a_row_is_never_resumed_for_another_circuit(path, other):
 
 def test_nor_for_a_decoder_that_has_changed(path, monkeypatch):
     qpeel.simulate_circuits(stim.Circuit(COIN.format(0.1)), max_shots=500, save=path)
-    monkeypatch.setattr(job, "VERSION", job.VERSION + 1)
+    monkeypatch.setitem(fallbacks._VERSIONS, "others", (99, 99))
     with pytest.warns(UserWarning, match="another decoder.*afresh"):
         qpeel.simulate_circuits(stim.Circuit(COIN.format(0.1)), max_shots=700, save=path)
     assert sorted(row.shots for row in sinter.read_stats_from_csv_files(path)) == [500, 700]
