@@ -12,7 +12,7 @@ import stim
 
 import qpeel
 from timing import Table, best_time, duration, verdict
-from workloads import SHARED
+from workloads import SHARED, unpack
 
 SHOTS, PEER_SHOTS = 65_536, 2000
 SPEED_TARGET, SET_UP_TARGET = 100, 5
@@ -36,11 +36,11 @@ def _decoding() -> None:
     packed, flips = sampler.sample(SHOTS, separate_observables=True, bit_packed=True)
 
     # The others get the smallest problem, with equal errors merged, and their input ready-made.
-    graph = qpeel.CircuitDecoder.from_circuit(circuit, fallback="bposd")._bposd
-    shots = (graph.read(events, packed=True) for events in packed)
-    syndromes, erasures = map(np.array, zip(*((bits, priors > 0) for bits, priors, _ in shots), strict=True))
-    syndromes = syndromes[:PEER_SHOTS]
-    analyzer = qpeel.ClusterDecoder(graph.checks, observables=graph.observables)
+    model, events = decoder.model, unpack(packed, circuit.num_detectors)
+    checks, observables = model.check_matrix, model.observables_matrix
+    syndromes = model.syndromes(events[:PEER_SHOTS])
+    erasures = np.vstack([model.priors(some) > 0 for some in np.array_split(events, 16)])
+    analyzer = qpeel.ClusterDecoder(checks, observables=observables)
     is_certain = analyzer.analyze(erasures).lost_logicals == 0
 
     def check(predictions: np.ndarray) -> None:
@@ -52,14 +52,14 @@ def _decoding() -> None:
         answers = [predict(syndrome, given) for syndrome, given in zip(syndromes, inputs, strict=True)]
         seconds = time.perf_counter() - start
         corrections = np.transpose(answers).astype(np.uint8)
-        if not np.array_equal((graph.checks @ corrections).T & 1, syndromes):
+        if not np.array_equal((checks @ corrections).T & 1, syndromes):
             raise AssertionError("a correction with the wrong syndrome was timed")
-        check((graph.observables @ corrections).T & 1)
+        check((observables @ corrections).T & 1)
         return seconds / PEER_SHOTS
 
     def bposd(iterations: int) -> float:
         peer = ldpc.BpOsdDecoder(
-            graph.checks, error_rate=0.1, bp_method="minimum_sum", max_iter=iterations, osd_method="OSD_0"
+            checks, error_rate=0.1, bp_method="minimum_sum", max_iter=iterations, osd_method="OSD_0"
         )
 
         def predict(syndrome: np.ndarray, priors: object) -> np.ndarray:
@@ -68,7 +68,7 @@ def _decoding() -> None:
 
         return time_peer(predict, np.where(erasures[:PEER_SHOTS], 0.5, 1e-9).tolist())
 
-    edges = graph.checks.tocsc()
+    edges = checks.tocsc()
 
     def match(syndrome: np.ndarray, weights: object) -> np.ndarray:
         return pymatching.Matching.from_check_matrix(edges, weights=weights).decode(syndrome)

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 import qec_loss
 import stim
 
 import qpeel
-from loss_reference import AveragedEnvelopes, first_basis
 from timing import Table, best_time, duration, verdict
 from workloads import SHARED
 
@@ -45,11 +42,9 @@ def run() -> None:
         ["Circuit", "Decoder", "Time", f"Failures of {SHOTS:,}", "Ratio", "Target"],
     )
     for name, circuit in cases.items():
-        shots = qpeel.CircuitSampler(circuit, seed=1).sample(SHOTS)
-        peer = AveragedEnvelopes(circuit, first_basis(circuit))
-        start = time.perf_counter()
-        failures = np.count_nonzero(peer.rebuilt(shots.events, shots.lost) != shots.flips)
-        theirs = (time.perf_counter() - start) / SHOTS
+        options = {"max_shots": SHOTS, "seed": 1, "threads": 1, "progress": False}
+        (peer,) = qpeel.simulate_circuits(circuit, decoders=["pymatching"], **options).points
+        theirs, failures = peer.seconds / SHOTS, peer.errors
         table.row(name, "PyMatching, rebuilt", duration(theirs), failures, "", "")
         for fallback in ("matching", "auto"):
             ours, errors = _decode(circuit, fallback, failures)

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import fusion_blossom
 import numpy as np
+import pymatching
 import stim
 from numpy.typing import ArrayLike
 
 import qpeel
-from matching_reference import OneBasis
 from timing import Table, best_time, duration, verdict
 from workloads import pack, unpack
 
@@ -85,23 +85,32 @@ def _times(circuit: stim.Circuit, shots: int) -> list[Timed]:
         shots, separate_observables=True, bit_packed=True
     )
     events = unpack(packed, circuit.num_detectors)
-    graph = OneBasis(circuit, qpeel.CircuitDecoder.from_circuit(circuit, fallback=None).herald_detectors)
-    syndromes, rates = graph.syndromes(events), [graph.rates(shot) for shot in events[:PEER_SHOTS]]
-    blind, packed_syndromes = graph.matching(graph.blind_rates), pack(syndromes)
+    model = qpeel.CircuitModel(circuit).observables_basis()
+    checks, observables = model.check_matrix.tocsc(), model.observables_matrix.tocsc()
+
+    def matching(chances: np.ndarray) -> pymatching.Matching:
+        return pymatching.Matching.from_check_matrix(
+            checks, np.log((1 - chances) / chances), faults_matrix=observables
+        )
+
+    syndromes, rates = model.syndromes(events), model.priors(events[:PEER_SHOTS]).clip(1e-12)
+    blind, packed_syndromes = matching(rates.mean(axis=0)), pack(syndromes)
     options = {"bit_packed_shots": True, "bit_packed_predictions": True}
     pairs = list(zip(rates, syndromes, strict=False))
     return [
         *(_time_ours(circuit, fallback, packed, flips) for fallback in ("matching", "auto")),
         _time(lambda: blind.decode_batch(packed_syndromes, **options), flips, 0.55),  # above its threshold
-        _time_fusion(graph, syndromes, rates, flips),
-        _time(lambda: [graph.matching(own).decode(syndrome) for own, syndrome in pairs], flips, repeats=1),
+        _time_fusion(model, syndromes, rates, flips),
+        _time(lambda: [matching(own).decode(syndrome) for own, syndrome in pairs], flips, repeats=1),
     ]
 
 
-def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray], flips: np.ndarray) -> Timed:
-    boundary, silent = graph.checks.shape[0], graph.silent_rates.clip(1e-12)
+def _time_fusion(
+    model: qpeel.CircuitModel, syndromes: np.ndarray, rates: np.ndarray, flips: np.ndarray
+) -> Timed:
+    boundary, silent = syndromes.shape[1], model.priors([[0] * model.num_detectors])[0].clip(1e-12)
     weights = 2 * np.rint(50 * np.log((1 - silent) / silent)).astype(int)
-    ends = graph.checks.T.tolil().rows
+    ends = model.check_matrix.T.tolil().rows
     edges = [(own[0], [*own, boundary][1], int(weight)) for own, weight in zip(ends, weights, strict=True)]
     solver = fusion_blossom.SolverSerial(fusion_blossom.SolverInitializer(boundary + 1, edges, [boundary]))
     patterns = [
@@ -111,7 +120,7 @@ def _time_fusion(graph: OneBasis, syndromes: np.ndarray, rates: list[np.ndarray]
         for own, syndrome in zip(rates, syndromes, strict=False)
     ]
 
-    flipping = set(graph.flips.nonzero()[1].tolist())
+    flipping = set(model.observables_matrix.nonzero()[1].tolist())
 
     def predict(pattern: fusion_blossom.SyndromePattern) -> int:
         solver.solve(pattern)

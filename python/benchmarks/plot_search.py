@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import itertools
-import time
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,8 +12,9 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from scipy.stats import binomtest
 
+import qpeel
 from search_cases import bicycle, joint, sample, searching, time_search
-from search_peers import PEERS, OneBasis
+from search_peers import PEERS
 from timing import Table, duration
 from workloads import pack, unpack
 
@@ -43,9 +43,9 @@ def measure(
 ) -> dict[str, list[Point]]:
     """A peer stops early once its time is up. It fails on a shot whose syndrome it misses."""
     circuit = joint(plain, *noise)
-    shots, problem = sample(circuit, count), OneBasis(plain, circuit)
+    shots, model = sample(circuit, count), qpeel.CircuitModel(circuit)
     events, flips = unpack(shots.events, circuit.num_detectors), unpack(shots.flips, circuit.num_observables)
-    kept = sorted({*problem.detectors(), *searching(circuit).herald_detectors})
+    kept = sorted({*model.observables_basis().check_detectors, *model.herald_detectors})
     ours = {
         "qpeel": (circuit, shots),
         "qpeel, one basis": (with_only(circuit, kept), replace(shots, events=pack(events[:, kept]))),
@@ -55,16 +55,12 @@ def measure(
         for name, (own, seen) in ours.items()
     }
     for (name, setting), make in PEERS.items():
-        decode, used, failures, done = make(problem), 0.0, 0, 0
-        while done < count and used < seconds:
-            syndrome, rates = problem.shot(events[done])
-            start = time.perf_counter()
-            errors = decode(syndrome, rates)
-            used += time.perf_counter() - start
-            is_right = (problem.checks @ errors % 2 == syndrome).all()
-            failures += not (is_right and (problem.observables @ errors % 2 == flips[done]).all())
+        peer, failures, done = make(model), 0, 0
+        while done < count and peer.seconds < seconds:
+            answer = peer.decode_batch(events[done : done + 1], None)
+            failures += bool(answer.status.any() or (answer.predictions != flips[done]).any())
             done += 1
-        points.setdefault(name, []).append(Point(setting, used / done, failures, done))
+        points.setdefault(name, []).append(Point(setting, peer.seconds / done, failures, done))
     return points
 
 
