@@ -39,7 +39,8 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
         self._fallback = fallback_option(fallback)
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
-        return _CompiledSampler(task, choice_named(self._fallback))
+        choice = choice_named(self._fallback)
+        return _CompiledSampler(Experiment(task, [choice]), choice)
 
     def decode_via_files(self, **files: Any) -> None:
         """What `sinter.predict_observables` calls. It has no circuit to give, so the heralds are inferred."""
@@ -50,9 +51,9 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
 
 
 class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
-    def __init__(self, task: sinter.Task, choice: Choice) -> None:
-        self._experiment, self._choice = Experiment(task, [choice]), choice
-        self._experiment.build(choice)
+    def __init__(self, experiment: Experiment, choice: Choice) -> None:
+        self._experiment, self._choice = experiment, choice
+        experiment.build(choice)
         self._seed, self._next_shot = secrets.randbits(64), 0
 
     def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
@@ -79,7 +80,7 @@ class PeerSampler(sinter.Sampler):  # type: ignore[misc]
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
         self._peer.require_package()
-        return _CompiledSampler(task, self._peer)
+        return _CompiledSampler(Experiment(task, [self._peer]), self._peer)
 
     def decode_via_files(self, **files: Any) -> None:
         """What `sinter.predict_observables` calls. It has no circuit to give, so the heralds are inferred."""
@@ -140,7 +141,10 @@ class PyMatchingSampler(sinter.Decoder):  # type: ignore[misc]
         # Without loss, stim samples the same noise as we do.
         has_choice = task.detector_error_model is not None and not reports_loss(str(circuit_of(task)))
         try:
-            ours = _CompiledSampler(task, peer)
+            experiment = Experiment(task, [peer])
+            if has_choice and not experiment.others[peer].model.herald_detectors:
+                return self._sinters_sampler(task)
+            return _CompiledSampler(experiment, peer)
         except ValueError as error:
             if has_choice:
                 warn(f'sinter\'s own "pymatching" decodes a task, and reads no heralds. Ours said: {error}')
@@ -149,8 +153,6 @@ class PyMatchingSampler(sinter.Decoder):  # type: ignore[misc]
                 raise
             warn(f"all shots of a task are discarded. {error}")
             return _Discarding()
-        is_plain = not ours._experiment.others[peer].model.herald_detectors
-        return self._sinters_sampler(task) if has_choice and is_plain else ours
 
     def _sinters_sampler(self, task: sinter.Task) -> sinter.CompiledSampler:
         from sinter._decoding._stim_then_decode_sampler import StimThenDecodeSampler

@@ -60,7 +60,12 @@ def test_pymatching_reads_heralds():
     )
 
 
+@pytest.mark.filterwarnings("error")
 def test_without_heralds_or_loss_pymatching_is_sinters():
+    colour = stim.Circuit.generated(
+        "color_code:memory_xyz", distance=5, rounds=2, after_clifford_depolarization=0.01
+    )
+    assert type(compiled(colour)).__module__.startswith("sinter.")
     assert type(compiled(surface(3, before_measure_flip_probability=0.1))).__module__.startswith("sinter.")
 
 
