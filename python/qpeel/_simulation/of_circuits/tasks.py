@@ -52,8 +52,6 @@ class Study:
         import sinter
         import stim
 
-        if has_gaps:
-            require_gaps(decoders)
         self.decoders, self.has_gaps = decoders, has_gaps
         self.identities = {label: identity_of(choice) for label, choice in decoders.items()}
         is_one = isinstance(given, stim.Circuit | stim.DetectorErrorModel | str)
@@ -115,6 +113,8 @@ class Study:
         """Builds the task's sampler and decoders, and keeps no hold on them."""
         task = self._tasks[place]
         with naming_task(place, task):
+            if self.has_gaps:
+                require_gaps(self.decoders)
             experiment = Experiment(task, self.decoders.values())
             for decoder in experiment.decoders.values() if self.has_gaps else ():
                 decoder._require_gaps()
