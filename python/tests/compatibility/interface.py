@@ -33,7 +33,7 @@ def _object(name, value):
     yield name
     if isinstance(value, enum.Enum):
         yield f"{name} = {value.value}"
-    elif inspect.isroutine(value):
+    elif inspect.isroutine(value) and callable(value):  # a cached property counts as a routine
         yield from _parameters(name, value)
     elif inspect.isclass(value):
         ours = [base for base in value.__mro__ if base.__module__.startswith("qpeel")]
