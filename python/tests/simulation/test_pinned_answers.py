@@ -6,6 +6,7 @@ are meant, raise that decoder's version, add a line for the new method to pinned
 """
 
 import hashlib
+import re
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,13 @@ import stim
 import qpeel
 from noisy_reference import sample
 from qpeel._circuits.decoding.fallbacks import METHODS
+from qpeel._circuits.others.choices import PEERS
 from qpeel._decoders.names import NAMES, NamedDecoder
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 LINES = Path(__file__).with_name("pinned_answers.txt").read_text().splitlines()
 PINS = dict(line.rsplit(": ", 1) for line in LINES)
-SHOTS, PINNED_LDPC = 512, "2.4.1"
+SHOTS = 512
 
 
 def require_pinned(case, path, *answers):
@@ -30,8 +32,9 @@ def require_pinned(case, path, *answers):
     method = saved["method"] + (f" gaps={saved['gaps']}" if "gaps" in saved else "")
     digest = hashlib.sha256(b"".join(np.asarray(part, "<i8").tobytes() for part in answers)).hexdigest()[:12]
     key = f"{case}, {method}"
-    if "ldpc=" in method and f"ldpc={PINNED_LDPC}" not in method:
-        pytest.skip("another release of ldpc is another method")
+    package = re.search(r"(ldpc|pymatching)=\S+", method)
+    if package and not any(f" {package[0]}" in line for line in LINES):
+        pytest.skip(f"another release of {package[1]} is another method")
     assert PINS.get(key) == digest, f"the answers are now\n{key}: {digest}\n{__doc__}"
 
 
@@ -102,3 +105,13 @@ def test_the_decoders_of_circuits(case, fallback, gaps, tmp_path):
     assert (result.predictions != shots.flips).any(axis=1).sum() > 5
     bins = np.floor(4 * result.gaps.clip(max=100) + 0.01) if gaps else []
     require_pinned(case, path, result.predictions, result.status, bins)
+
+
+@pytest.mark.parametrize("case", list(CIRCUITS)[1:3])
+@pytest.mark.parametrize("name", [peer.name for peer in PEERS])
+def test_the_packages_that_we_name(name, case, tmp_path):
+    """They share their version with users' own decoders, which are given the same model."""
+    path, options = tmp_path / "run.csv", {"max_shots": SHOTS, "keep_failures": SHOTS, "seed": 1}
+    (point,) = qpeel.simulate_circuits(CIRCUITS[case](), decoders=[name], save=path, **options).points
+    assert point.errors > 5
+    require_pinned(case, path, point.failures)

@@ -9,7 +9,7 @@ from .bposd import BpOsdFallback
 
 _VERSIONS = {
     "matching": (1, 2),
-    "bposd": (1, 2),
+    "bposd": (2, 2),
     None: (1, 2),
     "others": (4, 4),
     "gaps": (1, 2),
