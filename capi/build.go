@@ -47,7 +47,7 @@ func qpeel_circuit_decoder_build(ctx *C.qpeel_context, options *C.const_circuit_
 			Program: buffer[int32](c, "program", o.program, o.program_size), Numbers: buffer[float64](c, "numbers", o.numbers, o.numbers_size),
 			Errors: c.optionalMatrix("errors", o.errors), ErrorRates: buffer[float64](c, "error_rates", o.error_rates, o.error_rates_size),
 			Detectors: int(o.detectors), Heralds: buffer[int32](c, "heralds", o.heralds, o.heralds_size), InfersHeralds: o.infers_heralds != 0,
-			Method: decode.Method(o.method), Effort: int(o.effort),
+			Method: decode.Method(o.method), Effort: int(o.effort), Takes: decode.Takes(o.takes),
 		}
 		if required(c, "decoder", decoder); c.err != nil {
 			return c.err

@@ -151,7 +151,33 @@ func (s *script) builtDecoder(p program) (handle, int) {
 	flips, flipsSize := s.rows(shots, p.observables, 0)
 	s.check(qpeel_circuit_events(&s.ctx, decoder, 0, size(shots), detectors, detectorsSize, lost, lostSize, (*constUint64)(numbers), numbersSize,
 		events, eventsSize, flips, flipsSize))
+	if s.next(2) == 1 {
+		s.decodeWithChances(options, p)
+	}
 	return decoder, int(facts.reports)
+}
+
+// decodeWithChances builds the decoder again, for shots that bring priors or misread.
+func (s *script) decodeWithChances(options circuitOptions, p program) {
+	options.takes = cInt32(1 + s.next(2) + s.next(40)/39*2)
+	decoder := s.made(func(out *handle) cInt32 { return qpeel_circuit_decoder_build(&s.ctx, &options, out) })
+	var facts circuitFacts
+	facts.size = size(unsafe.Sizeof(facts))
+	s.check(qpeel_circuit_decoder_facts(&s.ctx, decoder, &facts, nil, 0))
+	shots, columns, all := s.next(40), int(facts.errors), circuitShots{packed: cInt32(s.next(2))}
+	if options.takes == 2 {
+		columns = p.measurements
+	}
+	all.size = size(unsafe.Sizeof(all))
+	all.events, all.events_size = s.rows(shots, p.detectors, all.packed)
+	all.lost, all.lost_size = s.rows(shots, int(facts.reports), all.packed)
+	all.predictions, all.predictions_size = s.rows(shots, p.observables, all.packed)
+	all.unexplained, all.unexplained_size = s.rows(shots, 1, 0)
+	all.status, all.status_size = s.rows(shots, 1, 0)
+	gaps, gapsSize := s.buffer(shots*s.next(2), 8, 1)
+	all.gaps, all.gaps_size = (*cDouble)(gaps), gapsSize
+	all.chances, all.chances_size, all.chances32, all.chances32_size = s.chances(shots * columns)
+	s.check(qpeel_circuit_decode_shots(&s.ctx, s.pick(decoder), &all))
 }
 
 func (s *script) runCircuit() (isCounted bool) {

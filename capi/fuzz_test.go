@@ -84,6 +84,29 @@ func (s *script) rates(count int) (*constDouble, size) {
 	return (*constDouble)(data), n
 }
 
+// chances come in either precision, in both or in neither. They are all usual but for a few.
+func (s *script) chances(count int) (doubles *constDouble, doublesSize size, singles *cFloat, singlesSize size) {
+	count += s.next(40) / 39
+	wide, narrow, kind := make([]float64, count+1), make([]float32, count+1), s.next(8)
+	rng := rand.New(rand.NewPCG(uint64(s.next(256)), 0))
+	for i := range wide {
+		wide[i] = []float64{0, 0.5, 1, 5e-324, rng.Float64(), 0.1, 0.01, 0.001}[rng.IntN(8)]
+	}
+	if s.slips() {
+		wide[s.next(len(wide))] = []float64{2, -1, math.NaN(), math.Inf(1)}[s.next(4)]
+	}
+	for i, chance := range wide {
+		narrow[i] = float32(chance)
+	}
+	if kind < 4 {
+		doubles, doublesSize = (*constDouble)(unsafe.Pointer(&wide[0])), size(count)
+	}
+	if kind >= 3 && kind < 7 {
+		singles, singlesSize = (*cFloat)(unsafe.Pointer(&narrow[0])), size(count)
+	}
+	return doubles, doublesSize, singles, singlesSize
+}
+
 func (s *script) check(code cInt32) {
 	require.Contains(s.t, []cInt32{ok, errorArgument, errorHandle}, code, message(&s.ctx))
 }
@@ -205,6 +228,14 @@ func (s *script) run() {
 			gaps, gapsSize := s.buffer(shots, 8, 1)
 			s.check(qpeel_decode_batch_with_gaps(ctx, d, packed, syndromes, syndromesSize, erasures, erasuresSize, x, xSize, flips, flipsSize,
 				(*cDouble)(gaps), gapsSize, status, statusSize))
+			all := codeShots{
+				packed: packed, syndromes: syndromes, syndromes_size: syndromesSize, erasures: erasures, erasures_size: erasuresSize,
+				corrections: x, corrections_size: xSize, predictions: flips, predictions_size: flipsSize,
+				gaps: (*cDouble)(gaps), gaps_size: gapsSize * size(s.next(2)), status: status, status_size: statusSize,
+			}
+			all.size = size(unsafe.Sizeof(all))
+			all.chances, all.chances_size, all.chances32, all.chances32_size = s.chances(shots * n)
+			s.check(qpeel_decode_shots(ctx, d, &all))
 		case 4:
 			s.check(qpeel_decode_events(ctx, d, s.pick(checks), s.matrix(n, n), packed, erasures, erasuresSize, x, xSize, flips, flipsSize, status, statusSize))
 		case 5:

@@ -20,6 +20,9 @@ type (
 	constUint64    = C.const_uint64
 	circuitOptions = C.qpeel_circuit_options
 	circuitFacts   = C.qpeel_circuit_facts
+	circuitShots   = C.qpeel_circuit_shots
+	codeShots      = C.qpeel_shots
+	cFloat         = C.float
 	context        = C.qpeel_context
 	handle         = C.uint64_t
 	size           = C.size_t

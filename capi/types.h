@@ -11,5 +11,7 @@ typedef const int32_t const_int32;
 typedef const uint64_t const_uint64;
 typedef const double const_double;
 typedef const qpeel_circuit_options const_circuit_options;
+typedef const qpeel_shots const_shots;
+typedef const qpeel_circuit_shots const_circuit_shots;
 
 #endif

@@ -254,6 +254,8 @@ typedef struct qpeel_circuit_options {
     /* For the shots that their erasures don't explain: a fallback's method, or QPEEL_NO_FALLBACK. An effort of 0 means 1. */
     int32_t method;
     int32_t effort;
+    /* 0, QPEEL_TAKES_PRIORS or QPEEL_TAKES_MISREAD: see qpeel_circuit_decode_shots. */
+    int32_t takes;
 } qpeel_circuit_options;
 
 /* Makes the decoder of a circuit. Its reports are the program's measurements if that can lose atoms, and else there are none.
@@ -373,6 +375,67 @@ int32_t qpeel_circuit_decode_with_gaps(qpeel_context *context, qpeel_circuit_dec
                                        uint8_t *unexplained, size_t unexplained_size,
                                        double *gaps, size_t gaps_size,
                                        uint8_t *status, size_t shots);
+
+/* ---- Chances for each shot ----
+ * chances has a row of probabilities for each shot, from 0 to 1. chances32 may take its place. In both structures, set size to
+ * their sizeof and start from zeros. status has an entry for each shot, and gaps one or none. */
+
+typedef struct qpeel_shots {
+    size_t size;
+    int32_t packed;
+    const uint8_t *syndromes;
+    size_t syndromes_size;
+    const uint8_t *erasures;
+    size_t erasures_size;
+    const double *chances;
+    size_t chances_size;
+    const float *chances32;
+    size_t chances32_size;
+    uint8_t *corrections;
+    size_t corrections_size;
+    uint8_t *predictions;
+    size_t predictions_size;
+    double *gaps;
+    size_t gaps_size;
+    uint8_t *status;
+    size_t status_size;
+} qpeel_shots;
+
+/* qpeel_decode_batch, with gaps if they are wanted. Chances, if there are any, take the place of the error rates of a matching
+ * or search decoder. */
+int32_t qpeel_decode_shots(qpeel_context *context, qpeel_decoder decoder, const qpeel_shots *shots);
+
+/* What a circuit's decoder is built to take. Either needs a method of matching or the search, which then gets every shot. */
+enum {
+    QPEEL_TAKES_PRIORS = 1, /* a chance for each error, in place of all that the circuit, its heralds and its reports say. The
+                             * errors are the distinct sets of checks and observables, sorted by what they flip. */
+    QPEEL_TAKES_MISREAD = 2 /* the chance that each result is wrong, in place of the measurement's own noise. It needs a program
+                             * without errors. That of a check for loss must be 0. */
+};
+
+typedef struct qpeel_circuit_shots {
+    size_t size;
+    int32_t packed;
+    const uint8_t *events;
+    size_t events_size;
+    const uint8_t *lost;
+    size_t lost_size;
+    const double *chances;
+    size_t chances_size;
+    const float *chances32;
+    size_t chances32_size;
+    uint8_t *predictions;
+    size_t predictions_size;
+    uint8_t *unexplained;
+    size_t unexplained_size;
+    double *gaps;
+    size_t gaps_size;
+    uint8_t *status;
+    size_t status_size;
+} qpeel_circuit_shots;
+
+/* qpeel_circuit_decode, with gaps if they are wanted, and with the chances that the decoder takes. */
+int32_t qpeel_circuit_decode_shots(qpeel_context *context, qpeel_circuit_decoder decoder, const qpeel_circuit_shots *shots);
 
 /* qpeel_simulate_circuit, with gaps unless their size is 0. That of a discarded shot is NaN. */
 int32_t qpeel_simulate_circuit_with_gaps(qpeel_context *context, qpeel_sampler sampler, qpeel_circuit_decoder decoder,

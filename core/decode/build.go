@@ -46,7 +46,21 @@ type CircuitOptions struct {
 	// Method decodes the shots that their erasures don't explain. Effort is that of NewSearch, where 0 means 1.
 	Method Method
 	Effort int
+	// Takes says what the Chances of every batch are. It needs a Method up to Search, which then gets every shot.
+	Takes Takes
 }
+
+// Takes is what a circuit's shots bring beside their events. The values are part of the C interface.
+type Takes int
+
+const (
+	// TakesNothing leaves the chances to the circuit.
+	TakesNothing Takes = iota
+	// TakesPriors has a chance for each column of Errors, in place of all that the circuit, its heralds and its reports say.
+	TakesPriors
+	// TakesMisread has the chance that each result is wrong, in place of the measurement's own noise. It needs a Program alone.
+	TakesMisread
+)
 
 // CircuitFacts is what a CircuitDecoder has found out about its circuit.
 type CircuitFacts struct {
@@ -80,11 +94,11 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 	}
 	// Only our own fallbacks weigh an uneven herald. And the exact solver takes it that no other error happened, so it comes
 	// first only if that is the likeliest thing.
-	weighs, isPlain := c.Method <= Search, p.HasOnlyErasures() && !p.HasLikelyErrors && c.Method < OwnFallback
+	weighs, isPlain := c.Method <= Search, p.HasOnlyErasures() && !p.HasLikelyErrors && c.Method < OwnFallback && c.Takes == TakesNothing
 	e := p.Erasures(!weighs, c.Method == NoFallback)
 	parts := Circuit{
 		Problem: Problem{e.Checks, e.Observables}, SyndromeMap: e.SyndromeMap, ErasureMap: e.ErasureMap, Conjunctions: e.Conjunctions,
-		SkipsErasures: p.HasLikelyErrors,
+		SkipsErasures: p.HasLikelyErrors || c.Takes != TakesNothing,
 	}
 	known := circuit.Known{Heralds: p.Heralds, Warnings: p.Warnings, HasGauges: p.HasGauges, HasOnlyErasures: isPlain, Results: p.Results}
 	if !weighs && c.Method != OwnDecoder {
@@ -97,7 +111,11 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 		errs := p.Noise(e.SyndromeMap)
 		known.Errors, known.CheckDetectors = &errs, p.CheckDetectors(errs.Checks)
 	case weighs:
-		plan, err := fallback.NewPlan(p.Noise(e.SyndromeMap), fallback.Method(c.Method), c.Effort, stop)
+		errs := p.Noise(e.SyndromeMap)
+		if errs.TakesRates = c.Takes != TakesNothing; c.Takes == TakesMisread {
+			known.Readout = p.Readout()
+		}
+		plan, err := fallback.NewPlan(errs, fallback.Method(c.Method), c.Effort, stop)
 		if err != nil {
 			return nil, err
 		}
@@ -114,7 +132,15 @@ func (c *CircuitOptions) input() (in problem.Input, err error) {
 	if err := checkEffort(c.Effort); err != nil {
 		return in, err
 	}
-	in = problem.Input{Heralds: c.Heralds, Infers: c.InfersHeralds}
+	switch {
+	case c.Takes < TakesNothing || c.Takes > TakesMisread:
+		return in, fmt.Errorf("takes must be from %d to %d, but is %d", TakesNothing, TakesMisread, c.Takes)
+	case c.Takes != TakesNothing && c.Method > Search:
+		return in, errors.New("only matching and the search take chances for each shot")
+	case c.Takes == TakesMisread && c.Errors != nil:
+		return in, errors.New("misread needs a program alone, since a list of errors doesn't say which are wrong results")
+	}
+	in = problem.Input{Heralds: c.Heralds, Infers: c.InfersHeralds, TakesMisread: c.Takes == TakesMisread}
 	if c.Errors != nil {
 		if c.Detectors < 0 || c.Detectors > c.Errors.Variables() {
 			return in, fmt.Errorf("the errors have %d columns, so they can't have %d detectors", c.Errors.Variables(), c.Detectors)

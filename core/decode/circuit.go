@@ -6,6 +6,7 @@ import (
 
 	"qpeel/core/internal/circuit"
 	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/readout"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/simd"
@@ -83,6 +84,8 @@ type CircuitBatch struct {
 	// Gaps, unless empty, receives those of DecodeBatchWithGaps. Correlated matching measures them given the other checks'
 	// edges. Without a fallback only erasures can happen, so a gap is 0 or infinite.
 	Gaps []float64
+	// Chances is what the decoder Takes. Every shot then counts as unexplained.
+	Chances Chances
 }
 
 // Decode decodes many shots. After an error the output buffers hold nothing of use.
@@ -100,8 +103,12 @@ func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
 			return err
 		}
 	}
+	chances, misreading, err := d.chancesOf(batch)
+	if err != nil {
+		return err
+	}
 	firstShot := (*circuit.Decoder)(d).NumberBatch(shots)
-	return (*circuit.Decoder)(d).Pool().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
+	return (*circuit.Decoder)(d).Pool().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) (err error) {
 		block := (*circuit.Decoder)(d).Block(w)
 		if err := errors.Join(block.Events.First(d.Detectors).Load(detectors, first, count), block.Lost.Load(lost, first, count)); err != nil {
 			return err
@@ -110,12 +117,22 @@ func (d *CircuitDecoder) Decode(batch CircuitBatch, options Options) error {
 		if len(batch.Gaps) > 0 {
 			wanted.Gaps = batch.Gaps[first:]
 		}
+		if misreading == nil {
+			wanted.Rates = rowsFrom(chances, first, &err)
+		} else {
+			weigher := pipeline.Extra[readout.Weigher](w)
+			defer weigher.End()
+			if err := weigher.Begin(misreading, chances, first, count, block.Events); err != nil {
+				return err
+			}
+			wanted.Rates = weigher.Rates
+		}
 		unexplained, unsolved := block.Decode(simd.FirstLanes(count), wanted)
 		for lane := range count {
 			batch.Unexplained[first+lane] = byte(gf2.Count(unexplained.Has(lane)))
 			batch.Status[first+lane] = Inconsistent * Status(gf2.Count(unsolved.Has(lane)))
 		}
 		out.store(block.Predictions, out.predictions, first, count)
-		return nil
+		return err
 	})
 }

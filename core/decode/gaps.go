@@ -8,7 +8,6 @@ import (
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/search"
-	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/tanner"
@@ -20,32 +19,27 @@ import (
 //
 // Matching gives the same corrections as without gaps. Its gaps are exact if every logical ends at the boundary, and else
 // lower bounds. The search may give a cheaper correction, and its gaps are those of the best others that it finds.
-func (d *Decoder) DecodeBatchWithGaps(batch Batch, found []float64, options Options) (err error) {
+func (d *Decoder) DecodeBatchWithGaps(batch Batch, found []float64, options Options) error {
+	return d.decodeWithGaps(batch, nil, found, options)
+}
+
+// decodeWithGaps takes the shots' own rates, or nil.
+func (d *Decoder) decodeWithGaps(batch Batch, rates *noise.Chances, found []float64, options Options) (err error) {
 	defer interrupt.Catch(&err)
-	problem, shots := d.Problem(), len(batch.Status)
 	plan := d.codePlan()
-	if plan == nil || problem.Observables == nil {
+	if plan == nil || d.Problem().Observables == nil {
 		return errors.New("gaps need a decoder with error rates and observables")
 	}
-	rows, err := d.newBatchRows(batch)
-	if err := errors.Join(err, checkGaps(found, shots)); err != nil {
+	if err := checkGaps(found, len(batch.Status)); err != nil {
 		return err
 	}
 	if _, err := plan.gaps.Get(); err != nil {
 		return err
 	}
-	err = d.pipeline().EachBlock(options.run(), shots, func(w *pipeline.Workspace, first, count int) error {
-		if err := rows.load(w, first, count); err != nil {
-			return err
-		}
-		w.DecodeNoisyLanes(rows.status[first:first+count], found[first:])
-		rows.storeLanes(w, first, count)
-		return nil
-	})
-	if err != nil || plan.findsHidden {
+	if err := d.decodeNoisy(batch, rates, found, options); err != nil || plan.findsHidden {
 		return err
 	}
-	lost := memory.Make[int32](shots)
+	lost := memory.Make[int32](len(found))
 	err = d.LostLogicals(batch.Erasures, batch.Packed, lost, options)
 	for shot, rank := range lost {
 		if rank > 0 {
@@ -105,7 +99,7 @@ func (p codeGaps) NewSolver(stop *interrupt.Line) gaps.Solver {
 }
 
 func (s *codeGapSolver) Solve(shots []noise.Shot, found []float64) {
-	s.around(shots, func() { s.first.Solve(shots, found) }, func(i int) {
+	s.around(shots, func(from, to int) { s.first.Solve(shots[from:to], found[from:]) }, func(i int) {
 		if s.second == nil {
 			s.second = s.lenient.NewSolver(s.stop)
 		}

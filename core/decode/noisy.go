@@ -69,12 +69,15 @@ func newNoisy(problem Problem, rates []float64, newPlan func(*noise.Model) (nois
 
 // lenient returns the model in which every error can happen.
 func lenient(model noise.Model) *noise.Model {
-	rates := memory.Make[float64](len(model.Rates))
-	for j, rate := range model.Rates {
+	model.Rates = append(memory.Make[float64](len(model.Rates))[:0], model.Rates...)
+	allowAll(model.Rates)
+	return &model
+}
+
+func allowAll(rates []float64) {
+	for j, rate := range rates {
 		rates[j] = max(rate, math.SmallestNonzeroFloat64)
 	}
-	model.Rates = rates
-	return &model
 }
 
 // codePlan adds rates of 0 and of over 1/2 to a plan.
@@ -100,7 +103,7 @@ func (p *codePlan) NewSolver(stop *interrupt.Line) noise.Solver {
 }
 
 func (s *codeSolver) Solve(shots []noise.Shot) {
-	s.around(shots, func() { s.first.Solve(shots) }, func(i int) {
+	s.around(shots, func(from, to int) { s.first.Solve(shots[from:to]) }, func(i int) {
 		if s.second == nil {
 			s.second = s.lenient.NewSolver(s.stop)
 		}
@@ -108,13 +111,22 @@ func (s *codeSolver) Solve(shots []noise.Shot) {
 	})
 }
 
-// around takes the strict solving of all shots, and the lenient solving of one.
-func (p *codePlan) around(shots []noise.Shot, solve func(), solveAgain func(i int)) {
+// around takes the strict solving of some shots, and the lenient solving of one.
+func (p *codePlan) around(shots []noise.Shot, solve func(from, to int), solveAgain func(i int)) {
 	for i := range shots {
-		shots[i].Events = memory.Append(shots[i].Events, p.always)
+		if shots[i].Rates == nil {
+			shots[i].Events = memory.Append(shots[i].Events, p.always)
+		}
 	}
-	solve()
+	solve(0, len(shots))
 	for i := range shots {
+		if shots[i].Rates != nil {
+			if !shots[i].IsSolved {
+				allowAll(shots[i].Rates)
+				solve(i, i+1)
+			}
+			continue
+		}
 		if !shots[i].IsSolved && p.lenient != nil {
 			solveAgain(i)
 		}

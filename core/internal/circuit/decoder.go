@@ -9,6 +9,8 @@ import (
 	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/fallback"
+	"qpeel/core/internal/pauli/feed"
+	"qpeel/core/internal/pauli/readout"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
@@ -40,6 +42,8 @@ type Known struct {
 	// Errors is nil unless the caller has a method of its own. CheckDetectors then has the detector of each check.
 	Errors         *fallback.Noise
 	CheckDetectors []int32
+	// Readout is nil unless each shot says how likely its results are to be wrong.
+	Readout *readout.Plan
 }
 
 // Decoder is decode.CircuitDecoder. Any number of goroutines may share one.
@@ -151,6 +155,9 @@ type Wanted struct {
 	Gaps []float64
 	// FirstShot is the number of the shot in lane 0. See refill.go.
 	FirstShot uint64
+	// Rates, unless nil, gives each shot's own, for a fallback that TakesRates. They include what the heralds and the reports
+	// say, unless the decoder has a Readout.
+	Rates feed.Rates
 }
 
 // Decode writes the predictions of the chosen lanes. It returns those that their erasures don't explain, and those that
@@ -163,10 +170,17 @@ func (b *Block) Decode(chosen simd.Mask, wanted Wanted) (unexplained, unsolved s
 	if wanted.Gaps == nil {
 		return b.predict(chosen, wanted)
 	}
-	hidden := b.hidden(chosen)
+	var hidden simd.Mask
+	if b.readsHeralds(wanted) {
+		hidden = b.hidden(chosen)
+	}
 	unexplained, unsolved = b.predict(chosen, wanted)
 	b.settleGaps(wanted.Gaps, chosen, hidden.Or(unsolved))
 	return unexplained, unsolved
+}
+
+func (b *Block) readsHeralds(wanted Wanted) bool {
+	return wanted.Rates == nil || b.decoder.known.Readout != nil
 }
 
 func (b *Block) predict(chosen simd.Mask, wanted Wanted) (unexplained, unsolved simd.Mask) {
@@ -190,7 +204,10 @@ func (b *Block) predict(chosen simd.Mask, wanted Wanted) (unexplained, unsolved 
 	if b.solver == nil || chosen == (simd.Mask{}) {
 		return unexplained, unexplained
 	}
-	block := fallback.Block{Events: b.Events, Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible, Gaps: wanted.Gaps}
+	block := fallback.Block{Syndrome: b.syndrome, Predictions: b.Predictions, IsPossible: wanted.IsPossible, Gaps: wanted.Gaps, Rates: wanted.Rates}
+	if b.readsHeralds(wanted) {
+		block.Events = b.Events
+	}
 	return unexplained, b.solver.Solve(block, chosen)
 }
 

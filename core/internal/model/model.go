@@ -91,7 +91,7 @@ type Noise struct {
 	// IfGone lists the errors that each moment adds to the envelope of an atom that is lost or has leaked, and IfLeaked
 	// those that it adds for a leaked one only.
 	IfGone, IfLeaked sparse.Lists
-	// Results has one for each measurement.
+	// Results has one for each measurement. WithoutReadout fills it in even if no atom can be lost.
 	Results []Result
 }
 

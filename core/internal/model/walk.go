@@ -20,6 +20,8 @@ type walker struct {
 	state
 	program *program.Program
 	stop    *interrupt.Line
+	// leavesReadout is set by WithoutReadout.
+	leavesReadout bool
 	// place is that of the instruction in hand.
 	place int
 	// open has the loops that the walk is inside, the innermost last.
@@ -53,8 +55,16 @@ func readKey(measurement int32) int32       { return 2 * measurement }
 func controlledKey(measurement int32) int32 { return 2*measurement + 1 }
 
 // Of returns the model of a program, or an error if one of its observables is random even without noise.
-func Of(p *program.Program, stop *interrupt.Line) (*Model, error) {
-	w := &walker{program: p, stop: stop, state: state{
+func Of(p *program.Program, stop *interrupt.Line) (*Model, error) { return walk(p, false, stop) }
+
+// WithoutReadout is Of for a caller that knows better how likely each result is to be wrong. The model has no sites for the
+// measurements' own noise, and always has Results.
+func WithoutReadout(p *program.Program, stop *interrupt.Line) (*Model, error) {
+	return walk(p, true, stop)
+}
+
+func walk(p *program.Program, leavesReadout bool, stop *interrupt.Line) (*Model, error) {
+	w := &walker{program: p, stop: stop, leavesReadout: leavesReadout, state: state{
 		flips: memory.Make[[]int32](2 * p.Qubits), awaited: map[int32][]int32{}, measured: int32(p.Measurements), detected: int32(p.Detectors),
 	}}
 	w.walked = Noise{
@@ -290,10 +300,10 @@ func (w *walker) result(noise *program.Channel) []int32 {
 	flipped, controlled := w.awaited[readKey(w.measured)], w.awaited[controlledKey(w.measured)]
 	delete(w.awaited, readKey(w.measured))
 	delete(w.awaited, controlledKey(w.measured))
-	if w.atoms != nil {
+	if w.atoms != nil || w.leavesReadout {
 		w.walked.Results = memory.Append(w.walked.Results, Result{w.number(flipped), w.number(controlled)})
 	}
-	if w.add(&flipped, controlled); noise != nil {
+	if w.add(&flipped, controlled); noise != nil && !w.leavesReadout {
 		w.walked.Parts.Add(w.number(flipped))
 		w.endSite(Site{Channel: noise.Number, Measurement: None})
 	}

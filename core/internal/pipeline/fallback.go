@@ -30,7 +30,7 @@ type fallbackSpace struct {
 func (w *Workspace) fallbackSpace() *fallbackSpace {
 	f := Extra[fallbackSpace](w)
 	if fallback := w.config.Fallback; f.feeder == nil {
-		f.feeder = feed.New(feed.Plan{Solver: fallback.Plan, WithGaps: fallback.WithGaps, Checks: w.config.Checks.Checks()}, w.stop)
+		f.feeder = feed.New(feed.Plan{Solver: fallback.Plan, WithGaps: fallback.WithGaps, Checks: w.config.Checks}, w.stop)
 	}
 	return f
 }
@@ -57,8 +57,8 @@ func (w *Workspace) decodeNoisyShot() peel.Status {
 }
 
 // DecodeNoisyLanes is DecodeLanes for a decoder with a Fallback. Unless gaps is nil it also writes each lane's gap, for which
-// the Get of the fallback's WithGaps must have succeeded.
-func (w *Workspace) DecodeNoisyLanes(status []peel.Status, gaps []float64) {
+// the Get of the fallback's WithGaps must have succeeded. rates is nil unless the shots have their own.
+func (w *Workspace) DecodeNoisyLanes(status []peel.Status, gaps []float64, rates feed.Rates) {
 	f, lanes, checks := w.fallbackSpace(), w.Lanes(), w.config.Checks
 	if f.erased == nil {
 		f.erased, f.syndrome = gf2.NewPlanes(checks.Variables(), w.config.Width), gf2.NewPlanes(checks.Checks(), w.config.Width)
@@ -66,7 +66,7 @@ func (w *Workspace) DecodeNoisyLanes(status []peel.Status, gaps []float64) {
 	copy(f.erased.Data, lanes.Erased.Data)
 	copy(f.syndrome.Data, lanes.Syndrome.Data)
 	var explained simd.Mask
-	if !w.config.Fallback.Always {
+	if !w.config.Fallback.Always && rates == nil {
 		w.decodeErasedLanes(status)
 		for lane, outcome := range status {
 			explained[lane>>6] |= uint64(gf2.Count(outcome == peel.Solved)) << (lane & 63)
@@ -81,7 +81,7 @@ func (w *Workspace) DecodeNoisyLanes(status []peel.Status, gaps []float64) {
 		f.syndrome.Clear(explained)
 		chosen = all
 	}
-	unsolved := f.feeder.Solve(feed.Block{Syndrome: f.syndrome, Heralds: f.erased, Answers: lanes.Value, Gaps: gaps}, chosen)
+	unsolved := f.feeder.Solve(feed.Block{Syndrome: f.syndrome, Heralds: f.erased, Answers: lanes.Value, Gaps: gaps, Rates: rates}, chosen)
 	clear(status)
 	for lane := range unsolved.All {
 		status[lane] = peel.Inconsistent

@@ -94,7 +94,7 @@ func (w *Workspace) Residual() *peel.Residual {
 // in Value, where lanes that are not solved hold nothing of use.
 func (w *Workspace) DecodeLanes(status []peel.Status) {
 	if w.config.Fallback != nil {
-		w.DecodeNoisyLanes(status, nil)
+		w.DecodeNoisyLanes(status, nil, nil)
 	} else {
 		w.decodeErasedLanes(status)
 	}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy import ndarray
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._checks.matrices import MatrixLike, as_matrix, as_matrix_on
@@ -22,6 +22,13 @@ _BYTES = np.dtype(np.uint8), np.dtype(bool)
 def worst_exact_seconds(shape: tuple[int, int], ones: int) -> float:
     """A generous bound on one shot: some passes over the graph, and dense elimination of all of it."""
     return 1e-9 * (10 + 30 * (ones + sum(shape)) + shape[0] * shape[1] * min(shape) / 2048)
+
+
+def part_of(result: BatchResult, run: slice) -> BatchResult:
+    """A view of some of its shots."""
+    predictions = None if result.predictions is None else result.predictions[run]
+    gaps = None if result.gaps is None else result.gaps[run]
+    return BatchResult(result.corrections[run], result.status[run], predictions, gaps)
 
 
 class Decoder(abc.ABC):
@@ -76,6 +83,15 @@ class Decoder(abc.ABC):
     def _decode_batch(
         self, syndromes: ArrayLike, erasures: ArrayLike, packed: bool, has_gaps: bool
     ) -> BatchResult:
+        inputs, result = self._prepare_batch(syndromes, erasures, packed, has_gaps)
+        for run, rows in slabs(inputs, packed, check_values=not self._checks_values):
+            self._decode_rows(rows[0], rows[1], packed, part_of(result, run))
+        return result
+
+    def _prepare_batch(
+        self, syndromes: ArrayLike, erasures: ArrayLike, packed: bool, has_gaps: bool
+    ) -> tuple[dict[str, NDArray[Any]], BatchResult]:
+        """Checks the shapes of the inputs, and makes room for the answers."""
         inputs = {
             "syndromes": self._syndrome.many("syndromes", syndromes, packed),
             "erasures": self._erasure.many("erasures", erasures, packed),
@@ -92,15 +108,7 @@ class Decoder(abc.ABC):
         if self._observables is not None:
             predictions = np.empty((shots, row_bytes(self._observables.shape[0], packed)), np.uint8)
         gaps = np.empty(shots) if has_gaps else None
-        for run, rows in slabs(inputs, packed, check_values=not self._checks_values):
-            out = BatchResult(
-                corrections[run],
-                status[run],
-                None if predictions is None else predictions[run],
-                None if gaps is None else gaps[run],
-            )
-            self._decode_rows(rows[0], rows[1], packed, out)
-        return BatchResult(corrections, status, predictions, gaps)
+        return inputs, BatchResult(corrections, status, predictions, gaps)
 
     @abc.abstractmethod
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:

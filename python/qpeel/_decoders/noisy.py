@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._checks.chances import Chances, numbering_shots_from
 from .._checks.matrices import MatrixLike, as_numbers
 from .._checks.options import flag, thread_count, whole_number
 from .._checks.shots import Bytes
-from .base import NativeDecoder
+from .base import NativeDecoder, part_of
 from .results import BatchResult, DecodingError, InconsistentSyndromeError
 
 MOST_EFFORT = 1_000_000
@@ -45,23 +46,50 @@ class _NoisyDecoder(NativeDecoder):
         self._rates = error_rates_option(error_rates, self._checks.shape[1])
 
     def decode_batch(
-        self, syndromes: ArrayLike, erasures: ArrayLike, *, gaps: bool = False, bit_packed: bool = False
+        self,
+        syndromes: ArrayLike,
+        erasures: ArrayLike,
+        *,
+        error_rates: ArrayLike | None = None,
+        gaps: bool = False,
+        bit_packed: bool = False,
     ) -> BatchResult:
         """Decodes many shots. One that isn't solved raises nothing: see the result's `status`.
 
         Args:
             syndromes: Shape (shots, m).
             erasures: Shape (shots, n).
+            error_rates: Shape (shots, n): each shot's own, in place of the decoder's. They are never packed,
+                and float32 or float64 in C order is read without a copy.
             gaps: Also says how sure each answer is, in the result's `gaps`. It needs `observables`.
             bit_packed: Inputs, corrections and predictions have eight bits to a byte, lowest first, as in
                 stim. Padding bits are ignored.
+
+        >>> import qpeel
+        >>> decoder = qpeel.MatchingDecoder([[1, 1]], error_rates=0.1)
+        >>> rates = [[0.2, 0.1], [0.1, 0.2]]
+        >>> decoder.decode_batch([[1], [1]], [[0, 0], [0, 0]], error_rates=rates).corrections.tolist()
+        [[1, 0], [0, 1]]
         """
         if (has_gaps := flag("gaps", gaps)) and self._observables is None:
             raise ValueError(
                 "a gap compares corrections that flip different observables, but this decoder has none. "
                 "Make it with observables=, such as the code's logicals."
             )
-        return self._decode_batch(syndromes, erasures, flag("bit_packed", bit_packed), has_gaps)
+        packed = flag("bit_packed", bit_packed)
+        if error_rates is None:
+            return self._decode_batch(syndromes, erasures, packed, has_gaps)
+        inputs, result = self._prepare_batch(syndromes, erasures, packed, has_gaps)
+        rates = Chances("error_rates", error_rates, len(result.status), self._erasure.bits, "qubit")
+        for run, rows, fields in rates.slabs(inputs, packed):
+            out = part_of(result, run)
+            fields |= dict(zip(inputs, rows, strict=True))
+            fields |= {name: part for name, part in vars(out).items() if part is not None}
+            shots = _native.Structure("qpeel_shots", packed=packed, **fields)
+            threads, is_slow = thread_count(self._threads), has_gaps or len(out.status) > self._prompt_shots
+            with numbering_shots_from(run.start):
+                _native.call("qpeel_decode_shots", self._handle, shots, threads=threads, may_be_slow=is_slow)
+        return result
 
     def _decode_rows(self, syndromes: Bytes, erasures: Bytes, packed: bool, out: BatchResult) -> None:
         if out.gaps is None:

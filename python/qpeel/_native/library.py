@@ -19,9 +19,10 @@ _C_TYPES = {
     "uint8": "uint8_t",
     "int32": "int32_t",
     "uint64": "uint64_t",
+    "float32": "float",
     "float64": "double",
 }
-_STRUCTURES = ("qpeel_circuit_options", "qpeel_circuit_facts")
+_STRUCTURES = ("qpeel_circuit_options", "qpeel_circuit_facts", "qpeel_shots", "qpeel_circuit_shots")
 
 # Go aborts the process when it can't reserve address space: about 1.4 GB to start, more for each thread.
 _MEGABYTES_TO_START = 2048

@@ -83,6 +83,11 @@ func (c *Channel) Analyze(detectors int) {
 // IsErasure reports whether it applies a uniformly random member of a group, which may be nothing.
 func (c *Channel) IsErasure() bool { return c.IsUniform && len(c.Offset) == 0 }
 
+// IsDepolarizing reports whether the members after the offset are equally likely, and are all the rest of a group.
+func (c *Channel) IsDepolarizing() bool {
+	return len(c.Members) == 1<<len(c.Basis) && !slices.ContainsFunc(c.Members[1:], func(m Member) bool { return !isClose(m.Chance, c.Members[1].Chance) })
+}
+
 // sortAndMerge orders the members by their detectors and then their observables, the fewest first.
 func (c *Channel) sortAndMerge(detectors int) {
 	for i := range c.Members {

@@ -13,6 +13,7 @@ import (
 	"qpeel/core/internal/model"
 	"qpeel/core/internal/model/heralds"
 	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/readout"
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -27,6 +28,8 @@ type Input struct {
 	// Heralds names detectors that are heralds. With Infers, a bare error model is searched for more.
 	Heralds []int32
 	Infers  bool
+	// TakesMisread leaves out the measurements' own noise, which each shot then brings: see Readout. It needs a Program alone.
+	TakesMisread bool
 }
 
 // Problem is what a circuit's events say about its errors.
@@ -57,6 +60,9 @@ type Problem struct {
 	rates  []float64
 	// mayMiss says that an erasure's herald may stay off.
 	mayMiss bool
+
+	// readout is nil without TakesMisread. Until Readout is called, it has the numbers of errors in place of their columns.
+	readout *readout.Plan
 
 	// These have a list for each event. spans has the errors that an uneven herald erases if it is taken for an even one.
 	flips, hints, spans sparse.Lists
@@ -103,7 +109,7 @@ func New(in Input, stop *interrupt.Line) (*Problem, error) {
 	}
 	p.doubtGauges(gauges.IsRandom, believed)
 	p.error(nil)
-	if err := p.addErrors(index, found, gauges); err != nil || !circuit.ReportsLoss {
+	if err := p.addErrors(index, found, gauges, in.TakesMisread); err != nil || !circuit.ReportsLoss {
 		return p, err
 	}
 	p.reports = circuit.Measurements
@@ -125,7 +131,11 @@ func unroll(in Input, stop *interrupt.Line) (circuit, believed *model.Noise, err
 				believed.Detectors, believed.Observables, in.Program.Detectors, in.Program.Observables)
 		}
 	}
-	walked, err := model.Of(in.Program, stop)
+	walk := model.Of
+	if in.TakesMisread {
+		walk = model.WithoutReadout
+	}
+	walked, err := walk(in.Program, stop)
 	if err == nil {
 		circuit, err = walked.Unroll(stop)
 	}

@@ -33,7 +33,7 @@ type signals struct {
 }
 
 // addErrors adds the errors that no herald reports, and an event for each detector and for each set of heralds.
-func (p *Problem) addErrors(index *heralds.Index, found heralds.Found, gauges *model.Gauges) error {
+func (p *Problem) addErrors(index *heralds.Index, found heralds.Found, gauges *model.Gauges, takesMisread bool) error {
 	isHerald := index.Marks()
 	p.isCheck = memory.Filled(nil, len(isHerald), true)
 	for i, original := range index.Originals(found.Detectors) {
@@ -70,6 +70,9 @@ func (p *Problem) addErrors(index *heralds.Index, found heralds.Found, gauges *m
 			conditions[i] = happened(herald)
 		}
 		p.endEvent(conditions...)
+	}
+	if takesMisread {
+		s.addReadout()
 	}
 	return nil
 }
@@ -112,13 +115,7 @@ func (s *signals) addSignal(signal []int32) error {
 	if c.Clear(); isShared {
 		c.Add(nil, nil, 0)
 	}
-	for _, site := range s.index.Firing.Of(signal[0]) {
-		for _, outcome := range s.index.Channel(site).Outcomes {
-			if slices.Equal(s.alarms.Flipped(site, outcome.Flips, &s.sum), signal) {
-				c.Add(s.effects.Flipped(site, outcome.Flips, &s.sum), nil, outcome.Chance)
-			}
-		}
-	}
+	s.addOutcomes(signal)
 	if c.Analyze(s.detectors); len(c.Basis) > heralds.MostRank {
 		return fmt.Errorf("detector D%d can't be a herald, since more than %d independent errors fire it. Leave it out of herald_detectors, or "+
 			"give each erasure a herald of its own", signal[0], heralds.MostRank)
@@ -141,6 +138,17 @@ func (s *signals) addSignal(signal []int32) error {
 	}
 	s.addOffset(c.Offset)
 	return nil
+}
+
+// addOutcomes adds to the channel those that fire just these heralds.
+func (s *signals) addOutcomes(signal []int32) {
+	for _, site := range s.index.Firing.Of(signal[0]) {
+		for _, outcome := range s.index.Channel(site).Outcomes {
+			if slices.Equal(s.alarms.Flipped(site, outcome.Flips, &s.sum), signal) {
+				s.channel.Add(s.effects.Flipped(site, outcome.Flips, &s.sum), nil, outcome.Chance)
+			}
+		}
+	}
 }
 
 // addUneven hints at each outcome. If the herald is either an erasure or a false alarm, the erasure is its one cause.

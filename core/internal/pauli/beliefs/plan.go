@@ -38,6 +38,8 @@ type Plan struct {
 	observedEdges, edges int32
 	// usual has the bias of each edge in a shot without events, and then of each node's syndrome bit.
 	usual []float32
+	// sources has those of each graph.
+	sources [2]*noise.Sources
 	// effects come in the order of their places there.
 	effects []simd.Effect
 	events  int
@@ -59,6 +61,7 @@ type Plan struct {
 func NewPlan(g Graphs) *Plan {
 	p := &Plan{observedEdges: int32(len(g.Observed.Rates)), partners: simd.Sparse(g.Partners), partnerRates: g.PartnerRates}
 	p.edges, p.events = p.observedEdges+int32(len(g.Other.Rates)), g.Observed.Flips.Len()
+	p.sources = [2]*noise.Sources{g.Observed.Sources, g.Other.Sources}
 	models := [2]*noise.Model{g.Observed, g.Other}
 	for _, model := range models {
 		for _, rate := range model.Rates {

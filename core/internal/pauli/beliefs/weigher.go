@@ -20,6 +20,8 @@ type Weigher struct {
 	// happened has a bit for each lane of each event.
 	happened []uint16
 	costs    []noise.Cost
+	// rates has those of the edges, in a shot with its own.
+	rates []float64
 }
 
 // NewWeigher returns scratch space for p's shots.
@@ -42,6 +44,11 @@ func (w *Weigher) Weigh(shots []*noise.Shot) {
 		}
 	}
 	simd.Broadcast(n.Priors, p.usual)
+	for lane, shot := range shots {
+		if shot.Rates != nil {
+			w.readRates(lane, shot.Rates)
+		}
+	}
 	simd.Affect(n.Priors, p.effects, w.happened)
 	clear(n.Messages)
 	n.SumProduct(simd.Sparse(p.places), p.visits, n.Priors[p.edges:], w.scratch)
@@ -56,6 +63,17 @@ func (w *Weigher) Weigh(shots []*noise.Shot) {
 	n.Surprises(surprises, p.observedEdges)
 	n.Correlate(p.partners, p.partnerRates, surprises)
 	simd.LogOdds(w.costs, n.Priors[:len(w.costs)/Lanes])
+}
+
+// readRates sets one lane's priors by a shot's own rates.
+func (w *Weigher) readRates(lane int, rates []float64) {
+	p := w.plan
+	w.rates = memory.Resize(w.rates, int(p.edges))
+	p.sources[0].AllRates(w.rates[:p.observedEdges], rates)
+	p.sources[1].AllRates(w.rates[p.observedEdges:], rates)
+	for edge, rate := range w.rates {
+		w.network.Priors[edge][lane] = biasOf(rate)
+	}
 }
 
 // Costs returns those of the observed edges in one of the shots, until the next Weigh.

@@ -19,6 +19,8 @@ type Noise struct {
 	Causes                                  *tanner.Graph
 	CauseEvents                             []int32
 	CauseRates                              []float64
+	// TakesRates says that shots may bring rates of their own.
+	TakesRates bool
 }
 
 // Plan is a circuit's noise made ready for one method. Any number of goroutines may share one.
@@ -43,9 +45,12 @@ type Plan struct {
 	likely []int32
 }
 
+// leastRate is too small to change any choice but whether an error can happen at all.
+const leastRate = 1e-30
+
 // NewPlan returns an error if the method can't decode that noise. effort is the search's.
 func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, error) {
-	model := &noise.Model{Checks: n.Checks, Observables: n.Observables, HintRates: n.HintRates}
+	model := &noise.Model{Checks: n.Checks, Observables: n.Observables, HintRates: n.HintRates, TakesRates: n.TakesRates}
 	p := &Plan{Noise: n, heralds: memory.Make[uint64](gf2.Words(n.Hints.Checks()))}
 	for check := range int32(n.Checks.Checks()) {
 		model.Flips.AddList([]int32{check})
@@ -58,11 +63,19 @@ func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, e
 		p.heralds.Add(int(event), uint8(gf2.Count(len(hints) > 0)))
 	}
 	p.likely = model.SetRates(n.Rates)
+	exact := *model
+	if n.TakesRates {
+		// A solver's plan leaves out the errors that can't happen, but in some shot any may.
+		model.Rates = memory.Make[float64](len(exact.Rates))
+		for j, rate := range exact.Rates {
+			model.Rates[j] = max(rate, leastRate)
+		}
+	}
 	if err := p.choose(model, method, effort, stop); err != nil {
 		return nil, err
 	}
 	p.Rates, p.HintRates, p.CauseEvents, p.CauseRates = nil, nil, nil, nil // the caller's
-	p.possible = possible.NewPlan(model, stop)
+	p.possible = possible.NewPlan(&exact, stop)
 	p.planGaps(model)
 	return p, nil
 }

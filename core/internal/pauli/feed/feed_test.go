@@ -42,7 +42,8 @@ func (e echoWithGaps) Solve(shots []noise.Shot, found []float64) {
 
 func echoing(checks int, groups *[]int) feed.Plan {
 	withGaps := &gaps.Lazy{Make: func() (gaps.Plan, error) { return echoWithGaps{echo{groups}}, nil }}
-	return feed.Plan{Solver: echo{groups}, WithGaps: withGaps, Checks: checks}
+	matrix, _ := tanner.FromRows(0, make([][]int32, checks))
+	return feed.Plan{Solver: echo{groups}, WithGaps: withGaps, Checks: matrix}
 }
 
 func planesOf(t *testing.T, rows []byte, bits, width int) *gf2.Planes {
@@ -75,7 +76,7 @@ func TestEachChosenLaneGetsTheAnswerToItsOwnEvents(t *testing.T) {
 				block.Gaps = found
 			}
 			if hasScreen {
-				block.Screen = func(lane int, events []int32) bool { return (lane+len(events))%3 != 0 }
+				block.Screen = func(lane int, shot *noise.Shot) bool { return (lane+len(shot.Events))%3 != 0 }
 			}
 			var chosen simd.Mask
 			for _, lane := range testcode.Ones(testcode.Bits(rng, lanes, 0.8)) {

@@ -33,7 +33,7 @@ func newComparer(table *noise.Table, flips []uint64) comparer {
 
 // compare gives the shot every piece that makes it cheaper, and returns its gap.
 func (c *comparer) compare(shot *noise.Shot, rivals []noise.Shot) (gap int64) {
-	c.reader.Read(shot.Events)
+	c.reader.Read(shot.Events, shot.Rates)
 	c.first = c.sum(c.first, shot.Errors, nil)
 	c.setBest(c.first)
 	isImproved := false

@@ -81,7 +81,7 @@ func (f *Forced) widerModel() (_ *noise.Model, err error) {
 		return sparse.Lists{Start: slices.Clip(start), Index: slices.Clip(index)}
 	}
 	rows, wider := clipped(m.Checks.Rows()), &noise.Model{
-		Rates: slices.Clip(m.Rates), HintRates: slices.Clip(m.HintRates),
+		Rates: slices.Clip(m.Rates), HintRates: slices.Clip(m.HintRates), Sources: m.Sources,
 		Flips: clipped(m.Flips.Start, m.Flips.Index), Hints: clipped(m.Hints.Start, m.Hints.Index),
 	}
 	for i, k := range f.observables {
@@ -177,6 +177,6 @@ func (s *forcedSolver) ask(shot *noise.Shot, questions []noise.Shot) {
 				events = append(events, event)
 			}
 		}
-		questions[forced].Events = events
+		questions[forced].Events, questions[forced].Rates = events, shot.Rates
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
 	"qpeel/core/tanner"
 )
 
@@ -22,6 +23,14 @@ func FindUnseen(model *noise.Model) *Unseen {
 	if len(columnOf) == 0 {
 		return nil
 	}
+	var targets sparse.Lists
+	for j := range int32(len(model.Rates)) {
+		if column, isUnseen := columnOf[j]; isUnseen {
+			targets.Add(column)
+		}
+		targets.End()
+	}
+	small.Sources = noise.NewSources(targets, len(columnOf))
 	for event := range int32(model.Hints.Len()) {
 		for i, j := range model.Hints.Of(event) {
 			if column, isUnseen := columnOf[j]; isUnseen {
@@ -61,7 +70,7 @@ func (p limitedPlan) NewSolver(stop *interrupt.Line) Solver {
 func (s limitedSolver) Solve(shots []noise.Shot, gaps []float64) {
 	s.solver.Solve(shots, gaps)
 	for i := range shots {
-		s.reader.Read(shots[i].Events)
+		s.reader.Read(shots[i].Events, shots[i].Rates)
 		for _, cost := range s.reader.Costs {
 			if cost != noise.Never {
 				gaps[i] = min(gaps[i], OfCost(int64(cost)))

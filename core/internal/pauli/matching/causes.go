@@ -165,7 +165,7 @@ func (s *correlatedSolver) sortEvents(events []int32) {
 }
 
 // weighCauses reads the observed graph anew, with each event's causes weighed by the edges that the other graph has used.
-func (s *correlatedSolver) weighCauses() {
+func (s *correlatedSolver) weighCauses(ownRates []float64) {
 	t, w := s.causes, &s.weigher
 	if others := len(s.costs) - len(s.flips); w.hinted == nil {
 		w.hinted, w.isUsed = memory.Make[float32](others), memory.Make[uint8](others)
@@ -180,6 +180,9 @@ func (s *correlatedSolver) weighCauses() {
 			clues = memory.Reserve(clues, int(to.clues-from.clues))
 		}
 		clues, hints = append(clues, t.clues[from.clues:to.clues]...), hints+int(to.hints-from.hints)
+	}
+	for i := 0; ownRates != nil && i < len(clues); i++ {
+		clues[i].usual = float32(s.others.reader.Rates[clues[i].edge]) + doubt
 	}
 	w.clues, w.factors = clues, memory.Resize(w.factors, len(clues))
 	w.weighClues(s.others.reader.Costs)
@@ -196,7 +199,7 @@ func (s *correlatedSolver) weighCauses() {
 	for i, rate := range w.rates {
 		w.hints[i].Cost = costOfRate(rate)
 	}
-	s.observing.reader.ReadCosts(w.plain)
+	s.observing.reader.ReadCosts(w.plain, ownRates)
 	s.observing.reader.Hint(w.hints)
 }
 

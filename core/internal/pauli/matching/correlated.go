@@ -48,31 +48,49 @@ func NewCorrelated(observed, other *noise.Model, parts sparse.Lists, rates []flo
 	c.errors = newWholeErrors(len(c.rates), parts, rates)
 	c.distance = c.observed.distance(c.flips, stop)
 
-	together, partners := memory.Make[float64](len(c.errors.alone)), []int32(nil)
+	var p partners
 	for edge := range int32(len(c.rates)) {
-		for _, j := range c.errors.sumsWith.Of(edge) {
-			for _, part := range c.errors.parts.Of(j) {
-				if part == edge || !c.isObserved(edge) && !c.isObserved(part) {
-					continue
-				}
-				if together[part] == 0 {
-					partners = memory.Append(partners, part)
-				}
-				together[part] = noise.OneOf(together[part], c.errors.rates[j])
-			}
-		}
-		for _, part := range partners {
-			c.implied.Add(part)
-			c.impliedCosts, together[part] = memory.Append(c.impliedCosts, noise.CostOf(min(together[part]/c.rates[edge], 0.5))), 0
-		}
-		c.implied.End()
-		partners = partners[:0]
+		p.find(c, edge, c.rates[edge], nil)
+		c.implied.AddList(p.edges)
+		c.impliedCosts = append(memory.Reserve(c.impliedCosts, len(p.costs)), p.costs...)
 	}
 	if len(causes.Rates) > 0 {
 		c.causes = newCauseTable(c, causes)
 		c.planBeliefs(observed, other, causes)
 	}
 	return c, nil
+}
+
+// partners is the edges that share an error with one edge, and what each costs given that this one has flipped.
+type partners struct {
+	edges []int32
+	costs []noise.Cost
+	// together is scratch space, with the rate of the shared errors for each edge.
+	together []float64
+}
+
+// find takes an edge with its rate, and a shot's own rates or nil.
+func (p *partners) find(c *Correlated, edge int32, rate float64, ownRates []float64) {
+	p.edges, p.costs, p.together = p.edges[:0], p.costs[:0], memory.Resize(p.together, len(c.rates))
+	for _, sum := range c.errors.sumsWith.Of(edge) {
+		shared := c.errors.rateOf(sum, ownRates)
+		for _, part := range c.errors.parts.Of(sum) {
+			if shared == 0 || part == edge || !c.isObserved(edge) && !c.isObserved(part) {
+				continue
+			}
+			if p.together[part] == 0 {
+				p.edges = memory.Append(p.edges, part)
+			}
+			p.together[part] = noise.OneOf(p.together[part], shared)
+		}
+	}
+	costOf := noise.CostOf
+	if ownRates != nil {
+		costOf = noise.QuickCostOf
+	}
+	for _, part := range p.edges {
+		p.costs, p.together[part] = memory.Append(p.costs, costOf(min(p.together[part]/rate, 0.5))), 0
+	}
 }
 
 // Distance is the fewest edges that flip an observable and no check, or NoLogical.
@@ -94,6 +112,7 @@ type correlatedSolver struct {
 	// costs is those of both solvers' readers, side by side.
 	costs     []noise.Cost
 	discounts []discount
+	partners  partners
 	// beside has the edges that the second pass found in the other graph, and again those of the last pass.
 	beside, again []int32
 	assembler     assembler
@@ -134,7 +153,7 @@ func (s *correlatedSolver) Solve(shots []noise.Shot) {
 
 func (s *correlatedSolver) solveInPasses(shot *noise.Shot) {
 	s.sortEvents(shot.Events)
-	s.observing.reader.ReadCosts(shot.Events)
+	s.observing.reader.ReadCosts(shot.Events, shot.Rates)
 	defects, moved := s.observing.absorb(shot.Errors[:0])
 	if shot.Errors, shot.IsSolved = s.observing.matcher.match(defects, moved); shot.IsSolved {
 		s.reconsider(shot, defects, len(moved))
@@ -160,16 +179,16 @@ func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved i
 	if !slices.ContainsFunc(first, func(edge int32) bool { return s.costs[edge] != 0 }) {
 		return // the erasures explain it
 	}
-	s.others.reader.ReadCosts(shot.Events)
-	s.noteObserved(first)
+	s.others.reader.ReadCosts(shot.Events, shot.Rates)
+	s.noteObserved(first, shot.Rates)
 	s.matchOthers()
 	isWeighed := len(s.weigher.caused) > 0
 	if isWeighed {
-		s.weighCauses()
+		s.weighCauses(shot.Rates)
 		s.discounts = s.discounts[:0]
-		s.noteObserved(first)
+		s.noteObserved(first, shot.Rates)
 	}
-	s.noteOthers()
+	s.noteOthers(shot.Rates)
 	isSolved := false
 	if s.apply() || isWeighed {
 		s.again, isSolved = s.observing.matcher.match(defects, s.again[:0])
@@ -180,23 +199,32 @@ func (s *correlatedSolver) reconsider(shot *noise.Shot, defects []int32, moved i
 	}
 }
 
-func (s *correlatedSolver) noteObserved(edges []int32) { s.note(edges, 0, s.observed.table.Costs) }
+func (s *correlatedSolver) noteObserved(edges []int32, ownRates []float64) {
+	s.note(edges, 0, s.observing.reader, ownRates)
+}
 
-func (s *correlatedSolver) noteOthers() { s.note(s.beside, int32(len(s.flips)), s.other.table.Costs) }
+func (s *correlatedSolver) noteOthers(ownRates []float64) {
+	s.note(s.beside, int32(len(s.flips)), s.others.reader, ownRates)
+}
 
 // note adds the discounts that follow from some edges of one graph.
-func (s *correlatedSolver) note(edges []int32, offset int32, usual []noise.Cost) {
+func (s *correlatedSolver) note(edges []int32, offset int32, reader *noise.Reader, ownRates []float64) {
 	for _, edge := range edges {
 		now := s.costs[offset+edge]
 		if now == 0 {
 			continue // an erasure explains it
 		}
 		// The more of the edge's probability is a herald's, the less it says about the errors without one.
-		doubt := int64(usual[edge] - now)
+		doubt := int64(reader.Usual[edge] - now)
 		from, to := s.implied.Start[offset+edge], s.implied.Start[offset+edge+1]
-		all := memory.Reserve(s.discounts, int(to-from))
-		next, costs, implied := all[len(all):len(all)+int(to-from)], s.costs, s.impliedCosts[from:to]
-		for i, part := range s.implied.Index[from:to] {
+		parts, implied := s.implied.Index[from:to], s.impliedCosts[from:to]
+		if ownRates != nil {
+			s.partners.find(s.Correlated, offset+edge, reader.Rates[edge], ownRates)
+			parts, implied = s.partners.edges, s.partners.costs
+		}
+		all := memory.Reserve(s.discounts, len(parts))
+		next, costs := all[len(all):len(all)+len(parts)], s.costs
+		for i, part := range parts {
 			// One that saves nothing is noted too, which is cheaper than to choose.
 			next[i].edge, next[i].before = part, costs[part]
 			next[i].cost = noise.Cost(min(int64(implied[i])+doubt, int64(costs[part])))

@@ -57,11 +57,11 @@ func (g *gapGraph) NewSolver(stop *interrupt.Line) gaps.Solver {
 func (s *gapSolver) Solve(shots []noise.Shot, found []float64) {
 	for i := range shots {
 		shot := &shots[i]
-		s.reader.ReadCosts(shot.Events)
+		s.reader.ReadCosts(shot.Events, shot.Rates)
 		defects, moved := s.absorb(shot.Errors[:0])
 		if shot.Errors, shot.IsSolved = s.matcher.matchAndStay(defects, moved); shot.IsSolved {
 			s.reader.Verify(shot.Errors)
-			s.lowered = s.reader.AppendLowered(s.lowered[:0])
+			s.lowered = s.reader.AppendChanged(s.lowered[:0])
 			s.gauge.measure(s.lowered, &found[i])
 		}
 	}
@@ -108,19 +108,19 @@ func (s correlatedGapSolver) Solve(shots []noise.Shot, found []float64) {
 
 // measure takes no discount from the answer itself, which would only confirm it.
 func (s correlatedGapSolver) measure(shot *noise.Shot, gap *float64) {
-	s.others.reader.ReadCosts(shot.Events)
+	s.others.reader.ReadCosts(shot.Events, shot.Rates)
 	s.matchOthers()
 	if len(s.weigher.caused) > 0 {
-		s.weighCauses()
+		s.weighCauses(shot.Rates)
 	} else {
-		s.observing.reader.ReadCosts(shot.Events)
+		s.observing.reader.ReadCosts(shot.Events, shot.Rates)
 	}
 	defects, moved := s.observing.absorb(s.again[:0])
-	s.noteOthers()
+	s.noteOthers(shot.Rates)
 	s.apply()
 	var isSolved bool
 	if s.again, isSolved = s.observing.matcher.matchAndStay(defects, moved); isSolved && s.flipsOf(s.again) == s.flipsOf(shot.Errors) {
-		s.lowered = memory.Reserve(s.observing.reader.AppendLowered(s.lowered[:0]), len(s.discounts))
+		s.lowered = memory.Reserve(s.observing.reader.AppendChanged(s.lowered[:0]), len(s.discounts))
 		for _, d := range s.discounts {
 			if s.isObserved(d.edge) {
 				s.lowered = append(s.lowered, d.edge)

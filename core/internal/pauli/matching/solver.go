@@ -23,7 +23,7 @@ func newSolver(graph *Graph, reader *noise.Reader, stop *interrupt.Line) *solver
 func (s *solver) Solve(shots []noise.Shot) {
 	for i := range shots {
 		shot := &shots[i]
-		s.reader.ReadCosts(shot.Events)
+		s.reader.ReadCosts(shot.Events, shot.Rates)
 		if shot.Errors, shot.IsSolved = s.matcher.match(s.absorb(shot.Errors[:0])); shot.IsSolved {
 			s.reader.Verify(shot.Errors)
 		}

@@ -18,6 +18,34 @@ type wholeErrors struct {
 	parts, sumsWith sparse.Lists
 	rates           []float64
 	costs           []noise.Cost
+	// columns has the place of each sum among a shot's own rates, in rising order.
+	columns []int32
+}
+
+// rateOf and costOf take a shot's own rates, or nil.
+func (w *wholeErrors) rateOf(sum int32, ownRates []float64) float64 {
+	if ownRates != nil {
+		return ownRates[w.columns[sum]]
+	}
+	return w.rates[sum]
+}
+
+func (w *wholeErrors) costOf(sum int32, ownRates []float64) noise.Cost {
+	if ownRates != nil {
+		return noise.QuickCostOf(w.rateOf(sum, ownRates))
+	}
+	return w.costs[sum]
+}
+
+// aloneGiven is alone for a shot with rates of its own. It takes the edge's sources.
+func (w *wholeErrors) aloneGiven(sources []int32, ownRates []float64) noise.Cost {
+	rate := 0.0
+	for _, column := range sources {
+		if _, isSum := slices.BinarySearch(w.columns, column); !isSum {
+			rate = noise.Either(rate, ownRates[column])
+		}
+	}
+	return noise.QuickCostOf(rate)
 }
 
 func newWholeErrors(edges int, parts sparse.Lists, rates []float64) (w wholeErrors) {
@@ -29,6 +57,7 @@ func newWholeErrors(edges int, parts sparse.Lists, rates []float64) (w wholeErro
 			alone[own[0]] = noise.OneOf(alone[own[0]], rate)
 		case len(own) > 1 && rate > 0:
 			w.parts.AddList(own)
+			w.columns = memory.Append(w.columns, int32(j))
 			w.rates, w.costs = memory.Append(w.rates, rate), memory.Append(w.costs, noise.CostOf(rate))
 		}
 	}
@@ -63,10 +92,13 @@ func (a *assembler) add(edges []int32, offset int32, costs []noise.Cost) {
 }
 
 // assemble takes the sums that save most first. It returns the cost and the number of the errors, and forgets the edges.
-// costs are this shot's, and alone gives what an edge costs by itself.
-func (a *assembler) assemble(w *wholeErrors, costs []noise.Cost, alone func(edge int32) int64) (cost int64, count int) {
+// costs and ownRates are this shot's, and alone gives what an edge costs by itself.
+func (a *assembler) assemble(w *wholeErrors, costs []noise.Cost, ownRates []float64, alone func(edge int32) int64) (cost int64, count int) {
 	saving := func(sum int32) int64 {
-		total := -int64(w.costs[sum])
+		total := -int64(w.costOf(sum, ownRates))
+		if total == -neverCost {
+			return 0
+		}
 		for _, part := range w.parts.Of(sum) {
 			switch {
 			case a.isLoose[part]:
@@ -88,7 +120,7 @@ func (a *assembler) assemble(w *wholeErrors, costs []noise.Cost, alone func(edge
 	slices.SortFunc(a.offers, func(x, y offer) int { return cmp.Or(cmp.Compare(y.saving, x.saving), cmp.Compare(x.sum, y.sum)) })
 	for _, o := range a.offers {
 		if saving(o.sum) > 0 {
-			cost, count = cost+int64(w.costs[o.sum]), count+1
+			cost, count = cost+int64(w.costOf(o.sum, ownRates)), count+1
 			for _, part := range w.parts.Of(o.sum) {
 				a.isLoose[part] = false
 			}

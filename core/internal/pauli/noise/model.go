@@ -18,6 +18,9 @@ type Model struct {
 	// Hints lists the errors that each event makes happen once more, with the probabilities in HintRates.
 	Hints     sparse.Lists
 	HintRates []float64
+	// TakesRates says that shots may bring Rates of their own, so that the models which Restricted makes need Sources.
+	TakesRates bool
+	Sources    *Sources
 }
 
 // ErasureModel has an event that flips each check, then one that erases each column, and no rates yet.
@@ -66,7 +69,9 @@ func (m *Model) Restricted(kept []bool, parts *sparse.Lists) (small *Model, colu
 			small.Rates[column] = OneOf(small.Rates[column], m.Rates[j])
 		}
 	}
-	small.mergeHints(m, &targets)
+	if small.mergeHints(m, &targets); m.TakesRates {
+		small.Sources = NewSources(targets, len(small.Rates))
+	}
 	return small, columnOf
 }
 

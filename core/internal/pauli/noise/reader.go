@@ -5,16 +5,26 @@ import (
 	"qpeel/core/internal/support/memory"
 )
 
-// Reader holds what one shot's events say. Its work follows the number of events, not the size of the model.
+// Reader holds what one shot's events say. Its work follows the number of events, not the size of the model, unless the shot
+// has rates of its own.
 type Reader struct {
 	// Costs holds each error's in this shot.
 	Costs []Cost
+	// Usual holds what each would cost without the events, and Rates is nil unless those costs come from the shot's own rates.
+	Usual []Cost
+	Rates []float64
 	// Defects lists the checks that are flipped.
 	Defects []int32
 	// Lowered lists the errors that cost less than usual, and Free those that cost nothing. ReadCosts leaves both unfinished.
 	Lowered, Free []int32
 
 	table *Table
+	// usuallyFree counts the errors at the start of Free whose usual cost is 0.
+	usuallyFree int
+	// These are made for the first shot with rates of its own. every lists all errors.
+	ownRates []float64
+	ownCosts []Cost
+	every    []int32
 	// erased has the errors of each erasure that the lists don't have yet.
 	erased   []digest
 	isListed []bool
@@ -30,24 +40,65 @@ func NewReader(table *Table) *Reader { return NewReaderOn(table, memory.Make[Cos
 func NewReaderOn(table *Table, costs []Cost) *Reader {
 	n := len(table.Costs)
 	r := &Reader{
-		Costs:    costs[:copy(costs, table.Costs)],
+		Costs:    costs[:n],
 		Lowered:  memory.Make[int32](n + 1)[:0],
 		Free:     memory.Make[int32](n + 1)[:0],
 		table:    table,
 		isListed: memory.Make[bool](n),
 		isOdd:    memory.Make[uint8](table.Checks.Checks()),
 	}
-	for j, cost := range table.Costs {
-		if r.isListed[j] = cost == 0; cost == 0 {
-			r.Free = append(r.Free, int32(j))
-		}
-	}
+	r.startFrom(table.Costs)
 	return r
 }
 
-// Read forgets the shot before, and takes in this one.
-func (r *Reader) Read(events []int32) {
-	r.ReadCosts(events)
+// startFrom sets the usual costs, and forgets all events.
+func (r *Reader) startFrom(usual []Cost) {
+	r.Usual, r.Lowered, r.Free = usual, r.Lowered[:0], r.Free[:0]
+	copy(r.Costs, usual)
+	clear(r.isListed)
+	for j, cost := range usual {
+		if cost == 0 {
+			r.isListed[j], r.Free = true, append(r.Free, int32(j))
+		}
+	}
+	r.usuallyFree = len(r.Free)
+}
+
+// readRates works out the usual costs of a shot with rates of its own.
+func (r *Reader) readRates(rates []float64) {
+	if n := len(r.Costs); r.ownRates == nil {
+		r.ownRates, r.ownCosts, r.every = memory.Make[float64](n), memory.Make[Cost](n), memory.Make[int32](n)
+		for j := range r.every {
+			r.every[j] = int32(j)
+		}
+	}
+	r.Rates = r.ownRates
+	r.table.Sources.AllRates(r.Rates, rates)
+	if quickCosts(r.ownCosts, r.Rates); r.table.isCounting {
+		evenOut(r.ownCosts)
+	}
+	r.startFrom(r.ownCosts)
+}
+
+// Changed lists the errors whose costs may differ from the table's. It needs the lists finished.
+func (r *Reader) Changed() []int32 {
+	if r.Rates != nil {
+		return r.every
+	}
+	return r.Lowered
+}
+
+// FreedByRates counts the errors that the shot's own rates make free.
+func (r *Reader) FreedByRates() int {
+	if r.Rates == nil {
+		return 0
+	}
+	return r.usuallyFree
+}
+
+// Read forgets the shot before, and takes in the Events and the Rates of this one.
+func (r *Reader) Read(events []int32, rates []float64) {
+	r.ReadCosts(events, rates)
 	r.FinishLists()
 }
 
@@ -55,8 +106,16 @@ func (r *Reader) Read(events []int32) {
 func (r *Reader) Freed() int { return len(r.Free) - r.table.alwaysFree }
 
 // ReadCosts is Read for a solver that may not need the lists.
-func (r *Reader) ReadCosts(events []int32) {
-	r.forget()
+func (r *Reader) ReadCosts(events []int32, rates []float64) {
+	switch {
+	case rates != nil:
+		r.readRates(rates)
+	case r.Rates != nil:
+		r.Rates = nil
+		r.startFrom(r.table.Costs)
+	default:
+		r.forget()
+	}
 	r.sort(events)
 	costs := memory.Trust(r.Costs)
 	for i := range r.erased {
@@ -149,7 +208,7 @@ func (r *Reader) readOthers() {
 }
 
 func (r *Reader) forget() {
-	costs, usual := r.Costs, r.table.Costs
+	costs, usual := r.Costs, r.Usual
 	if 32*(len(r.Lowered)+4*len(r.erased)) > len(costs) {
 		copy(costs, usual)
 	} else {
@@ -160,7 +219,7 @@ func (r *Reader) forget() {
 			costs[own[0]], costs[own[1]], costs[own[2]], costs[own[3]] = usual[own[0]], usual[own[1]], usual[own[2]], usual[own[3]]
 		}
 	}
-	r.Lowered, r.Free = r.Lowered[:0], r.Free[:r.table.alwaysFree]
+	r.Lowered, r.Free = r.Lowered[:0], r.Free[:r.usuallyFree]
 }
 
 // RoughlyFree is about the length of Free, before FinishLists.
@@ -184,8 +243,11 @@ func (r *Reader) FinishLists() {
 	r.Lowered, r.Free, r.erased = append(r.Lowered, free[before:count]...), free[:count], r.erased[:0]
 }
 
-// AppendLowered is faster than FinishLists, but may list an error several times.
-func (r *Reader) AppendLowered(list []int32) []int32 {
+// AppendChanged is faster than FinishLists and Changed, but may list an error several times.
+func (r *Reader) AppendChanged(list []int32) []int32 {
+	if r.Rates != nil {
+		return append(memory.Reserve(list, len(r.every)), r.every...)
+	}
 	list = append(memory.Reserve(list, len(r.Lowered)+len(digest{})*len(r.erased)), r.Lowered...)
 	for i := range r.erased {
 		list = append(list, r.erased[i][0], r.erased[i][1], r.erased[i][2], r.erased[i][3])
@@ -195,7 +257,7 @@ func (r *Reader) AppendLowered(list []int32) []int32 {
 
 // Hint makes some errors cheaper, until the next shot. It uses up the hints.
 func (r *Reader) Hint(hints []Effect) {
-	costs, usual := r.Costs, memory.Trust(r.table.Costs)
+	costs, usual := r.Costs, memory.Trust(r.Usual)
 	for i, hint := range hints {
 		// OneOf, for costs. It has no min or max, which would become branches.
 		before := costs[hint.Target]

@@ -11,9 +11,11 @@ import (
 type Table struct {
 	Checks *tanner.Graph
 	// Costs holds each error's while no event hints at it.
-	Costs []Cost
+	Costs   []Cost
+	Sources *Sources
 
 	alwaysFree int
+	isCounting bool
 	// No event from FlippingEvents on flips a check.
 	FlippingEvents int32
 	start          []int32
@@ -48,6 +50,7 @@ const flipsCheck Cost = -1
 func NewTable(model *Model) *Table {
 	t := &Table{
 		Checks:  model.Checks,
+		Sources: model.Sources,
 		Costs:   memory.Make[Cost](len(model.Rates)),
 		start:   memory.Make[int32](model.Flips.Len() + 1),
 		effects: memory.Make[Effect](len(model.Flips.Index) + len(model.Hints.Index) + run)[:0],
@@ -94,21 +97,22 @@ func (t *Table) digestEvents() {
 // Counting returns the same table with one cost for every error that can happen, and none for one that is hinted at.
 func (t *Table) Counting() *Table {
 	counting := &Table{Checks: t.Checks, Costs: memory.Make[Cost](len(t.Costs)), FlippingEvents: t.FlippingEvents, start: t.start, effects: memory.Make[Effect](len(t.effects) + run)[:len(t.effects)]}
-	for j, cost := range t.Costs {
-		switch cost {
-		case 0:
-			counting.alwaysFree++
-		case Never:
-			counting.Costs[j] = Never
-		default:
-			counting.Costs[j] = Unit
-		}
-	}
+	counting.Sources, counting.alwaysFree, counting.isCounting = t.Sources, t.alwaysFree, true
+	evenOut(counting.Costs[:copy(counting.Costs, t.Costs)])
 	for i, e := range t.effects {
 		counting.effects[i] = Effect{e.Target, min(e.Cost, 0)}
 	}
 	counting.digestEvents()
 	return counting
+}
+
+// evenOut gives the same cost to every error that is neither free nor impossible.
+func evenOut(costs []Cost) {
+	for j, cost := range costs {
+		if cost != 0 && cost != Never {
+			costs[j] = Unit
+		}
+	}
 }
 
 // Heralds counts the events that hint at some error.

@@ -75,8 +75,9 @@ func (p *Plan) NewChecker(stop *interrupt.Line) *Checker {
 	return &Checker{plan: p, odd: toggles{isOdd: memory.Make[bool](p.parities)}, rowOf: memory.Make[int32](p.parities), solver: fastest.New(stop)}
 }
 
-// IsPossible takes a shot's events.
-func (c *Checker) IsPossible(events []int32) bool {
+// IsPossible takes a shot's events, and its own rates or nil. Those can make an error possible, but one that the model allows
+// is taken to be possible in every shot.
+func (c *Checker) IsPossible(events []int32, rates []float64) bool {
 	for _, event := range events {
 		if event < c.plan.flippingEvents {
 			c.odd.add(c.plan.flips.Of(event))
@@ -93,12 +94,12 @@ func (c *Checker) IsPossible(events []int32) bool {
 	}
 	for _, event := range events {
 		for _, j := range c.plan.hints.Of(event) {
-			first := len(s.Index)
-			for _, parity := range c.plan.columns.Of(j) {
-				s.Index = memory.Append(s.Index, c.row(parity))
-			}
-			slices.Sort(s.Index[first:])
-			s.Start = memory.Append(s.Start, int32(len(s.Index)))
+			c.addColumn(j)
+		}
+	}
+	for j, rate := range rates {
+		if rate > 0 && len(c.plan.columns.Of(int32(j))) > 0 {
+			c.addColumn(int32(j))
 		}
 	}
 	s.RHS = memory.Zeroed(s.RHS, len(c.rows))
@@ -107,6 +108,15 @@ func (c *Checker) IsPossible(events []int32) bool {
 	}
 	c.solution = memory.Resize(c.solution, s.Columns())
 	return c.solver.Solve(s, c.solution) != gf2.Neither
+}
+
+func (c *Checker) addColumn(j int32) {
+	s, first := &c.system, len(c.system.Index)
+	for _, parity := range c.plan.columns.Of(j) {
+		s.Index = memory.Append(s.Index, c.row(parity))
+	}
+	slices.Sort(s.Index[first:])
+	s.Start = memory.Append(s.Start, int32(len(s.Index)))
 }
 
 func (c *Checker) row(parity int32) int32 {

@@ -42,7 +42,7 @@ func TestAShotIsPossibleJustIfSomeErrorsReachIt(t *testing.T) {
 				syndrome |= 1 << check
 			}
 			shots, _ := testcode.NoisyShot(model, defects, erased)
-			require.Equal(t, reached[syndrome], checker.IsPossible(shots[0].Events))
+			require.Equal(t, reached[syndrome], checker.IsPossible(shots[0].Events, nil))
 			seen[reached[syndrome]]++
 		}
 	}

@@ -57,7 +57,7 @@ func (p *propagator) load(lane int, shot *noise.Reader) {
 	for _, c := range shot.Defects {
 		p.syndrome[c][lane] = -1
 	}
-	for _, j := range shot.Lowered {
+	for _, j := range shot.Changed() {
 		p.beliefs[j][lane] = p.prior(j, shot.Costs[j])
 	}
 }

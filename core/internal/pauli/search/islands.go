@@ -69,10 +69,12 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 			return errors, tooHard
 		}
 		before := len(errors)
-		if j, cost := s.cheapestSingle(); int64(cost) <= 2*int64(cheapest) {
+		if j, cost := s.cheapestSingle(); cost != noise.Never && int64(cost) <= 2*int64(cheapest) {
 			errors = memory.Append(errors, j)
+		} else if shot.Rates != nil {
+			errors = s.coverDefects(errors, cheapest)
 		} else {
-			errors = s.coverDefects(errors)
+			errors = s.coverDefects(errors, m.cheapest)
 		}
 		if s.isClose {
 			return errors[:before], tooClose
@@ -89,7 +91,7 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 // column that is hinted at strongly counts as erased, unless that hides an observable.
 func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 	graph, costs, q := s.table.Checks, s.shot.Costs, &s.quotient
-	erased := memory.Reserve(s.erased[:0], len(s.shot.Free)+len(s.shot.Lowered))
+	erased := memory.Reserve(s.erased[:0], len(s.shot.Free)+len(s.shot.Changed()))
 	var last, beforeLast uint64
 	for _, j := range s.shot.Free {
 		// An erased gate frees two columns and their sum.
@@ -97,10 +99,10 @@ func (s *islands) divide() (cheapest noise.Cost, isSparse bool) {
 			erased, last, beforeLast = append(erased, j), label, last
 		}
 	}
-	free, cheapest, byCost := len(erased), s.cheapest, s.byCost[:0]
-	if len(s.shot.Lowered) > s.shot.Freed() {
-		byCost = memory.Reserve(byCost, len(s.shot.Lowered))
-		for _, j := range s.shot.Lowered {
+	free, cheapest, byCost := len(erased), s.cheapestUnchanged(s.shot), s.byCost[:0]
+	if len(s.shot.Changed()) > s.shot.Freed() || s.shot.Rates != nil {
+		byCost = memory.Reserve(byCost, len(s.shot.Changed()))
+		for _, j := range s.shot.Changed() {
 			if cost := costs[j]; cost >= s.likelyBelow && cost > 0 {
 				cheapest = min(cheapest, cost)
 			} else if cost > 0 {

@@ -49,10 +49,18 @@ func newMatrix(model *noise.Model, isCutOff []bool) *matrix {
 	return m
 }
 
+// cheapestUnchanged bounds the costs above 0 of the columns that a shot leaves as they are. Its own rates leave none.
+func (m *matrix) cheapestUnchanged(shot *noise.Reader) noise.Cost {
+	if shot.Rates != nil {
+		return noise.Never
+	}
+	return m.cheapest
+}
+
 // cheapestIn returns the least cost above 0 in a shot.
 func (m *matrix) cheapestIn(shot *noise.Reader) noise.Cost {
-	cheapest := m.cheapest
-	for _, j := range shot.Lowered {
+	cheapest := m.cheapestUnchanged(shot)
+	for _, j := range shot.Changed() {
 		if cost := shot.Costs[j]; cost > 0 {
 			cheapest = min(cheapest, cost)
 		}

@@ -89,7 +89,7 @@ func (p *passes) solve(questions []*question, first, end int, hasOtherBasis bool
 func (p *passes) propagate(group []*question, pass int) {
 	p.propagator.begin(pass)
 	for lane, q := range group {
-		p.reader.Read(q.Events)
+		p.reader.Read(q.Events, q.Rates)
 		p.propagator.load(lane, p.reader)
 	}
 	p.propagator.run(p.stop)
@@ -98,7 +98,7 @@ func (p *passes) propagate(group []*question, pass int) {
 // improve finishes a pass for one question, and merges its answer with those of earlier passes.
 func (p *passes) improve(q *question, lane int, hasOtherBasis bool) {
 	p.stop.Poll()
-	p.reader.Read(q.Events)
+	p.reader.Read(q.Events, q.Rates)
 	order, enough := p.ranking.likeliest(lane), enoughColumns*p.table.Checks.Checks()/100
 	if !p.exchange.eliminate(p.reader, order, enough) {
 		if order = p.ranking.all(lane); !p.exchange.eliminate(p.reader, order, enough) {

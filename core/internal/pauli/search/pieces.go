@@ -81,9 +81,9 @@ func (s *islands) cheapestSingle() (best int32, cost noise.Cost) {
 	return best, cost
 }
 
-func (s *islands) coverDefects(errors []int32) []int32 {
+func (s *islands) coverDefects(errors []int32, cheapest noise.Cost) []int32 {
 	s.findCandidates()
-	s.cover.begin(len(s.defects), int64(s.cheapest)*tolerance/100)
+	s.cover.begin(len(s.defects), int64(cheapest)*tolerance/100)
 	for i := range s.candidates {
 		s.cover.mayUse(&s.candidates[i].piece)
 	}

@@ -16,7 +16,7 @@ func (s *solver) slide(jobs []*job) {
 	shots := s.slid[:len(jobs)]
 	setEvents := func() {
 		for i, j := range jobs {
-			shots[i].Events = j.events
+			shots[i].Events, shots[i].Rates = j.events, j.shot.Rates
 		}
 	}
 	s.sliding = jobs
@@ -50,7 +50,7 @@ func (p *partSolver) Solve(questions []noise.Shot) {
 		var shot int
 		window, shot = s.slider.Origin(i)
 		p.jobs[i] = s.sliding[shot]
-		p.jobs[i].Events = questions[i].Events
+		p.jobs[i].Events, p.jobs[i].Rates = questions[i].Events, questions[i].Rates
 	}
 	s.solveMatrix(p.matrix, p.reader, 1+window, p.jobs)
 	for i, j := range p.jobs {

@@ -120,7 +120,7 @@ func (s *solver) makeSweep(jobs []*job) {
 
 func (s *solver) solveWhole(jobs []*job) {
 	for _, j := range jobs {
-		j.Events = j.events
+		j.Events, j.Rates = j.events, j.shot.Rates
 	}
 	if len(jobs) > 0 {
 		s.solveMatrix(s.whole, s.wholeReader(), 0, jobs)
@@ -183,7 +183,7 @@ func (s *solver) solveLocally(m *matrix, reader *noise.Reader, q *question) bool
 	if m.table.Checks.Checks() <= tableauChecks {
 		return false
 	}
-	reader.ReadCosts(q.Events)
+	reader.ReadCosts(q.Events, q.Rates)
 	if q.Errors = q.Errors[:0]; len(reader.Defects) == 0 {
 		return true
 	}
@@ -204,14 +204,14 @@ func (s *solver) keepCheaper(j *job) {
 		j.isOpen = false
 	case shot.IsSolved:
 		reader := s.wholeReader()
-		reader.ReadCosts(j.events)
+		reader.ReadCosts(j.events, shot.Rates)
 		shot.Errors, _, _ = s.passes.merger.merge(s.whole.table.Checks, reader.Costs, shot.Errors, j.answer)
 		reader.Verify(shot.Errors)
 	default:
 		shot.Errors, shot.IsSolved = append(memory.Reserve(shot.Errors[:0], len(j.answer)), j.answer...), true
 		if s.lookup != nil && j.isOpen {
 			reader := s.wholeReader()
-			reader.Read(j.events)
+			reader.Read(j.events, shot.Rates)
 			shot.Errors = s.lookup.undercut(s.whole, reader, shot.Errors)
 			reader.Verify(shot.Errors)
 		}

@@ -24,6 +24,7 @@ type Layout struct {
 	windows []window
 	parts   int
 	checks  *tanner.Graph
+	sources *noise.Sources
 	placeOf []int32
 	// flips lists the places of the checks that each event flips. It ends with the last event that flips any.
 	flips sparse.Lists
@@ -35,6 +36,8 @@ type window struct {
 	part int
 	// inWhole has the model's number for each of the part's errors, or Dropped for one that is cut off.
 	inWhole []int32
+	// cutOff has each of the model's errors that is cut off, and the part's error that it became.
+	cutOff [][2]int32
 	// The errors before firstBuffered start in the commit region.
 	firstBuffered int32
 	runs          []run
@@ -75,7 +78,7 @@ func Cut(model *noise.Model, buffer int, addPart func(Part), stop *interrupt.Lin
 		return nil
 	}
 	c.local = memory.Make[int32](model.Checks.Variables())
-	l := &Layout{checks: model.Checks, placeOf: c.placeOf, flips: c.flipsAsPlaces()}
+	l := &Layout{checks: model.Checks, sources: model.Sources, placeOf: c.placeOf, flips: c.flipsAsPlaces()}
 	var eventsOf sparse.Lists
 	eventsOf.Transpose(c.windowsOfHints(spans), len(spans))
 	for i, span := range spans {
@@ -151,9 +154,11 @@ func (c *cutter) cutErrors(w *window) Part {
 			if c.local[j] = int32(columns.Len()); isCutOff {
 				if twin, exists := cutOff[noise.LabelOf(own)]; exists {
 					c.local[j], part.Rates[twin] = twin, noise.OneOf(part.Rates[twin], c.model.Rates[j])
+					w.cutOff = memory.Append(w.cutOff, [2]int32{j, twin})
 					continue
 				}
 				cutOff[noise.LabelOf(own)], inWhole = c.local[j], noise.Dropped
+				w.cutOff = memory.Append(w.cutOff, [2]int32{j, c.local[j]})
 			}
 			if columns.AddList(own); isCutOff || c.model.Observables == nil {
 				flips.End()

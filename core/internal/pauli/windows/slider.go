@@ -105,6 +105,7 @@ func (s *Slider) solveWindow(shots []noise.Shot) {
 			continue
 		}
 		question.Events, s.origins = w.appendHints(question.Events, own.events, &own.marks), memory.Append(s.origins, i)
+		question.Rates = s.layout.ratesIn(w, question.Rates, shots[i].Rates)
 	}
 	if len(s.origins) == 0 {
 		return
@@ -118,6 +119,23 @@ func (s *Slider) solveWindow(shots []noise.Shot) {
 			s.commit(&shots[i], &s.states[i], s.questions[q].Errors)
 		}
 	}
+}
+
+// ratesIn returns the rates of a window's errors, in the memory of list, or nil for a shot without rates of its own.
+func (l *Layout) ratesIn(w *window, list, rates []float64) []float64 {
+	if rates == nil {
+		return nil
+	}
+	list = memory.Zeroed(list, len(w.inWhole))
+	for column, j := range w.inWhole {
+		if j != noise.Dropped {
+			list[column] = l.sources.Rate(j, rates)
+		}
+	}
+	for _, pair := range w.cutOff {
+		list[pair[1]] = noise.Either(list[pair[1]], l.sources.Rate(pair[0], rates))
+	}
+	return list
 }
 
 // commit makes final the errors that start in the window's commit region, or all of them if the next window would agree.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import re
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -17,8 +18,10 @@ if TYPE_CHECKING:
     import stim
 
 
-OWN_FALLBACK, OWN_DECODER = 5, 6
+_AUTO, _NO_FALLBACK, OWN_FALLBACK, OWN_DECODER = 0, 4, 5, 6
 """As in qpeel.h."""
+TAKES = {"priors": 1, "misread": 2}
+"""So are these."""
 _PLACES = re.compile(r"^ *(?:(?:DETECTOR|SHIFT_COORDS)(?:\[[^\]]*\])?(?:\([^)]*\))?|REPEAT.*|\})", re.M)
 """What decides the detectors' coordinates in a circuit's text."""
 
@@ -51,6 +54,23 @@ class Built(NamedTuple):
             return self
         options = self.options | {"method": OWN_DECODER}
         return self._replace(handle=_handle_of(options), options=options)
+
+    def taking(self, name: str) -> Built:
+        """The same, for shots that bring priors or misread. It keeps the method that "auto" has chosen."""
+
+        def by_method(method: int) -> Built:
+            options = self.options | {"method": method, "takes": TAKES[name]}
+            handle = _handle_of(options)
+            found = _native.structure_from(
+                "qpeel_circuit_decoder_facts", "qpeel_circuit_facts", handle, _native.NO_BUFFER
+            )
+            facts = Facts(*(found[field] for field in Facts._fields))
+            return self._replace(handle=handle, facts=facts, options=options)
+
+        if self.options["method"] == _AUTO and self.facts.method != _NO_FALLBACK:
+            with contextlib.suppress(ValueError):  # a wrong result may be an error that matching can't take
+                return by_method(self.facts.method)
+        return by_method(self.options["method"])
 
     def coordinates(self) -> dict[int, list[float]]:
         import stim

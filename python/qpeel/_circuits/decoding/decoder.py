@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _native
+from ..._checks.chances import Chances, numbering_shots_from
 from ..._checks.options import flag, thread_count, thread_option
 from ..._checks.shots import Bytes, row_bytes, slabs
 from ..._decoders.base import worst_exact_seconds
@@ -151,6 +152,7 @@ class CircuitDecoder:
         self._has_gauges = bool(facts.has_gauges)
         self._rows = ShotRows(facts.detectors, facts.reports)
         self._lost = self._rows.lost
+        self._takers: dict[str, Built] = {}
         self._method = METHODS[facts.method]
         """The fallback in use: never "auto", and None for a circuit that needs none."""
         kind = IN_PYTHON.get(self._method or "")
@@ -205,6 +207,8 @@ class CircuitDecoder:
         detection_events: ArrayLike,
         *,
         lost: ArrayLike | None = None,
+        priors: ArrayLike | None = None,
+        misread: ArrayLike | None = None,
         gaps: bool = False,
         bit_packed: bool = False,
     ) -> CircuitBatchResult:
@@ -214,9 +218,21 @@ class CircuitDecoder:
             detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
             lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that
                 can lose atoms needs it. The results that were filled in for those change no failure rate.
+            priors: Shape (shots, errors): the chance of each of `model`'s errors. They take the place of all
+                that the circuit, the heralds and the lost atoms say, so start from `model.priors`.
+            misread: Shape (shots, measurements): the chance that each recorded result is wrong, in place of
+                that measurement's own M(p). It is for analog readout, of qubits and of heralds. With this or
+                `priors` every shot goes to the fallback. Neither is ever packed, and float32 or float64 in C
+                order is read without a copy.
             gaps: Also says how sure each answer is, in the result's `gaps`.
             bit_packed: Events, lost and predictions have eight bits to a byte, lowest first, as in stim.
                 Padding bits are ignored.
+
+        >>> import qpeel, stim
+        >>> circuit = stim.Circuit("M 0 1\\nDETECTOR rec[-1] rec[-2]\\nOBSERVABLE_INCLUDE(0) rec[-2]")
+        >>> decoder = qpeel.CircuitDecoder.from_circuit(circuit)
+        >>> decoder.decode_batch([[1], [1]], misread=[[0.2, 0.01], [0.01, 0.2]]).predictions.tolist()
+        [[1], [0]]
         """
         packed, has_gaps = flag("bit_packed", bit_packed), flag("gaps", gaps)
         if has_gaps:
@@ -226,6 +242,18 @@ class CircuitDecoder:
         predictions = np.empty((len(events), row_bytes(self._observables, packed)), np.uint8)
         status, used_fallback = np.empty(len(events), np.uint8), np.zeros(len(events), bool)
         found = np.empty(len(events) * has_gaps)
+        if priors is not None or misread is not None:
+            handle, chances = self._taking(priors, misread, len(events))
+            for run, (slab, reports), fields in chances.slabs(inputs, packed):
+                fields |= {"events": slab, "lost": reports, "predictions": predictions[run]}
+                fields |= {"unexplained": used_fallback[run], "gaps": found[run], "status": status[run]}
+                shots = _native.Structure("qpeel_circuit_shots", packed=packed, **fields)
+                threads = thread_count(self._threads)
+                with numbering_shots_from(run.start):
+                    _native.call(
+                        "qpeel_circuit_decode_shots", handle, shots, threads=threads, may_be_slow=True
+                    )
+            return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
         for run, (slab, reports) in slabs(inputs, packed):
             arguments = packed, slab, reports, predictions[run], used_fallback[run], found[run], status[run]
             threads, is_slow = thread_count(self._threads), has_gaps or len(slab) > self._prompt_shots
@@ -240,6 +268,35 @@ class CircuitDecoder:
                 self._python_fallback.finish(slab, reports, packed, predictions[run], status[run])
         used_fallback &= self._method is not None
         return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
+
+    def _taking(
+        self, priors: ArrayLike | None, misread: ArrayLike | None, shots: int
+    ) -> tuple[_native.Handle, Chances]:
+        """Returns the decoder for whichever of the two is given, which is built on first use."""
+        if priors is not None and misread is not None:
+            raise ValueError(
+                "priors and misread can't be given together, since priors hold every error's whole chance, "
+                "that of a wrong result included. Pass one of them."
+            )
+        name, source = "misread" if priors is None else "priors", self._built.source
+        if self._fallback_name in (None, "bposd"):
+            raise ValueError(
+                f"the fallback {self._fallback_name!r} takes no {name}. Use the fallback "
+                '"auto", or any kind of matching or search.'
+            )
+        if misread is not None and "errors" in self._built.options:
+            raise ValueError(
+                "misread needs a decoder from from_circuit, since an error model doesn't say which of its "
+                "errors are wrong results. With an error model, pass priors."
+            )
+        if name not in self._takers:
+            self._takers[name] = self._built.taking(name)
+        built = self._takers[name]
+        if priors is not None:
+            return built.handle, Chances(name, priors, shots, built.facts.errors, "error of the model")
+        assert misread is not None
+        assert isinstance(source, Program)
+        return built.handle, Chances(name, misread, shots, source.measurements, "measurement")
 
     def _require_gaps(self) -> None:
         if not self._has_gaps:
