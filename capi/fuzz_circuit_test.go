@@ -151,6 +151,7 @@ func (s *script) builtDecoder(p program) (handle, int) {
 	flips, flipsSize := s.rows(shots, p.observables, 0)
 	s.check(qpeel_circuit_events(&s.ctx, decoder, 0, size(shots), detectors, detectorsSize, lost, lostSize, (*constUint64)(numbers), numbersSize,
 		events, eventsSize, flips, flipsSize))
+	s.explain(decoder, p, options, int(facts.reports), int(columns))
 	if s.next(2) == 1 {
 		s.decodeWithChances(options, p)
 	}
@@ -178,6 +179,17 @@ func (s *script) decodeWithChances(options circuitOptions, p program) {
 	all.gaps, all.gaps_size = (*cDouble)(gaps), gapsSize
 	all.chances, all.chances_size, all.chances32, all.chances32_size = s.chances(shots * columns)
 	s.check(qpeel_circuit_decode_shots(&s.ctx, s.pick(decoder), &all))
+}
+
+// explain takes the options that the decoder was built with.
+func (s *script) explain(decoder handle, p program, o circuitOptions, reports, errors int) {
+	events, eventsSize := s.rows(1, p.detectors, 0)
+	lost, lostSize := s.rows(1, reports, 0)
+	own, ownSize := s.rows(s.next(4)/3, errors, 0)
+	words, wordsSize := s.buffer(s.next(200), 4, 1)
+	var needed cInt32
+	s.check(qpeel_circuit_explain(&s.ctx, s.pick(decoder), events, eventsSize, lost, lostSize, o.program, o.program_size, o.numbers, o.numbers_size,
+		own, ownSize, (*cInt32)(words), wordsSize, &needed))
 }
 
 func (s *script) runCircuit() (isCounted bool) {

@@ -578,6 +578,14 @@ int32_t qpeel_circuit_events(qpeel_context *context, qpeel_circuit_decoder decod
                              const uint8_t *detectors, size_t detectors_size, const uint8_t *lost, size_t lost_size,
                              const uint64_t *numbers, size_t numbers_size,
                              uint8_t *events, size_t events_size, uint8_t *flips, size_t flips_size);
+
+/* Says which faults the decoder chooses for one unpacked shot, and where in the program they are likeliest, in the words that
+ * core/decode/explain.go describes. needed receives their number, and words as many as fit. program and own_errors may be empty. */
+int32_t qpeel_circuit_explain(qpeel_context *context, qpeel_circuit_decoder decoder,
+                              const uint8_t *events, size_t events_size, const uint8_t *lost, size_t lost_size,
+                              const int32_t *program, size_t program_size, const double *numbers, size_t numbers_size,
+                              const uint8_t *own_errors, size_t own_errors_size,
+                              int32_t *words, size_t words_size, int32_t *needed);
 #endif /* QPEEL_PRIVATE */
 
 #ifdef __cplusplus

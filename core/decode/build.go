@@ -100,7 +100,7 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 		Problem: Problem{e.Checks, e.Observables}, SyndromeMap: e.SyndromeMap, ErasureMap: e.ErasureMap, Conjunctions: e.Conjunctions,
 		SkipsErasures: p.HasLikelyErrors || c.Takes != TakesNothing,
 	}
-	known := circuit.Known{Heralds: p.Heralds, Warnings: p.Warnings, HasGauges: p.HasGauges, HasOnlyErasures: isPlain, Results: p.Results}
+	known := circuit.Known{Heralds: p.Heralds, IsCheck: p.IsCheck(), Warnings: p.Warnings, HasGauges: p.HasGauges, HasOnlyErasures: isPlain, Results: p.Results}
 	if !weighs && c.Method != OwnDecoder {
 		known.Warnings = append(known.Warnings, roughnessOf(p, c.Method)...)
 	}

@@ -6,6 +6,8 @@ from . import _circuits, codes
 from ._circuits import (
     CircuitBatchResult,
     CircuitDecoder,
+    CircuitExplanation,
+    CircuitFault,
     CircuitModel,
     CircuitSampler,
     CircuitSamples,
@@ -68,6 +70,8 @@ __all__ = [
     "BpgdDecoder",
     "CircuitBatchResult",
     "CircuitDecoder",
+    "CircuitExplanation",
+    "CircuitFault",
     "CircuitModel",
     "CircuitPoint",
     "CircuitResult",

@@ -37,6 +37,8 @@ type Known struct {
 	// flips only observables and so limits the gaps.
 	HasOnlyErasures bool
 	UnseenRate      float64
+	// IsCheck marks the detectors that are checks, and the observables. It is nil for a decoder that was made from matrices.
+	IsCheck []bool
 	// Results lists, for each report, the detectors and observables that read its measurement. Observables follow the detectors.
 	Results sparse.Lists
 	// Errors is nil unless the caller has a method of its own. CheckDetectors then has the detector of each check.

@@ -8,6 +8,7 @@ from .building.erasures import add_erasure_noise
 from .building.loss import add_loss_noise
 from .building.memory import memory_circuit
 from .decoding.decoder import CircuitBatchResult, CircuitDecoder
+from .decoding.explain import CircuitExplanation, CircuitFault
 from .decoding.model import CircuitModel
 from .sampler import CircuitSampler
 from .sampling.source import CircuitSamples
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = [
     "CircuitBatchResult",
     "CircuitDecoder",
+    "CircuitExplanation",
+    "CircuitFault",
     "CircuitModel",
     "CircuitSampler",
     "CircuitSamples",

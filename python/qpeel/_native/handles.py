@@ -141,10 +141,10 @@ def _read_matrix(owned: Owned) -> csr_matrix:
     return csr_matrix((np.ones(ones[0], np.uint8), indices, starts), shape=(rows[0], columns[0]))
 
 
-def number_from(name: str, *arguments: Any) -> int:
+def number_from(name: str, *arguments: Any, may_be_slow: bool = False) -> int:
     """Calls a function whose last argument receives an int32."""
     number = current_library().ffi.new(current_library().array_types[np.dtype(np.int32)], 1)
-    call(name, *arguments, number)
+    call(name, *arguments, number, may_be_slow=may_be_slow)
     return int(number[0])
 
 

@@ -218,6 +218,9 @@ func (p *Problem) HasOnlyErasures() bool {
 	return len(p.Uneven) == 0 && !p.mayMiss && !p.HasUncertainLosses
 }
 
+// IsCheck marks the detectors that are checks, and the observables. The matrices have a row for each such detector, in order.
+func (p *Problem) IsCheck() []bool { return p.isCheck }
+
 // MostRate is the chance of the likeliest error without a herald.
 func (p *Problem) MostRate() float64 { return slices.Max(p.rates) }
 

@@ -42,6 +42,11 @@ class BpOsdFallback(ShotByShot):
 
         return decode
 
+    def errors_of(self, detectors: Bytes, lost: Bytes) -> Bytes | None:
+        """Marks the errors that it chooses for a batch's first shot."""
+        read = self.model._read(detectors[:1], lost[:1])
+        return self._solve(read.syndromes[0], read.priors[0])
+
     def _solve(self, syndrome: Bytes, priors: Priors) -> Bytes | None:
         """Likely errors, or None if none explain the syndrome."""
         if not self.checks.nnz:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,8 +21,10 @@ from ..._decoders.results import InconsistentSyndromeError, count_statuses
 from ..arguments import heralds_option, require_stim
 from ..reading.unknown_noise import doubt_unknown_noise
 from ..sampling.program import Program
+from .bposd import BpOsdFallback
 from .building import Built, build
 from .by_shot import PythonFallback
+from .explain import CircuitExplanation, Explainer
 from .fallbacks import IN_PYTHON, METHODS, fallback_option, method_and_effort
 from .model import CircuitModel
 from .shot_rows import ShotRows
@@ -297,6 +300,45 @@ class CircuitDecoder:
         assert misread is not None
         assert isinstance(source, Program)
         return built.handle, Chances(name, misread, shots, source.measurements, "measurement")
+
+    def explain(self, events: ArrayLike, *, lost: ArrayLike | None = None) -> CircuitExplanation:
+        """Lists one shot's heralds and lost atoms, and the faults that the decoder chooses for it.
+
+        The prediction is that of `decode_batch` for a batch that starts with this shot. A shot that isn't
+        solved raises nothing, and has no faults.
+
+        Args:
+            events: Shape (detectors,), such as a row of a point's `failures`.
+            lost: Shape (measurements,), such as the same row of its `failure_lost`.
+
+        >>> import qpeel, stim
+        >>> circuit = stim.Circuit('''
+        ...     CX 0 1
+        ...     X_ERROR(0.01) 1
+        ...     M 0 1
+        ...     DETECTOR rec[-2] rec[-1]
+        ...     OBSERVABLE_INCLUDE(0) rec[-1]
+        ... ''')
+        >>> qpeel.CircuitDecoder.from_circuit(circuit).explain([1])
+        <CircuitExplanation: 0 heralds, 0 lost atoms, 1 fault; predicts L0>
+        """
+        inputs = self._rows.many("events", *self._rows.one("events", events, lost), packed=False)
+        ((_, (detectors, reports)),) = slabs(inputs, packed=False, check_values=True)
+        # The shot goes in twice, since a batch of one shot would change the coins of later such batches.
+        detectors, reports = detectors.repeat(2, axis=0), reports.repeat(2, axis=0)
+        result, gaps, own_errors = self.decode_batch(detectors, lost=reports), None, None
+        if self._has_gaps and not result.status[0]:
+            with contextlib.suppress(ValueError):  # some circuits have too many observables for gaps
+                gaps = self.decode_batch(detectors, lost=reports, gaps=True).gaps
+        gap = None if gaps is None else float(gaps[0])
+        if self._method == "bposd" and result.used_fallback[0] and not result.status[0]:
+            own_errors = BpOsdFallback(self.model).errors_of(detectors, reports)
+        fallback = self._method if result.used_fallback[0] else None
+        return self._explainer.explain(detectors[0], reports[0], own_errors, fallback, gap)
+
+    @functools.cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self._built)
 
     def _require_gaps(self) -> None:
         if not self._has_gaps:

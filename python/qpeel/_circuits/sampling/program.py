@@ -40,7 +40,7 @@ _LOSS_OPS = {
 }
 _HAS_HERALD, _THEN_RESETS = 256, 4
 _ELSE = "ELSE_CORRELATED_ERROR"
-_LINE = re.compile(r"^ *((\w+|\})(?:\[([^\]\n]*)\])?(?:\([^)\n]*\))?(.*))", re.M)
+LINE = re.compile(r"^ *((\w+|\})(?:\[([^\]\n]*)\])?(?:\([^)\n]*\))?(.*))", re.M)
 """An instruction, with its name, its tag and its targets. The brace that ends a loop counts as one."""
 
 
@@ -52,7 +52,7 @@ class Program:
         task, most = ("samples", MOST_OUTPUTS) if is_sampled else ("decodes", MOST_DECODED)
         for unit in ("measurements", "detectors", "observables"):
             _require_at_most(getattr(circuit, f"num_{unit}"), most, unit, task)
-        writer = _Writer(circuit, text)
+        writer = Writer(circuit, text)
         _require_at_most(writer.work, MOST_WORK, "instructions and targets", task)
         self.detectors, self.work, self.text = circuit.num_detectors, writer.work, text
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
@@ -82,7 +82,7 @@ class Program:
         return f"at `{source}`: {cause}."
 
 
-class _Writer:
+class Writer:
     """Reads names and targets off the circuit's text, since stim's objects for them cost far more."""
 
     def __init__(self, circuit: stim.Circuit, text: str) -> None:
@@ -94,7 +94,7 @@ class _Writer:
         self._places: dict[tuple[float, ...] | Outcomes, int] = {}
         self._latest, self.work, self._source = 0, 0, ""
         # An ELSE apart from its E needs to know whether that chain has struck, so no chain can be one site.
-        lines = _LINE.findall(text)
+        lines = LINE.findall(text)
         neighbours = set(itertools.pairwise(["", *(name for _, name, _, _ in lines)]))
         self._joins_chains = all(before in ("E", _ELSE) for before, name in neighbours if name == _ELSE)
         self._parts_of = functools.cache(self._parts)

@@ -1,0 +1,71 @@
+"""What `CircuitDecoder.explain` returns."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...._display.notebook import as_text, html_table
+from ...._display.tables import aligned
+from .story import Story
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS_IN_A_NOTEBOOK = 40
+
+
+class CircuitExplanation(Story):
+    """One shot as the decoder sees it. Print it, show it in a notebook, or `plot` it.
+
+    The decoder chooses only what each fault flips. Of the faults that flip just that, the likeliest is shown.
+
+    Attributes:
+        heralds: Those that fired, each as a `CircuitFault`.
+        lost: The same for the lost atoms, each at the first measurement that reported it.
+        faults: The same for the faults, in the circuit's order. They add up to `defects` and `prediction`.
+        checks: The detectors that the faults explain. These are all but the heralds, or after matching or the
+            search only those of the observables' basis.
+        defects: Those of the checks that fired.
+        prediction: A bit for each observable, or None if the shot isn't solved.
+        fallback: The one that decoded the shot, if any did.
+        gap: As in `decode_batch`, or None if the decoder gives none.
+        coin_observables: Those that a coin decides, because the results of lost atoms hide a logical.
+
+    >>> import qpeel, stim
+    >>> circuit = stim.Circuit('''
+    ...     CX 0 1
+    ...     HERALDED_ERASE(0.1) 1
+    ...     DETECTOR rec[-1]
+    ...     M 1
+    ...     OBSERVABLE_INCLUDE(0) rec[-1]
+    ... ''')
+    >>> explanation = qpeel.CircuitDecoder.from_circuit(circuit).explain([1])
+    >>> explanation.heralds[0].gate, explanation.gap
+    ('CX 0 1', 0.0)
+    """
+
+    def plot(self, figure: Figure | None = None) -> Figure:
+        """Draws when the heralds, the lost atoms and the faults happened, and where if there are coordinates.
+
+        Args:
+            figure: An empty figure to draw on. By default a new one is made with pyplot.
+        """
+        from .picture import draw
+
+        return draw(self, figure)
+
+    def __repr__(self) -> str:
+        return f"<CircuitExplanation: {self._summary()}>"
+
+    def __str__(self) -> str:
+        tables = (f"{caption}:\n{aligned(table, len(table[0]))}" for caption, table in self._tables().items())
+        return "\n\n".join(["\n".join([f"{self._summary()}.", *self._notes()]), *tables])
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><b>{as_text(self._summary())}.</b> {as_text(' '.join(self._notes()))}</p>"]
+        for caption, table in self._tables().items():
+            shown, rows = html_table(caption, table), len(table) - 1
+            if rows > _MOST_ROWS_IN_A_NOTEBOOK:
+                shown = f"<details><summary>{as_text(caption)}: {rows:,}</summary>{shown}</details>"
+            parts.append(shown)
+        return f"<div>{''.join(parts)}</div>"
