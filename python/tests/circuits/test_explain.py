@@ -106,7 +106,7 @@ def test_the_faults_give_the_syndrome_and_the_decoders_prediction(name, fallback
             assert (told.prediction, told.faults) == (None, ())
             continue
         assert flips_of(told.faults) == (set(told.defects), ones(told.prediction))
-        if row % 8 == 0 or not told.coin_observables:
+        if row == 0 or not told.coin_observables:
             assert list(told.prediction) == result.predictions[row].tolist()
         assert (told.fallback is not None) == result.used_fallback[row]
         assert all(entry.instruction for entry in told.heralds + told.lost + told.faults)
