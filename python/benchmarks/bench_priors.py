@@ -6,6 +6,7 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
+import pymatching
 
 import analog_reference
 import qpeel
@@ -17,15 +18,17 @@ CASES = [(5, 6000, 600), (11, 1000, 100)]
 
 
 def run() -> None:
-    table = Table(
-        "Analog readout on the rotated surface code", ["d", "Chances", "Decoder", "Time", "Ratio", "Target"]
-    )
+    columns = ["d", "Chances", "Decoder", "qpeel", "PyMatching", "Ratio", "To its plain matching", "Target"]
+    table = Table("Analog readout on the rotated surface code", columns)
     for distance, shots, peer_shots in CASES:
         _compare(table, distance, shots, peer_shots)
 
 
 def _compare(table: Table, distance: int, shots: int, peer_shots: int) -> None:
-    """PyMatching gets the observable's basis alone, with each shot's weights ready-made."""
+    """PyMatching gets the observable's basis alone, with each shot's weights ready-made.
+
+    Beside "auto" it is correlated too, for which it needs each shot's error model. That is also ready-made.
+    """
     circuit = analog_reference.memory(distance, distance, GATES)
     events, flips, misread = analog_reference.sample(circuit, shots, WRONG)
     graph, misread = analog_reference.Graph(circuit), misread.astype(np.float32)
@@ -51,13 +54,24 @@ def _compare(table: Table, distance: int, shots: int, peer_shots: int) -> None:
 
         return best_time(work, require_right, repeats=2)[0] / count
 
-    def turn() -> list[float]:
-        peer = seconds(lambda: graph.rebuilt(syndromes[:peer_shots], weights[:peer_shots]), peer_shots)
-        return [peer, *(seconds(lambda way=way: way().predictions, shots) for way in ways.values())]
+    few = peer_shots // 10
+    models = [
+        analog_reference.with_readout(circuit, row).detector_error_model(decompose_errors=True)
+        for row in misread[:few]
+    ]
 
-    peer, *ours = np.median([turn() for _ in range(3)], axis=0)
-    table.row(distance, "", "PyMatching, rebuilt", duration(peer), "", "")
+    def correlated() -> np.ndarray:
+        make = functools.partial(pymatching.Matching.from_detector_error_model, enable_correlations=True)
+        pairs = zip(models, events, strict=False)
+        return np.array([make(model).decode(shot, enable_correlations=True) for model, shot in pairs])
+
+    def turn() -> list[float]:
+        plain = seconds(lambda: graph.rebuilt(syndromes[:peer_shots], weights[:peer_shots]), peer_shots)
+        ours = [seconds(lambda way=way: way().predictions, shots) for way in ways.values()]
+        return [plain, seconds(correlated, few), *ours]
+
+    plain, both, *ours = np.median([turn() for _ in range(5)], axis=0)
     for (chances, name), own in zip(ways, ours, strict=True):
-        table.row(
-            distance, chances, name, duration(own), f"{peer / own:.0f}×", f"30 {verdict(peer >= 30 * own)}"
-        )
+        peer = both if name == "auto" else plain
+        ratios = f"{peer / own:.0f}×", f"{plain / own:.0f}×", f"30 {verdict(peer >= 30 * own)}"
+        table.row(distance, chances, name, duration(own), duration(peer), *ratios)

@@ -212,8 +212,30 @@ def test_a_constant_misread_decodes_as_that_m_p_does(name, fallback):
         assert np.isclose(given.gaps, usual.gaps, 0, 0.05).mean() > 0.98
 
 
+@pytest.mark.parametrize("fallback", FALLBACKS[1:])
+def test_priors_also_say_how_the_two_bases_are_linked(fallback):
+    """Nearly all errors are Ys, which the decoder's own circuit has few of."""
+
+    def circuit_with(channel):
+        return stim.Circuit(str(memory(5, 3, 0.001)).replace("DEPOLARIZE2(0.001)", channel))
+
+    chances = np.where(np.isin(np.arange(1, 16), [2, 8, 10]), 0.005, 1e-5)
+    real = circuit_with(f"PAULI_CHANNEL_2({', '.join(map(str, chances))})")
+    shots, knowing = qpeel.CircuitSampler(real, seed=4).sample(1500), decoder_of(real, fallback)
+    decoder = decoder_of(circuit_with("DEPOLARIZE2(0.015)"), fallback)
+    assert (decoder.model.check_matrix != knowing.model.check_matrix).nnz == 0
+    want = knowing.decode_batch(shots.events, gaps=True).gaps
+    given = decoder.decode_batch(shots.events, priors=knowing.model.priors(shots.events), gaps=True).gaps
+    print(
+        np.isclose(given, want, 0, 0.1).mean(),
+        np.isclose(decoder.decode_batch(shots.events, gaps=True).gaps, want, 0, 0.1).mean(),
+    )
+    assert np.isclose(given, want, 0, 0.1).mean() > 0.98
+    assert np.isclose(decoder.decode_batch(shots.events, gaps=True).gaps, want, 0, 0.1).mean() < 0.2
+
+
 @pytest.mark.parametrize("fallback", FALLBACKS)
-def test_every_pair_of_faults_is_corrected_at_low_noise(fallback):
+def test_pairs_of_faults_are_corrected_at_low_noise(fallback):
     decoder = decoder_of(memory(5, 2, 1e-4, 1e-4), fallback)
     model, rng = decoder.model, np.random.default_rng(3)
     checks, observables = model.check_matrix.toarray().T, model.observables_matrix.toarray().T

@@ -40,11 +40,10 @@ func (c *Chances) Read(shot int, row []float64) (hasLikely bool, err error) {
 
 // readRow returns the first column that holds no probability, or -1.
 func readRow[T float32 | float64](to []float64, from []T) (hasLikely bool, wrong int) {
-	const half = 0x3FE << 52
 	to = to[:len(from)]
 	for j, chance := range from {
 		// As bits, negative numbers and NaN lie above 1/2 too, so one test serves for all that is unusual.
-		if to[j] = float64(chance); math.Float64bits(float64(chance)) > half {
+		if to[j] = float64(chance); math.Float64bits(float64(chance)) > halfBits {
 			if chance < 0 || chance > 1 || math.IsNaN(to[j]) {
 				return false, j
 			}

@@ -1,6 +1,9 @@
 package noise
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // Cost is log((1-p)/p) for an error of probability p, in units of 1/Unit. Whole numbers make a shot's result the
 // same on every CPU, and even ones let two regions of a matching meet at a whole time.
@@ -30,32 +33,55 @@ func QuickCostOf(rate float64) Cost {
 	return cost[0]
 }
 
-// quickCosts splits the odds into a power of two and a factor from 1 to 2, whose logarithm it interpolates from a table.
+// The table of costs has 2^stepDigits steps for each of that many halvings of the rate, down from 1/2. Below those, the
+// 1 - p in a cost no longer counts.
+const stepDigits, halvings = 9, 24
+
+const (
+	halfBits   = 0x3FE << 52
+	lowestBits = halfBits - halvings<<52
+	withinStep = 52 - stepDigits
+)
+
+// steps has the cost at the start of each, in units of 1/(16 Unit).
+var steps = sync.OnceValue(func() *[halvings<<stepDigits + 1]int32 {
+	var table [halvings<<stepDigits + 1]int32
+	for i := range table {
+		rate := math.Float64frombits(lowestBits + uint64(i)<<withinStep)
+		table[i] = int32(math.Round(math.Log((1-rate)/rate) * 16 * Unit))
+	}
+	return &table
+})
+
+// quickCosts interpolates in the table, whose index is the leading bits of a rate.
 func quickCosts(costs []Cost, rates []float64) {
-	const least, half, between = 1 << 52, 0x3FE << 52, 52 - logDigits
-	costs = costs[:len(rates)]
+	table, costs := steps(), costs[:len(rates)]
 	for j, rate := range rates {
-		if math.Float64bits(rate)-least >= half-least { // it is 0, too small for its odds to be a number, or from 1/2 up
-			costs[j] = CostOf(rate)
-			continue
+		place, extra := math.Float64bits(rate)-lowestBits, int64(1<<4)
+		if place >= halvings<<52 {
+			const ln2 = 11629080 // in the table's units
+			exponent := int64(math.Float64bits(rate) >> 52)
+			switch {
+			case rate >= 0.5:
+				costs[j] = 0
+				continue
+			case rate == 0:
+				costs[j] = Never
+				continue
+			case exponent == 0:
+				costs[j] = tiniestCost
+				continue
+			}
+			place, extra = place&(1<<52-1), extra+(lowestBits>>52-exponent)*ln2
 		}
-		odds := math.Float64bits((1 - rate) / rate)
-		step := odds >> between & (1<<logDigits - 1)
-		below, above := logs[step], logs[step+1]
-		log := (odds>>52-1023)*logs[1<<logDigits] + below + (above-below)*(odds>>(between-20)&(1<<20-1))>>20
-		costs[j] = 2 * Cost((log+logUnit/Unit)/(2*logUnit/Unit))
+		step := place >> withinStep
+		below, above := int64(table[step]), int64(table[step+1])
+		costs[j] = Cost((extra+below+(above-below)*int64(place>>(withinStep-24)&(1<<24-1))>>24)>>4) &^ 1
 	}
 }
 
-const logDigits, logUnit = 10, 1 << 40
-
-// logs[i] is the logarithm of 1 + i / 2^logDigits, in units of 1/logUnit.
-var logs = func() (table [1<<logDigits + 1]uint64) {
-	for i := range table {
-		table[i] = uint64(math.Log1p(float64(i)/(1<<logDigits)) * logUnit)
-	}
-	return table
-}()
+// tiniestCost stands for that of any rate below 1e-308, which has no full precision anyway.
+var tiniestCost = CostOf(math.SmallestNonzeroFloat64)
 
 func even(cost float64) Cost { return 2 * Cost(math.Round(cost*Unit/2)) }
 

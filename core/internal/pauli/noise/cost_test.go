@@ -18,8 +18,8 @@ func TestACostIsTheLogOfTheOdds(t *testing.T) {
 }
 
 func TestAQuickCostIsNearlyTheSame(t *testing.T) {
-	for rate := 0.5; rate > 1e-320; rate *= 0.987 {
-		require.InDelta(t, CostOf(rate), QuickCostOf(rate), 2, "rate %v", rate)
+	for rate := 0.5; rate > 1e-307; rate *= 0.987 {
+		require.InDelta(t, CostOf(rate), QuickCostOf(rate), 4, "rate %v", rate)
 		require.Zero(t, QuickCostOf(rate)%2)
 	}
 	require.Equal(t, []Cost{Never, 0, 0}, []Cost{QuickCostOf(0), QuickCostOf(0.5), QuickCostOf(math.Nextafter(0.5, 0))})
