@@ -56,7 +56,8 @@ class Program:
         _require_at_most(writer.work, MOST_WORK, "instructions and targets", task)
         self.detectors, self.work, self.text = circuit.num_detectors, writer.work, text
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
-        self.sources, self.measurements = writer.sources, circuit.num_measurements
+        self.measurements = circuit.num_measurements
+        self.sources = writer.sources
         """The start of the line that each instruction came from."""
         self._qubits = list(writer.qubits)
         self.digest = hashlib.sha256(text.encode() + writer.exact.tobytes()).hexdigest()[:32]
