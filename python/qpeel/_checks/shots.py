@@ -98,6 +98,15 @@ class RowKind:
         return self._transposed_hint(shape[1], packed)
 
 
+def answer_array(label: str, part: str, value: object, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Checks a part of what somebody else's decoder returned."""
+    name = f"the {part} of {label!r}"
+    array = as_numbers(name, value)
+    if array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, a row for each shot, not {array.shape}.")
+    return array
+
+
 def slabs(
     arrays: dict[str, NDArray[Any]], packed: bool, *, check_values: bool = False
 ) -> Iterator[tuple[slice, list[Bytes]]]:

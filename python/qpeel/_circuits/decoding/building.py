@@ -8,6 +8,7 @@ import re
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _native
 from ..._checks.doubts import warn
@@ -61,10 +62,7 @@ class Built(NamedTuple):
         def by_method(method: int) -> Built:
             options = self.options | {"method": method, "takes": TAKES[name]}
             handle = _handle_of(options)
-            found = _native.structure_from(
-                "qpeel_circuit_decoder_facts", "qpeel_circuit_facts", handle, _native.NO_BUFFER
-            )
-            facts = Facts(*(found[field] for field in Facts._fields))
+            facts, _ = _facts_of(handle, _native.NO_BUFFER)
             return self._replace(handle=handle, facts=facts, options=options)
 
         if self.options["method"] == _AUTO and self.facts.method != _NO_FALLBACK:
@@ -84,6 +82,12 @@ class Built(NamedTuple):
 def _handle_of(options: dict[str, Any]) -> _native.Handle:
     structure = _native.Structure("qpeel_circuit_options", **options)
     return _native.Handle("qpeel_circuit_decoder_build", structure)
+
+
+def _facts_of(handle: _native.Handle, is_herald: NDArray[Any]) -> tuple[Facts, list[str]]:
+    """Also returns the warnings, and marks the heralds in `is_herald` unless that is empty."""
+    found = _native.structure_from("qpeel_circuit_decoder_facts", "qpeel_circuit_facts", handle, is_herald)
+    return Facts(*(found[name] for name in Facts._fields)), found["warnings"].splitlines()
 
 
 def build(
@@ -115,11 +119,10 @@ def build(
     except ValueError as error:
         raise ValueError(in_the_users_terms(str(error))) from None
     is_herald = np.zeros(program.detectors if program else model.detectors if model else 0, bool)
-    found = _native.structure_from("qpeel_circuit_decoder_facts", "qpeel_circuit_facts", handle, is_herald)
-    for warning in found["warnings"].splitlines():
+    facts, warnings = _facts_of(handle, is_herald)
+    for warning in warnings:
         warn(in_the_users_terms(warning))
     if model is not None:
         doubt_decomposition(model, is_herald)
-    facts = Facts(*(found[name] for name in Facts._fields))
     source = program or copy.copy(dem)
     return Built(handle, facts, tuple(np.flatnonzero(is_herald).tolist()), options, source)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks.matrices import as_numbers
+from ..._checks.shots import answer_array
 from ..._decoders.results import Status
 from ..decoding.by_shot import Answers, ShotByShot
 from ..decoding.decoder import CircuitDecoder
@@ -64,21 +64,14 @@ class Runner:
         return self._checked(getattr(found, "predictions", found), status, len(events)), 0
 
     def _checked(self, predictions: object, status: object, shots: int) -> Answers:
-        unsolved = self._array("status", status, (shots,)) != Status.SOLVED
-        bits = self._array("predictions", predictions, (shots, self.model.num_observables))
+        unsolved = answer_array(self._other.name, "status", status, (shots,)) != Status.SOLVED
+        bits = answer_array(self._other.name, "predictions", predictions, (shots, self.model.num_observables))
         if ((bits != 0) & (bits != 1))[~unsolved].any():
             raise ValueError(
                 f"the predictions of {self._other.name!r} must hold only 0 and 1, but don't. If they are "
                 "meant modulo 2, return them % 2."
             )
         return Answers((bits == 1).view(np.uint8), unsolved, np.zeros(shots, bool))
-
-    def _array(self, part: str, value: object, shape: tuple[int, ...]) -> NDArray[Any]:
-        name = f"the {part} of {self._other.name!r}"
-        array = as_numbers(name, value)
-        if array.shape != shape:
-            raise ValueError(f"{name} must have shape {shape}, a row for each shot, not {array.shape}.")
-        return array
 
 
 def _spread(shots: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any]:

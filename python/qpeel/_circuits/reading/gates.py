@@ -63,15 +63,6 @@ def unitary(name: str) -> Unitary | None:
     return Unitary("pair", sum(part << 4 * i for i, part in enumerate(parts)))
 
 
-@functools.cache
-def fixed_axis(name: str, pauli: int) -> int:
-    """What a gate on one qubit makes of a Pauli, or 0 if it changes its sign."""
-    import stim
-
-    image = stim.gate_data(name).tableau(stim.PauliString("IXZY"[pauli]))
-    return _FROM_STIM[image[0]] if image.sign == 1 else 0
-
-
 class Product(NamedTuple):
     paulis: dict[int, int]
     """By qubit."""

@@ -13,8 +13,8 @@ from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from ... import _native
-from ..._checks.matrices import as_matrix, as_numbers
-from ..._checks.shots import Bytes, row_bytes
+from ..._checks.matrices import as_matrix
+from ..._checks.shots import Bytes, answer_array, row_bytes
 from ..._decoders.base import NativeDecoder
 from ..._decoders.results import DecodingError, Status
 from ..running.tally import GROUP, Tally
@@ -157,21 +157,14 @@ class CheckingCounter:
         syndromes = np.ascontiguousarray((sector.checks @ errors.T).T & 1)
         decode = _decode_together if hasattr(decoder, "decode_batch") else _decode_singly
         corrections, status = decode(decoder, syndromes, erasures)
-        admitted = self._array("status", status, (shots.count,)) != Status.SOLVED
-        corrections = self._array("corrections", corrections, errors.shape)
+        admitted = answer_array(self._label, "status", status, (shots.count,)) != Status.SOLVED
+        corrections = answer_array(self._label, "corrections", corrections, errors.shape)
         ones = corrections == 1
         if (~ones & (corrections != 0))[~admitted].any():
             raise ValueError(f"the corrections of {self._label!r} must hold only 0 and 1, but don't.")
         residual = np.ascontiguousarray((errors ^ ones).T)
         mismatched, flipped = ((m @ residual & 1).any(axis=0) for m in (sector.checks, sector.observables))
         return [admitted | mismatched, flipped]
-
-    def _array(self, part: str, value: object, shape: tuple[int, ...]) -> NDArray[Any]:
-        name = f"the {part} of {self._label!r}"
-        array = as_numbers(name, value)
-        if array.shape != shape:
-            raise ValueError(f"{name} must have shape {shape}, a row for each shot, not {array.shape}.")
-        return array
 
 
 def _decode_together(decoder: Any, syndromes: Bytes, erasures: Bytes) -> tuple[Any, Any]:
