@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _circuits, codes
 from ._circuits import (
+    Checks,
     CircuitBatchResult,
     CircuitDecoder,
     CircuitExplanation,
@@ -11,8 +12,10 @@ from ._circuits import (
     CircuitModel,
     CircuitSampler,
     CircuitSamples,
+    Faults,
     add_erasure_noise,
     add_loss_noise,
+    add_noise,
     memory_circuit,
     sinter_decoders,
 )
@@ -68,6 +71,7 @@ __all__ = [
     "BpLsdErasureDecoder",
     "BpOsdErasureDecoder",
     "BpgdDecoder",
+    "Checks",
     "CircuitBatchResult",
     "CircuitDecoder",
     "CircuitExplanation",
@@ -82,6 +86,7 @@ __all__ = [
     "CssCode",
     "DecodingError",
     "Explanation",
+    "Faults",
     "GaussianDecoder",
     "GaveUpError",
     "InactivationDecoder",
@@ -104,6 +109,7 @@ __all__ = [
     "VHDecoder",
     "add_erasure_noise",
     "add_loss_noise",
+    "add_noise",
     "codes",
     "estimate_rare",
     "estimate_rare_circuits",

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .building.erasures import add_erasure_noise
-from .building.loss import add_loss_noise
+from .building.faults import Checks, Faults
 from .building.memory import memory_circuit
+from .building.noise import add_erasure_noise, add_loss_noise, add_noise
 from .decoding.decoder import CircuitBatchResult, CircuitDecoder
 from .decoding.explain import CircuitExplanation, CircuitFault
 from .decoding.model import CircuitModel
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .sinter import SinterDecoder
 
 __all__ = [
+    "Checks",
     "CircuitBatchResult",
     "CircuitDecoder",
     "CircuitExplanation",
@@ -26,9 +27,11 @@ __all__ = [
     "CircuitModel",
     "CircuitSampler",
     "CircuitSamples",
+    "Faults",
     "SinterDecoder",
     "add_erasure_noise",
     "add_loss_noise",
+    "add_noise",
     "memory_circuit",
     "sinter_decoders",
 ]

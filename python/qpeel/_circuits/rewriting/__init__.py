@@ -1,0 +1,1 @@
+"""Copies a circuit with new lines in it, and keeps its loops and what each rec[-k] refers to."""
