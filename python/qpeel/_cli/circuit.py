@@ -1,4 +1,4 @@
-"""`qpeel circuit`: writes a stim circuit with erasures or lost atoms."""
+"""`qpeel circuit`: writes a stim circuit with noise."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._circuits import add_erasure_noise, add_loss_noise, memory_circuit
+from .._circuits import add_erasure_noise, add_loss_noise, add_noise, memory_circuit
 from .._circuits.building.schedules import NAMES
 from .code_options import add_code_options, read_optional_code, refuse_options
+from .noise_file import read_noise_file
 from .stim_files import read_circuit_file
 
 if TYPE_CHECKING:
@@ -18,24 +19,29 @@ if TYPE_CHECKING:
 _EXAMPLES = """examples:
   qpeel circuit --code bb_72 --rounds 6 --schedule bicycle --probability 0.02 --joint --out bb.stim
   qpeel circuit --code rotated_surface_5 --rounds 5 --schedule mid-swap --loss -p 0.02 --out atoms.stim
+  qpeel circuit --code rotated_surface_5 --rounds 5 --schedule surface --noise device.toml --out device.stim
   stim gen --code surface_code --task rotated_memory_z --distance 5 --rounds 5 |
       qpeel circuit --in - --probability 0.03 --joint --erasure-fraction 0.98 --out surface.stim
   sinter collect --circuits bb.stim surface.stim --max_shots 100000 --processes auto \\
       --decoders qpeel --custom_decoders_module_function qpeel:sinter_decoders"""
+_WITH_PROBABILITY = (
+    *("joint", "loss_fraction", "erasure_fraction", "loss", "leakage", "check_every", "biased"),
+    *("false_positive", "false_negative"),
+)
 
 
 def add_parser(subparsers: Any) -> None:
-    summary = "write a code's memory experiment with erasures or lost atoms, or add them to a stim circuit"
+    summary = "write a code's memory experiment with noise, or add noise to a stim circuit"
     parser = subparsers.add_parser("circuit", help=summary, description=summary, epilog=_EXAMPLES)
     add_code_options(parser)
     add = parser.add_argument_group("a code's memory").add_argument
     add("--rounds", type=int, metavar="N", help="how often to measure the checks")
     add("--basis", choices=("x", "z"), help="of the preparation and the readout (default: z)")
     add("--schedule", choices=NAMES, help="the order of the gates (default: X checks, then Z checks)")
-    add = parser.add_argument_group("the noise after each two-qubit gate").add_argument
-    add(
-        "--probability", "-p", type=float, required=True, metavar="P", help="of a fault on each of its qubits"
-    )
+    add = parser.add_argument_group("the noise").add_mutually_exclusive_group(required=True).add_argument
+    add("--noise", metavar="FILE", help="a device's, in TOML or JSON: a table for each argument of add_noise")
+    add("--probability", "-p", type=float, metavar="P", help="of a fault on each qubit of a two-qubit gate")
+    add = parser.add_argument_group("with --probability").add_argument
     add("--joint", action="store_true", help="a fault strikes both qubits together")
     add("--loss-fraction", type=float, metavar="R", help="--erasure-fraction, for --loss or --leakage")
     add(
@@ -48,14 +54,8 @@ def add_parser(subparsers: Any) -> None:
     add("--leakage", action="store_true", help="as --loss, but each later partner gets a random Pauli")
     add("--check-every", type=int, metavar="K", help="check and reload an atom after that many of its gates")
     add("--biased", action="store_true", help="an erasure applies only I and Z")
-    add(
-        "--false-positive",
-        type=float,
-        default=0.0,
-        metavar="P",
-        help="that a herald fires without an erasure",
-    )
-    add("--false-negative", type=float, default=0.0, metavar="P", help="that a herald misses an erasure")
+    add("--false-positive", type=float, metavar="P", help="that a herald fires without an erasure")
+    add("--false-negative", type=float, metavar="P", help="that a herald misses an erasure")
     add = parser.add_argument_group("input and output").add_argument
     add(
         "--in",
@@ -69,7 +69,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for path in (arguments.input, arguments.hx, arguments.hz, *(arguments.code or ())):
+    for path in (arguments.input, arguments.noise, arguments.hx, arguments.hz, *(arguments.code or ())):
         if (
             path
             and os.path.isfile(path)
@@ -77,7 +77,11 @@ def run(arguments: argparse.Namespace) -> int:
             and os.path.samefile(path, arguments.out)
         ):
             raise ValueError(f"--out would overwrite {path}, which this command also uses. Name another.")
-    noisy = _with_noise(_plain_circuit(arguments), arguments)
+    if arguments.noise is None:
+        noisy = _with_gate_noise(_plain_circuit(arguments), arguments)
+    else:
+        noise = _device_noise(arguments)
+        noisy = add_noise(_plain_circuit(arguments), **noise)
     if arguments.out == "-":
         print(noisy)
     else:
@@ -85,8 +89,18 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _with_noise(plain: stim.Circuit, arguments: argparse.Namespace) -> stim.Circuit:
-    options = {name: vars(arguments)[name] for name in ("joint", "false_positive", "false_negative")}
+def _device_noise(arguments: argparse.Namespace) -> dict[str, Any]:
+    for option in _WITH_PROBABILITY:
+        if vars(arguments)[option] is not None and vars(arguments)[option] is not False:
+            raise ValueError(f"--{option.replace('_', '-')} doesn't go with --noise. Say that in the file.")
+    if arguments.noise == arguments.input == "-":
+        raise ValueError("the standard input can't hold both the circuit and the noise. Name a file.")
+    return read_noise_file(arguments.noise)
+
+
+def _with_gate_noise(plain: stim.Circuit, arguments: argparse.Namespace) -> stim.Circuit:
+    options: dict[str, Any] = {"joint": arguments.joint}
+    options |= {name: vars(arguments)[name] or 0.0 for name in ("false_positive", "false_negative")}
     is_loss = arguments.loss or arguments.leakage
     rate, share = arguments.probability, arguments.loss_fraction if is_loss else arguments.erasure_fraction
     share = 1.0 if share is None else share
