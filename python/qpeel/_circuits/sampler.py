@@ -100,6 +100,6 @@ class CircuitSampler:
     def __repr__(self) -> str:
         source = self._source
         return (
-            f"<CircuitSampler: {source.measurements} measurements, {source.detectors} detectors, "
+            f"<CircuitSampler: {self._circuit.num_measurements} measurements, {source.detectors} detectors, "
             f"{source.observables} observables, seed={self._seed}>"
         )

@@ -79,7 +79,7 @@ def _with_lost(
     if arguments.lost == "-" and (arguments.input in (None, "-") or arguments.circuit == "-"):
         raise ValueError("the standard input can't hold --lost and something else. Name a file.")
     bits = decoder._lost.bits
-    return in_step(events, open_shots(arguments.lost, bits, f"{bits} measurements", ""))
+    return in_step(events, open_shots(arguments.lost, bits, f"{bits} {decoder._lost.unit}", ""))
 
 
 def _circuit_decoder(arguments: argparse.Namespace) -> CircuitDecoder:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from ... import _native
 from ..._checks.doubts import warn
+from ..._checks.shots import Bytes
 from ..reading.error_model import doubt_decomposition, read_model
+from ..sampling.columns import Columns
 from ..sampling.program import Program
 
 if TYPE_CHECKING:
@@ -48,6 +50,14 @@ class Built(NamedTuple):
     options: dict[str, Any]
     """The fields of the `qpeel_circuit_options` that the handle is made from."""
     source: Program | stim.DetectorErrorModel
+
+    @property
+    def columns(self) -> Columns | None:
+        return self.source.columns if isinstance(self.source, Program) else None
+
+    def reports(self, lost: Bytes, packed: bool) -> Bytes:
+        """Takes the user's `lost`, and puts its columns in the library's order."""
+        return self.columns.for_program(lost, packed) if self.columns else lost
 
     def keeping_errors(self) -> Built:
         """The same, for a method whose errors can be read."""

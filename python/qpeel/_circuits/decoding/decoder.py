@@ -153,7 +153,7 @@ class CircuitDecoder:
         self._built, self._handle, self._heralds, facts = built, built.handle, built.heralds, built.facts
         self._observables, self._has_gaps = facts.observables, bool(facts.has_gaps)
         self._has_gauges = bool(facts.has_gauges)
-        self._rows = ShotRows(facts.detectors, facts.reports)
+        self._rows = ShotRows(facts.detectors, facts.reports, built.columns)
         self._lost = self._rows.lost
         self._takers: dict[str, Built] = {}
         self._method = METHODS[facts.method]
@@ -221,6 +221,7 @@ class CircuitDecoder:
             detection_events: Shape (shots, detectors), as stim's detector sampler gives them.
             lost: Shape (shots, measurements), true where a measurement reports a lost atom. A circuit that
                 can lose atoms needs it. The results that were filled in for those change no failure rate.
+                Checks that a [noiseless] joint measurement implies have further columns, after those.
             priors: Shape (shots, errors): the chance of each of `model`'s errors. They take the place of all
                 that the circuit, the heralds and the lost atoms say, so start from `model.priors`.
             misread: Shape (shots, measurements): the chance that each recorded result is wrong, in place of
@@ -248,7 +249,10 @@ class CircuitDecoder:
         if priors is not None or misread is not None:
             handle, chances = self._taking(priors, misread, len(events))
             for run, (slab, reports), fields in chances.slabs(inputs, packed):
-                fields |= {"events": slab, "lost": reports, "predictions": predictions[run]}
+                if misread is not None and (columns := self._built.columns):
+                    fields = {name: columns.padded(table) for name, table in fields.items()}
+                fields |= {"events": slab, "lost": self._built.reports(reports, packed)}
+                fields |= {"predictions": predictions[run]}
                 fields |= {"unexplained": used_fallback[run], "gaps": found[run], "status": status[run]}
                 shots = _native.Structure("qpeel_circuit_shots", packed=packed, **fields)
                 threads = thread_count(self._threads)
@@ -258,7 +262,8 @@ class CircuitDecoder:
                     )
             return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
         for run, (slab, reports) in slabs(inputs, packed):
-            arguments = packed, slab, reports, predictions[run], used_fallback[run], found[run], status[run]
+            ordered = self._built.reports(reports, packed)
+            arguments = packed, slab, ordered, predictions[run], used_fallback[run], found[run], status[run]
             threads, is_slow = thread_count(self._threads), has_gaps or len(slab) > self._prompt_shots
             _native.call(
                 "qpeel_circuit_decode_with_gaps",
@@ -299,7 +304,8 @@ class CircuitDecoder:
             return built.handle, Chances(name, priors, shots, built.facts.errors, "error of the model")
         assert misread is not None
         assert isinstance(source, Program)
-        return built.handle, Chances(name, misread, shots, source.measurements, "measurement")
+        measurements = (source.columns or source).measurements
+        return built.handle, Chances(name, misread, shots, measurements, "measurement")
 
     def explain(self, events: ArrayLike, *, lost: ArrayLike | None = None) -> CircuitExplanation:
         """Lists one shot's heralds and lost atoms, and the faults that the decoder chooses for it.

@@ -78,7 +78,7 @@ class CircuitModel:
         return model
 
     def _set_up(self, built: Built) -> None:
-        self._built, self._rows = built, ShotRows(built.facts.detectors, built.facts.reports)
+        self._built, self._rows = built, ShotRows(built.facts.detectors, built.facts.reports, built.columns)
         errors = Errors.of(built.handle)
         self._is_check = errors.detectors >= 0
         self._impossible = errors.syndrome_map[np.flatnonzero(~self._is_check)]
@@ -227,7 +227,7 @@ class CircuitModel:
         """The library's events: the detectors, and then what follows from them and from the reports."""
         found = np.empty((len(events), self._errors.hints.shape[0]), np.uint8)
         flips = np.empty((len(events), self.num_observables), np.uint8)
-        shots = packed, len(events), events, lost, numbers
+        shots = packed, len(events), events, self._built.reports(lost, packed), numbers
         _native.call("qpeel_circuit_events", self._built.handle, *shots, found, flips, threads=1)
         return found, flips
 

@@ -7,17 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._checks.shots import Bytes, RowKind
+from ..._checks.matrices import as_numbers
+from ..._checks.shots import Bytes, RowKind, row_bytes
+from ..sampling.columns import Columns
 
 
 class ShotRows:
-    def __init__(self, detectors: int, reports: int) -> None:
+    def __init__(self, detectors: int, reports: int, columns: Columns | None) -> None:
         self.events = RowKind(detectors, "detectors", owner="the circuit")
-        self.lost = RowKind(reports, "measurements", owner="the circuit") if reports else None
+        unit = "measurements"
+        if columns:
+            unit = f"reports ({columns.measurements} measurements, then {columns.implied} implied checks)"
+        self.lost = RowKind(reports, unit, owner="the circuit") if reports else None
+        self._columns = columns
 
     def one(self, name: str, events: ArrayLike, lost: ArrayLike | None) -> tuple[Bytes, ArrayLike | None]:
         """Makes a batch of one shot."""
         if lost is not None and self.lost:
+            self._require_implied_checks(lost, packed=False)
             return self.events.one(name, events)[np.newaxis], self.lost.one("lost", lost)[np.newaxis]
         return self.events.one(name, events)[np.newaxis], lost
 
@@ -39,9 +46,27 @@ class ShotRows:
                 "the circuit can lose atoms, so the decoder needs lost=, with a bit for each measurement: "
                 "that of CircuitSampler.sample, or measurements == 2. stim's own samplers ignore loss."
             )
+        self._require_implied_checks(lost, packed)
         reports = self.lost.many("lost", lost, packed)
         if len(reports) != len(rows):
             raise ValueError(
                 f"{name} has {len(rows)} rows and lost has {len(reports)}, but each needs one for every shot."
             )
         return {name: rows, "lost": reports}
+
+    def _require_implied_checks(self, lost: ArrayLike, packed: bool) -> None:
+        if not (columns := self._columns):
+            return
+        own, implied = columns.measurements, columns.implied
+        if (
+            as_numbers("lost", lost).shape[-1:]
+            == (row_bytes(own, packed),)
+            != (row_bytes(own + implied, packed),)
+        ):
+            raise ValueError(
+                f"lost has only the circuit's {own} measurements. Its [noiseless] joint measurements take "
+                f"atoms that may be missing to be checked first, so lost needs {implied} more columns for "
+                "those checks, as CircuitSampler.sample gives it. To have the checks among the "
+                "measurements, write HERALDED_ERASE[loss_check](0) and I_ERROR[reload] before those "
+                "joint measurements, as add_noise does."
+            )

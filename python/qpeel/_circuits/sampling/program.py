@@ -16,7 +16,9 @@ import numpy as np
 from ..reading import gates
 from ..reading.error_model import MOST_DECODED
 from ..reading.loss_tags import LossInstruction, loss_instruction
+from ..rewriting.implied_checks import implied_results, with_implied_checks
 from .channels import CHANNELS, MOST_PARTS, Outcomes, chain_outcomes
+from .columns import Columns
 
 if TYPE_CHECKING:
     import stim
@@ -49,6 +51,9 @@ class Program:
 
     def __init__(self, circuit: stim.Circuit, text: str, *, is_sampled: bool = True) -> None:
         """Takes `str(circuit)` too, which is slow to make. One that is only decoded may be larger."""
+        written = circuit
+        if (circuit := with_implied_checks(written, text)) is not written:
+            text = str(circuit)
         task, most = ("samples", MOST_OUTPUTS) if is_sampled else ("decodes", MOST_DECODED)
         for unit in ("measurements", "detectors", "observables"):
             _require_at_most(getattr(circuit, f"num_{unit}"), most, unit, task)
@@ -57,6 +62,8 @@ class Program:
         self.detectors, self.work, self.text = circuit.num_detectors, writer.work, text
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
         self.measurements = circuit.num_measurements
+        """With any implied checks, which `text` has too."""
+        self.columns = None if circuit is written else Columns(implied_results(written))
         self.sources = writer.sources
         """The start of the line that each instruction came from."""
         self._qubits = list(writer.qubits)

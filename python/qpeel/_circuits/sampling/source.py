@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ... import _native
 from ..._checks.shots import Bytes, row_bytes
 from ..reading.loss_tags import reports_loss
+from ..rewriting.implied_checks import with_implied_checks
 from .program import Program
 
 if TYPE_CHECKING:
@@ -40,7 +41,10 @@ class CircuitSamples:
     flips: NDArray[Any]
     """A bit for each observable."""
     lost: NDArray[Any] | None
-    """A bit for each measurement, set where it reports a lost atom. None if the circuit can lose nothing."""
+    """A bit for each measurement, set where it reports a lost atom. None if the circuit can lose nothing.
+
+    After those comes a bit for each check that a [noiseless] joint measurement implies, if there are any.
+    """
 
     def __repr__(self) -> str:
         return f"<CircuitSamples of {len(self.events):,} shots>"
@@ -53,10 +57,10 @@ class ShotSource:
         """Takes `str(circuit)` too, which is slow to make."""
         self.program = program = Program(circuit, text)
         self.detectors, self.observables = circuit.num_detectors, circuit.num_observables
-        self.measurements, self.reports_loss = circuit.num_measurements, reports_loss(text)
+        self.measurements, self.reports_loss = program.measurements, reports_loss(text)
         self.digest, self._work = program.digest, program.work
-        self._salt = hashlib.sha256(text.encode()).digest()
-        self.reference = reference_run(circuit) if self.reports_loss else None
+        self._salt = hashlib.sha256(program.text.encode()).digest()
+        self.reference = reference_run(with_implied_checks(circuit, text)) if self.reports_loss else None
         reference = np.zeros(0, np.uint8) if self.reference is None else self.reference
         self.handle = _native.Handle("qpeel_sampler_new", program.words, program.numbers, reference)
         try:
@@ -71,6 +75,8 @@ class ShotSource:
     def sample(self, seed: int, first: int, shots: int, packed: bool, threads: int) -> CircuitSamples:
         sizes = self.detectors, self.observables, 0, self.measurements * self.reports_loss
         events, flips, _, lost = self._rows(seed, first, shots, sizes, packed, threads)
+        if self.program.columns:
+            lost = self.program.columns.for_user(lost, packed)
         if not packed:
             events, flips, lost = (rows.view(bool) for rows in (events, flips, lost))
         return CircuitSamples(events, flips, lost if self.reports_loss else None)
@@ -82,7 +88,7 @@ class ShotSource:
         results ^= reference
         if self.reports_loss:
             results |= lost << 1  # a lost atom reads 0
-        return results
+        return self.program.columns.own_results(results) if self.program.columns else results
 
     def _rows(
         self, seed: int, first: int, shots: int, sizes: tuple[int, ...], packed: bool, threads: int

@@ -25,12 +25,15 @@ class Explainer:
     def __init__(self, built: Built) -> None:
         self._handle, self._facts, self._heralds = built.handle, built.facts, len(built.heralds)
         self._lines = Lines(built.source.text) if isinstance(built.source, Program) else None
+        self._columns = built.columns
         self._coordinates = {detector: tuple(at) for detector, at in built.coordinates().items()}
 
     def explain(
         self, events: Bytes, lost: Bytes, own_errors: Bytes | None, fallback: str | None, gap: float | None
     ) -> CircuitExplanation:
         """`own_errors` marks those that a fallback outside the library has chosen."""
+        if self._columns:
+            lost = self._columns.for_program(lost[np.newaxis], packed=False)[0]
         lists = self._ask(events, lost, _native.NO_BUFFER if own_errors is None else own_errors)
         (is_solved, heralds, atoms), shown, defects, predicted, tossed, *rest = lists
         entries = [self._entry(*rest[i : i + 3]) for i in range(0, len(rest), 3)]
@@ -84,6 +87,8 @@ class Explainer:
 
     def _entry(self, head: list[int], terms: list[int], flipped: list[int]) -> CircuitFault:
         herald, report, instruction, earlier_passes = head
+        if self._columns and report != _NONE:
+            report = int(self._columns.of_user[report])
         detectors, observables = self._split(flipped or [herald] * (herald != _NONE))
         entry = CircuitFault(
             detectors=detectors,

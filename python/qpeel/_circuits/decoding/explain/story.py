@@ -48,7 +48,7 @@ class CircuitFault:
     herald: int | None = None
     """The detector that reported it."""
     measurement: int | None = None
-    """The first measurement that reported its atom lost."""
+    """The first measurement that reported its atom lost, as a column of `lost`."""
     _step: int = field(default=0, repr=False, compare=False)
     """The number of lines that run before it."""
 
