@@ -24,7 +24,7 @@ func (s *script) instruction(p *program) {
 	pauli := func() int32 { return int32(1 + s.next(3)) }
 	term := func() int32 { return 4*qubit() + pauli() }
 	step := func() int32 { return int32(1 + s.next(p.measurements)) }
-	code, argument, number, first := int32(2+s.next(19)), int32(0), int32(s.next(3)), qubit()
+	code, argument, number, first := int32(2+s.next(23)), int32(0), int32(s.next(3)), qubit()
 	operands := []int32{first, (first + 1) % int32(p.qubits)}
 	switch code {
 	case 2:

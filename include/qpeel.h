@@ -317,7 +317,13 @@ enum {
     QPEEL_OP_LEAK = 17,       /* the same, for leakage */
     QPEEL_OP_CHECK = 18,      /* qubits: each has a result of 0, which reports a loss as a measurement does */
     QPEEL_OP_RELOAD = 19,     /* qubits: replaced if lost, by one in a random state */
-    QPEEL_OP_MISREAD = 20     /* qubits: the next report is false with probability numbers[n], and missed with the next */
+    QPEEL_OP_MISREAD = 20,    /* qubits: the next report is false with probability numbers[n], and missed with the next */
+    QPEEL_OP_KICK = 21,       /* pairs of qubits: with the four probabilities from numbers[n] on, the first is lost and the
+                               * second gets I, X, Y or Z */
+    QPEEL_OP_RETURN = 22,     /* qubits: QPEEL_OP_RELOAD, with probability numbers[n] */
+    QPEEL_OP_REPLACE = 23,    /* qubits: replaced by one in a random state if the atom's last report said that it was gone.
+                               * This, a reset and QPEEL_OP_RELOAD each forget that report. */
+    QPEEL_OP_SPREAD = 24      /* pairs of qubits: if one has leaked, the other leaks with probability numbers[n] */
 };
 
 typedef uint64_t qpeel_sampler;

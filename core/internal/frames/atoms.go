@@ -1,6 +1,8 @@
 package frames
 
 import (
+	"slices"
+
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/memory"
 )
@@ -10,6 +12,8 @@ type atoms struct {
 	css *cssForm
 	// gone has the lanes in which the atom is lost or has leaked, and leaked only the latter.
 	gone, leaked []Plane
+	// reported has the lanes in which the atom's last report said that it was gone.
+	reported []Plane
 	// The next report on the qubit says lost in the lanes of falsely, and not in those of missed.
 	falsely, missed []Plane
 	// blank has, for each result of the instruction in hand, the lanes in which it reads 0.
@@ -22,7 +26,9 @@ type atoms struct {
 
 func newAtoms(p *Program) *atoms {
 	planes := func() []Plane { return memory.Aligned[Plane](p.Qubits) }
-	return &atoms{css: p.css, gone: planes(), leaked: planes(), falsely: planes(), missed: planes(), unused: memory.Make[int32](p.Qubits)}
+	return &atoms{
+		css: p.css, gone: planes(), leaked: planes(), reported: planes(), falsely: planes(), missed: planes(), unused: memory.Make[int32](p.Qubits),
+	}
 }
 
 func (a *atoms) begin() {
@@ -31,11 +37,14 @@ func (a *atoms) begin() {
 	a.stretches = 0
 }
 
-func (a *atoms) replace(qubit int32) { a.gone[qubit], a.leaked[qubit] = Plane{}, Plane{} }
+func (a *atoms) replace(qubit int32) {
+	a.gone[qubit], a.leaked[qubit], a.reported[qubit] = Plane{}, Plane{}, Plane{}
+}
 
 func (a *atoms) swap(i, j int32) {
 	a.gone[i], a.gone[j] = a.gone[j], a.gone[i]
 	a.leaked[i], a.leaked[j] = a.leaked[j], a.leaked[i]
+	a.reported[i], a.reported[j] = a.reported[j], a.reported[i]
 	a.unused[i], a.unused[j] = a.unused[j], a.unused[i]
 }
 
@@ -53,6 +62,74 @@ func (s *Simulator) lose(in *program.Instruction) {
 			a.gone[qubit][word] |= bit
 		}
 	})
+}
+
+// eachPair calls apply for each fault of an instruction on pairs, with the word and the bit of its lane. A pair may act on what
+// an earlier one did, so they come in order, which given faults need not be in.
+func (s *Simulator) eachPair(in *program.Instruction, apply func(first, second int32, word int, bit uint64, flips uint32)) {
+	s.eachBatch(in.Noise, len(in.Operands)/2, func(hits []hit) {
+		if s.Given != nil {
+			slices.SortFunc(hits, func(a, b hit) int { return a.trial - b.trial })
+		}
+		for _, h := range hits {
+			pair := in.Operands[h.trial/Lanes*2:]
+			apply(pair[0], pair[1], h.trial%Lanes>>6, 1<<(h.trial&63), h.flips)
+		}
+	})
+}
+
+// loseAndKick is lose for the first atom of each pair. Like other Pauli noise, the kick doesn't ask whether that atom was there.
+func (s *Simulator) loseAndKick(in *program.Instruction) {
+	a := s.atoms
+	s.eachPair(in, func(lost, partner int32, word int, bit uint64, pauli uint32) {
+		s.frame[2*partner][word] ^= bit & -uint64(pauli&1)
+		s.frame[2*partner+1][word] ^= bit & -uint64(pauli>>1&1)
+		a.gone[lost][word] |= bit
+		a.leaked[lost][word] &^= bit
+	})
+}
+
+// spreadLeakage neither starts from a lost atom nor reaches one.
+func (s *Simulator) spreadLeakage(in *program.Instruction) {
+	a := s.atoms
+	s.eachPair(in, func(first, second int32, word int, bit uint64, _ uint32) {
+		if a == nil || (a.leaked[first][word]|a.leaked[second][word])&bit == 0 {
+			return
+		}
+		for _, qubit := range [2]int32{first, second} {
+			a.leaked[qubit][word] |= bit &^ a.gone[qubit][word]
+			a.gone[qubit][word] |= bit
+		}
+	})
+}
+
+// comeBack is a reload that may not happen. Nobody is told of it, so the atom's last report stands.
+func (s *Simulator) comeBack(in *program.Instruction) {
+	a := s.atoms
+	s.eachFault(in.Noise, len(in.Operands), func(site, lane int) {
+		if qubit := in.Operands[site]; a != nil && a.gone[qubit][lane>>6&7]>>(lane&63)&1 != 0 {
+			var only Plane
+			only.set(lane)
+			s.refill(qubit, &only)
+		}
+	})
+}
+
+func (s *Simulator) replaceReported(qubits []int32) {
+	if s.atoms == nil {
+		return
+	}
+	for _, qubit := range qubits {
+		s.refill(qubit, &s.atoms.reported[qubit])
+		s.atoms.reported[qubit] = Plane{}
+	}
+}
+
+// refill puts an atom in a random state on a qubit in some lanes, whether or not one was there.
+func (s *Simulator) refill(qubit int32, lanes *Plane) {
+	s.scramble(qubit, lanes)
+	s.atoms.gone[qubit].clear(lanes)
+	s.atoms.leaked[qubit].clear(lanes)
 }
 
 func (s *Simulator) misread(in *program.Instruction) {
@@ -98,7 +175,7 @@ func (s *Simulator) report(qubit int32, number int) {
 		blank[w] = gone | a.falsely[qubit][w]
 		reported[w] = blank[w] &^ (gone & a.missed[qubit][w])
 	}
-	a.falsely[qubit], a.missed[qubit] = Plane{}, Plane{}
+	a.reported[qubit], a.falsely[qubit], a.missed[qubit] = reported, Plane{}, Plane{}
 	if a.blank = memory.Append(a.blank, blank); len(s.out.Lost) > 0 {
 		s.out.Lost[number] = reported
 	}

@@ -195,8 +195,16 @@ func (t *tracer) constrain(in *program.Instruction) (fits bool) {
 
 // trackLoss reports whether an instruction couples an atom that may be lost, and one that may be lost or leaked.
 func (t *tracer) trackLoss(in *program.Instruction) (isLost, isGone bool) {
-	for _, operand := range in.Operands {
-		switch in.Op {
+	for i, operand := range in.Operands {
+		switch in.Op { // after a Return or a Replace an atom may still be missing
+		case program.Kick:
+			if w := &t.wires[operand]; in.Noise != nil && i%2 == 0 {
+				w.mayBeLost, w.mayBeGone = true, true
+			}
+		case program.Spread:
+			if w := &t.wires[operand]; in.Noise != nil {
+				w.mayBeGone = w.mayBeGone || t.wires[in.Operands[i^1]].mayBeGone
+			}
 		case program.Lose, program.Leak:
 			if w := &t.wires[operand]; in.Noise != nil {
 				w.mayBeLost, w.mayBeGone = w.mayBeLost || in.Op == program.Lose, true

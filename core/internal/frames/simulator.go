@@ -121,6 +121,14 @@ func (s *Simulator) run(in *program.Instruction) {
 		s.reload(in.Operands)
 	case program.Misread:
 		s.misread(in)
+	case program.Kick:
+		s.loseAndKick(in)
+	case program.Return:
+		s.comeBack(in)
+	case program.Replace:
+		s.replaceReported(in.Operands)
+	case program.Spread:
+		s.spreadLeakage(in)
 	}
 }
 

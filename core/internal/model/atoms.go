@@ -146,7 +146,7 @@ func (w *walker) swapAtoms(i, j int32) {
 	}
 }
 
-// atomInstruction takes a loss, a leak, a check, a reload or a misreading.
+// atomInstruction takes those that take atoms away, report on them, or bring them back.
 func (w *walker) atomInstruction(in *program.Instruction) {
 	switch in.Op {
 	case program.Lose:
@@ -168,7 +168,44 @@ func (w *walker) atomInstruction(in *program.Instruction) {
 	case program.Misread:
 		w.misread(in.Operands, MissedLoss, in.Missed)
 		w.misread(in.Operands, FalseAlarm, in.Noise)
+	case program.Kick, program.Spread:
+		for i := len(in.Operands) - 2; i >= 0 && in.Noise != nil; i -= 2 {
+			w.pairSite(in, in.Operands[i], in.Operands[i+1])
+		}
+	case program.Return:
+		for i := len(in.Operands) - 1; i >= 0 && in.Noise != nil; i-- {
+			w.walked.Parts.Add(w.pause(in.Operands[i], ByChance))
+			w.endSite(Site{Kind: Return, Channel: in.Noise.Number, Measurement: None})
+		}
+	case program.Replace:
+		for _, qubit := range slices.Backward(in.Operands) {
+			w.pause(qubit, IfReported)
+		}
 	}
+}
+
+// pause adds a moment at which nothing acts on an atom that stays as it is, and returns it.
+func (w *walker) pause(qubit int32, refill Refill) int32 {
+	if w.atoms == nil {
+		return None
+	}
+	w.addMoment(qubit, Moment{Report: None, Refill: refill}).Before = w.randomPauli(qubit)
+	return w.atoms[qubit].next
+}
+
+func (w *walker) pairSite(in *program.Instruction, a, b int32) {
+	site := Site{Kind: Spread, Channel: in.Noise.Number, Measurement: None}
+	if in.Op == program.Kick {
+		site.Kind = Kick
+		w.walked.Parts.Add(w.atoms[a].next)
+		for pauli := int32(program.X); pauli <= program.Y; pauli++ {
+			w.walked.Parts.Add(w.number(w.flipsOf(b<<2 | pauli)))
+		}
+	} else {
+		w.walked.Parts.Add(w.pause(a, 0))
+		w.walked.Parts.Add(w.pause(b, 0))
+	}
+	w.endSite(site)
 }
 
 func (w *walker) lose(in *program.Instruction, kind Kind) {

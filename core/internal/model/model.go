@@ -36,6 +36,13 @@ const (
 	FalseAlarm
 	// MissedLoss has a measurement overlook an atom that is gone. It has no parts.
 	MissedLoss
+	// Kick takes an atom away and gives its partner a Pauli. Its parts are the atom's next Moment, and the errors of an X, a
+	// Z and a Y on the partner, so that a Pauli's number is the place of its part. The outcomes of its channel have that Pauli.
+	Kick
+	// Spread makes either of two atoms leak if the other has. Its parts are a Moment of each, which only marks the place.
+	Spread
+	// Return brings an atom back if it is gone. Its one part is the Moment at which it does.
+	Return
 )
 
 // Site is a place where at most one cause happens.
@@ -62,9 +69,21 @@ type Moment struct {
 	// Report is the measurement that says here whether the atom is gone, or None. IsCheck says that it does nothing else.
 	Report  int32
 	IsCheck bool
+	// Refill says whether the atom may be back from here on, in a random state. Its chain goes on, as it may not be.
+	Refill Refill
 	// Before has the errors that span a random Pauli on the atom just before. They are only in the envelope that starts here.
 	Before [2]int32
 }
+
+// Refill is a way in which a moment may put an atom in the place of one that is gone.
+type Refill uint8
+
+const (
+	// ByChance is the moment of a Return site.
+	ByChance Refill = 1 + iota
+	// IfReported replaces the atom just if its last report said that it was gone, rightly or not.
+	IfReported
+)
 
 // Result has the two errors that follow from a wrong result.
 type Result struct {
@@ -145,14 +164,31 @@ func (n *Noise) Flipped(site int32, flips uint32, sum *sparse.Sum) (flipped []in
 	return flipped
 }
 
-// AppendEnvelope appends the errors that are as likely as not if an atom goes just before a moment. Some may come twice, and
-// some may flip nothing.
+// Taken returns the next moments of the atoms that a site takes away by itself, and whether that is a Loss or a Leak. There
+// are none for a site that takes none, or that needs an earlier fault to.
+func (n *Noise) Taken(site int32) (moments []int32, how Kind) {
+	switch how = n.Sites[site].Kind; how {
+	case Loss, Leak:
+		return n.Parts.Of(site), how
+	case Kick:
+		return n.Parts.Of(site)[:1], Loss
+	}
+	return nil, how
+}
+
+// AppendEnvelope appends the errors that are as likely as not if an atom goes just before a moment, no report overlooks it, and
+// it doesn't come back by chance. Some may come twice, and some may flip nothing.
 func (n *Noise) AppendEnvelope(errors []int32, moment int32, kind Kind) []int32 {
 	add := func(more []int32) { errors = append(memory.Reserve(errors, len(more)), more...) }
 	if moment != None {
 		add(n.Moments[moment].Before[:])
 	}
-	for ; moment != None; moment = n.Moments[moment].Next {
+	for isReported := false; moment != None; moment = n.Moments[moment].Next {
+		m := &n.Moments[moment]
+		if isReported = isReported || m.Report != None; isReported && m.Refill == IfReported {
+			add(m.Before[:])
+			break
+		}
 		if add(n.IfGone.Of(moment)); kind == Leak {
 			add(n.IfLeaked.Of(moment))
 		}

@@ -17,13 +17,18 @@ import (
 
 const qubits = 5
 
+// From this seed on, programs have kicks, returns and leakage that spreads.
+const firstWithPhysics = 150
+
 // randomProgram has a loop of that many passes, which it writes out unless isFolded. One in three has another loop inside.
 func randomProgram(seed uint64, passes int32, isFolded bool) *testprogram.Writer {
 	w := testprogram.New(qubits, 0).Measure(0, 0)
 	some := func(stream uint64, count int) {
 		rng := rand.New(rand.NewPCG(seed, stream))
 		for range count {
-			w.AddRandom(rng)
+			if w.AddRandom(rng); seed >= firstWithPhysics && rng.IntN(4) == 0 {
+				w.AddRandomPhysics(rng)
+			}
 		}
 	}
 	repeat := func(passes int32, body func()) {
@@ -68,13 +73,16 @@ func spelledOut(n *Noise) (lines []string) {
 	}
 	for i, s := range n.Sites {
 		var parts any = n.Parts.Of(int32(i))
-		if s.Kind == Pauli {
-			parts = sets(n.Parts.Of(int32(i))...)
+		switch own := n.Parts.Of(int32(i)); s.Kind {
+		case Pauli:
+			parts = sets(own...)
+		case Kick:
+			parts = fmt.Sprint(own[0], sets(own[1:]...))
 		}
 		lines = append(lines, fmt.Sprint(s.Kind, s.Measurement, n.Channel(int32(i)).Outcomes, parts))
 	}
 	for i, m := range n.Moments {
-		lines = append(lines, fmt.Sprint(m.Next, m.Report, m.IsCheck, sets(m.Before[:]...), sets(n.IfGone.Of(int32(i))...), sets(n.IfLeaked.Of(int32(i))...)))
+		lines = append(lines, fmt.Sprint(m.Next, m.Report, m.IsCheck, m.Refill, sets(m.Before[:]...), sets(n.IfGone.Of(int32(i))...), sets(n.IfLeaked.Of(int32(i))...)))
 	}
 	for _, r := range n.Results {
 		lines = append(lines, fmt.Sprint(sets(r.Read, r.Controlled)))
@@ -84,7 +92,7 @@ func spelledOut(n *Noise) (lines []string) {
 
 func TestKeepingAPeriodGivesWhatWalkingEveryPassDoes(t *testing.T) {
 	kept := 0
-	for seed := range uint64(120) {
+	for seed := range uint64(firstWithPhysics + 60) {
 		passes := int32(5 + seed%23)
 		m, folded := unrolled(t, randomProgram(seed, passes, true).Parse())
 		_, flat := unrolled(t, randomProgram(seed, passes, false).Parse())
@@ -147,7 +155,7 @@ func (s span) add(n *Noise, errors []int32) {
 // envelope, both up to gauges.
 func TestTheSamplerDoesWhatTheModelSays(t *testing.T) {
 	lossesThatShowed := 0
-	for seed := range uint64(150) {
+	for seed := range uint64(firstWithPhysics) {
 		w := randomProgram(seed, 2, true)
 		p, err := frames.NewProgram(w.Words, w.Numbers, make([]byte, w.Parse().Measurements), nil)
 		require.NoError(t, err)

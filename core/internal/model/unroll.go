@@ -87,12 +87,17 @@ func (u *unroller) copy(from, to extent, s shift) {
 	u.stop.Poll()
 	u.shift, u.copies = s, u.copies+1
 	for i := to.sites - 1; i >= from.sites; i-- {
-		site, renumber := u.from.Sites[i], u.moment
-		if site.Measurement = s.measurement(site.Measurement); site.Kind == Pauli {
-			renumber = u.error
+		site := u.from.Sites[i]
+		site.Measurement = s.measurement(site.Measurement)
+		switch u.to.Sites = append(u.to.Sites, site); site.Kind {
+		case Pauli:
+			u.copyList(&u.to.Parts, &u.from.Parts, i, u.error)
+		case Kick:
+			parts := u.from.Parts.Of(i)
+			u.to.Parts.AddList([]int32{u.moment(parts[0]), u.error(parts[1]), u.error(parts[2]), u.error(parts[3])})
+		default:
+			u.copyList(&u.to.Parts, &u.from.Parts, i, u.moment)
 		}
-		u.to.Sites = append(u.to.Sites, site)
-		u.copyList(&u.to.Parts, &u.from.Parts, i, renumber)
 	}
 	for i := to.moments - 1; i >= from.moments; i-- {
 		m := u.from.Moments[i]

@@ -93,8 +93,12 @@ func (p *parser) read(in *Instruction, number int32) (err error) {
 	case Check:
 		isSound = p.below(in.Operands, 1)
 		p.measure(count)
-	case Reload:
+	case Reload, Return, Replace:
 		isSound = p.below(in.Operands, 1)
+	case Kick:
+		return p.readKick(in, number)
+	case Spread:
+		isSound = p.arePairs(in.Operands)
 	case Misread:
 		isSound, p.ReportsLoss = p.below(in.Operands, 1), true
 		if in.Missed, err = p.coin(number + 1); err != nil {
@@ -107,7 +111,7 @@ func (p *parser) read(in *Instruction, number int32) (err error) {
 		return errOperands
 	}
 	switch in.Op {
-	case Measure, Product, Pad, Chain, Lose, Leak, Misread:
+	case Measure, Product, Pad, Chain, Lose, Leak, Misread, Return, Spread:
 		in.Noise, err = p.coin(number)
 	}
 	return err
@@ -138,6 +142,21 @@ func (p *parser) readNoise(in *Instruction, number int32) (err error) {
 	key := [2]int32{number, in.Argument}
 	if in.Noise = p.channels[key]; in.Noise == nil {
 		in.Noise, err = p.readChannel(p.numbers, int(number), parts+int(in.Argument>>8))
+		p.channels[key] = in.Noise
+	}
+	return err
+}
+
+func (p *parser) readKick(in *Instruction, number int32) (err error) {
+	if !p.arePairs(in.Operands) {
+		return errOperands
+	}
+	if number < 0 || int(number)+4 > len(p.numbers) {
+		return errNumbers
+	}
+	key, of := [2]int32{number, -Kick}, p.numbers[number:]
+	if in.Noise, p.ReportsLoss = p.channels[key], true; in.Noise == nil {
+		in.Noise, err = p.readChannel([]float64{4, of[0], IsKicked, of[1], IsKicked | X, of[2], IsKicked | Y, of[3], IsKicked | Z}, 0, 3)
 		p.channels[key] = in.Noise
 	}
 	return err

@@ -34,6 +34,10 @@ const (
 	Check
 	Reload
 	Misread
+	Kick
+	Return
+	Replace
+	Spread
 )
 
 // A Pauli has a bit for each of its parts.
@@ -49,6 +53,9 @@ const (
 	HasHeralds = 1 << 8 // of Noise
 	AreHeralds = 1      // of Detectors
 )
+
+// IsKicked is set in each outcome of a Kick, beside the Pauli that the partner gets.
+const IsKicked = 4
 
 // Limits of a program, with its loops unrolled.
 const (

@@ -56,6 +56,8 @@ func groupsIn(in *program.Instruction) int {
 	switch in.Op {
 	case program.Noise, program.Lose, program.Leak:
 		return len(in.Operands) / int(in.Argument&^program.HasHeralds)
+	case program.Kick, program.Spread:
+		return len(in.Operands) / 2
 	case program.Product, program.Chain:
 		return 1
 	}
@@ -84,7 +86,7 @@ func (x *places) ofMeasurement(measurement int32) Place {
 func (x *places) ofSite(site int32, flips uint32) Place {
 	place, operands := x.find(&x.sites, x.noise.Sites[site].Instruction, site)
 	switch op := x.program.Instructions[place.Instruction].Op; op {
-	case program.Lose, program.Leak:
+	case program.Lose, program.Leak, program.Kick, program.Spread:
 		place.Terms = []int32{operands[flips] << 2}
 	case program.Measure:
 		place.Terms = []int32{operands[0] >> 1 << 2}

@@ -50,8 +50,13 @@ func (p *Problem) addLosses(n *model.Noise) error {
 	}
 	l.envelope(nil)
 	for site, s := range n.Sites {
-		if s.Kind == model.Loss || s.Kind == model.Leak {
+		if moments, _ := n.Taken(int32(site)); len(moments) > 0 {
 			l.addSite(int32(site))
+		}
+		if s.Kind == model.Kick {
+			for _, e := range l.envelopes.Of(l.envelope(slices.Clone(n.Parts.Of(int32(site))[1:]))) {
+				p.addChance(e, n.Channel(int32(site)).Total/2)
+			}
 		}
 	}
 	for e, chance := range l.unreported {
@@ -94,8 +99,8 @@ func (l *losses) envelopeFrom(kind model.Kind, moments ...int32) int32 {
 }
 
 func (l *losses) addSite(site int32) {
-	kind, ownChance := l.Sites[site].Kind, l.Channel(site).Total
-	moments := slices.Compact(slices.Sorted(slices.Values(l.Parts.Of(site))))
+	moments, kind := l.Taken(site)
+	moments, ownChance := slices.Compact(slices.Sorted(slices.Values(moments))), l.Channel(site).Total
 	fates, chance := make([][]weighted, len(moments)), 0.0
 	for i, moment := range moments {
 		isThere := 1.0

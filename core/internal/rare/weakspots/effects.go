@@ -98,6 +98,12 @@ func (r *reader) read(f int32, sum *sparse.Sum) {
 		}
 	case model.Loss, model.Leak:
 		r.readLoss(f, r.noise.Parts.Of(number), site.Kind)
+	case model.Kick:
+		parts := r.noise.Parts.Of(number)
+		r.readLoss(f, parts[:1], model.Loss)
+		for _, e := range parts[1:] {
+			r.addColumn(f, r.noise.Errors.Of(e))
+		}
 	case model.FalseAlarm:
 		if site.Measurement != model.None {
 			r.kindOf[f], r.isRandom[f] = heralded, true

@@ -88,3 +88,20 @@ func (w *Writer) AddRandom(rng *rand.Rand) {
 		w.Add(program.Controlled, CNOT, nil, a, b)
 	}
 }
+
+// AddRandomPhysics appends a kick, a return, a reload that follows the report, or leakage that spreads.
+func (w *Writer) AddRandomPhysics(rng *rand.Rand) {
+	qubits := w.Words[0]
+	a := rng.Int32N(qubits)
+	b := (a + 1 + rng.Int32N(qubits-1)) % qubits
+	switch rng.IntN(4) {
+	case 0:
+		w.Add(program.Kick, 0, []float64{0.0625, 0.03125, 0.0625, 0.125}, a, b)
+	case 1:
+		w.Add(program.Return, 0, []float64{0.25}, a, b)
+	case 2:
+		w.Add(program.Replace, 0, nil, a, b)
+	default:
+		w.Add(program.Spread, 0, []float64{0.25}, a, b)
+	}
+}

@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from typing import Literal, NamedTuple, TypeAlias
 
-Kind: TypeAlias = Literal["loss", "leakage", "reload", "misread", "check"]
+Kind: TypeAlias = Literal[
+    "loss", "leakage", "reload", "misread", "check", "kick", "return", "replace", "spread"
+]
 
 SPELLING = (
     "qpeel reads I_ERROR[loss](p), I_ERROR[correlated_loss](p), II_ERROR[loss](p), I_ERROR[leakage](p), "
-    "II_ERROR[leakage](p), I_ERROR[reload], HERALDED_ERASE[loss_check](0) and "
+    "II_ERROR[leakage](p), II_ERROR[loss_kick](pI, pX, pY, pZ), II_ERROR[leakage_spread](p), "
+    "I_ERROR[reload], I_ERROR[reload](p), I_ERROR[reload_if_reported], HERALDED_ERASE[loss_check](0) and "
     "I_ERROR[loss_misread](false_positive, false_negative)."
 )
 _ALL = 0
@@ -19,13 +22,17 @@ _TABLE: dict[tuple[str, str], tuple[Kind, int, int]] = {
     ("II_ERROR", "loss"): ("loss", 2, 1),
     ("I_ERROR", "leakage"): ("leakage", 1, 1),
     ("II_ERROR", "leakage"): ("leakage", 2, 1),
-    ("I_ERROR", "reload"): ("reload", 1, 0),
+    ("II_ERROR", "loss_kick"): ("kick", 2, 4),
+    ("II_ERROR", "leakage_spread"): ("spread", 2, 1),
+    ("I_ERROR", "reload"): ("return", 1, 1),
+    ("I_ERROR", "reload_if_reported"): ("replace", 1, 0),
     ("I_ERROR", "loss_misread"): ("misread", 1, 2),
     ("HERALDED_ERASE", "loss_check"): ("check", 1, 0),
 }
 """By name and tag: the kind, how many targets share one fate, and how many probabilities it takes."""
+_WANTED = {0: "no probability but 0", 1: "one probability", 2: "two probabilities", 4: "four probabilities"}
 _NUMBERED = re.compile(r"(?<=^correlated_loss):\d+$")
-_REPORTS_LOSS = re.compile(r"I_ERROR\[(?:loss|leakage|loss_misread|correlated_loss(?::\d+)?)\]")
+_REPORTS_LOSS = re.compile(r"I_ERROR\[(?:loss|leakage|loss_kick|loss_misread|correlated_loss(?::\d+)?)\]")
 _FOREIGN = re.compile(r"^\s*(\w*(?:LOSS|LOST|LEAK|RELOAD)\w*)", re.M | re.I)
 
 
@@ -54,9 +61,12 @@ def loss_instruction(name: str, tag: str, arguments: list[float], targets: int) 
     if not tag or (entry := _TABLE.get((name, _NUMBERED.sub("", tag)))) is None:
         return None
     kind, group, probabilities = entry
+    if kind == "return" and arguments in ([], [1]):
+        return LossInstruction("reload", group)
     if len(arguments) != probabilities and (probabilities or any(arguments)):
-        wanted = ["no probability but 0", "one probability", "two probabilities"][probabilities]
-        raise ValueError(f"{name}[{tag}] takes {wanted}, but has {arguments or 'none'}. {SPELLING}")
+        raise ValueError(
+            f"{name}[{tag}] takes {_WANTED[probabilities]}, but has {arguments or 'none'}. {SPELLING}"
+        )
     return LossInstruction(kind, group or max(1, targets))
 
 

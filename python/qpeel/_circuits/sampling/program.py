@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 Op = enum.IntEnum(
     "Op",
     "REPEAT END LOCAL CONTROLLED SWAP PAIR ROTATE RESET MEASURE PRODUCT PAD FEEDBACK NOISE CHAIN DETECTORS "
-    "OBSERVABLE LOSE LEAK CHECK RELOAD MISREAD",
+    "OBSERVABLE LOSE LEAK CHECK RELOAD MISREAD KICK RETURN REPLACE SPREAD",
     start=0,
 )
 """As in qpeel.h."""
@@ -39,6 +39,10 @@ _LOSS_OPS = {
     "reload": Op.RELOAD,
     "misread": Op.MISREAD,
     "check": Op.CHECK,
+    "kick": Op.KICK,
+    "return": Op.RETURN,
+    "replace": Op.REPLACE,
+    "spread": Op.SPREAD,
 }
 _HAS_HERALD, _THEN_RESETS = 256, 4
 _ELSE = "ELSE_CORRELATED_ERROR"
