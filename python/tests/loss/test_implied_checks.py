@@ -127,6 +127,11 @@ def test_the_adders_write_the_check_openly(add):
         ("I_ERROR[loss](1) 0;MPP[noiseless] Z0 Z1*Z2", []),
         ("I_ERROR[loss](0) 0;MZZ[noiseless] 0 1", []),
         ("I_ERROR[correlated_loss:2](1) 0 1 2;MZZ[noiseless] 0 1", [1, 1]),
+        ("II_ERROR[loss_kick](0, 1, 0, 0) 0 1;MZZ[noiseless] 0 1", [1]),
+        ("I_ERROR[leakage](1) 2;II_ERROR[leakage_spread](1) 2 1;MZZ[noiseless] 0 1", [1]),
+        ("I_ERROR[loss](1) 2;II_ERROR[leakage_spread](1) 2 1;MZZ[noiseless] 0 1", [0]),
+        ("I_ERROR[loss](1) 0 1;I_ERROR[reload](0) 0;I_ERROR[reload](1) 1;MZZ[noiseless] 0 1", [1]),
+        ("I_ERROR[loss](1) 0;I_ERROR[reload_if_reported] 0;MZZ[noiseless] 0 1", [1]),
         ("REPEAT 3 {;MZZ[noiseless] 0 1;II_ERROR[loss](1) 1 2;}", [1, 1]),
     ],
 )

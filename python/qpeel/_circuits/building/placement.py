@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from ..reading import gates
-from ..rewriting.implied_checks import replaces_atoms
 from ..rewriting.instructions import Instruction, gate_data
 from .channels import Channel, Line
 from .faults import Checks
@@ -143,7 +142,7 @@ class Placer:
         if counts and name == "SWAP":
             for _, (a, b) in instruction.gates():
                 counts |= {to: counts.pop(at) for at, to in ((a, b), (b, a)) if at in counts}
-        elif counts and (replaces_atoms(instruction) or instruction[:2] == ("I_ERROR", "reload_if_reported")):
+        elif counts and (gate_data(name).is_reset or instruction.loss_kind() in ("reload", "replace")):
             for qubit in instruction.qubits():
                 counts.pop(qubit, None)
 

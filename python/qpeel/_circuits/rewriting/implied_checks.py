@@ -53,50 +53,38 @@ def _new_results(circuit: stim.Circuit, editor: Editor, is_noisy: bool) -> NDArr
     return np.concatenate(runs)
 
 
-def replaces_atoms(instruction: Instruction) -> bool:
-    """Whether each of its qubits is sure to have an atom afterwards."""
-    name, tag, arguments, _ = instruction
-    return gate_data(name).is_reset or ((name, tag) == ("I_ERROR", "reload") and arguments in ([], [0], [1]))
-
-
 class _ImpliedChecks:
+    """It must count as missing every atom that the sampler does, which else refuses the measurement."""
+
     def __init__(self) -> None:
         self.has_checks = False
-        self._missing: dict[int, bool] = {}
-        """The qubits whose atom may be missing, and for each whether it may have leaked."""
+        self._missing: set[int] = set()
+        """The qubits whose atom may be lost or have leaked."""
 
     def state(self) -> Hashable:
-        return frozenset(self._missing.items())
+        return frozenset(self._missing)
 
     def edit(self, instruction: Instruction, is_noisy: bool) -> Iterator[Instruction | str]:
         if instruction.name in _JOINT and not is_noisy:
             joined = {qubit for _, qubits in instruction.gates() if len(qubits) > 1 for qubit in qubits}
-            if due := sorted(joined & self._missing.keys()):
+            if due := sorted(joined & self._missing):
                 self.has_checks, targets = True, " ".join(map(str, due))
-                self._replace(due)
+                self._missing -= joined
                 yield f"HERALDED_ERASE[loss_check](0) {targets}\nI_ERROR[reload] {targets}"
         self._follow(instruction)
         yield instruction
 
-    def _replace(self, qubits: list[int]) -> None:
-        for qubit in qubits:
-            self._missing.pop(qubit, None)
-
     def _follow(self, instruction: Instruction) -> None:
-        (name, tag, chances, _), missing = instruction, self._missing
-        if name == "SWAP":
-            for _, (a, b) in instruction.gates():
-                missing |= {to: missing.pop(at) for at, to in ((a, b), (b, a)) if at in missing}
-        elif replaces_atoms(instruction):
-            self._replace(instruction.qubits())
-        elif name not in ("I_ERROR", "II_ERROR") or not any(chances):
-            return
-        elif tag == "leakage":
-            missing |= dict.fromkeys(instruction.qubits(), True)
-        elif tag == "leakage_spread":
+        missing, kind = self._missing, instruction.loss_kind()
+        if instruction.name == "SWAP":
             for _, pair in instruction.gates():
-                if any(map(missing.get, pair)):
-                    missing |= dict.fromkeys(pair, True)
-        elif tag.partition(":")[0] in ("loss", "correlated_loss", "loss_kick"):
-            for qubit in instruction.qubits()[:: 2 if tag == "loss_kick" else 1]:
-                missing.setdefault(qubit, False)
+                if len(missing.intersection(pair)) == 1:
+                    missing.symmetric_difference_update(pair)
+        elif kind == "reload" or gate_data(instruction.name).is_reset:
+            missing.difference_update(instruction.qubits())
+        elif kind in ("loss", "leakage", "kick") and any(instruction.arguments):
+            missing.update(instruction.qubits()[:: 2 if kind == "kick" else 1])
+        elif kind == "spread" and any(instruction.arguments):
+            for _, pair in instruction.gates():
+                if not missing.isdisjoint(pair):
+                    missing.update(pair)

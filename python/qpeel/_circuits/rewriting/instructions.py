@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..reading import gates
+from ..reading.loss_tags import Kind, loss_instruction
 
 if TYPE_CHECKING:
     import stim
@@ -42,6 +43,11 @@ class Instruction(NamedTuple):
 
     def qubits(self) -> list[int]:
         return [qubit for _, qubits in self.gates() for qubit in qubits]
+
+    def loss_kind(self) -> Kind | None:
+        """None unless it is one of the instructions for lost atoms."""
+        found = loss_instruction(self.name, self.tag, self.arguments, len(self.targets))
+        return found.kind if found else None
 
 
 _ESCAPES = str.maketrans({"\\": r"\B", "]": r"\C", "\n": r"\n", "\r": r"\r"})
