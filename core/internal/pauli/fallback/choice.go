@@ -18,7 +18,7 @@ func (p *Plan) Choose(events, syndrome *gf2.Planes, stop *interrupt.Line, visit 
 		visit(p.Checks.ChecksOf(j), p.Observables.ChecksOf(j))
 	}
 	// Without Flips, a feeder gives each of the solver's errors a plane of its own.
-	feeder := feed.New(feed.Plan{Solver: p.solver, Checks: p.Checks, IsHerald: p.heralds}, stop)
+	feeder := feed.New(feed.Plan{Solver: p.secondLook.After(p.solver), Checks: p.Checks, IsHerald: p.heralds}, stop)
 	chosen := gf2.NewPlanes(p.flips.Variables(), 1)
 	feeder.Solve(feed.Block{Syndrome: syndrome, Heralds: events, Answers: chosen}, lane.And(syndrome.AnyOf(p.IsObserved)))
 

@@ -15,11 +15,16 @@ func (p *Plan) planGaps(model *noise.Model) {
 		case *matching.Graph:
 			return unseen.Limiting(solver.WithGaps(p.flips)), nil
 		case *matching.Correlated:
-			return unseen.Limiting(solver.WithGaps()), nil
+			return unseen.Limiting(p.secondLook.AfterGaps(solver.WithGaps())), nil
 		}
-		plan, err := gaps.NewForced(p.searched, p.solver, p.solver.(*search.Plan).Guessing)
-		return unseen.Limiting(plan), err
+		plan, err := searchGaps(p.solver, p.searched)
+		return unseen.Limiting(p.secondLook.AfterGaps(plan)), err
 	}}
+}
+
+// searchGaps takes a plan of the search, and the model that it was made for.
+func searchGaps(plan noise.Plan, model *noise.Model) (gaps.Plan, error) {
+	return gaps.NewForced(model, plan, plan.(*search.Plan).Guessing)
 }
 
 // PrepareGaps must succeed before a Block asks for them.

@@ -64,25 +64,11 @@ func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *i
 			parts.Index[i] = int32(len(observed.Rates)) + otherOf[edge]
 		}
 	}
-	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, p.causesAsEdges(parts, model.Flips.Len()), stop)
+	causes := p.causesAs(parts, model.Flips.Len())
+	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, causes, stop)
+	p.matchAgain(observed, causes)
 	p.Method, p.solver, p.flips, p.readsEveryCheck = CorrelatedMatching, correlated, observed.Observables, true
 	return correlated, err
-}
-
-// causesAsEdges takes the edges of each error.
-func (p *Plan) causesAsEdges(parts sparse.Lists, allEvents int) noise.Causes {
-	causes, events := noise.Causes{Rates: p.CauseRates}, sparse.Lists{Index: memory.Make[int32](len(p.CauseEvents))}
-	var edges []int32
-	for cause, event := range p.CauseEvents {
-		events.Index[cause], edges = int32(p.Checks.Checks())+event, edges[:0]
-		for _, j := range p.Causes.VariablesOf(int32(cause)) {
-			edges = append(edges, parts.Of(j)...)
-		}
-		slices.Sort(edges)
-		causes.Edges.AddList(slices.Compact(edges))
-	}
-	causes.OfEvent.Transpose(events, allEvents)
-	return causes
 }
 
 // describe writes an error as stim does. A check's detector is the event in its row that is no herald.

@@ -6,6 +6,7 @@ import (
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/once"
 	"qpeel/core/internal/pauli/possible"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -34,6 +35,8 @@ type Plan struct {
 	solver   noise.Plan
 	gaps     *gaps.Lazy
 	searched *noise.Model // what the search was planned on
+	// secondLook mends the solver's answers that need an atom to be lost twice. It is nil if there are none, or for plain matching.
+	secondLook *once.Plan
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph
 	// IsObserved marks the checks that predictions depend on.

@@ -29,6 +29,7 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 		p.solver = search.NewPlan(observed, effort, stop)
 	case float64(len(model.Rates)) <= mostJointColumns*float64(len(observed.Rates)):
 		p.solver, p.flips, p.searched = search.NewPlan(model, effort, stop), model.Observables, model
+		observedOf = nil
 	default:
 		for column := range int32(len(other.Rates)) {
 			for _, j := range links.Of(column) {
@@ -40,6 +41,7 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 		}
 		p.solver = search.NewPlanBeside(observed, other, effort, stop)
 	}
+	p.searchAgain(observedOf, effort)
 }
 
 // others marks the checks that are not observed.
