@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -52,7 +53,7 @@ func qpeel_circuit_decoder_build(ctx *C.qpeel_context, options *C.const_circuit_
 		if required(c, "decoder", decoder); c.err != nil {
 			return c.err
 		}
-		made, err := decode.BuildCircuitDecoder(circuit, c.options())
+		made, err := buildDecoder(circuit, o.windows, c.options())
 		if err == nil {
 			*decoder = newHandle(made)
 		}
@@ -60,29 +61,66 @@ func qpeel_circuit_decoder_build(ctx *C.qpeel_context, options *C.const_circuit_
 	})
 }
 
+func buildDecoder(circuit decode.CircuitOptions, windows cInt32, options decode.Options) (batchDecoder, error) {
+	switch windows {
+	case 0:
+		return decode.BuildCircuitDecoder(circuit, options)
+	case C.QPEEL_WINDOWS:
+		return decode.BuildWindowDecoder(circuit, false, options)
+	case C.QPEEL_WINDOWS_IF_FOLDED:
+		folded, whyNot := decode.BuildWindowDecoder(circuit, true, options)
+		if !errors.Is(whyNot, decode.ErrNotFolded) {
+			return folded, whyNot
+		}
+		whole, err := decode.BuildCircuitDecoder(circuit, options)
+		if err != nil {
+			return nil, fmt.Errorf("%w. The circuit is held whole, since %w", err, whyNot)
+		}
+		return whole, nil
+	}
+	return nil, fmt.Errorf("windows must be from 0 to %d, but is %d", C.QPEEL_WINDOWS_IF_FOLDED, windows)
+}
+
+// batchDecoder is a circuit's decoder, with windows or without.
+type batchDecoder interface {
+	Decode(batch decode.CircuitBatch, options decode.Options) error
+	Facts() decode.CircuitFacts
+	Sizes() (detectors, reports, observables int)
+	MarkHeralds(marks []byte)
+}
+
+func (c *call) batchDecoder(h handle) batchDecoder {
+	object, _ := objects.Load(h)
+	if windows, hasWindows := object.(*decode.WindowDecoder); hasWindows {
+		return windows
+	}
+	return c.circuitDecoder(h)
+}
+
 //export qpeel_circuit_decoder_facts
 func qpeel_circuit_decoder_facts(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, facts *C.qpeel_circuit_facts,
 	isHerald *C.uint8_t, isHeraldSize C.size_t,
 ) C.int32_t {
 	return run(ctx, func(c *call) error {
-		d, theirs, marks := c.circuitDecoder(decoder), bytesOf(c, "facts", facts), buffer[byte](c, "is_herald", isHerald, isHeraldSize)
+		d, theirs, marks := c.batchDecoder(decoder), bytesOf(c, "facts", facts), buffer[byte](c, "is_herald", isHerald, isHeraldSize)
 		if c.err != nil {
 			return c.err
 		}
-		if len(marks) != 0 && len(marks) != d.Detectors {
-			return fmt.Errorf("is_herald has size %d, but needs 0 or a byte for each of %d detectors", len(marks), d.Detectors)
+		detectors, reports, observables := d.Sizes()
+		if len(marks) != 0 && len(marks) != detectors {
+			return fmt.Errorf("is_herald has size %d, but needs 0 or a byte for each of %d detectors", len(marks), detectors)
 		}
 		f, bit := d.Facts(), map[bool]cInt32{true: 1}
 		ours := circuitFacts{
-			size: size(len(theirs)), detectors: size(d.Detectors), reports: size(d.Reports), observables: size(d.Observables),
+			size: size(len(theirs)), detectors: size(detectors), reports: size(reports), observables: size(observables),
 			checks: size(f.Checks), errors: size(f.Errors), ones: size(f.Ones), method: cInt32(f.Method),
-			has_gaps: bit[f.HasGaps], has_gauges: bit[f.HasGauges],
+			has_gaps: bit[f.HasGaps], has_gauges: bit[f.HasGauges], has_windows: bit[f.HasWindows],
+			heralds: size(f.HeraldCount), shots_decoded: C.double(f.ShotsDecoded),
 		}
 		copy(ownBytes(&ours.warnings)[:len(ours.warnings)-1], strings.Join(f.Warnings, "\n"))
 		clear(theirs[copy(theirs, ownBytes(&ours)):])
-		clear(marks)
-		for i := 0; i < len(f.Heralds) && len(marks) > 0; i++ {
-			marks[f.Heralds[i]] = 1
+		if clear(marks); len(marks) > 0 {
+			d.MarkHeralds(marks)
 		}
 		return nil
 	})

@@ -50,7 +50,7 @@ func qpeel_circuit_decode_with_gaps(ctx *C.qpeel_context, decoder C.qpeel_circui
 	gaps *C.double, gapsSize C.size_t, status *C.uint8_t, shots C.size_t,
 ) C.int32_t {
 	return run(ctx, func(c *call) error {
-		d, batch := c.circuitDecoder(decoder), decode.CircuitBatch{
+		d, batch := c.batchDecoder(decoder), decode.CircuitBatch{
 			Packed:      packed != 0,
 			Detectors:   buffer[byte](c, "events", events, eventsSize),
 			Lost:        buffer[byte](c, "lost", lost, lostSize),
@@ -122,7 +122,7 @@ func qpeel_simulate_circuit_with_gaps(ctx *C.qpeel_context, sampler C.qpeel_samp
 ) C.int32_t {
 	return run(ctx, func(c *call) error {
 		study := sim.CircuitStudy{
-			Sampler: c.sampler(sampler), Decoder: c.circuitDecoder(decoder),
+			Sampler:                 c.sampler(sampler),
 			Shots:                   sim.CircuitShots{Seed: uint64(seed), First: uint64(firstShot), Count: int(shots)},
 			PostselectedDetectors:   buffer[int32](c, "postselected_detectors", detectors, detectorsSize),
 			PostselectedObservables: buffer[int32](c, "postselected_observables", observables, observablesSize),
@@ -131,6 +131,9 @@ func qpeel_simulate_circuit_with_gaps(ctx *C.qpeel_context, sampler C.qpeel_samp
 			Failed:                  buffer[byte](c, "failed", failed, failedSize),
 			Gaps:                    buffer[float64](c, "gaps", gaps, gapsSize),
 		}
+		d := c.batchDecoder(decoder)
+		study.Decoder, _ = d.(*decode.CircuitDecoder)
+		study.Windows, _ = d.(*decode.WindowDecoder)
 		out := buffer[uint64](c, "counts", counts, countsSize)
 		if len(out) != 4 {
 			c.fail(fmt.Errorf("counts has size %d, but needs 4", len(out)))
@@ -150,5 +153,5 @@ func qpeel_simulate_circuit_with_gaps(ctx *C.qpeel_context, sampler C.qpeel_samp
 func (c *call) sampler(h handle) *sim.Sampler { return lookUp[sim.Sampler](c, "sampler", "sampler", h) }
 
 func (c *call) circuitDecoder(h handle) *decode.CircuitDecoder {
-	return lookUp[decode.CircuitDecoder](c, "decoder", "circuit decoder", h)
+	return lookUp[decode.CircuitDecoder](c, "decoder", "circuit decoder without windows", h)
 }

@@ -21,6 +21,7 @@ type (
 	circuitOptions = C.qpeel_circuit_options
 	circuitFacts   = C.qpeel_circuit_facts
 	circuitShots   = C.qpeel_circuit_shots
+	streamState    = C.qpeel_stream_state
 	codeShots      = C.qpeel_shots
 	cFloat         = C.float
 	context        = C.qpeel_context

@@ -35,7 +35,7 @@ func qpeel_decode_shots(ctx *C.qpeel_context, decoder C.qpeel_decoder, shots *C.
 //export qpeel_circuit_decode_shots
 func qpeel_circuit_decode_shots(ctx *C.qpeel_context, decoder C.qpeel_circuit_decoder, shots *C.const_circuit_shots) C.int32_t {
 	return run(ctx, func(c *call) error {
-		d, s := c.circuitDecoder(decoder), readOptions[circuitShots](c, "shots", shots)
+		d, s := c.batchDecoder(decoder), readOptions[circuitShots](c, "shots", shots)
 		batch := decode.CircuitBatch{
 			Packed:      s.packed != 0,
 			Detectors:   buffer[byte](c, "events", s.events, s.events_size),

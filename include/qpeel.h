@@ -256,6 +256,8 @@ typedef struct qpeel_circuit_options {
     int32_t effort;
     /* 0, QPEEL_TAKES_PRIORS or QPEEL_TAKES_MISREAD: see qpeel_circuit_decode_shots. */
     int32_t takes;
+    /* 0 to decode the circuit whole, QPEEL_WINDOWS or QPEEL_WINDOWS_IF_FOLDED: see qpeel_stream_new. */
+    int32_t windows;
 } qpeel_circuit_options;
 
 /* Makes the decoder of a circuit. Its reports are the program's measurements if that can lose atoms, and else there are none.
@@ -273,6 +275,9 @@ typedef struct qpeel_circuit_facts {
     int32_t has_gaps;            /* 1 if it compares the costs of answers, so that its gaps mean something */
     int32_t has_gauges;          /* 1 if some detectors are random even without noise */
     char warnings[2048];         /* a line on each thing that may not be what the user meant, as UTF-8 with a closing NUL */
+    int32_t has_windows;         /* 1 if it decodes in windows */
+    size_t heralds;              /* how many of the detectors are read as heralds */
+    double shots_decoded;        /* by its windows so far, with the parts of shots under way: for a progress bar */
 } qpeel_circuit_facts;
 
 /* is_herald, unless its size is 0, receives a 1 for each detector that is read as a herald and a 0 for each other. */
@@ -328,7 +333,9 @@ enum {
 
 typedef uint64_t qpeel_sampler;
 
-/* With its loops unrolled a program may have 2^26 results, as many detectors, and 2^32 operands. reference has the
+/* With its loops unrolled a program may have 2^40 results, as many detectors, and 2^46 operands. One pass of a loop may
+ * have 2^26 results and as many detectors, as may a program that is decoded without windows.
+ * reference has the
  * results of one run without noise, and may be empty unless there is loss. A program whose loss can't be sampled exactly
  * is refused, with a message that starts "instruction i:", counted from 0. */
 int32_t qpeel_sampler_new(qpeel_context *context, const int32_t *program, size_t program_size,
@@ -450,6 +457,43 @@ int32_t qpeel_simulate_circuit_with_gaps(qpeel_context *context, qpeel_sampler s
                                          const int32_t *postselected_observables, size_t postselected_observables_size,
                                          uint64_t *counts, size_t counts_size, uint8_t *failed, size_t failed_size,
                                          double *gaps, size_t gaps_size);
+
+/* ---- Windows and streams ----
+ * A decoder with windows takes a circuit a stretch of time after another. It folds the loops of a program that comes alone: one
+ * window stands for nearly all passes, so that neither set-up nor memory depends on their number. It serves to decode and to
+ * simulate, without gaps or chances, and its facts are those of its largest window. */
+
+enum {
+    QPEEL_WINDOWS = 1,
+    QPEEL_WINDOWS_IF_FOLDED = 2 /* decodes the circuit whole unless some loop can be folded */
+};
+
+typedef uint64_t qpeel_stream;
+
+/* Starts to decode that many shots side by side, from 1 to 2^24. The decoder must have windows, and may be freed. */
+int32_t qpeel_stream_new(qpeel_context *context, qpeel_circuit_decoder decoder, size_t shots, qpeel_stream *stream);
+
+/* Takes the next detectors and the next reports: an unpacked row of each for every shot, of any length. It decodes the windows
+ * that are then complete. If it refuses a piece, it takes none of it. If it is cancelled it has taken all, and the next call
+ * goes on decoding. */
+int32_t qpeel_stream_push(qpeel_context *context, qpeel_stream stream,
+                          const uint8_t *events, size_t events_size, const uint8_t *lost, size_t lost_size);
+
+/* How far a stream has come. Set size as for the options. */
+typedef struct qpeel_stream_state {
+    size_t size;
+    size_t detectors, reports;           /* that it has taken */
+    size_t next_detectors, next_reports; /* that it must have taken to decode its next window */
+    size_t decided;                      /* the detectors whose faults are final */
+} qpeel_stream_state;
+
+/* predictions, unless its size is 0, receives the observables that those faults flip, unpacked. */
+int32_t qpeel_stream_read(qpeel_context *context, qpeel_stream stream, qpeel_stream_state *state,
+                          uint8_t *predictions, size_t predictions_size);
+
+/* Gives what qpeel_circuit_decode would, unpacked. Until everything has been pushed it fails, and changes nothing. */
+int32_t qpeel_stream_finish(qpeel_context *context, qpeel_stream stream, uint8_t *predictions, size_t predictions_size,
+                            uint8_t *unexplained, size_t unexplained_size, uint8_t *status, size_t shots);
 
 /* ---- Stopping sets ----
  * These use plain peeling, whatever the kind of decoder. */

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -73,6 +74,12 @@ type CircuitFacts struct {
 	HasGaps bool
 	// HasGauges says that some detectors are random even without noise.
 	HasGauges bool
+	// HasWindows says that it is a WindowDecoder.
+	HasWindows bool
+	// HeraldCount is the number of heralds, also where they are not listed.
+	HeraldCount int
+	// ShotsDecoded counts those that have gone through its windows, with the parts of shots that are under way.
+	ShotsDecoded float64
 	// Checks, Errors and Ones are the size of the largest matrix that a shot is decoded on.
 	Checks, Errors, Ones int
 }
@@ -81,9 +88,6 @@ type CircuitFacts struct {
 func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, err error) {
 	defer interrupt.Catch(&err)
 	stop := &interrupt.Line{Cancelled: options.Cancelled}
-	if c.Effort == 0 {
-		c.Effort = 1
-	}
 	input, err := c.input()
 	if err != nil {
 		return nil, err
@@ -102,7 +106,7 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 	}
 	known := circuit.Known{Heralds: p.Heralds, IsCheck: p.IsCheck(), Warnings: p.Warnings, HasGauges: p.HasGauges, HasOnlyErasures: isPlain, Results: p.Results}
 	if !weighs && c.Method != OwnDecoder {
-		known.Warnings = append(known.Warnings, roughnessOf(p, c.Method)...)
+		known.Warnings = append(known.Warnings, roughnessOf(&p.Findings, c.Method)...)
 	}
 	switch {
 	case isPlain:
@@ -115,7 +119,7 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 		if errs.TakesRates = c.Takes != TakesNothing; c.Takes == TakesMisread {
 			known.Readout = p.Readout()
 		}
-		plan, err := fallback.NewPlan(errs, fallback.Method(c.Method), c.Effort, stop)
+		plan, err := fallback.NewPlan(errs, fallback.Method(c.Method), max(c.Effort, 1), stop)
 		if err != nil {
 			return nil, err
 		}
@@ -129,7 +133,7 @@ func (c *CircuitOptions) input() (in problem.Input, err error) {
 	if c.Method < Auto || c.Method > OwnDecoder {
 		return in, fmt.Errorf("the method must be from %d to %d, but is %d", Auto, NoFallback, c.Method)
 	}
-	if err := checkEffort(c.Effort); err != nil {
+	if err := checkEffort(cmp.Or(c.Effort, 1)); err != nil {
 		return in, err
 	}
 	switch {
@@ -159,7 +163,7 @@ func (c *CircuitOptions) input() (in problem.Input, err error) {
 }
 
 // roughnessOf says what is lost where none of our fallbacks weighs the errors.
-func roughnessOf(p *problem.Problem, method Method) (warnings []string) {
+func roughnessOf(p *problem.Findings, method Method) (warnings []string) {
 	const remedy = `So the predictions are not maximum-likelihood. fallback="auto" uses the real probabilities`
 	if len(p.Uneven) > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of the heralds, first D%d, have Paulis that are not equally likely or not a whole "+
@@ -180,7 +184,7 @@ func (d *CircuitDecoder) Facts() CircuitFacts {
 	facts := CircuitFacts{
 		Heralds: append(memory.Make[int32](len(known.Heralds))[:0], known.Heralds...), Warnings: append([]string(nil), known.Warnings...),
 		Method: NoFallback, HasGaps: plan != nil || known.HasOnlyErasures, HasGauges: known.HasGauges,
-		Checks: largest[0], Errors: largest[1], Ones: largest[2],
+		Checks: largest[0], Errors: largest[1], Ones: largest[2], HeraldCount: len(known.Heralds),
 	}
 	if plan != nil {
 		facts.Method = Method(plan.Method)
@@ -188,4 +192,17 @@ func (d *CircuitDecoder) Facts() CircuitFacts {
 		facts.Method = OwnFallback
 	}
 	return facts
+}
+
+// Sizes returns the bits in a shot's two inputs and in its prediction.
+func (d *CircuitDecoder) Sizes() (detectors, reports, observables int) {
+	return d.Detectors, d.Reports, d.Observables
+}
+
+// MarkHeralds takes a 0 for each detector, and writes a 1 for each that is read as a herald.
+func (d *CircuitDecoder) MarkHeralds(marks []byte) {
+	known, _, _ := (*circuit.Decoder)(d).Known()
+	for _, herald := range known.Heralds {
+		marks[herald] = 1
+	}
 }

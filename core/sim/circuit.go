@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"qpeel/core/decode"
@@ -11,6 +12,7 @@ import (
 	"qpeel/core/internal/frames"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
+	"qpeel/core/internal/sliding"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
 )
@@ -19,6 +21,8 @@ import (
 type CircuitStudy struct {
 	Sampler *Sampler
 	Decoder *decode.CircuitDecoder
+	// Windows, unless nil, takes the place of Decoder. It gives no Gaps.
+	Windows *decode.WindowDecoder
 	Shots   CircuitShots
 	// A shot is discarded if one of PostselectedDetectors fires, or if it is solved and one of PostselectedObservables is wrong.
 	PostselectedDetectors, PostselectedObservables []int32
@@ -59,8 +63,15 @@ func (s CircuitStudy) Count(options decode.Options) (CircuitCounts, error) {
 		return CircuitCounts{}, err
 	}
 	var totals [4]atomic.Uint64
-	err := s.Shots.eachBlock((*circuit.Decoder)(s.Decoder).Pool(), options, func(w *pipeline.Workspace, block uint64, lanes simd.Mask, place int) {
-		outcomes := s.run(w, block, lanes)
+	var pool *pipeline.Pipeline
+	run := s.run
+	if s.Windows == nil {
+		pool = (*circuit.Decoder)(s.Decoder).Pool()
+	} else {
+		pool, run, s.PostselectedDetectors = (*sliding.Plan)(s.Windows).Pool(), s.slide, slices.Sorted(slices.Values(s.PostselectedDetectors))
+	}
+	err := s.Shots.eachBlock(pool, options, func(w *pipeline.Workspace, block uint64, lanes simd.Mask, place int) {
+		outcomes := run(w, block, lanes)
 		for i, outcome := range outcomes {
 			totals[i].Add(uint64(outcome.Count()))
 		}
@@ -82,11 +93,16 @@ func (s CircuitStudy) Count(options decode.Options) (CircuitCounts, error) {
 }
 
 func (s CircuitStudy) check() error {
-	if s.Sampler == nil || s.Decoder == nil {
+	if s.Sampler == nil || s.Decoder == nil && s.Windows == nil {
 		return errors.New("the sampler or the decoder is missing")
 	}
-	p, d := s.Sampler.program, s.Decoder
-	if d.Detectors != p.Detectors || d.Observables != p.Observables || d.Reports != 0 && d.Reports != p.Measurements {
+	p, sizes := s.Sampler.program, s.Decoder.Sizes
+	if s.Windows != nil {
+		if sizes = s.Windows.Sizes; len(s.Gaps) > 0 {
+			return errors.New("windows give no gaps. Decode the circuit whole")
+		}
+	}
+	if detectors, reports, observables := sizes(); detectors != p.Detectors || observables != p.Observables || reports != 0 && reports != p.Measurements {
 		return errors.New("the decoder must have the sampler's detectors and observables, and its measurements as reports, or none")
 	}
 	if len(s.Failed) > 0 && len(s.Failed) != s.Shots.Count {
@@ -96,7 +112,7 @@ func (s CircuitStudy) check() error {
 		if len(s.Gaps) != s.Shots.Count {
 			return fmt.Errorf("gaps has size %d, but needs an entry for each of %d shots", len(s.Gaps), s.Shots.Count)
 		}
-		if err := (*circuit.Decoder)(d).PrepareGaps(); err != nil {
+		if err := (*circuit.Decoder)(s.Decoder).PrepareGaps(); err != nil {
 			return err
 		}
 	}
@@ -143,12 +159,17 @@ func (s *CircuitStudy) run(w *pipeline.Workspace, number uint64, lanes simd.Mask
 			simd.Xor(out.Observables[k][first:first+width], out.Observables[k][first:], block.Predictions.Plane(k))
 		}
 	}
+	return s.outcomes(lanes, kept, out.Observables, unsolved, unexplained)
+}
+
+// outcomes takes the lanes that the detectors have kept, and those in which each observable is wrong.
+func (s *CircuitStudy) outcomes(lanes, kept simd.Mask, mistakes []frames.Plane, unsolved, unexplained simd.Mask) [4]simd.Mask {
 	for _, k := range s.PostselectedObservables {
-		kept = kept.AndNot(simd.Mask(out.Observables[k]).AndNot(unsolved))
+		kept = kept.AndNot(simd.Mask(mistakes[k]).AndNot(unsolved))
 	}
 	failed := unsolved
-	for _, mistakes := range out.Observables {
-		failed = failed.Or(simd.Mask(mistakes))
+	for _, wrong := range mistakes {
+		failed = failed.Or(simd.Mask(wrong))
 	}
 	return [4]simd.Mask{failed.And(kept), unsolved, lanes.AndNot(kept), unexplained}
 }

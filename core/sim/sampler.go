@@ -10,6 +10,7 @@ import (
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/interrupt"
+	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
 )
 
@@ -85,6 +86,10 @@ func (s *Sampler) Sample(shots CircuitShots, to Samples, options decode.Options)
 		if own.simulator == nil {
 			own.simulator = p.NewSimulator(w.Stop())
 		}
+		if max(p.Detectors, p.Measurements) > stretch {
+			own.inStretches(shots.Seed, block, outputs, lanes, place)
+			return
+		}
 		var views [len(outputs)][]frames.Plane
 		for i, rows := range outputs {
 			if len(rows.Data) == 0 {
@@ -107,4 +112,30 @@ func (s *Sampler) Sample(shots CircuitShots, to Samples, options decode.Options)
 			}
 		}
 	})
+}
+
+// stretch is the most planes of a kind that a Sampler holds, about. It is a multiple of 64.
+const stretch = 1 << 16
+
+// inStretches writes a block of a long circuit.
+func (own *samplerSpace) inStretches(seed, block uint64, outputs [4]gf2.Rows, lanes simd.Mask, place int) {
+	own.simulator.Begin(seed, block, frames.Wanted{Detectors: len(outputs[0].Data) > 0, Results: len(outputs[2].Data) > 0, Lost: len(outputs[3].Data) > 0})
+	var writers [len(outputs)]gf2.ColumnWriter
+	for i, rows := range outputs {
+		writers[i].Rows = rows
+	}
+	for isOver := false; !isOver; {
+		detectors, measurements := own.simulator.RunAhead(stretch)
+		// All but the last stretch must end on a whole byte.
+		if isOver = max(detectors, measurements) < stretch; !isOver {
+			detectors, measurements = detectors&^63, measurements&^63
+		}
+		out := own.simulator.Next(detectors, measurements)
+		for i, planes := range [...][]frames.Plane{0: out.Detectors, 2: out.Results, 3: out.Lost} {
+			writers[i].WriteNext(memory.Words(planes), lanes, place)
+		}
+	}
+	if flips := own.simulator.Finish(); len(outputs[1].Data) > 0 {
+		writers[1].WriteNext(memory.Words(flips), lanes, place)
+	}
 }

@@ -3,6 +3,7 @@ package circuit
 import (
 	"slices"
 
+	"qpeel/core/internal/linear/echelon"
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
@@ -200,27 +201,23 @@ func (c *chooser) addRefills(fired []int32) {
 	}
 	// Each result gets a tag of its own after its observables, so that a sum of results shows which they are.
 	lost, firstTag := onesOf(c.Lost, d.Reports), int32(d.Detectors+d.Observables)
-	var tagged sparse.Lists
-	tags := memory.Make[int32](len(lost))
+	var basis echelon.Basis
 	for i, measurement := range lost {
-		tags[i] = int32(i)
-		tagged.AddList(append(slices.Clone(d.known.Results.Of(measurement)), firstTag+tags[i]))
+		basis.Add(append(slices.Clone(d.known.Results.Of(measurement)), firstTag+int32(i)))
 	}
-	r := refiller{basisOf: memory.Make[[]int32](int(firstTag) + len(lost))}
-	r.eliminate(&tagged, tags)
 
 	var changed sparse.Sum
 	changed.Of(fired, onesOf(c.Events, d.Detectors))
 	changed.Add(c.set(nil, onesOf(c.refiller.flips, d.Observables)))
-	for _, pivot := range r.pivots {
-		if _, has := slices.BinarySearch(changed.List(), pivot); has && pivot < firstTag {
-			changed.Add(r.basisOf[pivot])
+	basis.Reduce(0, nil, nil, 0, func(column []int32) {
+		if _, has := slices.BinarySearch(changed.List(), column[0]); has && column[0] < firstTag {
+			changed.Add(column)
 		}
-		if int(pivot) >= d.Detectors {
-			end, _ := slices.BinarySearch(r.basisOf[pivot], firstTag)
-			c.Tossed = append(c.Tossed, r.basisOf[pivot][:end]...)
+		if int(column[0]) >= d.Detectors {
+			end, _ := slices.BinarySearch(column, firstTag)
+			c.Tossed = append(c.Tossed, column[:end]...)
 		}
-	}
+	})
 	slices.Sort(c.Tossed)
 	c.Tossed = slices.Compact(c.Tossed)
 	for _, tag := range changed.List() {

@@ -213,20 +213,22 @@ func (b *Block) predict(chosen simd.Mask, wanted Wanted) (unexplained, unsolved 
 	return unexplained, b.solver.Solve(block, chosen)
 }
 
-// conjoin works out the events after the detectors.
-func (b *Block) conjoin() {
-	d, events := b.decoder, b.decoder.events
-	for row := range d.conjunctions.Checks() {
-		all := simd.FirstLanes(64 * b.Events.Width)
-		for _, literal := range d.conjunctions.VariablesOf(int32(row)) {
-			from, i := b.Events, int(literal>>1)
-			if i >= events {
-				from, i = b.Lost, i-events
+func (b *Block) conjoin() { Conjoin(b.decoder.conjunctions, b.decoder.Detectors, b.Events, b.Lost) }
+
+// Conjoin works out the events after the detectors. The matrix is that of decode.Circuit.
+func Conjoin(conjunctions *tanner.Graph, detectors int, events, lost *gf2.Planes) {
+	count := detectors + conjunctions.Checks()
+	for row := range conjunctions.Checks() {
+		all := simd.FirstLanes(64 * events.Width)
+		for _, literal := range conjunctions.VariablesOf(int32(row)) {
+			from, i := events, int(literal>>1)
+			if i >= count {
+				from, i = lost, i-count
 			}
 			for w, word := range from.Plane(i) {
 				all[w] &= word ^ -uint64(literal&1)
 			}
 		}
-		copy(b.Events.Plane(d.Detectors+row), all[:])
+		copy(events.Plane(detectors+row), all[:])
 	}
 }

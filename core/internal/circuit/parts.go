@@ -3,7 +3,6 @@ package circuit
 import (
 	"qpeel/core/internal/erasure/peel"
 	"qpeel/core/internal/linear/banded"
-	"qpeel/core/internal/pauli/fallback"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pipeline"
 	"qpeel/core/internal/support/memory"
@@ -25,7 +24,11 @@ type part struct {
 // split returns the part that predictions depend on, and the rest. In a memory experiment those are the two bases.
 func split(c Config) (main, side part) {
 	whole := c.Exact.Config()
-	isMainCheck, isMainColumn := reachObservables(whole, c.Fallback)
+	var isObserved []bool
+	if c.Fallback != nil {
+		isObserved = c.Fallback.IsObserved
+	}
+	isMainCheck, isMainColumn := ReachObservables(whole.Checks, whole.Observables, isObserved)
 	partOf := func(isMain bool) part {
 		chosen := func(marks []bool) (list []int32) {
 			for i, mark := range marks {
@@ -46,10 +49,10 @@ func split(c Config) (main, side part) {
 	return partOf(true), partOf(false)
 }
 
-// reachObservables marks the checks of the fallback's observed basis, the columns that flip an observable, and all that
+// ReachObservables marks the checks of the observed basis, which may be nil, the columns that flip an observable, and all that
 // erasures link to either. A basis is as a rule closed already, but an erasure that can only be a Y has checks in both.
-func reachObservables(whole pipeline.Config, plan *fallback.Plan) (checks, columns []bool) {
-	checks, columns = memory.Make[bool](whole.Checks.Checks()), memory.Make[bool](whole.Checks.Variables())
+func ReachObservables(erased, observables *tanner.Graph, isObserved []bool) (checks, columns []bool) {
+	checks, columns = memory.Make[bool](erased.Checks()), memory.Make[bool](erased.Variables())
 	var waiting []int32
 	reach := func(more []int32) {
 		for _, j := range more {
@@ -58,19 +61,19 @@ func reachObservables(whole pipeline.Config, plan *fallback.Plan) (checks, colum
 			}
 		}
 	}
-	for k := range int32(whole.Observables.Checks()) {
-		reach(whole.Observables.VariablesOf(k))
+	for k := range int32(observables.Checks()) {
+		reach(observables.VariablesOf(k))
 	}
 	for check := range checks {
-		if checks[check] = plan != nil && plan.IsObserved[check]; checks[check] {
-			reach(whole.Checks.VariablesOf(int32(check)))
+		if checks[check] = isObserved != nil && isObserved[check]; checks[check] {
+			reach(erased.VariablesOf(int32(check)))
 		}
 	}
 	for i := 0; i < len(waiting); i++ {
-		for _, check := range whole.Checks.ChecksOf(waiting[i]) {
+		for _, check := range erased.ChecksOf(waiting[i]) {
 			if !checks[check] {
 				checks[check] = true
-				reach(whole.Checks.VariablesOf(check))
+				reach(erased.VariablesOf(check))
 			}
 		}
 	}

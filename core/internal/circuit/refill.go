@@ -2,12 +2,10 @@ package circuit
 
 import (
 	"math/bits"
-	"slices"
 
+	"qpeel/core/internal/linear/echelon"
 	"qpeel/core/internal/linear/gf2"
-	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
-	"qpeel/core/internal/support/sparse"
 )
 
 // A lost atom has no result, so whoever makes the detection events fills one in. That bit costs a decoder nothing to flip, but
@@ -20,11 +18,8 @@ import (
 
 // refiller is one work space's scratch space for that.
 type refiller struct {
-	lost gf2.Ones
-	// basisOf has, for each detector and observable that is a pivot, what flips with it. pivots lists those.
-	basisOf [][]int32
-	pivots  []int32
-	sums    []int32
+	lost  gf2.Ones
+	basis echelon.Basis
 	// flips has the observables that the new bits flip.
 	flips *gf2.Planes
 }
@@ -33,48 +28,27 @@ type refiller struct {
 func (b *Block) refill(chosen simd.Mask, numberOf func(lane int) uint64) {
 	d, r := b.decoder, &b.refiller
 	if r.flips == nil {
-		r.basisOf, r.flips = memory.Make[[]int32](d.Detectors+d.Observables), gf2.NewPlanes(d.Observables, b.Events.Width)
+		r.basis.FirstObservable, r.flips = int32(d.Detectors), gf2.NewPlanes(d.Observables, b.Events.Width)
 	}
 	clear(r.flips.Data)
 	r.lost.Look(b.Lost, d.isRead, chosen)
 	for lane := range chosen.All {
 		b.main.Stop().Poll()
-		r.eliminate(&d.known.Results, r.lost.Of(lane))
-		hidden := 0
-		for _, pivot := range r.pivots {
-			var isFlipped bool
-			if int(pivot) < d.Detectors {
-				isFlipped = b.Events.Bit(pivot, lane) != 0
-			} else {
-				isFlipped, hidden = coin(numberOf(lane), hidden), hidden+1
-			}
-			for i, flipped := 0, r.basisOf[pivot]; isFlipped && i < len(flipped); i++ {
-				if k := flipped[i] - int32(d.Detectors); k < 0 {
-					b.Events.Flip(flipped[i], lane)
-				} else {
-					r.flips.Flip(k, lane)
-				}
-			}
-			r.basisOf[pivot] = nil
+		for _, measurement := range r.lost.Of(lane) {
+			r.basis.Add(d.known.Results.Of(measurement))
 		}
+		FinishRefill(&r.basis, lane, numberOf(lane), b.Events, r.flips)
 	}
 }
 
-// eliminate finds the pivots of some results, in rising order.
-func (r *refiller) eliminate(results *sparse.Lists, lost []int32) {
-	r.pivots, r.sums = r.pivots[:0], r.sums[:0]
-	for _, measurement := range lost {
-		flipped := results.Of(measurement)
-		for len(flipped) > 0 && r.basisOf[flipped[0]] != nil {
-			before := len(r.sums)
-			r.sums = sparse.AppendSum(r.sums, flipped, r.basisOf[flipped[0]])
-			flipped = r.sums[before:]
+// FinishRefill takes the basis of a shot's lost results, or of those that are left at the end of a circuit.
+func FinishRefill(basis *echelon.Basis, lane int, shot uint64, detectors, flips *gf2.Planes) {
+	hidden := 0
+	basis.Reduce(lane, detectors, flips, basis.FirstObservable, func(logical []int32) {
+		if hidden++; coin(shot, hidden-1) {
+			basis.Apply(logical, lane, detectors, flips)
 		}
-		if len(flipped) > 0 {
-			r.basisOf[flipped[0]], r.pivots = flipped, memory.Append(r.pivots, flipped[0])
-		}
-	}
-	slices.Sort(r.pivots)
+	})
 }
 
 // coin is the one for a shot's hidden logical with that number. It is a parity of the last nine bits of the shot's number, so

@@ -177,7 +177,7 @@ func (s *Simulator) report(qubit int32, number int) {
 	}
 	a.reported[qubit], a.falsely[qubit], a.missed[qubit] = reported, Plane{}, Plane{}
 	if a.blank = memory.Append(a.blank, blank); len(s.out.Lost) > 0 {
-		s.out.Lost[number] = reported
+		s.out.Lost[number-s.dropped.measurements] = reported
 	}
 }
 

@@ -30,6 +30,9 @@ type Simulator struct {
 	// recent is a ring of the latest results, as differences from the reference.
 	recent, observables []Plane
 	measured, detected  int
+	// If the block is made in stretches, out starts after the planes that have been dropped, and with those that Next has taken.
+	dropped, taken counts
+	isOver         bool
 	// struck has the lanes in which the latest chain of errors has had its error.
 	struck Plane
 	atoms  *atoms
@@ -54,7 +57,16 @@ func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 
 // Sample makes the block of shots with that number.
 func (s *Simulator) Sample(seed, block uint64, out Output) {
+	s.begin(seed, block, out)
+	for in := s.walker.Next(s.program.Program, s.stop); in != nil; in = s.walker.Next(s.program.Program, s.stop) {
+		s.run(in)
+	}
+	s.finish()
+}
+
+func (s *Simulator) begin(seed, block uint64, out Output) {
 	p := s.program
+	s.dropped, s.taken = counts{}, counts{}
 	s.out, s.measured, s.detected, s.struck = out, 0, 0, Plane{}
 	s.faults.seed(seed, block)
 	s.hasSpread = s.isNoisy && (p.ReportsLoss || !out.IsDeterministic)
@@ -69,15 +81,16 @@ func (s *Simulator) Sample(seed, block uint64, out Output) {
 	for qubit := range int32(p.Qubits) {
 		s.reset(qubit, program.Z)
 	}
-	for in := s.walker.Next(p.Program, s.stop); in != nil; in = s.walker.Next(p.Program, s.stop) {
-		s.run(in)
-	}
+}
+
+func (s *Simulator) finish() {
+	p := s.program
 	if p.css != nil {
 		for _, k := range p.css.inverted {
 			s.observables[k].invertIf(1)
 		}
 	}
-	copy(out.Observables, s.observables)
+	copy(s.out.Observables, s.observables)
 	s.out = Output{}
 }
 
@@ -139,7 +152,7 @@ func (s *Simulator) result(number int) *Plane { return &s.recent[number&(len(s.r
 func (s *Simulator) record(count int) {
 	if len(s.out.Results) > 0 {
 		for number := s.measured; number < s.measured+count; number++ {
-			s.out.Results[number] = *s.result(number)
+			s.out.Results[number-s.dropped.measurements] = *s.result(number)
 		}
 	}
 	s.measured += count
@@ -150,7 +163,7 @@ func (s *Simulator) detect(operands []int32) {
 		return
 	}
 	for ; len(operands) > 0; operands = operands[1+operands[0]:] {
-		detector := &s.out.Detectors[s.detected]
+		detector := &s.out.Detectors[s.detected-s.dropped.detectors]
 		if s.detected++; operands[0] == 0 {
 			*detector = Plane{}
 			continue

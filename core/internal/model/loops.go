@@ -12,6 +12,18 @@ import (
 // passes before it would only repeat those, so the walk keeps one period and jumps over the rest. It finds the period by
 // Brent's method: it compares each state with a saved one, which it renews after 1, 2, 4 and so on passes.
 
+// Period says how a loop repeats.
+type Period struct {
+	// Passes is its length. The loop must have at least Least passes to show it.
+	Passes, Least int
+}
+
+// Period returns that of the loop whose Repeat is at some place, if the walk has found one.
+func (m *Model) Period(place int) (period Period, isFound bool) {
+	period, isFound = m.periods[place]
+	return period, isFound
+}
+
 // extent is a place in each of the model's lists.
 type extent struct{ sites, gauges, moments, results int32 }
 
@@ -110,6 +122,9 @@ type openLoop struct {
 	// end is the place of its End, and left counts the passes that are still to be walked.
 	end  int
 	left int32
+	// most is the most passes of this loop or one around it. Only one of those can keep its period, and the longest gains most.
+	most       int32
+	isInLonger bool
 	// bounds has where the loop's detectors and measurements end.
 	bounds shift
 	// aside has what is awaited of results before the loop, which would never look shifted.
@@ -125,6 +140,9 @@ type openLoop struct {
 func (w *walker) enterLoop(end *program.Instruction) {
 	passes := w.program.Instructions[end.Start].Argument
 	l := openLoop{end: w.place, left: passes, bounds: shift{endDetector: w.detected, endMeasurement: w.measured}, aside: map[int32][]int32{}}
+	if l.most = passes; len(w.open) > 0 && w.open[len(w.open)-1].most > passes {
+		l.most, l.isInLonger = w.open[len(w.open)-1].most, true
+	}
 	w.spend(len(w.awaited))
 	maps.DeleteFunc(w.awaited, func(key int32, set []int32) bool {
 		isBefore := key < readKey(w.measured-passes*end.Measurements)
@@ -139,7 +157,7 @@ func (w *walker) enterLoop(end *program.Instruction) {
 // endPass goes back to the end of the loop, if it has more passes.
 func (w *walker) endPass() {
 	l := &w.open[len(w.open)-1]
-	if l.left--; l.left > 0 {
+	if l.left--; l.left > 0 && !l.isInLonger {
 		w.lookForPeriod(l)
 	}
 	if l.left > 0 {
@@ -162,6 +180,10 @@ func (w *walker) lookForPeriod(l *openLoop) {
 			if l.savedExtent != w.walked.extent() {
 				w.loops = memory.Append(w.loops, loop{l.savedExtent, w.walked.extent(), periods, step})
 			}
+			if w.periods == nil {
+				w.periods = map[int]Period{}
+			}
+			w.periods[w.place] = Period{int(l.savedLeft - l.left), int(w.program.Instructions[w.place].Argument - l.left)}
 			w.state, l.left = step.times(periods).state(&w.state), l.left%(l.savedLeft-l.left)
 			return
 		}

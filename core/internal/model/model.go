@@ -119,6 +119,8 @@ type Model struct {
 	// walked has everything in the order of the walk, the latest first.
 	walked Noise
 	loops  []loop
+	// periods has that of each loop in which the walk found one, by the place of its Repeat.
+	periods map[int]Period
 }
 
 // OfErrors returns the model of independent errors. symptoms has a row for each, and a column for each detector and then

@@ -18,6 +18,9 @@ const (
 // Unroll returns the noise with its loops written out, the earliest first. It refuses at once if that would be too large.
 func (m *Model) Unroll(stop *interrupt.Line) (*Noise, error) {
 	size, err := m.size()
+	if err == nil {
+		_, err = m.LongestLife(stop)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -64,6 +64,9 @@ func WithoutReadout(p *program.Program, stop *interrupt.Line) (*Model, error) {
 }
 
 func walk(p *program.Program, leavesReadout bool, stop *interrupt.Line) (*Model, error) {
+	if most := max(p.Measurements, p.Detectors); most > program.MostHeld {
+		return nil, fmt.Errorf("with its loops unrolled this has %d measurements or detectors, but qpeel decodes %d at most. Use fewer rounds", most, program.MostHeld)
+	}
 	w := &walker{program: p, stop: stop, leavesReadout: leavesReadout, state: state{
 		flips: memory.Make[[]int32](2 * p.Qubits), awaited: map[int32][]int32{}, measured: int32(p.Measurements), detected: int32(p.Detectors),
 	}}
@@ -86,7 +89,7 @@ func walk(p *program.Program, leavesReadout bool, stop *interrupt.Line) (*Model,
 		}
 	}
 	w.walked.Errors = w.errors.Lists
-	return &Model{w.walked, w.loops}, nil
+	return &Model{w.walked, w.loops, w.periods}, nil
 }
 
 // weighChains gives each line of a chain the chance that it happens, which takes that none before it did.

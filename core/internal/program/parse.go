@@ -14,8 +14,10 @@ type totals struct{ measurements, detectors, work float64 }
 
 type parser struct {
 	*Program
-	numbers  []float64
-	channels map[[2]int32]*Channel
+	// longestPass has the most measurements or detectors in one pass of a loop.
+	longestPass float64
+	numbers     []float64
+	channels    map[[2]int32]*Channel
 	totals
 	loops []openLoop
 }
@@ -28,8 +30,8 @@ type openLoop struct {
 // Parse checks and copies the words and numbers that qpeel.h describes.
 func Parse(words []int32, numbers []float64) (*Program, error) {
 	words = append(memory.Make[int32](len(words))[:0], words...)
-	if len(words) < 2 || words[0] < 0 || words[0] > MostQubits || words[1] < 0 || words[1] > MostResults {
-		return nil, fmt.Errorf("a program must start with its qubits, at most %d, and its observables, at most %d", MostQubits, MostResults)
+	if len(words) < 2 || words[0] < 0 || words[0] > MostQubits || words[1] < 0 || words[1] > MostHeld {
+		return nil, fmt.Errorf("a program must start with its qubits, at most %d, and its observables, at most %d", MostQubits, MostHeld)
 	}
 	p := parser{Program: &Program{Qubits: int(words[0]), Observables: int(words[1]), Reach: 1}, numbers: numbers, channels: map[[2]int32]*Channel{}}
 	for words = words[2:]; len(words) > 0; words = words[4+words[3]:] {
@@ -41,7 +43,11 @@ func Parse(words []int32, numbers []float64) (*Program, error) {
 			return nil, &InstructionError{len(p.Instructions), err}
 		}
 		if p.work += float64(1 + len(in.Operands)); max(p.measurements, p.detectors) > MostResults || p.work > MostWork {
-			return nil, fmt.Errorf("with its loops unrolled, a program may have %d measurements, as many detectors, and %d operands", MostResults, int64(MostWork))
+			return nil, fmt.Errorf("with its loops unrolled, a program may have %d measurements, as many detectors, and %d operands", int64(MostResults), int64(MostWork))
+		}
+		if p.longestPass > MostHeld {
+			return nil, fmt.Errorf("one pass of a loop may have %d measurements, and as many detectors. Use fewer rounds, or write out the "+
+				"outer loop. A loop inside another has no windows of its own", MostHeld)
 		}
 		p.Instructions = memory.Append(p.Instructions, in)
 	}
@@ -124,7 +130,12 @@ func (p *parser) closeLoop(in *Instruction) bool {
 	loop := p.loops[len(p.loops)-1]
 	in.Start, p.loops = loop.start, p.loops[:len(p.loops)-1]
 	in.Measurements = int32(p.measurements - loop.before.measurements)
-	more := float64(p.Instructions[loop.start].Argument - 1)
+	passes, detectors := p.Instructions[loop.start].Argument, p.detectors-loop.before.detectors
+	p.longestPass = max(p.longestPass, p.measurements-loop.before.measurements, detectors)
+	if len(p.loops) == 0 {
+		p.Loops = memory.Append(p.Loops, Loop{loop.start, int(passes), int(loop.before.detectors), int(detectors), int(in.Measurements)})
+	}
+	more := float64(passes - 1)
 	p.measurements += more * (p.measurements - loop.before.measurements)
 	p.detectors += more * (p.detectors - loop.before.detectors)
 	p.work += more * (p.work - loop.before.work)

@@ -60,9 +60,11 @@ const IsKicked = 4
 // Limits of a program, with its loops unrolled.
 const (
 	MostQubits  = 1 << 24
-	MostResults = 1 << 26
-	MostWork    = 1 << 32
-	mostParts   = 30
+	MostResults = 1 << 40
+	MostWork    = 1 << 46
+	// MostHeld limits the observables, and the results and detectors of one pass of a loop, or of a circuit that is held whole.
+	MostHeld  = 1 << 26
+	mostParts = 30
 )
 
 // Program is a circuit that has been checked. Any number of goroutines may share one.
@@ -74,6 +76,8 @@ type Program struct {
 	Reach int
 
 	Instructions []Instruction
+	// Loops has those that lie in no other, in order.
+	Loops []Loop
 	// Channels has the noise of all the instructions. Those with the same numbers share one.
 	Channels []*Channel
 }

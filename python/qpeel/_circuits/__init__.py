@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 from .building.faults import Checks, Faults
 from .building.memory import memory_circuit
 from .building.noise import add_erasure_noise, add_loss_noise, add_noise
-from .decoding.decoder import CircuitBatchResult, CircuitDecoder
+from .decoding.decoder import CircuitDecoder
 from .decoding.explain import CircuitExplanation, CircuitFault
 from .decoding.model import CircuitModel
+from .decoding.results import CircuitBatchResult
+from .decoding.stream import CircuitStream
 from .sampler import CircuitSampler
 from .sampling.source import CircuitSamples
 
@@ -27,6 +29,7 @@ __all__ = [
     "CircuitModel",
     "CircuitSampler",
     "CircuitSamples",
+    "CircuitStream",
     "Faults",
     "SinterDecoder",
     "add_erasure_noise",

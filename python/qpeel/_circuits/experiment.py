@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .. import _native
 from .._checks.shots import Bytes
 from .arguments import circuit_of_text, require_stim
-from .decoding.building import build
+from .decoding.building import Built, build
 from .decoding.decoder import CircuitDecoder
 from .decoding.model import CircuitModel
 from .others.choices import Choice, OtherDecoder
@@ -61,13 +61,20 @@ class Experiment:
         self.digest = _digest(task, self.source, believed)
         """Part of the saved format: all that the counts depend on, but for the seed and the decoder."""
 
-    def build(self, choice: Choice) -> None:
+    def windows_of(self, choice: Choice, has_gaps: bool) -> Built | None:
+        """The decoder that counts these shots, if it has windows."""
+        if has_gaps or isinstance(choice, OtherDecoder):
+            return None
+        built = self.decoders[choice]._usual
+        return built if built.facts.has_windows else None
+
+    def build(self, choice: Choice, has_gaps: bool = False) -> None:
         """Does now what the first `count` in this thread would."""
         self.source.handle.build()
         if isinstance(choice, OtherDecoder):
             self.others[choice].build()
         else:
-            self.decoders[choice]._handle.build()
+            self.decoders[choice]._handle_for(has_gaps).build()
 
     def count(
         self,
@@ -91,7 +98,13 @@ class Experiment:
         is_counted = counts_fallbacks and decoder._method is not None
         flags = _IS_MATCHED * (self._is_matched and choice is not None) + _COUNT_UNEXPLAINED * is_counted
         run = self.source.stream(seed), first, shots, flags
-        arguments = self.source.handle, decoder._handle, *run, self._detectors, self._observables
+        arguments = (
+            self.source.handle,
+            decoder._handle_for(gaps.size > 0),
+            *run,
+            self._detectors,
+            self._observables,
+        )
         outputs = counts, failed, gaps
         _native.call(
             "qpeel_simulate_circuit_with_gaps", *arguments, *outputs, threads=threads, may_be_slow=True
@@ -177,4 +190,7 @@ def _is_sinters_own(dem: stim.DetectorErrorModel, circuit: stim.Circuit) -> bool
 
 def _postselected(mask: Bytes | None, count: int) -> NDArray[np.int32]:
     bits = np.zeros(0) if mask is None else np.unpackbits(mask, bitorder="little")[:count]
-    return np.flatnonzero(bits).astype(np.int32)
+    chosen = np.flatnonzero(bits)
+    if chosen.size and chosen[-1] >= 2**31:
+        raise ValueError(f"D{chosen[-1]} is postselected, but only the first {2**31:,} detectors can be.")
+    return chosen.astype(np.int32)

@@ -154,7 +154,7 @@ def structure_from(name: str, kind: str, handle: Handle, *arguments: Any) -> dic
     structure = library.new_structure(kind)
     call(name, handle, structure, *arguments)
     fields = {field: getattr(structure, field) for field in dir(structure)}
-    return {k: v if isinstance(v, int) else library.ffi.string(v).decode() for k, v in fields.items()}
+    return {k: v if isinstance(v, int | float) else library.ffi.string(v).decode() for k, v in fields.items()}
 
 
 def vector_level() -> str:

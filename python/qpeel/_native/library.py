@@ -22,7 +22,13 @@ _C_TYPES = {
     "float32": "float",
     "float64": "double",
 }
-_STRUCTURES = ("qpeel_circuit_options", "qpeel_circuit_facts", "qpeel_shots", "qpeel_circuit_shots")
+_STRUCTURES = (
+    "qpeel_circuit_options",
+    "qpeel_circuit_facts",
+    "qpeel_shots",
+    "qpeel_circuit_shots",
+    "qpeel_stream_state",
+)
 
 # Go aborts the process when it can't reserve address space: about 1.4 GB to start, more for each thread.
 _MEGABYTES_TO_START = 2048

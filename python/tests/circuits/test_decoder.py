@@ -157,11 +157,11 @@ def test_a_circuit_without_heralds_has_nothing_erased():
 
 
 @pytest.mark.parametrize("joint", [False, True])
-def test_a_million_rounds_are_refused_before_anything_unrolls_them(joint, monkeypatch):
+def test_a_million_rounds_for_another_decoder_are_refused_before_anything_unrolls_them(joint, monkeypatch):
     long = stim.Circuit.generated("surface_code:rotated_memory_z", distance=3, rounds=10**6)
     monkeypatch.setattr(np, "arange", None)
     with pytest.raises(ValueError, match="fewer rounds"):
-        CircuitDecoder.from_circuit(qpeel.add_erasure_noise(long, 0.01, joint=joint))
+        CircuitDecoder.from_circuit(qpeel.add_erasure_noise(long, 0.01, joint=joint), fallback="bposd")
 
 
 @pytest.mark.parametrize("probability", [0, 1])

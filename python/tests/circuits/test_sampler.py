@@ -173,9 +173,10 @@ def test_memory_follows_the_width_and_the_output():
     [
         (
             "REPEAT 1000000000000 {\nH 0\n}",
-            "instructions and targets, but qpeel samples 2,147,483,647 at most",
+            "passes of one loop, but qpeel takes 2,147,483,647 at most",
         ),
-        ("REPEAT 100000000 {\nM 0\n}", "100,000,000 measurements, but qpeel samples"),
+        ("REPEAT 2000000 {\nREPEAT 1000000 {\nM 0\n}\n}", "2,000,000,000,000 measurements, but qpeel takes"),
+        ("REPEAT 1000000000 {\nREPEAT 1000000 {\nH 0\n}\n}", "instructions and targets, but qpeel takes"),
         ("M 0\nDETECTOR rec[-2]", r"DETECTOR rec\[-2\].*refers to no measurement"),
         ("M 0\nCX rec[-3] 1", "refers to no measurement"),
         ("M 0\nCX 1 rec[-1]", "would change a classical bit"),

@@ -1,16 +1,11 @@
 package problem
 
 import (
-	"fmt"
 	"slices"
 
 	"qpeel/core/internal/model"
 	"qpeel/core/internal/support/memory"
 )
-
-// mostEntries limits the envelopes as the decoders hold them. A life has one for each of its gates, which may have the errors
-// of all the later ones.
-const mostEntries = 50_000_000
 
 // lives follows the model's chains of moments, each of which is one atom's life.
 type lives struct {
@@ -22,20 +17,15 @@ type lives struct {
 	falsePositive, falseNegative []float64
 }
 
-func newLives(n *model.Noise) (*lives, error) {
+func newLives(n *model.Noise) *lives {
 	none := func(count int) []int32 { return memory.Filled[int32](nil, count, model.None) }
 	l := &lives{
 		Noise: n, first: none(len(n.Moments)), reportBefore: none(len(n.Moments)), reportFrom: none(len(n.Moments)), momentOf: none(n.Measurements),
 		falsePositive: memory.Make[float64](n.Measurements), falseNegative: memory.Make[float64](n.Measurements),
 	}
-	steps, entries := memory.Make[int32](len(n.Moments)), 0
 	for i, m := range n.Moments {
 		if l.first[i] == model.None {
 			l.first[i] = int32(i)
-		}
-		if !m.IsCheck {
-			entries += 2*int(steps[l.first[i]]) + 1
-			steps[l.first[i]]++
 		}
 		if m.Report != model.None {
 			l.momentOf[m.Report] = int32(i)
@@ -43,10 +33,6 @@ func newLives(n *model.Noise) (*lives, error) {
 		if m.Next != model.None {
 			l.first[m.Next], l.reportBefore[m.Next] = l.first[i], max(l.reportBefore[i], m.Report)
 		}
-	}
-	if entries > mostEntries {
-		return nil, fmt.Errorf("an atom of this circuit takes part in %d gates without being replaced. The squares of such counts may add up "+
-			`to %d at most. Use fewer rounds, or replace lost atoms more often, with I_ERROR[reload] or the schedule "mid-swap"`, slices.Max(steps), mostEntries)
 	}
 	for i, m := range slices.Backward(n.Moments) {
 		if l.reportFrom[i] = m.Report; m.Report == model.None && m.Next != model.None {
@@ -62,7 +48,7 @@ func newLives(n *model.Noise) (*lives, error) {
 			l.falseNegative[m] += (1 - l.falseNegative[m]) * chance
 		}
 	}
-	return l, nil
+	return l
 }
 
 // reportAfter returns the next report on the same atom, or model.None.

@@ -39,13 +39,9 @@ type losses struct {
 	mean []weighted
 }
 
-func (p *Problem) addLosses(n *model.Noise) error {
-	lives, err := newLives(n)
-	if err != nil {
-		return err
-	}
+func (p *Problem) addLosses(n *model.Noise) {
 	l := &losses{
-		Problem: p, lives: lives, errorOf: memory.Filled[int32](nil, n.Errors.Len(), model.None), isThere: memory.Filled(nil, len(n.Moments), 1.0),
+		Problem: p, lives: newLives(n), errorOf: memory.Filled[int32](nil, n.Errors.Len(), model.None), isThere: memory.Filled(nil, len(n.Moments), 1.0),
 		alone: memory.Make[[]weighted](n.Measurements), inCompany: memory.Make[[]weighted](n.Measurements),
 	}
 	l.envelope(nil)
@@ -70,7 +66,6 @@ func (p *Problem) addLosses(n *model.Noise) error {
 		}
 	}
 	l.addFirstReports()
-	return nil
 }
 
 // envelope numbers a list of the model's errors, which it uses up.

@@ -109,6 +109,33 @@ func (p *Problem) numberChecks() (checkOf []int32, checks int) {
 	return checkOf, checks
 }
 
+// CheckTimes returns, for each check, the detector that it comes from. A pin has its herald's.
+func (p *Problem) CheckTimes() []int32 {
+	checkOf, count := p.numberChecks()
+	times := memory.Make[int32](count)
+	for event := range p.event() {
+		if int(event) < p.detectors && p.isCheck[event] {
+			times[checkOf[event]] = event
+		}
+		for _, flipped := range p.flips.Of(event) {
+			if int(flipped) >= p.detectors {
+				times[checkOf[flipped]] = p.timeOf(event)
+			}
+		}
+	}
+	return times
+}
+
+// timeOf returns the latest detector that an event names, or the last of all if it names none.
+func (p *Problem) timeOf(event int32) int32 {
+	if int(event) >= p.detectors {
+		if latest := slices.Max(p.conditions.Of(event-int32(p.detectors))) >> 1; latest >= 0 {
+			event = latest
+		}
+	}
+	return min(event, int32(p.detectors)-1)
+}
+
 // CheckDetectors returns the detector of each of the checks of Noise. A pin has its herald's. A check that no error flips has
 // model.None if it is a herald, or a gauge detector that was given up.
 func (p *Problem) CheckDetectors(checks *tanner.Graph) []int32 {

@@ -32,8 +32,8 @@ type Input struct {
 	TakesMisread bool
 }
 
-// Problem is what a circuit's events say about its errors.
-type Problem struct {
+// Findings is what a user or a decoder should know of a circuit, beside its matrices.
+type Findings struct {
 	// Heralds has the detectors that are read as heralds, and Warnings what the user should hear of.
 	Heralds  []int32
 	Warnings []string
@@ -45,6 +45,11 @@ type Problem struct {
 	HasLikelyErrors bool
 	// HasUncertainLosses says that some loss is not as good as an erasure.
 	HasUncertainLosses bool
+}
+
+// Problem is what a circuit's events say about its errors.
+type Problem struct {
+	Findings
 	// Results lists, for each measurement that can report a lost atom, the detectors and observables that read it, heralds aside.
 	Results sparse.Lists
 
@@ -86,7 +91,8 @@ func New(in Input, stop *interrupt.Line) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{detectors: circuit.Detectors, observables: circuit.Observables, stop: stop, HasGauges: len(circuit.Gauges) > 0}
+	p := &Problem{detectors: circuit.Detectors, observables: circuit.Observables, stop: stop}
+	p.HasGauges = len(circuit.Gauges) > 0
 	for _, detector := range in.Heralds {
 		if detector < 0 || int(detector) >= p.detectors {
 			return nil, fmt.Errorf("herald_detectors has %d, but the circuit has %d detectors", detector, p.detectors)
@@ -117,7 +123,8 @@ func New(in Input, stop *interrupt.Line) (*Problem, error) {
 	for _, result := range circuit.Results {
 		p.Results.AddList(read.Errors.Of(result.Read))
 	}
-	return p, p.addLosses(summed.Keeping(p.isCheck))
+	p.addLosses(summed.Keeping(p.isCheck))
+	return p, nil
 }
 
 // unroll returns no believed errors unless the input has both parts.

@@ -1,6 +1,8 @@
 package fallback
 
 import (
+	"cmp"
+
 	"qpeel/core/internal/linear/gf2"
 	"qpeel/core/internal/pauli/feed"
 	"qpeel/core/internal/pauli/noise"
@@ -33,7 +35,7 @@ type Solver struct {
 
 // NewSolver returns a solver that polls stop.
 func (p *Plan) NewSolver(stop *interrupt.Line) *Solver {
-	fed := feed.Plan{Solver: p.secondLook.After(p.solver), WithGaps: p.gaps, Checks: p.Checks, IsHerald: p.heralds, Flips: p.flips, FlipsOfRates: p.Observables}
+	fed := feed.Plan{Solver: p.secondLook.After(p.solver), WithGaps: p.gaps, Checks: p.Checks, IsHerald: p.heralds, Flips: cmp.Or(p.answers, p.flips), FlipsOfRates: p.Observables}
 	return &Solver{plan: p, stop: stop, feeder: feed.New(fed, stop)}
 }
 

@@ -22,6 +22,8 @@ type Noise struct {
 	CauseRates                              []float64
 	// TakesRates says that shots may bring rates of their own.
 	TakesRates bool
+	// Observed, unless nil, marks the checks that predictions depend on. A window can't tell those from its own errors.
+	Observed []bool
 }
 
 // Plan is a circuit's noise made ready for one method. Any number of goroutines may share one.
@@ -39,6 +41,8 @@ type Plan struct {
 	secondLook *once.Plan
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph
+	// answers, unless nil, takes the place of flips in a block's predictions.
+	answers *tanner.Graph
 	// IsObserved marks the checks that predictions depend on.
 	IsObserved      []bool
 	readsEveryCheck bool
@@ -51,21 +55,27 @@ type Plan struct {
 // leastRate is too small to change any choice but whether an error can happen at all.
 const leastRate = 1e-30
 
-// NewPlan returns an error if the method can't decode that noise. effort is the search's.
-func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, error) {
-	model := &noise.Model{Checks: n.Checks, Observables: n.Observables, HintRates: n.HintRates, TakesRates: n.TakesRates}
-	p := &Plan{Noise: n, heralds: memory.Make[uint64](gf2.Words(n.Hints.Checks()))}
+// Model returns the noise as a solver takes it, and the errors that are likelier than not.
+func (n *Noise) Model() (model *noise.Model, likely []int32) {
+	model = &noise.Model{Checks: n.Checks, Observables: n.Observables, HintRates: n.HintRates, TakesRates: n.TakesRates}
 	for check := range int32(n.Checks.Checks()) {
 		model.Flips.AddList([]int32{check})
 		model.Hints.End()
 	}
 	for event := range int32(n.Hints.Checks()) {
-		hints := n.Hints.VariablesOf(event)
 		model.Flips.End()
-		model.Hints.AddList(hints)
-		p.heralds.Add(int(event), uint8(gf2.Count(len(hints) > 0)))
+		model.Hints.AddList(n.Hints.VariablesOf(event))
 	}
-	p.likely = model.SetRates(n.Rates)
+	return model, model.SetRates(n.Rates)
+}
+
+// NewPlan returns an error if the method can't decode that noise. effort is the search's.
+func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, error) {
+	model, likely := n.Model()
+	p := &Plan{Noise: n, likely: likely, heralds: memory.Make[uint64](gf2.Words(n.Hints.Checks()))}
+	for event := range int32(n.Hints.Checks()) {
+		p.heralds.Add(int(event), uint8(gf2.Count(len(n.Hints.VariablesOf(event)) > 0)))
+	}
 	exact := *model
 	if n.TakesRates {
 		// A solver's plan leaves out the errors that can't happen, but in some shot any may.

@@ -88,6 +88,12 @@ func View[T any](words []uint64) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n)
 }
 
+// Words undoes View.
+func Words[T any](view []T) []uint64 {
+	var element T
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(view))), uintptr(len(view))*unsafe.Sizeof(element)/8)
+}
+
 // Resize returns a slice of length n with undefined contents, which reuses s if that is large enough.
 func Resize[T any](s []T, n int) []T {
 	if n <= cap(s) {

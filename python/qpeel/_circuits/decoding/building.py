@@ -23,8 +23,12 @@ if TYPE_CHECKING:
 
 _AUTO, _NO_FALLBACK, OWN_FALLBACK, OWN_DECODER = 0, 4, 5, 6
 """As in qpeel.h."""
+_WHOLE, _WINDOWS, _WINDOWS_IF_FOLDED = 0, 1, 2
 TAKES = {"priors": 1, "misread": 2}
 """So are these."""
+_LONG_LOOP = 128
+"""A loop of so many passes makes a circuit long. Windows take about as long to set up as a hundred rounds."""
+_MOST_LISTED = 2**26
 _PLACES = re.compile(r"^ *(?:(?:DETECTOR|SHIFT_COORDS)(?:\[[^\]]*\])?(?:\([^)]*\))?|REPEAT.*|\})", re.M)
 """What decides the detectors' coordinates in a circuit's text."""
 
@@ -41,12 +45,13 @@ class Facts(NamedTuple):
     method: int
     has_gaps: int
     has_gauges: int
+    has_windows: int
+    heralds: int
 
 
 class Built(NamedTuple):
     handle: _native.Handle
     facts: Facts
-    heralds: tuple[int, ...]
     options: dict[str, Any]
     """The fields of the `qpeel_circuit_options` that the handle is made from."""
     source: Program | stim.DetectorErrorModel
@@ -59,26 +64,54 @@ class Built(NamedTuple):
         """Takes the user's `lost`, and puts its columns in the library's order."""
         return self.columns.for_program(lost, packed) if self.columns else lost
 
+    def heralds(self) -> tuple[int, ...]:
+        if self.facts.heralds > _MOST_LISTED:
+            raise ValueError(
+                f"the circuit has {self.facts.heralds:,} heralds, but qpeel lists {_MOST_LISTED:,} at most. "
+                "List those of the same circuit with fewer rounds."
+            )
+        is_herald = np.zeros(self.facts.detectors * bool(self.facts.heralds), bool)
+        _facts_of(self.handle, is_herald)
+        return tuple(np.flatnonzero(is_herald).tolist())
+
+    def shots_decoded(self) -> float:
+        """What its windows have done in this process, counting parts of shots."""
+        owned = self.handle.owned
+        if owned is None or owned.library.is_inherited:
+            return 0.0
+        return float(_fields_of(self.handle, _native.NO_BUFFER)["shots_decoded"])
+
+    def whole(self) -> Built:
+        """The same, without windows."""
+        try:
+            return self._but(windows=_WHOLE) if self.facts.has_windows else self
+        except ValueError as error:
+            raise ValueError(
+                "gaps, priors, misread, explain, the model and rare estimates take the whole circuit at "
+                f"once, and not a window at a time. But {error}."
+            ) from None
+
+    def in_windows(self) -> Built:
+        return self if self.facts.has_windows else self._but(windows=_WINDOWS)
+
+    def _but(self, **changes: int) -> Built:
+        options = self.options | {"windows": _WHOLE} | changes
+        handle = _handle_of(options)
+        return self._replace(handle=handle, facts=_facts_of(handle, _native.NO_BUFFER)[0], options=options)
+
     def keeping_errors(self) -> Built:
         """The same, for a method whose errors can be read."""
         if self.options["method"] >= OWN_FALLBACK:
             return self
-        options = self.options | {"method": OWN_DECODER}
+        options = self.options | {"method": OWN_DECODER, "windows": _WHOLE}
         return self._replace(handle=_handle_of(options), options=options)
 
     def taking(self, name: str) -> Built:
         """The same, for shots that bring priors or misread. It keeps the method that "auto" has chosen."""
-
-        def by_method(method: int) -> Built:
-            options = self.options | {"method": method, "takes": TAKES[name]}
-            handle = _handle_of(options)
-            facts, _ = _facts_of(handle, _native.NO_BUFFER)
-            return self._replace(handle=handle, facts=facts, options=options)
-
         if self.options["method"] == _AUTO and self.facts.method != _NO_FALLBACK:
             with contextlib.suppress(ValueError):  # a wrong result may be an error that matching can't take
-                return by_method(self.facts.method)
-        return by_method(self.options["method"])
+                return self._but(method=self.facts.method, takes=TAKES[name])
+        return self._but(takes=TAKES[name])
 
     def coordinates(self) -> dict[int, list[float]]:
         import stim
@@ -94,9 +127,13 @@ def _handle_of(options: dict[str, Any]) -> _native.Handle:
     return _native.Handle("qpeel_circuit_decoder_build", structure)
 
 
+def _fields_of(handle: _native.Handle, is_herald: NDArray[Any]) -> dict[str, Any]:
+    return _native.structure_from("qpeel_circuit_decoder_facts", "qpeel_circuit_facts", handle, is_herald)
+
+
 def _facts_of(handle: _native.Handle, is_herald: NDArray[Any]) -> tuple[Facts, list[str]]:
     """Also returns the warnings, and marks the heralds in `is_herald` unless that is empty."""
-    found = _native.structure_from("qpeel_circuit_decoder_facts", "qpeel_circuit_facts", handle, is_herald)
+    found = _fields_of(handle, is_herald)
     return Facts(*(found[name] for name in Facts._fields)), found["warnings"].splitlines()
 
 
@@ -119,6 +156,8 @@ def build(
     if named and (most := max(named)) >= 2**31:
         raise ValueError(f"herald_detectors has {most}, which is more than any circuit has detectors.")
     options["heralds"] = np.array(named, np.int32)
+    if program is not None and program.most_passes >= _LONG_LOOP and method < OWN_FALLBACK:
+        options["windows"] = _WINDOWS_IF_FOLDED
     handle = _handle_of(options)
 
     def in_the_users_terms(message: str) -> str:
@@ -128,11 +167,11 @@ def build(
         handle.build()
     except ValueError as error:
         raise ValueError(in_the_users_terms(str(error))) from None
-    is_herald = np.zeros(program.detectors if program else model.detectors if model else 0, bool)
+    is_herald = np.zeros(model.detectors if model else 0, bool)
     facts, warnings = _facts_of(handle, is_herald)
     for warning in warnings:
         warn(in_the_users_terms(warning))
     if model is not None:
         doubt_decomposition(model, is_herald)
     source = program or copy.copy(dem)
-    return Built(handle, facts, tuple(np.flatnonzero(is_herald).tolist()), options, source)
+    return Built(handle, facts, options, source)

@@ -5,19 +5,18 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ... import _native
 from ..._checks.chances import Chances, numbering_shots_from
-from ..._checks.options import flag, thread_count, thread_option
+from ..._checks.options import count_option, flag, thread_count, thread_option
 from ..._checks.shots import Bytes, row_bytes, slabs
 from ..._decoders.base import worst_exact_seconds
 from ..._decoders.noisy import worst_seconds
-from ..._decoders.results import InconsistentSyndromeError, count_statuses
+from ..._decoders.results import InconsistentSyndromeError
 from ..arguments import heralds_option, require_stim
 from ..reading.unknown_noise import doubt_unknown_noise
 from ..sampling.program import Program
@@ -27,35 +26,12 @@ from .by_shot import PythonFallback
 from .explain import CircuitExplanation, Explainer
 from .fallbacks import IN_PYTHON, METHODS, fallback_option, method_and_effort
 from .model import CircuitModel
+from .results import CircuitBatchResult
 from .shot_rows import ShotRows
+from .stream import CircuitStream
 
 if TYPE_CHECKING:
     import stim
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class CircuitBatchResult:
-    """The answers for a batch of detection events.
-
-    >>> import qpeel, stim
-    >>> circuit = stim.Circuit("X_ERROR(0.1) 0\\nM 0\\nDETECTOR rec[-1]\\nOBSERVABLE_INCLUDE(0) rec[-1]")
-    >>> result = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch([[0], [1]])
-    >>> result.predictions.tolist(), result.used_fallback.tolist()
-    ([[0], [1]], [False, True])
-    """
-
-    predictions: NDArray[np.uint8]
-    """Shape (shots, observables), packed if the input was. A shot that isn't solved has zeros."""
-    status: NDArray[np.uint8]
-    """Shape (shots,): the values of `Status`."""
-    used_fallback: NDArray[np.bool_]
-    """Shape (shots,): whether the erasures could not explain the shot, and it went to the fallback."""
-    gaps: NDArray[np.float64] | None = None
-    """Shape (shots,), with `gaps=True`: how much costlier the best answer with other observables is."""
-
-    def __repr__(self) -> str:
-        fallbacks = np.count_nonzero(self.used_fallback)
-        return f"<CircuitBatchResult of {count_statuses(self.status)}; {fallbacks:,} used the fallback>"
 
 
 class CircuitDecoder:
@@ -63,7 +39,8 @@ class CircuitDecoder:
 
     The heralds that fired are the erasure, and the other detectors the syndrome. The answer is
     maximum-likelihood if all noise is heralded, and each herald's Paulis are equally likely and form a group
-    or a coset of one, as those of HERALDED_ERASE do. Other shots go to matching or a search.
+    or a coset of one, as those of HERALDED_ERASE do. Other shots go to matching or a search. A circuit
+    with a loop of 128 passes or more is decoded a window of time after another, and may be of any length.
 
     >>> import qpeel, stim
     >>> circuit = stim.Circuit('''
@@ -110,7 +87,7 @@ class CircuitDecoder:
         """
         require_stim("circuit", circuit, "Circuit")
         given, fallback, text = heralds_option(herald_detectors), fallback_option(fallback), str(circuit)
-        program = Program(circuit, text, is_sampled=False)
+        program = Program(circuit, text)
         doubt_unknown_noise(text)
         return cls._of(program, None, given, fallback, threads)
 
@@ -150,9 +127,9 @@ class CircuitDecoder:
 
     def _set_up(self, fallback: str | None, threads: int | None, built: Built) -> None:
         self._fallback_name, self._threads = fallback, threads
-        self._built, self._handle, self._heralds, facts = built, built.handle, built.heralds, built.facts
-        self._observables, self._has_gaps = facts.observables, bool(facts.has_gaps)
-        self._has_gauges = bool(facts.has_gauges)
+        self._usual, facts = built, built.facts
+        """What decodes a batch without gaps or chances. It has windows if the circuit is long."""
+        self._observables, self._has_gauges = facts.observables, bool(facts.has_gauges)
         self._rows = ShotRows(facts.detectors, facts.reports, built.columns)
         self._lost = self._rows.lost
         self._takers: dict[str, Built] = {}
@@ -160,12 +137,29 @@ class CircuitDecoder:
         """The fallback in use: never "auto", and None for a circuit that needs none."""
         kind = IN_PYTHON.get(self._method or "")
         self._python_fallback = PythonFallback(kind, self.model) if kind else None
+        self._prompt_shots = 0.0 if facts.has_windows else self._prompt_shots_of(built)
+
+    def _prompt_shots_of(self, built: Built) -> float:
+        """How many shots, or windows of shots, can't take so long that Ctrl-C must be watched for."""
+        facts, method = built.facts, METHODS[built.facts.method]
         size = (facts.checks, facts.errors), facts.ones
         seconds = worst_exact_seconds(*size)
-        if self._method and not kind:
-            effort = method_and_effort(fallback)[1] if self._method == "search" else None
+        if method and method not in IN_PYTHON:
+            effort = method_and_effort(self._fallback_name)[1] if method == "search" else None
             seconds = max(seconds, worst_seconds(*size, effort))
-        self._prompt_shots = _native.PROMPT_SECONDS / seconds
+        return _native.PROMPT_SECONDS / seconds
+
+    @functools.cached_property
+    def _built(self) -> Built:
+        """The decoder of the whole circuit."""
+        return self._usual.whole()
+
+    @functools.cached_property
+    def _in_windows(self) -> Built:
+        return self._usual.in_windows()
+
+    def _handle_for(self, has_gaps: bool) -> _native.Handle:
+        return (self._built if has_gaps else self._usual).handle
 
     @functools.cached_property
     def model(self) -> CircuitModel:
@@ -182,10 +176,10 @@ class CircuitDecoder:
         """The number of predictions for a shot."""
         return self._observables
 
-    @property
+    @functools.cached_property
     def herald_detectors(self) -> tuple[int, ...]:
         """The indices of the detectors that are read as heralds."""
-        return self._heralds
+        return self._usual.heralds()
 
     def decode(self, detection_events: ArrayLike, *, lost: ArrayLike | None = None) -> Bytes:
         """Predicts the observables of one shot.
@@ -262,12 +256,12 @@ class CircuitDecoder:
                     )
             return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
         for run, (slab, reports) in slabs(inputs, packed):
-            ordered = self._built.reports(reports, packed)
+            ordered = self._usual.reports(reports, packed)
             arguments = packed, slab, ordered, predictions[run], used_fallback[run], found[run], status[run]
             threads, is_slow = thread_count(self._threads), has_gaps or len(slab) > self._prompt_shots
             _native.call(
                 "qpeel_circuit_decode_with_gaps",
-                self._handle,
+                self._handle_for(has_gaps),
                 *arguments,
                 threads=threads,
                 may_be_slow=is_slow,
@@ -276,6 +270,30 @@ class CircuitDecoder:
                 self._python_fallback.finish(slab, reports, packed, predictions[run], status[run])
         used_fallback &= self._method is not None
         return CircuitBatchResult(predictions, status, used_fallback, found if has_gaps else None)
+
+    def stream(self, shots: int = 1) -> CircuitStream:
+        """Starts to decode shots whose events are still arriving.
+
+        A stream always decodes in windows. So its answers are those of `decode_batch` for a long circuit. A
+        short one is decoded whole there, which is as good, but may give a doubtful shot another answer.
+
+        Args:
+            shots: How many arrive side by side.
+        """
+        shots = count_option("shots", shots)
+        if self._fallback_name in IN_PYTHON:
+            raise ValueError(
+                f'the fallback {self._fallback_name!r} has no windows. For a stream use the fallback "auto", '
+                "or any kind of matching or search."
+            )
+        if self._usual.columns:
+            raise ValueError(
+                "the circuit's [noiseless] joint measurements take atoms that may be missing to be checked "
+                "first, and a stream needs those checks in their place. Write HERALDED_ERASE[loss_check](0) "
+                "and I_ERROR[reload] before those joint measurements, as add_noise does."
+            )
+        built = self._in_windows
+        return CircuitStream._of(built, shots, self._threads, self._prompt_shots_of(built))
 
     def _taking(
         self, priors: ArrayLike | None, misread: ArrayLike | None, shots: int
@@ -310,8 +328,8 @@ class CircuitDecoder:
     def explain(self, events: ArrayLike, *, lost: ArrayLike | None = None) -> CircuitExplanation:
         """Lists one shot's heralds and lost atoms, and the faults that the decoder chooses for it.
 
-        The prediction is that of `decode_batch` for a batch that starts with this shot. A shot that isn't
-        solved raises nothing, and has no faults.
+        The prediction is that of `decode_batch` for a batch that starts with this shot, but a long circuit is
+        decoded whole here. A shot that isn't solved raises nothing, and has no faults.
 
         Args:
             events: Shape (detectors,), such as a row of a point's `failures`.
@@ -328,12 +346,14 @@ class CircuitDecoder:
         >>> qpeel.CircuitDecoder.from_circuit(circuit).explain([1])
         <CircuitExplanation: 0 heralds, 0 lost atoms, 1 fault; predicts L0>
         """
+        if self._usual.facts.has_windows:
+            return self._without_windows.explain(events, lost=lost)
         inputs = self._rows.many("events", *self._rows.one("events", events, lost), packed=False)
         ((_, (detectors, reports)),) = slabs(inputs, packed=False, check_values=True)
         # The shot goes in twice, since a batch of one shot would change the coins of later such batches.
         detectors, reports = detectors.repeat(2, axis=0), reports.repeat(2, axis=0)
         result, gaps, own_errors = self.decode_batch(detectors, lost=reports), None, None
-        if self._has_gaps and not result.status[0]:
+        if self._built.facts.has_gaps and not result.status[0]:
             with contextlib.suppress(ValueError):  # some circuits have too many observables for gaps
                 gaps = self.decode_batch(detectors, lost=reports, gaps=True).gaps
         gap = None if gaps is None else float(gaps[0])
@@ -343,11 +363,17 @@ class CircuitDecoder:
         return self._explainer.explain(detectors[0], reports[0], own_errors, fallback, gap)
 
     @functools.cached_property
+    def _without_windows(self) -> CircuitDecoder:
+        decoder = CircuitDecoder.__new__(CircuitDecoder)
+        decoder._set_up(self._fallback_name, self._threads, self._built)
+        return decoder
+
+    @functools.cached_property
     def _explainer(self) -> Explainer:
         return Explainer(self._built)
 
     def _require_gaps(self) -> None:
-        if not self._has_gaps:
+        if not self._built.facts.has_gaps:
             raise ValueError(
                 f"{self._fallback_name!r} gives no gaps for this circuit, as it doesn't compare the costs of "
                 'answers. Use the fallback "auto", or any kind of matching or search.'
@@ -369,6 +395,6 @@ class CircuitDecoder:
     def __repr__(self) -> str:
         chosen = f" ({self._method})" if self._fallback_name == "auto" and self._method else ""
         return (
-            f"<CircuitDecoder: {self.num_detectors} detectors, {len(self._heralds)} heralds, "
+            f"<CircuitDecoder: {self.num_detectors} detectors, {self._usual.facts.heralds} heralds, "
             f"{self._observables} observables, fallback={self._fallback_name!r}{chosen}>"
         )

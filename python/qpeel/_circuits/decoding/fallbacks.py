@@ -17,6 +17,8 @@ _VERSIONS = {
 }
 """For circuits that can lose no atom, and for those that can. Each rises whenever the answers change, so that
 saved counts are not added to. A test pins the answers beside it."""
+WINDOWS_VERSION = 1
+"""Likewise, for how a long circuit is cut into windows."""
 METHODS = ("auto", "matching", "correlated-matching", "search", None, "bposd")
 """In the order of their numbers in qpeel.h."""
 IN_PYTHON = {"bposd": BpOsdFallback}

@@ -67,7 +67,7 @@ class CircuitModel:
     def __init__(self, circuit: stim.Circuit, *, herald_detectors: Iterable[int] | None = None) -> None:
         require_stim("circuit", circuit, "Circuit")
         given, text = heralds_option(herald_detectors), str(circuit)
-        program = Program(circuit, text, is_sampled=False)
+        program = Program(circuit, text)
         doubt_unknown_noise(text)
         self._set_up(build(program, None, given, OWN_DECODER, 1))
 
@@ -99,10 +99,10 @@ class CircuitModel:
         """For each check, the index of its detector in the circuit."""
         return tuple(self._errors.detectors.tolist())
 
-    @property
+    @functools.cached_property
     def herald_detectors(self) -> tuple[int, ...]:
         """The indices of the detectors that are read as heralds."""
-        return self._built.heralds
+        return self._built.heralds()
 
     @property
     def num_detectors(self) -> int:

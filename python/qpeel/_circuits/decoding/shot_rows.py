@@ -34,12 +34,7 @@ class ShotRows:
         """The events and then the reports, by their names, as `slabs` takes them."""
         rows = self.events.many(name, events, packed)
         if self.lost is None:
-            if lost is not None and np.any(lost):
-                raise ValueError(
-                    "lost reports lost atoms, but this decoder knows of no loss. Make it with from_circuit, "
-                    "from a circuit with I_ERROR[loss](p) where atoms may go: an error model alone holds no "
-                    "loss."
-                )
+            require_no_loss(lost)
             return {name: rows, "lost": np.zeros((len(rows), 0), np.uint8)}
         if lost is None:
             raise ValueError(
@@ -70,3 +65,12 @@ class ShotRows:
                 "measurements, write HERALDED_ERASE[loss_check](0) and I_ERROR[reload] before those "
                 "joint measurements, as add_noise does."
             )
+
+
+def require_no_loss(lost: ArrayLike | None) -> None:
+    """For a decoder that takes no reports."""
+    if lost is not None and np.any(lost):
+        raise ValueError(
+            "lost reports lost atoms, but this decoder knows of no loss. Make it with from_circuit, from a "
+            "circuit with I_ERROR[loss](p) where atoms may go: an error model alone holds no loss."
+        )

@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
-from typing import Any
+import functools
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks.shots import Bytes
+from ..rewriting.implied_checks import implied_results
+
+if TYPE_CHECKING:
+    import stim
 
 
 class Columns:
     """The program has those checks among its measurements. The user has them after the circuit's own."""
 
-    def __init__(self, is_implied: NDArray[np.bool_]) -> None:
-        self.implied = int(is_implied.sum())
-        self.measurements = len(is_implied) - self.implied
+    def __init__(self, written: stim.Circuit, in_program: int) -> None:
+        """Takes the user's circuit, and the number of measurements in its program."""
+        self._written, self.implied = written.copy(), in_program - written.num_measurements
+        self.measurements = written.num_measurements
         """The circuit's own."""
-        self._in_program = np.argsort(is_implied, kind="stable")
-        self.of_user = np.argsort(self._in_program)
+
+    @functools.cached_property
+    def _in_program(self) -> NDArray[np.intp]:
+        """It grows with the rounds, and a simulation never needs it."""
+        return np.argsort(implied_results(self._written), kind="stable")
+
+    @functools.cached_property
+    def of_user(self) -> NDArray[np.intp]:
         """The user's column for each of the program's."""
+        return np.argsort(self._in_program)
 
     def for_user(self, lost: Bytes, packed: bool) -> Bytes:
         return _reordered(lost, self._in_program, packed)

@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..reading import gates
-from ..reading.error_model import MOST_DECODED
 from ..reading.loss_tags import LossInstruction, loss_instruction
-from ..rewriting.implied_checks import implied_results, with_implied_checks
+from ..rewriting.implied_checks import with_implied_checks
 from .channels import CHANNELS, MOST_PARTS, Outcomes, chain_outcomes
 from .columns import Columns
 
@@ -31,8 +30,8 @@ Op = enum.IntEnum(
 )
 """As in qpeel.h."""
 
-MOST_OUTPUTS = 2**24
-MOST_WORK = 2**31 - 1
+_MOST_RESULTS, _MOST_OBSERVABLES, _MOST_WORK, _MOST_PASSES = 2**40, 2**26, 2**46, 2**31 - 1
+"""As in qpeel.h."""
 _LOSS_OPS = {
     "loss": Op.LOSE,
     "leakage": Op.LEAK,
@@ -53,21 +52,23 @@ LINE = re.compile(r"^ *((\w+|\})(?:\[([^\]\n]*)\])?(?:\([^)\n]*\))?(.*))", re.M)
 class Program:
     """Raises a ValueError for a circuit that is too large, or that has an instruction which we don't know."""
 
-    def __init__(self, circuit: stim.Circuit, text: str, *, is_sampled: bool = True) -> None:
-        """Takes `str(circuit)` too, which is slow to make. One that is only decoded may be larger."""
+    def __init__(self, circuit: stim.Circuit, text: str) -> None:
+        """Takes `str(circuit)` too, which is slow to make."""
         written = circuit
         if (circuit := with_implied_checks(written, text)) is not written:
             text = str(circuit)
-        task, most = ("samples", MOST_OUTPUTS) if is_sampled else ("decodes", MOST_DECODED)
-        for unit in ("measurements", "detectors", "observables"):
-            _require_at_most(getattr(circuit, f"num_{unit}"), most, unit, task)
+        _require_at_most(circuit.num_measurements, _MOST_RESULTS, "measurements")
+        _require_at_most(circuit.num_detectors, _MOST_RESULTS, "detectors")
+        _require_at_most(circuit.num_observables, _MOST_OBSERVABLES, "observables")
         writer = Writer(circuit, text)
-        _require_at_most(writer.work, MOST_WORK, "instructions and targets", task)
+        _require_at_most(writer.work, _MOST_WORK, "instructions and targets")
+        self.most_passes = writer.most_passes
+        """Those of its longest loop."""
         self.detectors, self.work, self.text = circuit.num_detectors, writer.work, text
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
         self.measurements = circuit.num_measurements
         """With any implied checks, which `text` has too."""
-        self.columns = None if circuit is written else Columns(implied_results(written))
+        self.columns = None if circuit is written else Columns(written, self.measurements)
         self.sources = writer.sources
         """The start of the line that each instruction came from."""
         self._qubits = list(writer.qubits)
@@ -104,7 +105,7 @@ class Writer:
         self.sources: list[str] = []
         self.qubits: dict[int, int] = {}
         self._places: dict[tuple[float, ...] | Outcomes, int] = {}
-        self._latest, self.work, self._source = 0, 0, ""
+        self._latest, self.work, self.most_passes, self._source = 0, 0, 0, ""
         # An ELSE apart from its E needs to know whether that chain has struck, so no chain can be one site.
         lines = LINE.findall(text)
         neighbours = set(itertools.pairwise(["", *(name for _, name, _, _ in lines)]))
@@ -134,8 +135,9 @@ class Writer:
             self._chain(chances, chain)
 
     def _loop(self, body: stim.Circuit, times: int, lines: Iterator[tuple[str, str, str, str]]) -> None:
-        before = self.work
-        self._add(Op.REPEAT, min(times, MOST_WORK))
+        _require_at_most(times, _MOST_PASSES, "passes of one loop")
+        before, self.most_passes = self.work, max(self.most_passes, times)
+        self._add(Op.REPEAT, times)
         self._block(body, lines)
         next(lines)
         self._add(Op.END)
@@ -279,9 +281,9 @@ class Writer:
         self._add(Op.CHAIN, is_else, map(self._term, factors), self._place_of((chance,)))
 
 
-def _require_at_most(count: int, most: int, unit: str, task: str) -> None:
+def _require_at_most(count: int, most: int, unit: str) -> None:
     if count > most:
         raise ValueError(
-            f"with its loops unrolled the circuit has {count:,} {unit}, but qpeel {task} {most:,} at most. "
+            f"with its loops unrolled the circuit has {count:,} {unit}, but qpeel takes {most:,} at most. "
             "Use fewer rounds."
         )

@@ -32,10 +32,17 @@ class CircuitJob:
     def is_native(self, label: str) -> bool:
         return not isinstance(self._choices[label], OtherDecoder)
 
+    def is_long(self, label: str) -> bool:
+        return self.experiment.windows_of(self._choices[label], self._has_gaps) is not None
+
+    def shots_decoded(self, label: str) -> float:
+        built = self.experiment.windows_of(self._choices[label], self._has_gaps)
+        return built.shots_decoded() if built else 0.0
+
     def run(self, task: Task, threads: int | None = None) -> Tally:
         choice, shots = self._choices[task.label], task.shots
         with self._building:  # once for all of a worker's threads, and outside the time that is counted
-            self.experiment.build(choice)
+            self.experiment.build(choice, self._has_gaps)
         if self._has_gaps:
             return self._run_with_gaps(choice, shots, task.keep, threads or self._threads)
         failed = np.empty(shots.count, np.uint8) if task.keep else _native.NO_BUFFER

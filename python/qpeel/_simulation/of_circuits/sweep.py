@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks.doubts import warn
-from ..._circuits.decoding.fallbacks import version_of
+from ..._circuits.decoding.fallbacks import WINDOWS_VERSION, version_of
 from ..._circuits.sampling.source import ShotSource
 from ..results.circuits import CircuitPoint, CircuitResult
 from ..running.failures import failing_shots
@@ -74,6 +74,7 @@ class Sweep:
                 identity.method(loses_atoms),
                 version_of("gaps", loses_atoms) * self._study.has_gaps,
             )
+            method += f" windows={WINDOWS_VERSION}" * job.is_long(label)
             work = CircuitWork(label, method, self._seed, task.experiment.digest, task.described, gaps)
             if self._file:
                 work = self._work_to_resume(work, job, self._file)

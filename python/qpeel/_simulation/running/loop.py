@@ -82,7 +82,7 @@ class _OpenPoints:
         turns, workers, declined = self.turns, self._workers, 0
         while declined < len(turns) and workers.has_room:
             turns.rotate(-1)
-            if task := turns[-1].next_task(workers.task_seconds):
+            if task := turns[-1].next_task(workers.task_seconds, workers.count()):
                 workers.submit(turns[-1].job, task)
                 declined = 0
             else:
@@ -95,7 +95,6 @@ class _OpenPoints:
         job, task, tally = finished
         if point := self._by_job.get(job, {}).get((task.label, task.shots.rate)):
             point.add(task, tally)
-            self._seconds += tally.seconds
             if point.is_done:
                 self.turns.remove(point)
                 self._workers.withdraw(job, *_key(point))
@@ -103,6 +102,7 @@ class _OpenPoints:
 
     def _finish(self, point: Series[Any]) -> None:
         self._done, self._shots_done = self._done + 1, self._shots_done + point.total.shots
+        self._seconds += point.spent
         del self._by_job[point.job][_key(point)]
         if not self._by_job[point.job]:
             del self._by_job[point.job]
@@ -117,10 +117,14 @@ class _OpenPoints:
     def show(self, progress: Progress) -> None:
         """A point that hasn't been timed yet is taken to cost as much as the others do on average."""
         total = self._done + len(self.turns) + (self._backlog.points_left if self._backlog else 0)
-        estimates = [left for point in self.turns if (left := point.seconds_left()) is not None]
-        seconds = (self._seconds + sum(estimates)) * total / max(1, self._done + len(estimates))
+        estimates = [times for point in self.turns if (times := point.seconds())]
+        spent, left = (
+            self._seconds + sum(times[0] for times in estimates),
+            sum(times[1] for times in estimates),
+        )
+        seconds = (spent + left) * total / max(1, self._done + len(estimates))
         shots = self._shots_done + sum(point.total.shots for point in self.turns)
-        progress.show(self._seconds, seconds - self._seconds, f"{self._done}/{total} points, {shots:,} shots")
+        progress.show(spent, seconds - spent, f"{self._done}/{total} points, {shots:,} shots")
 
 
 def _key(point: Series[Any]) -> tuple[str, float]:

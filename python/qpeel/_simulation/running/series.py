@@ -1,15 +1,16 @@
 """One point while it is being counted.
 
 Its shots are handed out in slices, whose size follows the measured speed. Slices are added up in order and
-never cross the end of a chunk, which is where the budget is looked at. So their sizes can't affect counts.
+never cross the end of a chunk at which the budget may be spent. So their sizes can't affect counts.
 """
 
 from __future__ import annotations
 
+import time
 from typing import Generic, TypeVar
 
 from .tally import GROUP, Budget, Tally, is_chunk_end
-from .tasks import Job, Store, Task, Work
+from .tasks import Job, Store, Task, Work, is_long
 
 W = TypeVar("W", bound=Work)
 
@@ -22,6 +23,9 @@ class Series(Generic[W]):
     def __init__(self, job: Job, work: W, file: Store | None) -> None:
         self.job, self.work, self._file = job, work, file
         self._latest: Tally | None = None
+        self.spent = 0.0
+        """The seconds of the slices that have come in."""
+        self._long = job if is_long(job, work.label) else None
         saved = file.totals(work) if file else []
         self.total = saved[-1] if saved else Tally()
 
@@ -46,12 +50,14 @@ class Series(Generic[W]):
             self.resumed.append(total)
         self._handed_out = self.total.shots
         self._waiting: dict[int, Tally] = {}
+        self._began = time.monotonic(), self.total.shots
+        """When its first slice went out, and the shots that it had by then."""
 
     @property
     def is_done(self) -> bool:
         return self.budget.is_spent(self.total)
 
-    def next_task(self, seconds: float) -> Task | None:
+    def next_task(self, seconds: float, workers: int) -> Task | None:
         """A slice that should take about that long. None if those already out may be enough."""
         first, budget = self._handed_out, self.budget
         last = (
@@ -59,7 +65,15 @@ class Series(Generic[W]):
         )
         if self.is_done or first >= last or len(self._waiting) >= _MOST_WAITING:
             return None
+        if first == self._began[1]:
+            self._began = time.monotonic(), first
         end = min(first - first % GROUP + self._slice_size(seconds), budget.next_look(first))
+        if self._long:
+            # Sampling takes as long for one shot as for a word of them, so only idle workers get less.
+            share = -((self._began[1] - budget.max_shots) // workers)
+            word_end = first - first % _WIDEST_WORD + _WIDEST_WORD
+            most = budget.max_shots if budget.max_errors is None else budget.next_look(first)
+            end = min(max(end, word_end), first + share, most)
         if first < self._saved.shots:
             end = min(end, self._saved.shots)
         self._handed_out = end
@@ -78,6 +92,7 @@ class Series(Generic[W]):
 
     def add(self, task: Task, tally: Tally) -> None:
         self._latest = self._waiting[task.shots.first] = tally
+        self.spent += tally.seconds
         while not self.is_done and self.total.shots in self._waiting:
             tally = self._waiting.pop(self.total.shots)
             total = self.total + tally
@@ -90,14 +105,19 @@ class Series(Generic[W]):
         if self._file:
             self._file.append(self.work, self.total)
 
-    def seconds_left(self) -> float | None:
-        """An estimate of the decoding time still to come, once a slice has been timed."""
-        if self.is_done:
-            return 0.0
+    def seconds(self) -> tuple[float, float] | None:
+        """The decoding time so far, and an estimate of that still to come, once something has been timed."""
+        if self._long and (done := self._long.shots_decoded(self.work.label)):
+            spent, shots = time.monotonic() - self._began[0], self._end() - self._began[1]
+            return spent, max(0.0, shots - done) * spent / done
         if self._latest is None:
             return None
+        return self.spent, (self._end() - self.total.shots) * self._latest.seconds / self._latest.shots
+
+    def _end(self) -> float:
+        """The shots that it will probably have in the end."""
         total, end = self.total, float(self.budget.max_shots)
         if self.budget.max_errors is not None and total.errors:
             needed = total.shots * self.budget.max_errors / total.errors
             end = min(end, max(needed, self.budget.next_look(total.shots)))
-        return (end - total.shots) * self._latest.seconds / self._latest.shots
+        return end

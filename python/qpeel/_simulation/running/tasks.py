@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +40,20 @@ class Job(Protocol):
 
     def is_native(self, label: str) -> bool:
         """Whether the decoder runs in the library, so that threads can share it."""
+
+
+@runtime_checkable
+class LongJob(Protocol):
+    """What a job adds if a single block of its shots may take minutes."""
+
+    def is_long(self, label: str) -> bool: ...
+
+    def shots_decoded(self, label: str) -> float:
+        """Those of this process, with the parts of shots that are under way."""
+
+
+def is_long(job: object, label: str) -> TypeGuard[LongJob]:
+    return isinstance(job, LongJob) and job.is_long(label)
 
 
 class Work(Protocol):

@@ -18,7 +18,7 @@ from typing import Any
 from ..._checks.options import thread_count
 from ..._native.interrupts import Worker
 from .tally import Tally
-from .tasks import Job, Task
+from .tasks import Job, Task, is_long
 
 _MOST_QUEUED_SECONDS = 40
 """For each thread of a Dask cluster. It keeps the tasks in flight to 8,000."""
@@ -38,7 +38,7 @@ class Workers(abc.ABC):
         """A bit for the number of each job that is done. Every task carries it, so workers can free those."""
 
     @abc.abstractmethod
-    def _count(self) -> int:
+    def count(self) -> int:
         """How many tasks can run at once."""
 
     @abc.abstractmethod
@@ -48,11 +48,11 @@ class Workers(abc.ABC):
     @property
     def task_seconds(self) -> float:
         """Long enough that this process, and a scheduler, keep up."""
-        return max(0.25, self._count() / 200)
+        return max(0.25, self.count() / 200)
 
     @property
     def has_room(self) -> bool:
-        return len(self._running) < 2 * self._count()
+        return len(self._running) < 2 * self.count()
 
     @property
     def is_short_of_work(self) -> bool:
@@ -114,7 +114,7 @@ class LocalWorkers(Workers):
         self._threads = min(thread_count(threads), 4 * thread_count(None))
         self._workers: list[Worker] = []
 
-    def _count(self) -> int:
+    def count(self) -> int:
         return self._threads
 
     @property
@@ -136,7 +136,8 @@ class LocalWorkers(Workers):
             except Exception as error:
                 future.set_exception(error)
 
-        if self._threads > 1 and job.is_native(task.label):
+        # While a long task runs, this thread must be free to show the progress.
+        if (self._threads > 1 and job.is_native(task.label)) or is_long(job, task.label):
             # Not a pool's thread, which Python would wait for at exit, after Ctrl-C too.
             self._workers = [*filter(Worker.is_alive, self._workers), Worker(work)]
             self._workers[-1].start()
@@ -160,7 +161,7 @@ class ExecutorWorkers(Workers):
         self._carriers: set[Any] = set()
         self._started = 0
 
-    def _count(self) -> int:
+    def count(self) -> int:
         return self._size
 
     @property
@@ -206,9 +207,9 @@ class DaskWorkers(Workers):
     def has_room(self) -> bool:
         # An adaptive cluster wants a thread for each target's worth of queued work. This lets it double.
         tasks_a_thread = min(2 * self._target_seconds, _MOST_QUEUED_SECONDS) / self.task_seconds
-        return len(self._running) < max(2, tasks_a_thread) * self._count()
+        return len(self._running) < max(2, tasks_a_thread) * self.count()
 
-    def _count(self) -> int:
+    def count(self) -> int:
         if time.monotonic() > self._counted_at + 1:  # workers come and go
             self._size, self._counted_at = max(1, sum(self._client.nthreads().values())), time.monotonic()
         return self._size

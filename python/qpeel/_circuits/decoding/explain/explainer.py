@@ -23,7 +23,7 @@ class Explainer:
     """Reads the circuit's text again, so a decoder makes one only when it is first asked."""
 
     def __init__(self, built: Built) -> None:
-        self._handle, self._facts, self._heralds = built.handle, built.facts, len(built.heralds)
+        self._handle, self._facts, self._heralds = built.handle, built.facts, built.facts.heralds
         self._lines = Lines(built.source.text) if isinstance(built.source, Program) else None
         self._columns = built.columns
         self._coordinates = {detector: tuple(at) for detector, at in built.coordinates().items()}
