@@ -84,6 +84,26 @@ func qpeel_sampler_new(ctx *C.qpeel_context, program *C.const_int32, programSize
 	})
 }
 
+//export qpeel_sampler_facts
+func qpeel_sampler_facts(ctx *C.qpeel_context, sampler C.qpeel_sampler, facts *C.qpeel_sampling_facts,
+	reference *C.uint8_t, referenceSize C.size_t,
+) C.int32_t {
+	return run(ctx, func(c *call) error {
+		s, theirs, results := c.sampler(sampler), bytesOf(c, "facts", facts), buffer[byte](c, "reference", reference, referenceSize)
+		if c.err != nil {
+			return c.err
+		}
+		ours := samplingFacts{size: size(len(theirs))}
+		if s.UsesTableau() {
+			ours.uses_tableau = 1
+		}
+		if clear(theirs[copy(theirs, ownBytes(&ours)):]); len(results) == 0 {
+			return nil
+		}
+		return s.Reference(results, c.options())
+	})
+}
+
 //export qpeel_sampler_sample
 func qpeel_sampler_sample(ctx *C.qpeel_context, sampler C.qpeel_sampler, seed, firstShot C.uint64_t, shots C.size_t, packed C.int32_t,
 	events *C.uint8_t, eventsSize C.size_t, flips *C.uint8_t, flipsSize C.size_t,

@@ -24,7 +24,7 @@ func (s *script) instruction(p *program) {
 	pauli := func() int32 { return int32(1 + s.next(3)) }
 	term := func() int32 { return 4*qubit() + pauli() }
 	step := func() int32 { return int32(1 + s.next(p.measurements)) }
-	code, argument, number, first := int32(2+s.next(23)), int32(0), int32(s.next(3)), qubit()
+	code, argument, number, first := int32(2+s.next(24)), int32(0), int32(s.next(3)), qubit()
 	operands := []int32{first, (first + 1) % int32(p.qubits)}
 	switch code {
 	case 2:
@@ -32,9 +32,11 @@ func (s *script) instruction(p *program) {
 	case 3:
 		argument = pauli() + 4*pauli()
 	case 5:
-		argument = int32(s.next(256) * 251)
+		argument = []int32{int32(s.next(256) * 251), 0x84a5, 0x5c2b4}[s.next(3)]
 	case 6, 9, 13:
 		argument, operands = int32(s.next(2)), []int32{term(), term()}
+	case 25:
+		argument, operands = int32(1+s.next(2)), []int32{term(), term()}
 	case 7:
 		argument = pauli()
 	case 8:
@@ -80,7 +82,7 @@ func (s *script) sampler() (handle, program) {
 		chances[s.next(len(chances))] = []float64{-1, 2, math.NaN(), math.Inf(1), 1e300, 5e-324}[s.next(6)]
 	}
 	p.numbers = chances
-	reference, referenceSize := s.rows(1, p.measurements, 0)
+	reference, referenceSize := s.rows(s.next(2), p.measurements, 0)
 	return s.made(func(out *handle) cInt32 {
 		return qpeel_sampler_new(&s.ctx, ints(p.words), size(len(p.words)-s.next(40)/39), (*constDouble)(unsafe.Pointer(&chances[0])),
 			size(len(chances)), reference, referenceSize, out)
@@ -195,6 +197,9 @@ func (s *script) explain(decoder handle, p program, o circuitOptions, reports, e
 func (s *script) runCircuit() (isCounted bool) {
 	ctx := &s.ctx
 	sampler, p := s.sampler()
+	facts := samplingFacts{size: size(unsafe.Sizeof(samplingFacts{}))}
+	reference, referenceSize := s.rows(s.next(2), p.measurements, 0)
+	s.check(qpeel_sampler_facts(ctx, s.pick(sampler), &facts, reference, referenceSize))
 	reports := p.measurements * s.next(2)
 	decoder := s.circuitDecoder(p, reports)
 	if s.next(2) == 1 {

@@ -20,6 +20,7 @@ type (
 	constUint64    = C.const_uint64
 	circuitOptions = C.qpeel_circuit_options
 	circuitFacts   = C.qpeel_circuit_facts
+	samplingFacts  = C.qpeel_sampling_facts
 	circuitShots   = C.qpeel_circuit_shots
 	streamState    = C.qpeel_stream_state
 	codeShots      = C.qpeel_shots

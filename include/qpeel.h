@@ -304,8 +304,9 @@ enum {
     QPEEL_OP_LOCAL = 2,       /* qubits: X becomes the Pauli a & 3, negated if a & 4, and Z likewise by a >> 3 */
     QPEEL_OP_CONTROLLED = 3,  /* pairs of qubits: the Pauli a & 3 of the first controls the Pauli a >> 2 on the second */
     QPEEL_OP_SWAP = 4,        /* pairs of qubits */
-    QPEEL_OP_PAIR = 5,        /* pairs of qubits: bit 4 i + j of a says that their part i flips their part j */
-    QPEEL_OP_ROTATE = 6,      /* terms: a quarter turn about their product */
+    QPEEL_OP_PAIR = 5,        /* pairs of qubits: bit 4 i + j of a says that their part i flips their part j, and
+                               * bit 16 + i that the image of part i, as a Hermitian product, is negated */
+    QPEEL_OP_ROTATE = 6,      /* terms: a quarter turn about their product, as S is about Z, or backwards if a is 1 */
     QPEEL_OP_RESET = 7,       /* qubits, in the basis a */
     QPEEL_OP_MEASURE = 8,     /* 2 q, plus 1 to invert the result: in the basis a & 3, and then reset if a & 4 */
     QPEEL_OP_PRODUCT = 9,     /* terms: measures their product, inverted if a is 1 */
@@ -328,19 +329,31 @@ enum {
     QPEEL_OP_RETURN = 22,     /* qubits: QPEEL_OP_RELOAD, with probability numbers[n] */
     QPEEL_OP_REPLACE = 23,    /* qubits: replaced by one in a random state if the atom's last report said that it was gone.
                                * This, a reset and QPEEL_OP_RELOAD each forget that report. */
-    QPEEL_OP_SPREAD = 24      /* pairs of qubits: if one has leaked, the other leaks with probability numbers[n] */
+    QPEEL_OP_SPREAD = 24,     /* pairs of qubits: if one has leaked, the other leaks with probability numbers[n] */
+    QPEEL_OP_COLLAPSE = 25    /* products of a terms each, which commute and are about to be measured or reset. The
+                               * reference run settles them first, in this order. Nothing else heeds it. */
 };
 
 typedef uint64_t qpeel_sampler;
 
 /* With its loops unrolled a program may have 2^40 results, as many detectors, and 2^46 operands. One pass of a loop may
  * have 2^26 results and as many detectors, as may a program that is decoded without windows.
- * reference has the
- * results of one run without noise, and may be empty unless there is loss. A program whose loss can't be sampled exactly
- * is refused, with a message that starts "instruction i:", counted from 0. */
+ * reference has the results of one run without noise, and is read only if there is loss. If it is empty the sampler makes
+ * its own, in which every result that could be either is that of the eigenvalue +1. A gate on a missing atom is skipped, but
+ * for a swap. A product that may meet one is refused, with a message that starts "instruction i:", counted from 0. */
 int32_t qpeel_sampler_new(qpeel_context *context, const int32_t *program, size_t program_size,
                           const double *numbers, size_t numbers_size,
                           const uint8_t *reference, size_t reference_size, qpeel_sampler *sampler);
+
+/* What a sampler has found out about its circuit. Set size to the structure's sizeof. */
+typedef struct qpeel_sampling_facts {
+    size_t size;
+    int32_t uses_tableau; /* 1 if skipping gates takes a stabilizer tableau for each shot, which is the slower way */
+} qpeel_sampling_facts;
+
+/* reference, unless its size is 0, receives the results of the reference run. Without loss each such call makes that run. */
+int32_t qpeel_sampler_facts(qpeel_context *context, qpeel_sampler sampler, qpeel_sampling_facts *facts,
+                            uint8_t *reference, size_t reference_size);
 
 /* Writes shots, into each buffer whose size is not 0. results has a 1 where a measurement differs from the reference
  * run's, and lost where it reports a lost atom. A shot depends on the program, the seed and its own number alone. */

@@ -31,6 +31,15 @@ func NewSampler(words []int32, numbers []float64, reference []byte, options deco
 	return &Sampler{program: program, pool: pipeline.New(pipeline.Config{Width: simd.Wide})}, nil
 }
 
+// UsesTableau reports whether the sampler takes the slower way, in which each shot has a stabilizer tableau of its own.
+func (s *Sampler) UsesTableau() bool { return s.program.UsesTableau() }
+
+// Reference writes the results of the reference run, a byte for each measurement.
+func (s *Sampler) Reference(results []byte, options decode.Options) (err error) {
+	defer interrupt.Catch(&err)
+	return s.program.Reference(results, &interrupt.Line{Cancelled: options.Cancelled})
+}
+
 // CircuitShots names a run of a circuit's shots. Each depends only on the program, the seed and its own number.
 type CircuitShots struct {
 	Seed, First uint64

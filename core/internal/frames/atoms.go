@@ -3,6 +3,7 @@ package frames
 import (
 	"slices"
 
+	"qpeel/core/internal/fold"
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/memory"
 )
@@ -20,8 +21,9 @@ type atoms struct {
 	blank []Plane
 
 	// unused is the Pauli that is neither the qubit's X nor its Z in the CSS form.
-	unused    []int32
-	stretches int
+	unused []int32
+	// seconds is at the next stretch of that form.
+	seconds fold.Reader
 }
 
 func newAtoms(p *Program) *atoms {
@@ -34,7 +36,9 @@ func newAtoms(p *Program) *atoms {
 func (a *atoms) begin() {
 	clear(a.falsely)
 	clear(a.missed)
-	a.stretches = 0
+	if a.css != nil {
+		a.seconds.Rewind(&a.css.second)
+	}
 }
 
 func (a *atoms) replace(qubit int32) {
@@ -185,7 +189,7 @@ func (s *Simulator) report(qubit int32, number int) {
 func (s *Simulator) blankLost(count int) {
 	for i := range count {
 		result, lanes := s.result(s.measured+i), &s.atoms.blank[i]
-		if result.clear(lanes); s.program.reference[s.measured+i]&1 != 0 {
+		if result.clear(lanes); s.referenceOf(s.measured+i) != 0 {
 			result.or(lanes)
 		}
 	}

@@ -2,7 +2,9 @@ package frames
 
 import (
 	"errors"
+	"slices"
 
+	"qpeel/core/internal/fold"
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/disjoint"
 	"qpeel/core/internal/support/interrupt"
@@ -17,15 +19,12 @@ import (
 // The basis may change with each stretch of a qubit, from one reset or measurement to the next.
 type cssForm struct {
 	// second has, for each stretch in the order that they start, the Pauli that is its X or Z beside the one it starts in.
-	second []uint8
-	// inverted lists the observables with Pauli targets that the Paulis of the circuit flip.
-	inverted []int32
+	second fold.Tape
 }
 
 func (a *atoms) startStretch(qubit, basis int32) {
 	if a.css != nil {
-		a.unused[qubit] = basis ^ int32(a.css.second[a.stretches])
-		a.stretches++
+		a.unused[qubit] = basis ^ int32(a.seconds.Next()&3)
 	}
 }
 
@@ -37,18 +36,19 @@ func (a *atoms) turn(qubit, gate int32) (pauli int32) {
 	return first>>2*(second&3) ^ second>>2*(first&3)
 }
 
-var (
-	errNotCSS = errors.New("with this gate no change of basis on each qubit makes the circuit CNOTs, Paulis, and X and Z measurements, " +
-		"and only then can a lost atom's gates be skipped exactly")
-	errLostProduct = errors.New("an atom may be lost or leaked when this measures it together with others, and what it then reads is not defined")
-)
+var errLostProduct = errors.New("it measures an atom that may be lost or leaked together with others, and what it then reads is not " +
+	"defined. Check and reload its atoms just before it")
 
-// tracer follows each qubit through the unrolled circuit.
+// tracer follows each qubit through the circuit, to find the CSS form and whether one is needed.
 type tracer struct {
 	form  cssForm
 	wires []wire
 	// kinds has two members for each stretch, the Pauli that it starts in and its second. Those of one set are all Xs or all Zs.
 	kinds disjoint.Sets
+	// maySkip is whether a gate may meet a lost atom. A gate on a leaked atom scrambles both, so it need not be skipped.
+	maySkip bool
+	// fits is whether the instructions so far have a CSS form.
+	fits bool
 }
 
 type wire struct {
@@ -58,58 +58,63 @@ type wire struct {
 	mayBeLost, mayBeGone bool
 }
 
-// prepareForLoss finds the CSS form if some gate may be skipped. A gate on a leaked atom scrambles both, and needs none.
-func (p *Program) prepareForLoss(stop *interrupt.Line) error {
-	t := tracer{wires: memory.Make[wire](p.Qubits)}
+func trace(p *program.Program, stop *interrupt.Line) (*tracer, error) {
+	t := &tracer{wires: memory.Make[wire](p.Qubits), fits: true}
 	for qubit := range int32(p.Qubits) {
 		t.start(qubit, program.Z)
 	}
-	var (
-		w         program.Cursor
-		obstacle  error
-		isSkipped bool
-	)
-	for in := w.Next(p.Program, stop); in != nil; in = w.Next(p.Program, stop) {
-		isLost, isGone := t.trackLoss(in)
-		if in.Op == program.Product && isGone {
-			return &program.InstructionError{Place: w.Place(), Cause: errLostProduct}
-		}
-		if isSkipped = isSkipped || isLost; !t.constrain(in) && obstacle == nil {
-			obstacle = &program.InstructionError{Place: w.Place(), Cause: errNotCSS}
-		}
+	return t, fold.Run(p, t, &t.form.second, stop)
+}
+
+func (t *tracer) Do(in *program.Instruction, place int) error {
+	isLost, isGone := t.trackLoss(in)
+	if in.Op == program.Product && isGone {
+		return &program.InstructionError{Place: place, Cause: errLostProduct}
 	}
-	if !isSkipped {
-		return nil
-	}
-	if obstacle != nil {
-		return obstacle
-	}
-	for stretch, second := range t.form.second {
-		t.form.second[stretch] = second & 3
-	}
-	p.css = &t.form
-	p.calibrate(stop)
+	t.maySkip, t.fits = t.maySkip || isLost, t.constrain(in) && t.fits
 	return nil
 }
 
-// calibrate runs the circuit without noise. The reference has no result for an observable's Pauli targets.
-func (p *Program) calibrate(stop *interrupt.Line) {
-	hasPaulis := map[int32]bool{}
-	for _, in := range p.Instructions {
-		if in.Op == program.Observable && int(in.Operands[0])+1 < len(in.Operands) {
-			hasPaulis[in.Argument] = true
+// wireState is all that a wire's future depends on.
+type wireState struct {
+	// The wire has no stretch here.
+	wire
+	second uint8
+	// kinds numbers the sets of the stretch's two members, in the order in which the wires come to them.
+	kinds [2]int32
+}
+
+func (t *tracer) state() []wireState {
+	states, numbers := memory.Make[wireState](len(t.wires)), map[int32]int32{}
+	for qubit, w := range t.wires {
+		state := &states[qubit]
+		for i := range state.kinds {
+			leader := t.kinds.Leader(2*w.stretch + int32(i))
+			if numbers[leader] == 0 {
+				numbers[leader] = int32(len(numbers) + 1)
+			}
+			state.kinds[i] = numbers[leader]
 		}
+		state.wire, state.second, state.stretch = w, t.form.second.Data[w.stretch], 0
 	}
-	if len(hasPaulis) == 0 {
-		return
-	}
-	s := p.NewSimulator(stop)
-	s.isNoisy = false
-	s.Sample(0, 0, Output{})
-	for k := range hasPaulis {
-		if s.observables[k][0] != 0 {
-			p.css.inverted = append(p.css.inverted, k)
+	return states
+}
+
+func (t *tracer) Size() int { return len(t.wires) }
+
+// Remember's test also asks that every stretch whose second Pauli is still open has begun since, or has stayed on its wire. Then
+// each period settles those of the period before in the same way.
+func (t *tracer) Remember() func() bool {
+	then, stretches := t.state(), int32(len(t.form.second.Data))
+	wires := memory.Make[wire](len(t.wires))
+	copy(wires, t.wires)
+	return func() bool {
+		for qubit, w := range t.wires {
+			if t.form.second.Data[w.stretch]&isSettled == 0 && w.stretch < stretches && w.stretch != wires[qubit].stretch {
+				return false
+			}
 		}
+		return slices.Equal(then, t.state())
 	}
 }
 
@@ -118,8 +123,9 @@ const isSettled = 4
 
 func (t *tracer) start(qubit, basis int32) {
 	w := &t.wires[qubit]
-	w.stretch, w.basis, w.first, w.other = int32(len(t.form.second)), basis, basis, basis%3+1
-	t.form.second, t.kinds = memory.Append(t.form.second, uint8(w.other)), memory.Append(memory.Append(t.kinds, -1), -1)
+	w.stretch, w.basis, w.first, w.other = int32(len(t.form.second.Data)), basis, basis, basis%3+1
+	t.form.second.Add(uint8(w.other))
+	t.kinds = memory.Append(memory.Append(t.kinds, -1), -1)
 }
 
 // kindOf returns the member of kinds for a term, and false if it is the third Pauli that its stretch uses.
@@ -132,7 +138,7 @@ func (t *tracer) kindOf(term int32) (int32, bool) {
 	if pauli != w.other {
 		atStart ^= w.basis
 	}
-	second := &t.form.second[w.stretch]
+	second := &t.form.second.Data[w.stretch]
 	if *second&isSettled == 0 {
 		*second = uint8(atStart) | isSettled
 	}

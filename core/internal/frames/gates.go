@@ -57,6 +57,8 @@ func (s *Simulator) local(in *program.Instruction) {
 		}
 		if s.program.css != nil {
 			s.multiply([]int32{qubit<<2 | s.atoms.turn(qubit, in.Argument)}, &ones)
+		} else if s.tableaus != nil {
+			s.tableaus.local(qubit, in.Argument)
 		}
 	}
 }
@@ -79,7 +81,9 @@ func (s *Simulator) controlled(in *program.Instruction) {
 			skipped := s.atoms.gone[qubits[i]]
 			skipped.or(&s.atoms.gone[qubits[i+1]])
 			ontoA.clear(&skipped)
-			ontoB.clear(&skipped)
+			if ontoB.clear(&skipped); s.tableaus != nil {
+				s.tableaus.controlled(a[0], b[0], &skipped)
+			}
 		}
 		s.multiply(a[:], &ontoA)
 		s.multiply(b[:], &ontoB)
@@ -94,6 +98,9 @@ func (s *Simulator) swap(qubits []int32) {
 		s.frame[2*a+1], s.frame[2*b+1] = s.frame[2*b+1], s.frame[2*a+1]
 		if s.atoms != nil {
 			s.atoms.swap(a, b)
+		}
+		if s.tableaus != nil {
+			s.tableaus.swap(a, b)
 		}
 	}
 }
@@ -111,6 +118,14 @@ func (s *Simulator) pair(in *program.Instruction) {
 				}
 			}
 		}
+		if s.tableaus != nil {
+			skipped := s.anyGone([]int32{a << 2, b << 2})
+			s.tableaus.pair(a, b, in.Argument, &skipped)
+			for to, place := range places {
+				images[to].clear(&skipped)
+				images[to].xorWhere(&s.frame[place], &skipped)
+			}
+		}
 		for to, place := range places {
 			s.frame[place] = images[to]
 		}
@@ -118,10 +133,30 @@ func (s *Simulator) pair(in *program.Instruction) {
 	}
 }
 
+func (s *Simulator) rotate(in *program.Instruction) {
+	turned := s.anticommuting(in.Operands)
+	if s.tableaus != nil {
+		skipped := s.anyGone(in.Operands)
+		s.tableaus.rotate(in, &skipped)
+		turned.clear(&skipped)
+	}
+	s.multiply(in.Operands, &turned)
+	s.kickTerms(in.Operands)
+}
+
+// anyGone returns the lanes that skip a gate on the qubits of some terms. Without tableaus only a leaked atom can meet such a
+// gate, and then all its qubits are scrambled, so it needs no mask.
+func (s *Simulator) anyGone(terms []int32) (lanes Plane) {
+	for _, term := range terms {
+		lanes.or(&s.atoms.gone[term>>2])
+	}
+	return lanes
+}
+
 func (s *Simulator) feedback(back int, terms []int32) {
 	lanes := *s.result(s.measured - back)
-	if s.program.css != nil {
-		lanes.invertIf(int32(s.program.reference[s.measured-back]))
+	if s.hasOtherRun() {
+		lanes.invertIf(s.referenceOf(s.measured - back))
 	}
 	s.multiply(terms, &lanes)
 }

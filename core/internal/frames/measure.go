@@ -23,7 +23,7 @@ func (s *Simulator) measure(in *program.Instruction) {
 		}
 		if s.atoms != nil {
 			s.report(operand>>1, s.measured+i)
-			s.againstReference(s.measured+i, operand)
+			s.againstReference(s.measured+i, operand, term[:], resets)
 		}
 		if resets {
 			s.reset(operand>>1, basis)
@@ -43,21 +43,37 @@ func (s *Simulator) measureOther(in *program.Instruction) {
 	count := len(in.Operands)
 	if in.Op == program.Product {
 		count, *s.result(s.measured) = 1, s.anticommuting(in.Operands)
-		s.againstReference(s.measured, in.Argument)
+		s.againstReference(s.measured, in.Argument, in.Operands, false)
 		s.spread(in.Operands)
 	} else {
 		for i, given := range in.Operands {
 			*s.result(s.measured + i) = Plane{}
-			s.againstReference(s.measured+i, given)
+			s.againstReference(s.measured+i, given, nil, false)
 		}
 	}
 	s.flipResults(in.Noise, count)
 	s.record(count)
 }
 
-// againstReference makes a result a difference from the given reference, if the frames are of another one.
-func (s *Simulator) againstReference(number int, isInverted int32) {
-	if s.program.css != nil {
-		s.result(number).invertIf(isInverted ^ int32(s.program.reference[number]))
+// hasOtherRun reports whether the frames are of another run than the reference. That run leaves all feedback to the frames.
+func (s *Simulator) hasOtherRun() bool { return s.program.css != nil || s.tableaus != nil }
+
+// againstReference takes the result of measuring some terms, and makes it a difference from the reference if the frames are of
+// another run.
+func (s *Simulator) againstReference(number int, isInverted int32, terms []int32, resets bool) {
+	if s.hasOtherRun() {
+		s.result(number).invertIf(isInverted ^ s.referenceOf(number))
 	}
+	if s.tableaus != nil {
+		own := s.tableaus.measure(terms, resets)
+		s.result(number).xor(&own)
+	}
+}
+
+// referenceOf returns a result of the reference, which must be within the program's reach.
+func (s *Simulator) referenceOf(number int) int32 {
+	for ; s.read <= number; s.read++ {
+		s.expected[s.read&(len(s.expected)-1)] = s.reference.Next()
+	}
+	return int32(s.expected[number&(len(s.expected)-1)] & 1)
 }

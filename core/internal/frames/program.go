@@ -3,9 +3,11 @@ package frames
 import (
 	"fmt"
 
+	"qpeel/core/internal/fold"
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/tableau"
 )
 
 // Program is a circuit made ready for sampling. Any number of goroutines may share one.
@@ -14,11 +16,15 @@ type Program struct {
 	// samplers has one for each of the channels.
 	samplers []sampler
 	// reference has the results of a run without noise. It is kept only if atoms can be lost.
-	reference []byte
-	css       *cssForm
+	reference *fold.Tape
+	// If a gate may be skipped, the frames are not of that run. One of these two then says what they are of.
+	css     *cssForm
+	ownRuns *ownRuns
+	// inverted then lists the observables with Pauli targets that would come out flipped without noise.
+	inverted []int32
 }
 
-// NewProgram reads the words and numbers of qpeel_sampler_new. It needs a reference only if atoms can be lost.
+// NewProgram reads the words and numbers of qpeel_sampler_new. If atoms can be lost and the reference is empty, it makes one.
 func NewProgram(words []int32, numbers []float64, reference []byte, stop *interrupt.Line) (*Program, error) {
 	parsed, err := program.Parse(words, numbers)
 	if err != nil {
@@ -28,13 +34,69 @@ func NewProgram(words []int32, numbers []float64, reference []byte, stop *interr
 	for i, channel := range p.Channels {
 		p.samplers[i] = newSampler(channel)
 	}
-	if !p.ReportsLoss {
-		return p, nil
+	if p.ReportsLoss {
+		err = p.prepareForLoss(reference, stop)
 	}
-	if len(reference) != p.Measurements {
-		return nil, fmt.Errorf("the reference has %d results, but a program that loses atoms needs one for each of its %d measurements", len(reference), p.Measurements)
+	return p, err
+}
+
+func (p *Program) prepareForLoss(reference []byte, stop *interrupt.Line) error {
+	if len(reference) > 0 {
+		if err := p.checkReference(reference); err != nil {
+			return err
+		}
+		p.reference = &fold.Tape{Data: append(memory.Make[byte](len(reference))[:0], reference...)}
 	}
-	p.reference = memory.Make[byte](len(reference))
-	copy(p.reference, reference)
-	return p, p.prepareForLoss(stop)
+	t, err := trace(p.Program, stop)
+	if err != nil {
+		return err
+	}
+	if p.reference, err = p.referenceRun(stop); err != nil || !t.maySkip {
+		return err
+	}
+	observed := p.observablesWithPaulis()
+	if t.fits {
+		p.css = &t.form
+	} else if p.ownRuns, err = p.newOwnRuns(observed, stop); err != nil {
+		return err
+	}
+	p.calibrate(observed, stop)
+	return nil
+}
+
+// UsesTableau reports whether each shot needs a run of its own circuit, which is the slower way.
+func (p *Program) UsesTableau() bool { return p.ownRuns != nil }
+
+// Reference writes the results that Output.Results is the difference from.
+func (p *Program) Reference(results []byte, stop *interrupt.Line) error {
+	if err := p.checkReference(results); err != nil {
+		return err
+	}
+	tape, err := p.referenceRun(stop)
+	if err != nil {
+		return err
+	}
+	var reader fold.Reader
+	reader.Rewind(tape)
+	for i := range results {
+		results[i] = reader.Next() & 1
+	}
+	return nil
+}
+
+func (p *Program) checkReference(results []byte) error {
+	if len(results) != p.Measurements {
+		return fmt.Errorf("the reference has %d results, but needs one for each of the program's %d measurements", len(results), p.Measurements)
+	}
+	return nil
+}
+
+func (p *Program) referenceRun(stop *interrupt.Line) (*fold.Tape, error) {
+	if p.reference != nil {
+		return p.reference, nil
+	}
+	if err := tableau.Check(p.Program); err != nil {
+		return nil, err
+	}
+	return tableau.Reference(p.Program, stop), nil
 }

@@ -1,6 +1,7 @@
 package frames
 
 import (
+	"qpeel/core/internal/fold"
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -36,6 +37,13 @@ type Simulator struct {
 	// struck has the lanes in which the latest chain of errors has had its error.
 	struck Plane
 	atoms  *atoms
+	// tableaus is nil unless each lane has a run of its own.
+	tableaus *tableaus
+
+	// If atoms can be lost, expected is a ring like recent of the reference's results, of which that many have been read.
+	expected  []byte
+	read      int
+	reference fold.Reader
 
 	faults             draws
 	hits               []hit
@@ -50,7 +58,10 @@ func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 		frame: memory.Aligned[Plane](2 * p.Qubits), recent: memory.Aligned[Plane](p.Reach), observables: memory.Aligned[Plane](p.Observables),
 	}
 	if p.ReportsLoss {
-		s.atoms = newAtoms(p)
+		s.atoms, s.expected = newAtoms(p), memory.Make[byte](p.Reach)
+	}
+	if p.ownRuns != nil {
+		s.tableaus = p.ownRuns.newTableaus(stop)
 	}
 	return s
 }
@@ -67,9 +78,9 @@ func (s *Simulator) Sample(seed, block uint64, out Output) {
 func (s *Simulator) begin(seed, block uint64, out Output) {
 	p := s.program
 	s.dropped, s.taken = counts{}, counts{}
-	s.out, s.measured, s.detected, s.struck = out, 0, 0, Plane{}
+	s.out, s.measured, s.detected, s.read, s.struck = out, 0, 0, 0, Plane{}
 	s.faults.seed(seed, block)
-	s.hasSpread = s.isNoisy && (p.ReportsLoss || !out.IsDeterministic)
+	s.hasSpread = s.isNoisy && p.ReportsLoss || !out.IsDeterministic
 	if s.hasSpread {
 		s.coins.seed(seed, block, forCoins)
 	}
@@ -77,6 +88,10 @@ func (s *Simulator) begin(seed, block uint64, out Output) {
 	clear(out.Lost)
 	if s.atoms != nil {
 		s.atoms.begin()
+		s.reference.Rewind(p.reference)
+	}
+	if s.tableaus != nil {
+		s.tableaus.begin()
 	}
 	for qubit := range int32(p.Qubits) {
 		s.reset(qubit, program.Z)
@@ -84,11 +99,11 @@ func (s *Simulator) begin(seed, block uint64, out Output) {
 }
 
 func (s *Simulator) finish() {
-	p := s.program
-	if p.css != nil {
-		for _, k := range p.css.inverted {
-			s.observables[k].invertIf(1)
-		}
+	if s.tableaus != nil {
+		s.tableaus.readProbes(s.observables)
+	}
+	for _, k := range s.program.inverted {
+		s.observables[k].invertIf(1)
 	}
 	copy(s.out.Observables, s.observables)
 	s.out = Output{}
@@ -105,12 +120,12 @@ func (s *Simulator) run(in *program.Instruction) {
 	case program.Pair:
 		s.pair(in)
 	case program.Rotate:
-		turned := s.anticommuting(in.Operands)
-		s.multiply(in.Operands, &turned)
-		s.kickTerms(in.Operands)
+		s.rotate(in)
 	case program.Reset:
 		for _, qubit := range in.Operands {
-			s.reset(qubit, in.Argument)
+			if s.reset(qubit, in.Argument); s.tableaus != nil {
+				s.tableaus.measure([]int32{qubit<<2 | in.Argument}, true)
+			}
 		}
 	case program.Measure:
 		s.measure(in)
@@ -184,6 +199,9 @@ func (s *Simulator) observe(in *program.Instruction) {
 		for _, term := range terms {
 			s.scramble(term>>2, &s.atoms.gone[term>>2])
 		}
+	}
+	if s.tableaus != nil {
+		s.tableaus.probe(in.Argument, terms)
 	}
 	flips := s.anticommuting(terms)
 	observable.xor(&flips)

@@ -81,6 +81,8 @@ func (p *parser) read(in *Instruction, number int32) (err error) {
 	case Product:
 		isSound = p.areTerms(in.Operands)
 		p.measure(1)
+	case Collapse:
+		isSound = p.areTerms(in.Operands) && argument > 0 && count%int(argument) == 0
 	case Pad:
 		isSound = true
 		p.measure(count)

@@ -38,6 +38,7 @@ const (
 	Return
 	Replace
 	Spread
+	Collapse
 )
 
 // A Pauli has a bit for each of its parts.

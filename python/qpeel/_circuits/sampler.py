@@ -6,14 +6,14 @@ import contextlib
 import os
 import secrets
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._checks.doubts import warn
 from .._checks.options import count_option, flag, seed_option, thread_count, thread_option
 from .._checks.shots import Bytes
 from .arguments import require_stim
 from .reading.unknown_noise import doubt_unknown_noise
-from .sampling.source import CircuitSamples, ShotSource, reference_run
+from .sampling.source import CircuitSamples, ShotSource
 
 if TYPE_CHECKING:
     import stim
@@ -48,8 +48,7 @@ class CircuitSampler:
         self._seed = secrets.randbits(48) if seed is None else seed
         doubt_unknown_noise(text)
         self._source = ShotSource(circuit, text)
-        self._circuit, self._reference = circuit.copy(), self._source.reference
-        self._next_shot = 0
+        self._measurements, self._next_shot = circuit.num_measurements, 0
         self._process: int | None = os.getpid()
         """Where it was made, to notice a fork. None in a copy that has been warned of."""
 
@@ -57,6 +56,20 @@ class CircuitSampler:
     def seed(self) -> int:
         """The seed that gives these shots again."""
         return self._seed
+
+    @property
+    def method(self) -> Literal["frames", "tableau"]:
+        """How the shots are made. Both ways are exact.
+
+        `"frames"` is the fast way. `"tableau"` also follows each shot's own stabilizer state. That is needed
+        if a gate may meet a lost atom, and no change of basis on each qubit makes the circuit CNOTs, Paulis,
+        and X and Z measurements.
+
+        >>> import qpeel, stim
+        >>> qpeel.CircuitSampler(stim.Circuit("I_ERROR[loss](0.1) 0 \\n SQRT_XX 0 1")).method
+        'tableau'
+        """
+        return "tableau" if self._source.uses_tableau else "frames"
 
     def sample(self, shots: int, *, bit_packed: bool = False) -> CircuitSamples:
         """The detection events, the observables' flips and the reports of lost atoms.
@@ -71,11 +84,9 @@ class CircuitSampler:
 
     def sample_measurements(self, shots: int) -> Bytes:
         """Shape (shots, measurements), uint8: 0, 1, or 2 where the atom is reported lost."""
-        if self._reference is None:
-            self._reference = reference_run(self._circuit)
         threads = thread_count(self._threads)
         with self._next_shots(shots) as (first, count):
-            return self._source.results(self._seed, first, count, self._reference, threads)
+            return self._source.results(self._seed, first, count, threads)
 
     @contextlib.contextmanager
     def _next_shots(self, shots: object) -> Iterator[tuple[int, int]]:
@@ -100,6 +111,6 @@ class CircuitSampler:
     def __repr__(self) -> str:
         source = self._source
         return (
-            f"<CircuitSampler: {self._circuit.num_measurements} measurements, {source.detectors} detectors, "
+            f"<CircuitSampler: {self._measurements} measurements, {source.detectors} detectors, "
             f"{source.observables} observables, seed={self._seed}>"
         )

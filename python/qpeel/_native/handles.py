@@ -148,11 +148,13 @@ def number_from(name: str, *arguments: Any, may_be_slow: bool = False) -> int:
     return int(number[0])
 
 
-def structure_from(name: str, kind: str, handle: Handle, *arguments: Any) -> dict[str, Any]:
+def structure_from(
+    name: str, kind: str, handle: Handle, *arguments: Any, may_be_slow: bool = False
+) -> dict[str, Any]:
     """Calls a function that fills in a structure after its handle, and returns the numbers and the text."""
     library = current_library()
     structure = library.new_structure(kind)
-    call(name, handle, structure, *arguments)
+    call(name, handle, structure, *arguments, may_be_slow=may_be_slow)
     fields = {field: getattr(structure, field) for field in dir(structure)}
     return {k: v if isinstance(v, int | float) else library.ffi.string(v).decode() for k, v in fields.items()}
 

@@ -25,6 +25,7 @@ _C_TYPES = {
 _STRUCTURES = (
     "qpeel_circuit_options",
     "qpeel_circuit_facts",
+    "qpeel_sampling_facts",
     "qpeel_shots",
     "qpeel_circuit_shots",
     "qpeel_stream_state",

@@ -181,7 +181,6 @@ def test_memory_follows_the_width_and_the_output():
         ("M 0\nCX rec[-3] 1", "refers to no measurement"),
         ("M 0\nCX 1 rec[-1]", "would change a classical bit"),
         ("MPP X0*Z0", "X0\\*Z0 is not Hermitian"),
-        ("I_ERROR[loss](0.1) 1000000\nM 0", "reference run"),
     ],
 )
 def test_a_bad_circuit_is_refused_with_its_cause(text, message):

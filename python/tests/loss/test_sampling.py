@@ -136,24 +136,6 @@ def test_an_observable_with_pauli_targets():
 
 
 @pytest.mark.parametrize(
-    ("text", "named"),
-    [
-        ("SQRT_ZZ 0 1", "SQRT_ZZ 0 1"),
-        ("CXSWAP 0 1", "CXSWAP 0 1"),
-        ("CZ 0 1\nH 0\nCZ 0 2\nS 0\nH 0\nCZ 0 1\nSQRT_X 0\nS 0\nCY 1 0\nCX 1 0\nCZ 1 0", "C[XYZ] "),
-        ("RX 0 1 2\nCZ 0 1 1 2 2 0", "CZ 0 1 1 2 2 0"),
-        ("MZZ 0 1", "MZZ 0 1.*not defined"),
-    ],
-)
-def test_what_masking_would_get_wrong_is_refused_by_name(text, named):
-    gates = text.removeprefix("RX 0 1 2\n")
-    start = "RX 0 1 2\n" * ("RX" in text)
-    with pytest.raises(ValueError, match=f"because of `{named}"):
-        qpeel.CircuitSampler(stim.Circuit(f"{start}I_ERROR[loss](0.1) 0\n{gates}"))
-    assert distance_from_tableau(stim.Circuit(f"{start}{gates}\nI_ERROR[loss](0.1) 0\nM 0 1")) < BY_CHANCE
-
-
-@pytest.mark.parametrize(
     "text", ["I_ERROR[loss] 0", "I_ERROR[loss_misread](0.1) 0", "HERALDED_ERASE[loss_check](0.1) 0"]
 )
 def test_wrong_arguments_are_shown_the_spelling(text):

@@ -110,17 +110,17 @@ def test_a_batch_of_more_than_2_to_the_31_bits():
     assert (result.corrections.reshape(copies, 1009, -1) == reference.pack(errors)).all()
 
 
-@on_linux
-def test_stims_reference_run_gets_its_memory_or_is_not_begun():
-    """Its tableau takes 72 MB here, and the limits lie on both sides of that."""
+def test_a_reference_run_that_outgrows_its_memory_is_an_error():
+    """Its tableau takes 4.5 MB here, and nothing else is large."""
     work = """
-import stim
-from qpeel._circuits.sampling.source import reference_run
-circuit = stim.Circuit("H 11999\\nM 11999")
-for more in range(40, 130, 10):
-    allow(more)
-    print(message(lambda: reference_run(circuit)))
+import os, stim
+circuit = stim.Circuit(f"H {' '.join(map(str, range(3000)))}\\nM 0")
+for limit in ("2", "100"):
+    os.environ["QPEEL_MEMORY_LIMIT_MB"] = limit
+    sampler = qpeel.CircuitSampler(circuit)
+    sampler.sample(1)
+    print(message(lambda: sampler.sample_measurements(1)))
 """
-    lines = run_python(SETUP + work).splitlines()
-    assert "reference run" in lines[0]
-    assert lines[-1] == "None"
+    tight, roomy = run_python(SETUP + work).splitlines()
+    assert "QPEEL_MEMORY_LIMIT_MB" in tight
+    assert roomy == "None"

@@ -60,7 +60,8 @@ def unitary(name: str) -> Unitary | None:
         if tableau == stim.Tableau.from_named_gate(f"{first}C{second}"):
             return Unitary("controlled", PAULIS[first] | PAULIS[second] << 2)
     parts = (_FROM_STIM[image[0]] | _FROM_STIM[image[1]] << 2 for image in images)
-    return Unitary("pair", sum(part << 4 * i for i, part in enumerate(parts)))
+    signs = sum((image.sign == -1) << 16 + i for i, image in enumerate(images))
+    return Unitary("pair", signs + sum(part << 4 * i for i, part in enumerate(parts)))
 
 
 class Product(NamedTuple):

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 Op = enum.IntEnum(
     "Op",
     "REPEAT END LOCAL CONTROLLED SWAP PAIR ROTATE RESET MEASURE PRODUCT PAD FEEDBACK NOISE CHAIN DETECTORS "
-    "OBSERVABLE LOSE LEAK CHECK RELOAD MISREAD KICK RETURN REPLACE SPREAD",
+    "OBSERVABLE LOSE LEAK CHECK RELOAD MISREAD KICK RETURN REPLACE SPREAD COLLAPSE",
     start=0,
 )
 """As in qpeel.h."""
@@ -81,11 +81,11 @@ class Program:
         if not (found := re.fullmatch(r"instruction (\d+): (.*)", message, re.S)):
             return f"{message}."
         source, cause = self.sources[int(found[1])], found[2]
-        if "lost" in cause:
+        if "may be lost" in cause:
             return (
-                f"qpeel can't sample the lost atoms of this circuit, because of `{source}`: {cause}. Write "
-                "the circuit with gates such as CX, CZ, H, SQRT_Y and SWAP, and measurements of one qubit, "
-                "or model the loss as HERALDED_ERASE."
+                f"qpeel can't sample `{source}`: {cause}, with HERALDED_ERASE[loss_check](0) and "
+                "I_ERROR[reload]. Or, if it stands for a perfect round, tag it [noiseless], which "
+                "implies both."
             )
         if "rec[" in source:
             return (
@@ -198,9 +198,11 @@ class Writer:
             terms = [self._term(target) for target in targets if target[0] != "r"]
             self._add(Op.OBSERVABLE, int(arguments[0]), [len(steps), *steps, *terms])
         elif name in ("SPP", "SPP_DAG"):
-            for paulis, _ in map(gates.product, targets):
-                self._add(Op.ROTATE, 0, (4 * self._qubit(qubit) + pauli for qubit, pauli in paulis.items()))
+            for paulis, is_negative in map(gates.product, targets):
+                terms = [4 * self._qubit(qubit) + pauli for qubit, pauli in paulis.items()]
+                self._add(Op.ROTATE, is_negative != (name == "SPP_DAG"), terms)
         elif name in gates.BASES and name[0] == "R":
+            self._collapse(gates.BASES[name], 1, targets)
             self._add(Op.RESET, gates.BASES[name], map(self._qubit, targets))
         elif name in gates.BASES or name in gates.PAIR_BASES or name in ("MPP", "MPAD"):
             self._measure(name, self._place_of((*arguments, 0.0)[:1]), targets)
@@ -242,15 +244,36 @@ class Writer:
         if name == "MPAD":
             self._add(Op.PAD, 0, map(int, targets), noise)
         elif name in gates.BASES:
+            self._collapse(gates.BASES[name], 1, targets)
             operands = (2 * self._qubit(target.lstrip("!")) + (target[0] == "!") for target in targets)
             self._add(Op.MEASURE, gates.BASES[name] + _THEN_RESETS * ("R" in name), operands, noise)
+        elif name in gates.PAIR_BASES:
+            for layer in _disjoint_pairs(targets):
+                self._collapse(gates.PAULIS[name[1]], 2, layer)
+                self._products(name, noise, layer)
         else:
-            for paulis, is_negative in gates.measured_products(name, targets):
-                terms = [4 * self._qubit(qubit) + pauli for qubit, pauli in paulis.items()]
-                if len(terms) == 1:
-                    self._add(Op.MEASURE, terms[0] % 4, [terms[0] // 4 * 2 + is_negative], noise)
-                else:
-                    self._add(Op.PRODUCT, is_negative, terms, noise)
+            self._products(name, noise, targets)
+
+    def _products(self, name: str, noise: int, targets: list[str]) -> None:
+        for paulis, is_negative in gates.measured_products(name, targets):
+            terms = [4 * self._qubit(qubit) + pauli for qubit, pauli in paulis.items()]
+            if len(terms) == 1:
+                self._add(Op.MEASURE, terms[0] % 4, [terms[0] // 4 * 2 + is_negative], noise)
+            else:
+                self._add(Op.PRODUCT, is_negative, terms, noise)
+
+    def _collapse(self, basis: int, size: int, targets: list[str]) -> None:
+        """Outside the Z basis, stim's reference run settles a line's results in the order of their qubits.
+
+        That decides which of them come out as 0, so a seed's shots depend on it.
+        """
+        if basis == gates.Z:
+            return
+        qubits = [int(target.lstrip("!")) for target in targets]
+        if qubits[::size] != sorted(qubits[::size]):
+            terms = {qubit: 4 * self._qubit(qubit) + basis for qubit in qubits}
+            groups = sorted({tuple(qubits[i : i + size]) for i in range(0, len(qubits), size)})
+            self._add(Op.COLLAPSE, size, (terms[qubit] for group in groups for qubit in group))
 
     def _noise(self, argument: int, parts: list[int], outcomes: Outcomes) -> None:
         place = self._place_of(outcomes, itertools.chain([len(outcomes)], *outcomes))
@@ -279,6 +302,18 @@ class Writer:
     def _chain_line(self, is_else: bool, chance: float, targets: list[str]) -> None:
         factors = " ".join(targets).replace("*", " ").split()  # stim lets them be joined by *
         self._add(Op.CHAIN, is_else, map(self._term, factors), self._place_of((chance,)))
+
+
+def _disjoint_pairs(targets: list[str]) -> Iterator[list[str]]:
+    """Cuts a line of pairs wherever a qubit comes again."""
+    start, used = 0, set[str]()
+    for i in range(0, len(targets), 2):
+        pair = {target.lstrip("!") for target in targets[i : i + 2]}
+        if used & pair:
+            yield targets[start:i]
+            start, used = i, set()
+        used |= pair
+    yield targets[start:]
 
 
 def _require_at_most(count: int, most: int, unit: str) -> None:

@@ -12,16 +12,11 @@ from numpy.typing import NDArray
 from ... import _native
 from ..._checks.shots import Bytes, row_bytes
 from ..reading.loss_tags import reports_loss
-from ..rewriting.implied_checks import with_implied_checks
 from .program import Program
 
 if TYPE_CHECKING:
     import stim
 
-MOST_REFERENCE_QUBITS = 2**15
-"""stim's reference run takes memory as their square: 0.5 GB."""
-_SPARE_BYTES = 32 << 20
-"""What the reference run may need beside its tableau, mostly for its results."""
 _PROMPT_WORK = 10**7
 """A call that can't have more trials than this need not watch for Ctrl-C."""
 
@@ -60,13 +55,28 @@ class ShotSource:
         self.measurements, self.reports_loss = program.measurements, reports_loss(text)
         self.digest, self._work = program.digest, program.work
         self._salt = hashlib.sha256(program.text.encode()).digest()
-        self.reference = reference_run(with_implied_checks(circuit, text)) if self.reports_loss else None
-        reference = np.zeros(0, np.uint8) if self.reference is None else self.reference
-        self.handle = _native.Handle("qpeel_sampler_new", program.words, program.numbers, reference)
+        self._reference: Bytes | None = None
+        self.handle = _native.Handle("qpeel_sampler_new", program.words, program.numbers, _native.NO_BUFFER)
         try:
             self.handle.build()
         except ValueError as error:
             raise ValueError(program.in_the_circuits_terms(str(error))) from None
+
+    @property
+    def uses_tableau(self) -> bool:
+        return bool(self._facts(_native.NO_BUFFER)["uses_tableau"])
+
+    def reference(self) -> Bytes:
+        """The results of one shot without noise. The library finds how each shot differs from it."""
+        if self._reference is None:
+            results = np.empty(self.measurements, np.uint8)
+            self._facts(results)
+            self._reference = results
+        return self._reference
+
+    def _facts(self, reference: Bytes) -> dict[str, Any]:
+        arguments = "qpeel_sampler_facts", "qpeel_sampling_facts", self.handle, reference
+        return _native.structure_from(*arguments, may_be_slow=reference.size > 0)
 
     def stream(self, seed: int) -> int:
         """The library's seed. The points of a study must be independent, so each circuit has its own."""
@@ -81,11 +91,11 @@ class ShotSource:
             events, flips, lost = (rows.view(bool) for rows in (events, flips, lost))
         return CircuitSamples(events, flips, lost if self.reports_loss else None)
 
-    def results(self, seed: int, first: int, shots: int, reference: Bytes, threads: int) -> Bytes:
+    def results(self, seed: int, first: int, shots: int, threads: int) -> Bytes:
         """2 where an atom is reported lost."""
         sizes = 0, 0, self.measurements, self.measurements * self.reports_loss
         _, _, results, lost = self._rows(seed, first, shots, sizes, False, threads)
-        results ^= reference
+        results ^= self.reference()
         if self.reports_loss:
             results |= lost << 1  # a lost atom reads 0
         return self.program.columns.own_results(results) if self.program.columns else results
@@ -99,28 +109,3 @@ class ShotSource:
             may_be_slow = self._work * (shots + 1024) > _PROMPT_WORK
             _native.call("qpeel_sampler_sample", *arguments, threads=threads, may_be_slow=may_be_slow)
         return outputs
-
-
-def reference_run(circuit: stim.Circuit) -> Bytes:
-    """The results of one shot without noise. The sampler finds how each shot differs from it."""
-    if circuit.num_qubits > MOST_REFERENCE_QUBITS:
-        raise ValueError(
-            f"the circuit has qubits up to {circuit.num_qubits - 1:,}, but results and lost atoms "
-            f"need a reference run, which takes {MOST_REFERENCE_QUBITS:,} at most. Number them without gaps."
-        )
-    _require_memory_for_tableau(circuit.num_qubits)
-    return np.ascontiguousarray(circuit.reference_sample(), np.uint8)
-
-
-def _require_memory_for_tableau(qubits: int) -> None:
-    """stim crashes if it can't allocate its tableau, so this asks for as much first, and gives it back."""
-    padded = qubits + 256  # stim rounds each side up to whole vectors
-    size = padded * padded // 2 + _SPARE_BYTES
-    try:
-        np.empty(size, np.uint8)
-    except MemoryError:
-        raise MemoryError(
-            f"results and lost atoms need a reference run, which takes {size >> 20:,} MB for qubits up to "
-            f"{qubits - 1:,}, and this process can't have that much. Number the qubits without gaps, or "
-            "raise the limit on memory, as with `ulimit -v`."
-        ) from None

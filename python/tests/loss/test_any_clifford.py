@@ -1,0 +1,153 @@
+"""Loss on circuits that no change of basis makes CSS, where each shot has a tableau of its own."""
+
+import numpy as np
+import pytest
+import stim
+
+import qpeel
+from density_reference import exact_distribution, excess
+from random_circuits import GATES, block
+
+BY_CHANCE = 5
+UNITARIES = [name for name, gate in GATES.items() if gate.is_unitary]
+COUPLINGS = [name for name in UNITARIES if not GATES[name].is_single_qubit_gate]
+OTHERS = [
+    *("I_ERROR[loss](0.2) {0} {1}",) * 4,
+    "II_ERROR[loss](0.1) {0} {1}",
+    "I_ERROR[leakage](0.1) {0}",
+    "I_ERROR[reload] {0} {1}",
+    "Y_ERROR(0.1) {0}",
+    *(f"{reset} {{0}}" for reset in ("R", "RX", "RY")),
+    *(f"{feedback} rec[-1] {{0}}" for feedback in ("CX", "CY", "CZ")),
+]
+RESULTS = [
+    "HERALDED_ERASE[loss_check](0) {0}",
+    *(f"{name} {sign}{{0}}" for name in ("M", "MX", "MY", "MR", "MRX", "MRY") for sign in ("", "!")),
+    *(f"I_ERROR[reload] {{0}} {{1}}\n{name} {{0}} !{{1}}" for name in ("MXX", "MYY", "MZZ")),
+    "I_ERROR[reload] {0} {1} {2}\nMPP X{0}*!Y{1}*Z{2}",
+]
+
+
+def gate_line(rng, name, qubits):
+    a, b, c = rng.choice(qubits, 3, replace=False)
+    if name.startswith("SPP"):
+        sign = "!" * rng.integers(2)
+        return f"{name} {sign}" + "*".join(f"{rng.choice(list('XYZ'))}{qubit}" for qubit in (a, b, c))
+    return f"{name} {a}" + f" {b}" * GATES[name].is_two_qubit_gate
+
+
+def gates(rng, count, qubits):
+    return [gate_line(rng, rng.choice(COUPLINGS if i % 2 else UNITARIES), qubits) for i in range(count)]
+
+
+def assert_exact(circuit, shots=20_000):
+    sampler = qpeel.CircuitSampler(circuit, seed=1, threads=1)
+    assert sampler.method == "tableau"
+    assert excess(sampler.sample_measurements(shots), exact_distribution(circuit)) < BY_CHANCE
+
+
+@pytest.mark.parametrize("name", UNITARIES)
+def test_each_gate_has_its_signs(name):
+    """The gates are undone, so every result is fixed unless an atom is lost."""
+    rng = np.random.default_rng(UNITARIES.index(name))
+    for _ in range(2):
+        before = stim.Circuit("\n".join(gates(rng, 8, 3)))
+        gate = stim.Circuit(gate_line(rng, name, 3))
+        undo = (before + gate).inverse().decomposed()
+        loss = stim.Circuit("I_ERROR[loss](0.15) 0 1 2\nSQRT_XX 0 1\nSQRT_XX_DAG 0 1")
+        assert_exact(before + loss + gate + undo + stim.Circuit("M 0 1 2"), 4000)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(s, marks=pytest.mark.long) for s in range(10, 40))]
+)
+def test_the_whole_distribution_of_a_random_circuit(seed):
+    rng, qubits = np.random.default_rng(seed), 4
+
+    def some(lines, count):
+        return [rng.choice(lines).format(*rng.permutation(qubits)) for _ in range(count)]
+
+    body = "\n".join(rng.permutation(gates(rng, 8, qubits) + some(OTHERS, 3) + some(RESULTS, 1)))
+    start = "\n".join(["MPAD 1", *gates(rng, 4, qubits), "I_ERROR[loss](0.2) 0", "ISWAP 0 1"])
+    assert_exact(stim.Circuit(f"{start}\nREPEAT 2 {{\n{body}\n}}\nM 0 1\nMX 2\nMY 3"))
+
+
+def test_the_comparison_notices_a_wrong_sign_in_the_shots_that_skip_a_gate():
+    text = "RX 0 1\nI_ERROR[loss](0.05) 2\nSQRT_ZZ 0 2\nSQRT_ZZ_DAG 0 1 0 1\nMX 0 1\nM 2"
+    rows = qpeel.CircuitSampler(stim.Circuit(text), seed=1).sample_measurements(4000)
+    chances = exact_distribution(stim.Circuit(text))
+    assert excess(rows, chances) < BY_CHANCE
+    rows[rows[:, 2] == 2, 0] ^= 1
+    assert excess(rows, chances) > BY_CHANCE
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_observables_with_pauli_targets_are_flipped_as_a_bell_measurement_is(seed):
+    rng = np.random.default_rng(seed)
+    there = stim.Circuit("\n".join([*gates(rng, 6, 3), "SQRT_YY 0 1"]))
+    middle = there + stim.Circuit("I_ERROR[loss](0.2) 0 1 2\nX_ERROR(0.1) 0") + there.inverse().decomposed()
+    middle = stim.Circuit("I_ERROR[loss](0.1) 1") + middle + stim.Circuit("I_ERROR[reload] 0 1 2\nY 0")
+    pairs = stim.Circuit("RX 3 4\nCX 3 0 4 1")
+    targets = stim.Circuit("\n".join(f"OBSERVABLE_INCLUDE({k}) {'XZ'[k % 2]}{k // 2}" for k in range(4)))
+    sampler = qpeel.CircuitSampler(pairs + targets + middle + targets, seed=1)
+    assert sampler.method == "tableau"
+    chances = exact_distribution(pairs + middle + stim.Circuit("Y 0\nMPP X0*X3 Z0*Z3 X1*X4 Z1*Z4"))
+    assert excess(sampler.sample(10_000).flips.view(np.uint8), chances) < BY_CHANCE
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        ("I_ERROR[loss](0.1) 0\nH 0\nCZ 0 1\nSQRT_Y 1\nCZ 1 2", "frames"),
+        ("SQRT_ZZ 0 1\nI_ERROR[loss](0.1) 0", "frames"),
+        ("I_ERROR[leakage](0.1) 0\nSQRT_ZZ 0 1", "frames"),
+        ("I_ERROR[loss](0.1) 0\nCXSWAP 0 1", "tableau"),
+        ("RX 0 1 2\nI_ERROR[loss](0.1) 0\nCZ 0 1 1 2 2 0", "tableau"),
+    ],
+)
+def test_only_circuits_that_need_it_take_the_slower_way(text, method):
+    circuit = stim.Circuit(f"{text}\nMX 0 1 2")
+    sampler = qpeel.CircuitSampler(circuit, seed=1)
+    assert sampler.method == method
+    assert excess(sampler.sample_measurements(5000), exact_distribution(circuit)) < BY_CHANCE
+
+
+@pytest.mark.parametrize("kind", ["loss", "leakage"])
+@pytest.mark.parametrize("line", ["MZZ 0 1", "MPP X1*Y0*Z2"])
+def test_a_joint_measurement_of_an_atom_that_may_be_missing_is_refused_with_the_remedy(kind, line):
+    with pytest.raises(ValueError, match=r"may be lost.*I_ERROR\[reload\].*\[noiseless\]") as refusal:
+        qpeel.CircuitSampler(stim.Circuit(f"I_ERROR[{kind}](0.1) 0\nCX 0 1\n{line}"))
+    assert f"`{line}`" in str(refusal.value)
+
+
+def stims_and_our_reference(circuit):
+    from qpeel._circuits.sampling.source import ShotSource
+
+    return circuit.reference_sample().tolist(), ShotSource(circuit, str(circuit)).reference().tolist()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_reference_run_is_stims(seed):
+    """A seed's shots depend on it."""
+    rng = np.random.default_rng(seed)
+    circuit, qubits = stim.Circuit("M 0"), int(rng.integers(3, 8))
+    for times in (1, int(rng.integers(1, 200)), 1):
+        circuit += block(rng, rng.choice(list(GATES), 15), qubits, circuit.num_measurements) * times
+    theirs, ours = stims_and_our_reference(circuit + stim.Circuit("M 0 1 2"))
+    assert ours == theirs
+
+
+@pytest.mark.parametrize("name", [name for name in GATES if name[0] in "MR" and name not in ("MPP", "MPAD")])
+def test_the_reference_run_settles_a_lines_results_in_stims_order(name):
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        targets = " ".join(f"{a} {b}" for a, b, *_ in (rng.permutation(6) for _ in range(5)))
+        lines = [*gates(rng, 8, 7), f"{name} {targets}", "M 0 1 2 3 4 5 6"]
+        theirs, ours = stims_and_our_reference(stim.Circuit("\n".join(lines)))
+        assert ours == theirs
+
+
+def test_qubits_may_have_any_numbers():
+    circuit = stim.Circuit("X 1000000\nI_ERROR[loss](0.5) 1000000\nCXSWAP 1000000 7\nM 7 1000000")
+    rows = qpeel.CircuitSampler(circuit, seed=1).sample_measurements(100)
+    assert set(map(tuple, rows.tolist())) == {(1, 1), (0, 2)}
