@@ -155,8 +155,8 @@ func qpeel_simulate_circuit_with_gaps(ctx *C.qpeel_context, sampler C.qpeel_samp
 		study.Decoder, _ = d.(*decode.CircuitDecoder)
 		study.Windows, _ = d.(*decode.WindowDecoder)
 		out := buffer[uint64](c, "counts", counts, countsSize)
-		if len(out) != 4 {
-			c.fail(fmt.Errorf("counts has size %d, but needs 4", len(out)))
+		if len(out) < 4 {
+			c.fail(fmt.Errorf("counts has size %d, but needs 4, or 4 and one for each observable", len(out)))
 		}
 		if flags&^(C.QPEEL_IS_MATCHED|C.QPEEL_COUNT_UNEXPLAINED) != 0 {
 			c.fail(fmt.Errorf("flags is %d, which has a bit that means nothing", flags))
@@ -164,6 +164,7 @@ func qpeel_simulate_circuit_with_gaps(ctx *C.qpeel_context, sampler C.qpeel_samp
 		if c.err != nil {
 			return c.err
 		}
+		study.ObservableErrors = out[4:]
 		found, err := study.Count(c.options())
 		out[0], out[1], out[2], out[3] = found.Errors, found.GaveUp, found.Discards, found.Unexplained
 		return err

@@ -217,7 +217,7 @@ func (s *script) runCircuit() (isCounted bool) {
 	status, statusSize := s.rows(shots, 1, 0)
 	s.check(qpeel_sampler_sample(ctx, s.pick(sampler), 1, first, size(shots), packed, events, eventsSize, flips, flipsSize, results, resultsSize, lost, lostSize))
 	s.check(qpeel_circuit_decode(ctx, s.pick(decoder), packed, events, eventsSize, lost, lostSize, flips, flipsSize, marks, marksSize, status, statusSize))
-	counts, countsSize := s.buffer(4, 8, 1)
+	counts, countsSize := s.buffer(4+s.next(2)*p.observables, 8, 1)
 	chosen := []int32{int32(s.next(40)/38*s.next(9) - s.next(40)/39)}
 	code := qpeel_simulate_circuit(ctx, s.pick(sampler), s.pick(decoder), 1, first, size(shots), cInt32(s.next(4)+s.next(40)/39*4),
 		ints(chosen), size(min(p.detectors, s.next(2))), ints(chosen), size(s.next(2)), (*handle)(counts), countsSize, marks, marksSize)

@@ -370,7 +370,8 @@ enum {
 
 /* Samples those very shots, decodes and counts. One is discarded if a postselected detector fires, or if it is solved
  * and a postselected observable is wrong. counts has size 4: the shots that failed, how many of those were left
- * unsolved, the discarded ones, and those that their erasures didn't explain. failed is as in qpeel_simulate_noisy. */
+ * unsolved, the discarded ones, and those that their erasures didn't explain. It may have one more entry for each
+ * observable: the failed shots that got it wrong or were left unsolved. failed is as in qpeel_simulate_noisy. */
 int32_t qpeel_simulate_circuit(qpeel_context *context, qpeel_sampler sampler, qpeel_circuit_decoder decoder,
                                uint64_t seed, uint64_t first_shot, size_t shots, int32_t flags,
                                const int32_t *postselected_detectors, size_t postselected_detectors_size,

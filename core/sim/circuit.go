@@ -35,6 +35,9 @@ type CircuitStudy struct {
 	Failed []byte
 	// Gaps, unless empty, receives each shot's as in decode.CircuitBatch, or NaN if it is discarded.
 	Gaps []float64
+	// ObservableErrors, unless empty, receives for each observable the shots that are kept and get it wrong. A shot that is left
+	// unsolved counts against every observable.
+	ObservableErrors []uint64
 
 	// given, unless nil, has the faults of the next block.
 	given *frames.Given
@@ -62,6 +65,7 @@ func (s CircuitStudy) Count(options decode.Options) (CircuitCounts, error) {
 	if err := s.check(); err != nil {
 		return CircuitCounts{}, err
 	}
+	clear(s.ObservableErrors)
 	var totals [4]atomic.Uint64
 	var pool *pipeline.Pipeline
 	run := s.run
@@ -107,6 +111,9 @@ func (s CircuitStudy) check() error {
 	}
 	if len(s.Failed) > 0 && len(s.Failed) != s.Shots.Count {
 		return fmt.Errorf("failed has %d bytes, but needs one for each of %d shots", len(s.Failed), s.Shots.Count)
+	}
+	if len(s.ObservableErrors) > 0 && len(s.ObservableErrors) != p.Observables {
+		return fmt.Errorf("there is room for the errors of %d observables, but the circuit has %d", len(s.ObservableErrors), p.Observables)
 	}
 	if len(s.Gaps) > 0 {
 		if len(s.Gaps) != s.Shots.Count {
@@ -162,7 +169,8 @@ func (s *CircuitStudy) run(w *pipeline.Workspace, number uint64, lanes simd.Mask
 	return s.outcomes(lanes, kept, out.Observables, unsolved, unexplained)
 }
 
-// outcomes takes the lanes that the detectors have kept, and those in which each observable is wrong.
+// outcomes takes the lanes that the detectors have kept, and those in which each observable is wrong. It adds to
+// ObservableErrors.
 func (s *CircuitStudy) outcomes(lanes, kept simd.Mask, mistakes []frames.Plane, unsolved, unexplained simd.Mask) [4]simd.Mask {
 	for _, k := range s.PostselectedObservables {
 		kept = kept.AndNot(simd.Mask(mistakes[k]).AndNot(unsolved))
@@ -170,6 +178,11 @@ func (s *CircuitStudy) outcomes(lanes, kept simd.Mask, mistakes []frames.Plane, 
 	failed := unsolved
 	for _, wrong := range mistakes {
 		failed = failed.Or(simd.Mask(wrong))
+	}
+	for k := range s.ObservableErrors {
+		if count := unsolved.Or(simd.Mask(mistakes[k])).And(kept).Count(); count > 0 {
+			atomic.AddUint64(&s.ObservableErrors[k], uint64(count))
+		}
 	}
 	return [4]simd.Mask{failed.And(kept), unsolved, lanes.AndNot(kept), unexplained}
 }

@@ -36,6 +36,8 @@ class Counts(NamedTuple):
     unsolved: int
     discards: int
     used_fallback: int
+    observable_errors: tuple[int, ...]
+    """A shot that is left unsolved counts against every observable."""
 
 
 class Experiment:
@@ -94,7 +96,7 @@ class Experiment:
         """
         if isinstance(choice, OtherDecoder):
             return self._count_in_python(self.others[choice], seed, first, shots, failed)
-        decoder, counts = self.decoders[choice], np.zeros(4, np.uint64)
+        decoder, counts = self.decoders[choice], np.zeros(4 + self.source.observables, np.uint64)
         is_counted = counts_fallbacks and decoder._method is not None
         flags = _IS_MATCHED * (self._is_matched and choice is not None) + _COUNT_UNEXPLAINED * is_counted
         run = self.source.stream(seed), first, shots, flags
@@ -109,13 +111,13 @@ class Experiment:
         _native.call(
             "qpeel_simulate_circuit_with_gaps", *arguments, *outputs, threads=threads, may_be_slow=True
         )
-        errors, unsolved, discards, unexplained = counts.tolist()
-        return Counts(errors, unsolved, discards, unexplained * is_counted)
+        errors, unsolved, discards, unexplained, *by_observable = counts.tolist()
+        return Counts(errors, unsolved, discards, unexplained * is_counted, tuple(by_observable))
 
     def _count_in_python(self, runner: Runner, seed: int, first: int, shots: int, failed: Bytes) -> Counts:
         if failed.size:
             failed.fill(0)
-        totals = np.zeros(4, np.int64)
+        totals, by_observable = np.zeros(4, np.int64), np.zeros(self.source.observables, np.int64)
         step = max(512, _BATCH_BITS // (1 + self.source.detectors + self.source.measurements))
         for done in range(0, shots, step):
             batch = self.source.sample(seed, first + done, min(step, shots - done), False, 1)
@@ -132,7 +134,9 @@ class Experiment:
             if failed.size:
                 failed[done + errors] = 1
             totals += len(errors), unsolved.sum(), len(passed) - kept.sum(), fallbacks
-        return Counts(*totals.tolist())
+            by_observable += (mistakes | unsolved[:, None])[kept].sum(axis=0)
+        failures, gave_up, discards, used_fallback = totals.tolist()
+        return Counts(failures, gave_up, discards, used_fallback, tuple(by_observable.tolist()))
 
 
 def digest_of(task: sinter.Task) -> str:

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ... import _native
-from ..._circuits.experiment import Experiment
+from ..._circuits.experiment import Counts, Experiment
 from ..._circuits.others.choices import Choice, OtherDecoder
 from ..running.histogram import histogram_of
+from ..running.observables import ByObservable
 from ..running.tally import Tally
 from ..running.tasks import Shots, Task
 
@@ -51,7 +52,7 @@ class CircuitJob:
             choice, shots.seed, shots.first, shots.count, threads=threads or self._threads, failed=failed
         )
         seconds, numbers = time.perf_counter() - start, shots.numbers_of(failed, task.keep)
-        return Tally(shots.count, counts.errors, counts.unsolved, seconds, numbers, counts.discards)
+        return replace(_tally(shots, counts), seconds=seconds, failed=numbers)
 
     def _run_with_gaps(self, choice: Choice, shots: Shots, keep: int, threads: int) -> Tally:
         total, numbers, start = Tally(), list[int](), time.perf_counter()
@@ -62,8 +63,10 @@ class CircuitJob:
                 choice, some.seed, some.first, some.count, threads=threads, failed=failed, gaps=gaps
             )
             numbers += some.numbers_of(failed, keep - len(numbers))
-            histogram = histogram_of(gaps, failed)
-            total += Tally(
-                some.count, counts.errors, counts.unsolved, discards=counts.discards, gaps=histogram
-            )
+            total += replace(_tally(some, counts), gaps=histogram_of(gaps, failed))
         return replace(total, seconds=time.perf_counter() - start, failed=tuple(numbers))
+
+
+def _tally(shots: Shots, counts: Counts) -> Tally:
+    each = ByObservable(shots.count, counts.observable_errors)
+    return Tally(shots.count, counts.errors, counts.unsolved, discards=counts.discards, by_observable=each)

@@ -12,7 +12,7 @@ import numpy as np
 from ..._checks.doubts import warn
 from ..._circuits.decoding.fallbacks import WINDOWS_VERSION, version_of
 from ..._circuits.sampling.source import ShotSource
-from ..results.circuits import CircuitPoint, CircuitResult
+from ..results.circuits import CircuitPoint, CircuitResult, circuit_point
 from ..running.failures import failing_shots
 from ..running.options import RunOptions
 from ..running.series import Series
@@ -126,9 +126,8 @@ class Sweep:
 def _point(series: Series[CircuitWork], task: ReadyTask) -> CircuitPoint:
     total, work = series.total, series.work
     kept = _shots_numbered(task.experiment.source, work.seed, failing_shots(series)) if series.keep else ()
-    counts = total.shots, total.errors, total.discards, total.gave_up, total.seconds
-    point = CircuitPoint(task.metadata, work.label, *counts, *kept)
-    return replace(point, gap_histogram=total.gaps) if work.gaps else point
+    point = circuit_point(work, total, task.metadata, task.experiment.source.observables)
+    return replace(point, **dict(zip(("failures", "failure_flips", "failure_lost"), kept, strict=False)))
 
 
 def _shots_numbered(source: ShotSource, seed: int, numbers: list[int]) -> list[Any]:

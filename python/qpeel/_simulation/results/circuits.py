@@ -16,6 +16,8 @@ from ..._checks.options import probability_option
 from ..._display.notebook import html_table
 from ..._display.tables import aligned, probability
 from ..running.histogram import GapBin, Histogram, as_custom_counts
+from ..running.observables import ByObservable
+from ..running.tally import Tally
 from ..saving.works import CircuitWork, strong_id
 from .metadata import arrange, columns_of
 from .points import binomial_interval
@@ -56,6 +58,13 @@ class CircuitPoint:
     """Their reports of lost atoms, if the circuit can lose any."""
     gap_histogram: Histogram | None = field(default=None, repr=False)
     """With `gaps=True`, a `(gap, shots, errors)` for each bin of the kept shots, by its lowest gap."""
+    num_observables: int | None = field(default=None, repr=False)
+    """The circuit's. None if the point was loaded from rows of release 0.3.0 or before."""
+    observable_errors: tuple[int, ...] | None = field(default=None, repr=False)
+    """For each observable, the kept shots that got it wrong or were left unsolved.
+
+    None if that isn't known of every shot, as when some were saved by release 0.3.0 or before.
+    """
 
     @property
     def failure_rate(self) -> float:
@@ -72,7 +81,8 @@ class CircuitPoint:
         """The point that is left after dropping the shots with the lowest gaps. It needs `gaps=True`.
 
         Where the cut falls inside a bin of `gap_histogram`, the rest of that bin keeps its share of the
-        errors, rounded up. Kept failures are left out.
+        errors, rounded up. Kept failures are left out, and so are the `observable_errors` of several
+        observables, which aren't counted by gap.
 
         Args:
             discard: The share to drop, from 0 to 1, of the shots that no postselection has dropped yet.
@@ -93,7 +103,32 @@ class CircuitPoint:
         )
         counts = sum(own.errors for own in left), self.discards + dropped, sum(own.errors for own in unsolved)
         point = CircuitPoint(self.metadata, self.decoder, self.shots, *counts, self.seconds)
-        return replace(point, gap_histogram=left)
+        return _with_observables(
+            replace(point, gap_histogram=left),
+            self.num_observables,
+            None if dropped else self.observable_errors,
+        )
+
+    def _custom_counts(self) -> Counter[str]:
+        each = ByObservable(self.shots, self.observable_errors or ())
+        gaps = as_custom_counts(self.gap_histogram or ())
+        return +Counter(gave_up=self.gave_up, **gaps, **each.as_custom_counts())
+
+
+def circuit_point(work: CircuitWork, total: Tally, metadata: Any, observables: int | None) -> CircuitPoint:
+    counts = total.shots, total.errors, total.discards, total.gave_up, total.seconds
+    point = CircuitPoint(metadata, work.label, *counts, gap_histogram=total.gaps if work.gaps else None)
+    each = total.by_observable
+    return _with_observables(point, observables, each.errors if each.shots == total.shots else None)
+
+
+def _with_observables(
+    point: CircuitPoint, number: int | None, errors: tuple[int, ...] | None
+) -> CircuitPoint:
+    """A single observable has all the errors, whether or not they were counted by observable."""
+    return replace(
+        point, num_observables=number, observable_errors=(point.errors,) if number == 1 else errors
+    )
 
 
 def _microseconds(point: CircuitPoint) -> str:
@@ -139,7 +174,7 @@ class CircuitResult:
                 errors=point.errors,
                 discards=point.discards,
                 seconds=point.seconds,
-                custom_counts=+Counter(gave_up=point.gave_up, **as_custom_counts(point.gap_histogram or ())),
+                custom_counts=point._custom_counts(),
             )
             for work, point in zip(self._works, self.points, strict=True)
         ]

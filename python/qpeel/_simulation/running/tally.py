@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .histogram import Histogram, added
+from .observables import ByObservable
 
 GROUP = 64
 """The library draws this many shots together."""
@@ -22,6 +23,7 @@ class Tally:
     """The numbers of the first shots that failed, if a task asked for them. Sums don't keep them."""
     discards: int = 0
     gaps: Histogram = ()
+    by_observable: ByObservable = field(default_factory=ByObservable)
 
     def __add__(self, b: Tally) -> Tally:
         return self._plus(b, 1)
@@ -37,6 +39,7 @@ class Tally:
             max(0.0, self.seconds + sign * b.seconds),
             discards=self.discards + sign * b.discards,
             gaps=added(self.gaps, b.gaps, sign),
+            by_observable=self.by_observable.plus(b.by_observable, sign),
         )
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..running.histogram import as_custom_counts, of_custom_counts
+from ..running.observables import ByObservable
 from ..running.tally import Tally
 from .works import FORMAT, CircuitWork, CodeWork, SavedWork, compact_json, decoder_cell, strong_id, work_of
 
@@ -32,6 +33,7 @@ class Row:
             "gave_up": self.tally.gave_up,
             "shot_number_sum": numbers,
             **as_custom_counts(self.tally.gaps),
+            **self.tally.by_observable.as_custom_counts(),
         }
 
     def line(self) -> str:
@@ -78,7 +80,10 @@ class Row:
         first, rest = divmod(numbers - _triangle(shots), shots)
         if first < 0 or rest:
             raise ValueError("its shots aren't consecutive, as when two copies of a run are combined")
-        return cls(work, first, Tally(shots, errors, gave_up, float(cells[3]), discards=discards, gaps=gaps))
+        counts = {key: _count(key, n) for key, n in custom.items() if key.startswith(("L", "shots_with_"))}
+        each = ByObservable.of_custom_counts(counts, shots, errors)
+        tally = Tally(shots, errors, gave_up, float(cells[3]), (), discards, gaps, each)
+        return cls(work, first, tally)
 
 
 def split(line: str, *, strict: bool = True) -> list[str]:

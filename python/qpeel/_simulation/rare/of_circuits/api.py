@@ -90,7 +90,8 @@ def estimate_rare_circuits(
     for task, (pilot, *others) in zip(ready, outcomes, strict=True):
         verdict = judge(np.array([outcome.numbers for outcome in others]), bound=float(pilot.numbers[1]))
         seconds = sum(outcome.seconds for outcome in (pilot, *others))
-        points.append(RareCircuitPoint(task.metadata, label_of(fallback), *verdict, seconds))
+        observables = task.experiment.source.observables
+        points.append(RareCircuitPoint(task.metadata, label_of(fallback), *verdict, seconds, observables))
     return RareCircuitResult(points, seed, [(task.experiment.digest, task.described) for task in ready])
 
 

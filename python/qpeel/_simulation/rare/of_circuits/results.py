@@ -42,6 +42,8 @@ class RareCircuitPoint:
     """
     seconds: float = field(compare=False)
     """Summed over threads and workers."""
+    num_observables: int | None = field(default=None, repr=False)
+    """The circuit's."""
 
     @property
     def reliable(self) -> bool:
