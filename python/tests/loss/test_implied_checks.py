@@ -144,3 +144,22 @@ def test_just_the_atoms_that_may_be_missing_are_checked(text, checked):
 def test_a_joint_measurement_without_the_tag_is_refused():
     with pytest.raises(ValueError, match="MZZ 0 1"):
         qpeel.CircuitSampler(circuit_of("I_ERROR[loss](0.1) 0 2;MZZ[noiseless] 2 3;MZZ 0 1"))
+
+
+def test_no_noiseless_joint_measurement_is_refused():
+    """The sampler has its own account of which atoms may be missing, and the checks must cover it."""
+    rng = np.random.default_rng(1)
+    on_one = ["I_ERROR[loss](0.3)", "I_ERROR[leakage](0.3)", "I_ERROR[reload]", "I_ERROR[reload](0.5)"]
+    on_one += ["I_ERROR[reload_if_reported]", "M", "MRX", "R", "S"]
+    on_two = ["II_ERROR[loss_kick](0.1, 0.1, 0, 0)", "II_ERROR[leakage_spread](0.5)", "SWAP", "CXSWAP", "CZ"]
+    on_two += ["MXX[noiseless]", "MZZ[noiseless]"]
+
+    def lines():
+        heads = rng.choice(on_one + on_two, 6)
+        return ";".join(f"{h} {str(rng.choice(5, 1 + (h in on_two), replace=False))[1:-1]}" for h in heads)
+
+    with_checks = 0
+    for _ in range(200):
+        circuit = circuit_of(f"I_ERROR[loss](0.1) 0;{lines()};REPEAT 5 {{;{lines()};}};{lines()}")
+        with_checks += qpeel.CircuitSampler(circuit).sample(1).lost.shape[1] > circuit.num_measurements
+    assert with_checks > 100
