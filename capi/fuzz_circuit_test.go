@@ -183,7 +183,7 @@ func (s *script) decodeWithChances(options circuitOptions, p program) {
 	s.check(qpeel_circuit_decode_shots(&s.ctx, s.pick(decoder), &all))
 }
 
-// explain takes the options that the decoder was built with.
+// explain also asks for the distance. It takes the options that the decoder was built with.
 func (s *script) explain(decoder handle, p program, o circuitOptions, reports, errors int) {
 	events, eventsSize := s.rows(1, p.detectors, 0)
 	lost, lostSize := s.rows(1, reports, 0)
@@ -192,6 +192,8 @@ func (s *script) explain(decoder handle, p program, o circuitOptions, reports, e
 	var needed cInt32
 	s.check(qpeel_circuit_explain(&s.ctx, s.pick(decoder), events, eventsSize, lost, lostSize, o.program, o.program_size, o.numbers, o.numbers_size,
 		own, ownSize, (*cInt32)(words), wordsSize, &needed))
+	warnings, warningsSize := s.rows(s.next(100), 1, 0)
+	s.check(qpeel_circuit_distance(&s.ctx, &o, (*cInt32)(words), wordsSize, warnings, warningsSize, &needed))
 }
 
 func (s *script) runCircuit() (isCounted bool) {

@@ -650,6 +650,11 @@ int32_t qpeel_circuit_explain(qpeel_context *context, qpeel_circuit_decoder deco
                               const int32_t *program, size_t program_size, const double *numbers, size_t numbers_size,
                               const uint8_t *own_errors, size_t own_errors_size,
                               int32_t *words, size_t words_size, int32_t *needed);
+
+/* Finds the distances of the options' program, with their heralds, in the words that core/decode/distance.go describes. needed and
+ * words are as above. warnings receives as much of their lines as fits, and then zeros. */
+int32_t qpeel_circuit_distance(qpeel_context *context, const qpeel_circuit_options *options, int32_t *words, size_t words_size,
+                               uint8_t *warnings, size_t warnings_size, int32_t *needed);
 #endif /* QPEEL_PRIVATE */
 
 #ifdef __cplusplus

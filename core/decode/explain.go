@@ -100,15 +100,21 @@ func indicesOf[T comparable](marks []T) []int32 {
 	return indices
 }
 
-func wordsOf(c *circuit.Choice, story causes.Story) (words []int32) {
-	add := func(lists ...[]int32) {
-		for _, list := range lists {
-			words = append(append(memory.Reserve(words, 1+len(list)), int32(len(list))), list...)
-		}
+func wordsOf(c *circuit.Choice, story causes.Story) []int32 {
+	counts := []int32{int32(gf2.Count(c.IsSolved)), int32(len(story.Heralds)), int32(len(story.Lost))}
+	return appendEntries(appendLists(nil, counts, indicesOf(c.IsShown), c.Defects, c.Predicted, c.Tossed), slices.Concat(story.Heralds, story.Lost, story.Faults))
+}
+
+func appendLists(words []int32, lists ...[]int32) []int32 {
+	for _, list := range lists {
+		words = append(append(memory.Reserve(words, 1+len(list)), int32(len(list))), list...)
 	}
-	add([]int32{int32(gf2.Count(c.IsSolved)), int32(len(story.Heralds)), int32(len(story.Lost))}, indicesOf(c.IsShown), c.Defects, c.Predicted, c.Tossed)
-	for _, e := range slices.Concat(story.Heralds, story.Lost, story.Faults) {
-		add([]int32{e.Herald, e.Report, e.Instruction, e.Pass}, e.Terms, e.Flipped)
+	return words
+}
+
+func appendEntries(words []int32, entries []causes.Entry) []int32 {
+	for _, e := range entries {
+		words = appendLists(words, []int32{e.Herald, e.Report, e.Instruction, e.Pass}, e.Terms, e.Flipped)
 	}
 	return words
 }

@@ -12,6 +12,7 @@ from .decoding.explain import CircuitExplanation, CircuitFault
 from .decoding.model import CircuitModel
 from .decoding.results import CircuitBatchResult
 from .decoding.stream import CircuitStream
+from .distance import CircuitDistance, circuit_distance
 from .sampler import CircuitSampler
 from .sampling.source import CircuitSamples
 
@@ -24,6 +25,7 @@ __all__ = [
     "Checks",
     "CircuitBatchResult",
     "CircuitDecoder",
+    "CircuitDistance",
     "CircuitExplanation",
     "CircuitFault",
     "CircuitModel",
@@ -35,6 +37,7 @@ __all__ = [
     "add_erasure_noise",
     "add_loss_noise",
     "add_noise",
+    "circuit_distance",
     "memory_circuit",
     "sinter_decoders",
 ]

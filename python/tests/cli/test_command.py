@@ -92,6 +92,15 @@ def test_info(run):
     assert (facts["code"], facts["Z checks"]) == ("b1_882 [[882,24]]", "441, of weight 6; each qubit is in 3")
 
 
+def test_info_gives_a_circuits_distance(run, tmp_path):
+    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(3), 2, schedule="surface")
+    qpeel.add_erasure_noise(plain, 0.01, erasure_fraction=0.5).to_file(tmp_path / "noisy.stim")
+    status, out, _ = run("info", "--circuit", str(tmp_path / "noisy.stim"))
+    assert status == 0
+    assert "Distance: exactly 3 against Pauli errors; exactly 3 against erasures" in out
+    assert out.count("DEPOLARIZE1") == 3
+
+
 @pytest.mark.parametrize("command", ["", "simulate", "decode", "info", "reproduce"])
 def test_help_has_examples(run, command):
     status, out, _ = run(*command.split(), "--help")
@@ -105,6 +114,7 @@ def test_help_has_examples(run, command):
         ([], "required"),
         (["simulate", "--rates", "0.3"], "a code is needed"),
         (["info", "--hx", "a.mtx"], "go together"),
+        (["info", "--circuit", "missing.stim"], "missing.stim"),
         (["info", "--code", "hgp"], "hgp_2025"),
         (["info", "--code", "missing.npz"], "missing.npz"),
         ([*SIMULATE, "--hx", "a", "--hz", "b"], "not both"),

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"qpeel/core/internal/frames"
+	"qpeel/core/internal/logicals"
 	"qpeel/core/internal/model"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -154,12 +155,7 @@ func (r *reader) addColumn(f int32, flipped []int32) int32 {
 	}
 	j := r.known.Number(r.flipped)
 	if int(j) == len(r.columns) {
-		detectors, _ := slices.BinarySearch(r.flipped, int32(r.detectors))
-		c := column{detectors: append(memory.Make[int32](detectors)[:0], r.flipped[:detectors]...)}
-		for _, i := range r.flipped[detectors:] {
-			c.observables ^= hash(int(i))
-		}
-		r.columns = memory.Append(r.columns, c)
+		r.columns = memory.Append(r.columns, column{Column: logicals.ColumnOf(append(memory.Make[int32](len(r.flipped))[:0], r.flipped...), r.detectors, 0)})
 	}
 	if c := &r.columns[j]; len(c.faults) == 0 || c.faults[len(c.faults)-1] != f {
 		c.faults = memory.Append(c.faults, f)

@@ -2,10 +2,10 @@ package weakspots
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"qpeel/core/internal/frames"
+	"qpeel/core/internal/logicals"
 	"qpeel/core/internal/rare/trials"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
@@ -55,10 +55,10 @@ type burst struct {
 
 // column is the faults that flip the same detectors and observables, heralds aside.
 type column struct {
-	detectors []int32
-	// observables is a hash of them, which adds up as they do.
-	observables uint64
-	faults      []int32
+	// Its Cost is -ln of the Bhattacharyya parameter. Summed along a logical, that bounds -ln of the chance that the best decoder
+	// is wrong by that logical.
+	logicals.Column
+	faults []int32
 	// pauli and erasure are the chances of one without a herald, and of a heralded site that may have one.
 	pauli, erasure float64
 }
@@ -80,18 +80,13 @@ func (fs *Faults) weigh() {
 				}
 			}
 		}
+		c.Cost = -math.Log(min(0.9, 2*math.Sqrt(c.pauli)+c.erasure))
 		erasures, paulis = erasures+c.erasure, paulis+2*math.Sqrt(c.pauli)
 	}
 	if erasures > 0 {
 		fs.extraBoost = max(0, math.Log(leastErasedShare*paulis/erasures))
 	}
 }
-
-// cost is -ln of the column's Bhattacharyya parameter. Summed along a logical, it bounds -ln of the chance that the best
-// decoder is wrong by that logical.
-func (c *column) cost() float64 { return -math.Log(min(0.9, 2*math.Sqrt(c.pauli)+c.erasure)) }
-
-func hash(i int) uint64 { return rand.NewPCG(uint64(i), 0x9e3779b97f4a7c15*uint64(i)).Uint64() }
 
 // mostNear leaves a fault that flips very many detectors where it is.
 const mostNear = 64
@@ -102,7 +97,7 @@ func (fs *Faults) NewShifter(noise *trials.Noise) *trials.Shifter {
 	for _, c := range fs.columns {
 		for _, f := range c.faults {
 			own := &ofSite[fs.sites.SiteOf[f]]
-			for _, detector := range c.detectors {
+			for _, detector := range c.Detectors {
 				if fs.kindOf[f] == heralded && len(*own) <= mostNear && !slices.Contains(*own, detector) {
 					*own = append(*own, detector)
 				}
@@ -116,7 +111,7 @@ func (fs *Faults) NewShifter(noise *trials.Noise) *trials.Shifter {
 		case heralded:
 			detectors = ofSite[fs.sites.SiteOf[f]]
 		case pauli:
-			detectors = fs.columns[fs.columnOf[f]].detectors
+			detectors = fs.columns[fs.columnOf[f]].Detectors
 		}
 		if len(detectors) > mostNear {
 			detectors = nil

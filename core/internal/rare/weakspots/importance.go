@@ -74,7 +74,7 @@ func (fs *Faults) proposalAlong(l logical) (b proposal) {
 // covers reports whether a fault flips the column's observables and at least its detectors.
 func (fs *Faults) covers(f int32, c *column) bool {
 	own := &fs.columns[fs.columnOf[f]]
-	return own.observables == c.observables && !slices.ContainsFunc(c.detectors, func(d int32) bool { return !slices.Contains(own.detectors, d) })
+	return own.Observables == c.Observables && !slices.ContainsFunc(c.Detectors, func(d int32) bool { return !slices.Contains(own.Detectors, d) })
 }
 
 // importanceSampler samples from a mixture of proposals. A shot's weight is its chance under the circuit's own noise over that

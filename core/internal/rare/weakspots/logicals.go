@@ -2,19 +2,19 @@ package weakspots
 
 import (
 	"cmp"
-	"container/heap"
 	"math"
 	"slices"
 
+	"qpeel/core/internal/logicals"
+	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 )
 
-// Work is counted in columns tried.
 const (
-	firstWork, mostWorkOfAStart = 256, 1 << 20
-	workOfAColumn, mostWork     = 4000, 60 << 20
-	mostLogicals                = 2048
+	// Each search may take some ten seconds.
+	growingWork, decodingWork = 60 << 20, 5e10
+	mostLogicals              = 2048
 )
 
 // logical is columns that together flip an observable and no detector.
@@ -25,227 +25,64 @@ type logical struct {
 	burst *burst
 }
 
-// toggle adds a column, or takes it out if it is there.
-func (l *logical) toggle(j int32, cost float64) {
-	if i := slices.Index(l.columns, j); i >= 0 {
-		l.columns, l.cost = slices.Delete(l.columns, i, i+1), l.cost-cost
-	} else {
-		l.columns, l.cost = append(l.columns, j), l.cost+cost
-	}
-}
-
 // lightLogicals returns the cheapest that either search meets, cheapest first. limit only cuts the growing search short: in a
 // large circuit every logical is negligible by itself, and the lower bound still needs some.
-func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) []logical {
+func (fs *Faults) lightLogicals(limit float64, stop *interrupt.Line) (found []logical) {
+	m := &logicals.Matrix{Columns: memory.Make[logicals.Column](len(fs.columns)), IsObserved: fs.isObserved}
+	for j := range m.Columns {
+		m.Columns[j] = fs.columns[j].Column
+	}
 	isKnown := map[uint64]bool{}
-	found := slices.DeleteFunc(append(fs.grownLogicals(limit, stop), fs.decodedLogicals(stop)...), func(l logical) bool {
-		var key uint64
-		if l.burst != nil {
-			key = hash(^int(l.burst.fault))
+	add := func(columns []int32, b *burst) {
+		l, key := logical{burst: b}, uint64(0)
+		if b != nil {
+			l.cost, key = -math.Log(fs.sites.Chance[b.fault]), noise.Label(-2-b.fault)
+			columns = slices.DeleteFunc(columns, func(j int32) bool { return slices.Contains(b.columns, j) })
 		}
-		for _, j := range l.columns {
-			key ^= hash(int(j))
+		if key ^= noise.LabelOf(columns); !isKnown[key] {
+			l.columns, l.cost = columns, l.cost+m.Cost(columns)
+			isKnown[key], found = true, memory.Append(found, l)
 		}
-		wasKnown := isKnown[key]
-		isKnown[key] = true
-		return wasKnown
-	})
+	}
+	for _, columns := range m.Grow(limit, growingWork, stop) {
+		add(columns, nil)
+	}
+	starts := columnStarts(m)
+	burstStarts, bursts := fs.burstStarts(starts)
+	for i, columns := range slices.Concat(m.NewDecoder(decodingWork, stop).Decode(burstStarts), m.NewDecoder(decodingWork, stop).Decode(starts)) {
+		if columns != nil && i < len(bursts) {
+			add(columns, bursts[i])
+		} else if columns != nil {
+			add(columns, nil)
+		}
+	}
 	slices.SortStableFunc(found, func(a, b logical) int { return cmp.Compare(a.cost, b.cost) })
 	return found[:min(len(found), mostLogicals)]
 }
 
-// searcher grows a set of columns from one, best first, always by a column that undoes its latest detector.
-type searcher struct {
-	columns []column
-	stop    *interrupt.Line
-	// limit is the highest cost of interest.
-	limit  float64
-	costs  []float64
-	hashes []uint64
-	// onDetector lists the columns of each, and least has the lowest cost that undoing it can add.
-	onDetector [][]int32
-	least      []float64
-
-	nodes   []node
-	defects []int32
-	open    queue
-	seen    map[uint64]struct{}
-	isSet   []bool
+// columnStarts has the columns that flip an observable. The least likely come first, since annealing would miss their failures.
+func columnStarts(m *logicals.Matrix) (starts []logicals.Start) {
+	for j, c := range m.Columns {
+		if c.Observables != 0 && m.IsInBasis(int32(j)) {
+			starts = memory.Append(starts, logicals.Start{Free: []int32{int32(j)}, Observables: c.Observables})
+		}
+	}
+	slices.SortStableFunc(starts, func(a, b logicals.Start) int { return cmp.Compare(m.Cost(b.Free), m.Cost(a.Free)) })
+	return starts[:min(len(starts), mostLogicals)]
 }
 
-type node struct {
-	parent, column int32
-	first, end     int32 // bound its part of defects, once findDefects has run
-	cost           float64
-	hash           uint64
-}
-
-// grownLogicals starts from every column that flips an observable, and from those beside a logical that it has found, first
-// with little work for each and then with more.
-func (fs *Faults) grownLogicals(limit float64, stop *interrupt.Line) (found []logical) {
-	s := fs.newSearcher(limit, stop)
-	isQueued := memory.Make[bool](len(fs.columns))
-	var tiers [][]int32
-	enqueue := func(j int32, tier int) {
-		for isQueued[j] = true; len(tiers) <= tier; {
-			tiers = append(tiers, nil)
-		}
-		tiers[tier] = memory.Append(tiers[tier], j)
+// burstStarts has the widest bursts first, each with every sum of observables that the columns' starts ask for.
+func (fs *Faults) burstStarts(ofColumns []logicals.Start) (starts []logicals.Start, bursts []*burst) {
+	var used uint64
+	for _, start := range ofColumns {
+		used |= start.Observables & -start.Observables
 	}
-	for j, c := range fs.columns {
-		if c.observables != 0 {
-			enqueue(int32(j), 0)
+	sorted := slices.Clone(fs.bursts)
+	slices.SortStableFunc(sorted, func(a, b burst) int { return len(b.columns) - len(a.columns) })
+	for i := 0; i < len(sorted) && len(starts) < mostLogicals; i++ {
+		for left := used; left != 0; left &= left - 1 {
+			starts, bursts = append(starts, logicals.Start{Free: sorted[i].columns, Observables: left}), append(bursts, &sorted[i])
 		}
 	}
-	for left, tier := min(mostWork, mostWorkOfAStart+workOfAColumn*len(fs.columns)), 0; left > 0 && tier < len(tiers); {
-		if len(tiers[tier]) == 0 {
-			tier++
-			continue
-		}
-		start, work := tiers[tier][0], firstWork<<(2*tier)
-		tiers[tier] = tiers[tier][1:]
-		l, used := s.search(start, work)
-		if left -= used + 16; l.columns == nil {
-			if used >= work && work < mostWorkOfAStart {
-				enqueue(start, tier+1)
-			}
-			continue
-		}
-		for _, j := range l.columns {
-			for _, detector := range fs.columns[j].detectors {
-				for _, beside := range s.onDetector[detector] {
-					if !isQueued[beside] {
-						enqueue(beside, tier)
-					}
-				}
-			}
-		}
-		found = memory.Append(found, l)
-	}
-	return found
-}
-
-func (fs *Faults) newSearcher(limit float64, stop *interrupt.Line) *searcher {
-	s := &searcher{
-		columns: fs.columns, stop: stop, limit: limit, costs: memory.Make[float64](len(fs.columns)), hashes: memory.Make[uint64](len(fs.columns)),
-		onDetector: memory.Make[[]int32](fs.detectors), least: memory.Filled(nil, fs.detectors, math.Inf(1)), isSet: memory.Make[bool](fs.detectors),
-	}
-	for j := range fs.columns {
-		c := &fs.columns[j]
-		s.costs[j], s.hashes[j] = c.cost(), c.observables
-		for _, detector := range c.detectors {
-			s.hashes[j] ^= hash(int(detector))
-			s.onDetector[detector] = memory.Append(s.onDetector[detector], int32(j))
-			s.least[detector] = min(s.least[detector], s.costs[j]/float64(len(c.detectors)))
-		}
-	}
-	return s
-}
-
-// heuristicWeight multiplies the least cost that is still to come, as in weighted A*. Above 1 the search may miss the cheapest
-// logical, but is far quicker.
-const heuristicWeight = 4
-
-// search returns a logical with that column, or none, and the work that it took.
-func (s *searcher) search(start int32, work int) (_ logical, used int) {
-	s.stop.Poll()
-	s.nodes = append(s.nodes[:0], node{parent: -1, column: start, cost: s.costs[start], hash: s.hashes[start]})
-	s.defects, s.open, s.seen = s.defects[:0], append(s.open[:0], entry{}), map[uint64]struct{}{}
-	for len(s.open) > 0 && used < work {
-		at := s.open.pop()
-		if _, isSeen := s.seen[s.nodes[at].hash]; isSeen {
-			continue
-		}
-		s.seen[s.nodes[at].hash] = struct{}{}
-		defects := s.findDefects(at)
-		if len(defects) == 0 {
-			if s.nodes[at].cost > s.limit {
-				break
-			}
-			return s.logicalAt(at), used
-		}
-		used += s.expand(at, defects)
-	}
-	return logical{}, used
-}
-
-// findDefects works out a node's defects, with the new ones last.
-func (s *searcher) findDefects(at int32) []int32 {
-	n := &s.nodes[at]
-	var before []int32
-	if n.parent >= 0 {
-		before = s.defects[s.nodes[n.parent].first:s.nodes[n.parent].end]
-	}
-	flipped := s.columns[n.column].detectors
-	n.first = int32(len(s.defects))
-	for _, pair := range [2][2][]int32{{before, flipped}, {flipped, before}} {
-		for _, detector := range pair[0] {
-			if !slices.Contains(pair[1], detector) {
-				s.defects = memory.Append(s.defects, detector)
-			}
-		}
-	}
-	n.end = int32(len(s.defects))
-	return s.defects[n.first:]
-}
-
-func (s *searcher) expand(at int32, defects []int32) (used int) {
-	n, toCome := s.nodes[at], 0.0
-	for _, detector := range defects {
-		s.isSet[detector], toCome = true, toCome+s.least[detector]
-	}
-	choices := s.onDetector[defects[len(defects)-1]]
-	for _, j := range choices {
-		c, then := &s.columns[j], toCome
-		for _, detector := range c.detectors {
-			if s.isSet[detector] {
-				then -= s.least[detector]
-			} else {
-				then += s.least[detector]
-			}
-		}
-		child := node{parent: at, column: j, cost: n.cost + s.costs[j], hash: n.hash ^ s.hashes[j]}
-		if j != n.column && child.hash != 0 && child.cost+then <= s.limit {
-			s.open.push(entry{child.cost + heuristicWeight*then, int32(len(s.nodes))})
-			s.nodes = memory.Append(s.nodes, child)
-		}
-	}
-	for _, detector := range defects {
-		s.isSet[detector] = false
-	}
-	return len(choices) + len(defects)
-}
-
-func (s *searcher) logicalAt(at int32) (l logical) {
-	for ; at >= 0; at = s.nodes[at].parent {
-		l.toggle(s.nodes[at].column, s.costs[s.nodes[at].column])
-	}
-	return l
-}
-
-type entry struct {
-	priority float64
-	node     int32
-}
-
-// queue is a priority queue. It uses only heap.Fix, since heap.Push would allocate for each entry.
-type queue []entry
-
-func (q *queue) Len() int           { return len(*q) }
-func (q *queue) Less(i, j int) bool { return (*q)[i].priority < (*q)[j].priority }
-func (q *queue) Swap(i, j int)      { (*q)[i], (*q)[j] = (*q)[j], (*q)[i] }
-func (q *queue) Push(any)           {}
-func (q *queue) Pop() any           { return nil }
-
-func (q *queue) push(e entry) {
-	*q = memory.Append(*q, e)
-	heap.Fix(q, len(*q)-1)
-}
-
-func (q *queue) pop() int32 {
-	first, last := (*q)[0], len(*q)-1
-	if (*q)[0], *q = (*q)[last], (*q)[:last]; last > 0 {
-		heap.Fix(q, 0)
-	}
-	return first.node
+	return starts, bursts
 }

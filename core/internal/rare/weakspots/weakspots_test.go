@@ -21,10 +21,10 @@ func faultsOf(t *testing.T, code *raretest.Code) *Faults {
 
 var fiveBits = slices.Repeat([]raretest.Bit{{Flip: 1e-6, Erasure: 1e-3}}, 5)
 
-func TestEachSearchFindsTheCodesOneLogical(t *testing.T) {
+func TestTheCodesOneLogicalIsFoundWhateverTheLimit(t *testing.T) {
 	faults := faultsOf(t, raretest.New(t, fiveBits, raretest.Majority))
 	require.Equal(t, slices.Repeat([]kind{pauli, heralded, heralded}, 5), faults.kindOf)
-	for _, found := range [][]logical{faults.grownLogicals(100, nil), faults.decodedLogicals(nil), faults.lightLogicals(1, nil)} {
+	for _, found := range [][]logical{faults.lightLogicals(100, nil), faults.lightLogicals(1, nil)} {
 		require.NotEmpty(t, found)
 		for _, l := range found {
 			require.ElementsMatch(t, []int32{0, 1, 2, 3, 4}, l.columns)
@@ -92,8 +92,8 @@ func TestFaultsAreReadFromTheModelInTheSamplersOrder(t *testing.T) {
 	require.Equal(t, []burst{{1, []int32{0, 1}}}, faults.bursts)
 	require.Len(t, faults.columns, 2)
 	for j, c := range faults.columns {
-		require.Equal(t, []int32{0}, c.detectors)
-		require.Equal(t, j == 1, c.observables != 0)
+		require.Equal(t, []int32{0}, c.Detectors)
+		require.Equal(t, j == 1, c.Observables != 0)
 	}
 }
 

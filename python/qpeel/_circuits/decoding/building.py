@@ -114,12 +114,16 @@ class Built(NamedTuple):
         return self._but(takes=TAKES[name])
 
     def coordinates(self) -> dict[int, list[float]]:
-        import stim
+        return coordinates_of(self.source)
 
-        source = self.source
-        if isinstance(source, Program):
-            source = stim.Circuit("\n".join(_PLACES.findall(source.text)))
-        return dict(source.get_detector_coordinates())
+
+def coordinates_of(source: Program | stim.DetectorErrorModel) -> dict[int, list[float]]:
+    """Those of each detector."""
+    import stim
+
+    if isinstance(source, Program):
+        source = stim.Circuit("\n".join(_PLACES.findall(source.text)))
+    return dict(source.get_detector_coordinates())
 
 
 def _handle_of(options: dict[str, Any]) -> _native.Handle:

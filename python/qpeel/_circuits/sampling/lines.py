@@ -40,6 +40,7 @@ class Lines:
         self.words, self.numbers = np.array(writer.words, np.int32), np.array(writer.numbers, np.float64)
         self.qubits, self._line_of = list(writer.qubits), writer.line_of
         """The user's number for each of the program's qubits."""
+        self.sources = writer.sources
         self.coordinates = {q: tuple(at) for q, at in circuit.get_final_qubit_coordinates().items()}
         self._steps = _unrolled(self.lines)
         self._ticks = np.cumsum(np.array([line.name == "TICK" for line in self.lines], bool)[self._steps])

@@ -75,12 +75,15 @@ class Program:
         self.digest = hashlib.sha256(text.encode() + writer.exact.tobytes()).hexdigest()[:32]
         """Part of the saved format. The text alone has only six digits of each probability."""
 
-    def in_the_circuits_terms(self, message: str) -> str:
-        """Takes what the library says of the program, which numbers qubits and instructions its own way."""
+    def in_the_circuits_terms(self, message: str, sources: list[str] | None = None) -> str:
+        """Takes what the library says of the program, or of that of `Lines` with its sources.
+
+        The library numbers qubits and instructions its own way.
+        """
         message = re.sub(r"(?<=qubit )\d+", lambda found: str(self._qubits[int(found[0])]), message)
         if not (found := re.fullmatch(r"instruction (\d+): (.*)", message, re.S)):
             return f"{message}."
-        source, cause = self.sources[int(found[1])], found[2]
+        source, cause = (sources or self.sources)[int(found[1])], found[2]
         if "may be lost" in cause:
             return (
                 f"qpeel can't sample `{source}`: {cause}, with HERALDED_ERASE[loss_check](0) and "

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...._display.notebook import as_text, html_table
-from ...._display.tables import aligned
+from .report import as_html, as_print
 from .story import Story
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_MOST_ROWS_IN_A_NOTEBOOK = 40
 
 
 class CircuitExplanation(Story):
@@ -58,14 +55,7 @@ class CircuitExplanation(Story):
         return f"<CircuitExplanation: {self._summary()}>"
 
     def __str__(self) -> str:
-        tables = (f"{caption}:\n{aligned(table, len(table[0]))}" for caption, table in self._tables().items())
-        return "\n\n".join(["\n".join([f"{self._summary()}.", *self._notes()]), *tables])
+        return as_print(self._summary(), self._notes(), self._tables())
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><b>{as_text(self._summary())}.</b> {as_text(' '.join(self._notes()))}</p>"]
-        for caption, table in self._tables().items():
-            shown, rows = html_table(caption, table), len(table) - 1
-            if rows > _MOST_ROWS_IN_A_NOTEBOOK:
-                shown = f"<details><summary>{as_text(caption)}: {rows:,}</summary>{shown}</details>"
-            parts.append(shown)
-        return f"<div>{''.join(parts)}</div>"
+        return as_html(self._summary(), self._notes(), self._tables())

@@ -15,7 +15,7 @@ _MOST_NAMES = 12
 
 @dataclass(frozen=True)
 class CircuitFault:
-    """A herald that fired, an atom that was lost, or a fault that the decoder chose.
+    """A herald that fired, an atom that was lost, or a fault that the decoder chose or that sets a distance.
 
     One that has no place, as with a decoder from an error model, has no instruction, gate, qubits or tick.
 
@@ -116,20 +116,28 @@ class Story:
         return notes
 
     def _tables(self) -> dict[str, list[list[str]]]:
-        """By their captions, with the header first, and without the columns that are empty."""
         groups = {
             "Heralds that fired": [{"herald": f"D{e.herald}"} | _place(e) for e in self.heralds],
             "Lost atoms, as first reported": [
                 {"measurement": str(e.measurement)} | _place(e) for e in self.lost
             ],
-            "Faults that the decoder chose": [_fault(number, e) for number, e in enumerate(self.faults)],
+            "Faults that the decoder chose": fault_rows(self.faults),
         }
-        tables = {}
-        for caption, rows in groups.items():
-            if rows:
-                header = [name for name in rows[0] if any(row[name] for row in rows)]
-                tables[caption] = [header, *([row[name] for name in header] for row in rows)]
-        return tables
+        return tables_of(groups)
+
+
+def tables_of(groups: dict[str, list[dict[str, str]]]) -> dict[str, list[list[str]]]:
+    """By their captions, with the header first, and without the columns that are empty."""
+    tables = {}
+    for caption, rows in groups.items():
+        if rows:
+            header = [name for name in rows[0] if any(row[name] for row in rows)]
+            tables[caption] = [header, *([row[name] for name in header] for row in rows)]
+    return tables
+
+
+def fault_rows(faults: Iterable[CircuitFault]) -> list[dict[str, str]]:
+    return [_fault(number, fault) for number, fault in enumerate(faults)]
 
 
 def action_of(fault: CircuitFault) -> str:
