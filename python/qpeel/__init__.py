@@ -59,6 +59,7 @@ from ._simulation import (
     estimate_rare,
     estimate_rare_circuits,
     fit_threshold,
+    load_results,
     simulate,
     simulate_circuits,
 )
@@ -122,6 +123,7 @@ __all__ = [
     "fit_threshold",
     "get_include",
     "load_matrix",
+    "load_results",
     "memory_circuit",
     "save_matrix",
     "simulate",

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._version import VERSION
-from . import circuit, decode, info, reproduce, simulate
+from . import circuit, decode, info, plot, reproduce, simulate
 
 _DESCRIPTION = "Exact, fast erasure decoding of quantum LDPC codes."
 _EXAMPLES = """examples:
@@ -39,7 +39,7 @@ def _parser() -> _Parser:
     parser = _Parser(prog="qpeel", description=_DESCRIPTION, epilog=_EXAMPLES)
     parser.add_argument("--version", action="version", version=f"qpeel {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (simulate, circuit, decode, info, reproduce):
+    for command in (simulate, plot, circuit, decode, info, reproduce):
         command.add_parser(subparsers)
     return parser
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import contextlib
 import decimal
-import os
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +13,7 @@ from .._simulation import estimate_rare, fit_threshold, simulate
 from ..codes._css import CssCode
 from .cluster import client_at
 from .code_options import add_code_options, read_codes, refuse_options
+from .plot import figure_for
 from .simulate_circuits import estimate_circuits, sample_circuits
 
 _EXAMPLES = """examples:
@@ -66,7 +66,9 @@ def add_parser(subparsers: Any) -> None:
     add("--seed", type=int, metavar="N", help="default: the saved one, or else a random one")
     add("--threads", type=_count, metavar="N", help="default: every CPU, or 1 for each task of --scheduler")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
-    add("--save", metavar="FILE", help="a CSV file in sinter's format, to append to and resume from")
+    add(
+        "--save", metavar="FILE", help="to append to and resume from: sinter's CSV, or with --rare JSON lines"
+    )
     add("--plot", metavar="FILE", help="draw the curves into a .png, .pdf or .svg file")
     add("--threshold", action="store_true", help="fit the rate at which the curves of several codes cross")
     add(
@@ -82,7 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.threshold and arguments.rare:
         raise ValueError("--threshold and --rare don't go together: run the command once for each.")
     codes = [] if arguments.circuit else read_codes(arguments)
-    figure = None if arguments.plot is None else _figure_for(arguments.plot, arguments.save)
+    figure = (
+        None if arguments.plot is None else figure_for("--plot", arguments.plot, {"--save": arguments.save})
+    )
     to_draw: list[Any] = []
     try:
         if arguments.circuit and arguments.rare:
@@ -163,30 +167,14 @@ def _rates_near_threshold(codes: list[CssCode], decoders: list[str], options: di
 
 
 def _estimate(arguments: argparse.Namespace, codes: list[CssCode], to_draw: list[Any]) -> None:
-    sampling = "decoders", "pauli_rate", "max_shots", "max_errors", "scheduler", "save"
+    sampling = "decoders", "pauli_rate", "max_shots", "max_errors", "scheduler"
     refuse_options(
         arguments, sampling, "doesn't go with --rare, which estimates the best decoder's rate here and now."
     )
-    options = {name: getattr(arguments, name) for name in ("sector", "samples", "seed", "threads")}
+    options = {name: getattr(arguments, name) for name in ("sector", "samples", "seed", "threads", "save")}
     for code in codes:
         to_draw.append(estimate_rare(code, arguments.rates or _RARE_RATES, **options))
         print(to_draw[-1], flush=True)
-
-
-def _figure_for(path: str, save: str | None) -> Any:
-    """Finds what is wrong with the path before the run, not after it."""
-    from matplotlib.figure import Figure
-
-    figure, folder = Figure(layout="constrained"), os.path.dirname(path) or "."
-    if os.path.splitext(path)[1][1:].lower() not in figure.canvas.get_supported_filetypes().keys() - {"pgf"}:
-        raise ValueError(f"--plot must name a picture, such as run.png, run.pdf or run.svg, but is {path}.")
-    if save is not None and os.path.realpath(save) == os.path.realpath(path):
-        raise ValueError("--plot and --save must be different files.")
-    if not os.path.isdir(folder):
-        raise ValueError(f"can't write {path}: there is no folder {folder}.")
-    if os.path.isdir(path) or not os.access(path if os.path.exists(path) else folder, os.W_OK):
-        raise ValueError(f"can't write {path}: choose another place for --plot.")
-    return figure
 
 
 def _number(text: str) -> Decimal:

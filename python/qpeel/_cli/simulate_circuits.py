@@ -45,11 +45,11 @@ def _printing_counts_before_an_error() -> Iterator[None]:
 
 def estimate_circuits(arguments: argparse.Namespace) -> Iterator[RareCircuitResult]:
     """One result for each decoder."""
-    sampling = "max_shots", "max_errors", "save"
+    sampling = "max_shots", "max_errors"
     refuse_options(arguments, sampling, "doesn't go with --rare, whose effort is set by --samples.")
     tasks, options = (
         _tasks(arguments),
-        {name: getattr(arguments, name) for name in ("samples", "seed", "threads")},
+        {name: getattr(arguments, name) for name in ("samples", "seed", "threads", "save")},
     )
     decoders = [decoder_option(name) for name in _decoders(arguments)]
     with client_at(arguments.scheduler) as executor:

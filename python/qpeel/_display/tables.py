@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 
+def seed_text(seed: int | None) -> str:
+    return "several seeds" if seed is None else f"seed {seed}"
+
+
 def aligned(table: list[list[str]], text_columns: int = 1) -> str:
     """Text to the left and numbers to the right."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]

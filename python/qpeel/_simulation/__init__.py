@@ -1,5 +1,6 @@
 """From a code or a circuit to a failure-rate curve."""
 
+from .loading import load_results
 from .of_circuits.api import simulate_circuits
 from .of_codes.api import simulate
 from .rare import (
@@ -28,6 +29,7 @@ __all__ = [
     "estimate_rare",
     "estimate_rare_circuits",
     "fit_threshold",
+    "load_results",
     "simulate",
     "simulate_circuits",
 ]

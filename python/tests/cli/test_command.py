@@ -121,7 +121,7 @@ def test_help_has_examples(run, command):
         (["info", "--code", "bb_72", "--code", "bb_90"], "--code is given twice"),
         (["info", "--hx", "a", "--hx", "b", "--hz", "c"], "--hx is given twice"),
         ([*SIMULATE, "--threshold"], "several sizes"),
-        ([*SIMULATE, "--rare", "--save", "run.csv"], "doesn't go with --rare"),
+        ([*SIMULATE, "--rare", "--max-errors", "5"], "doesn't go with --rare"),
         ([*SIMULATE, "--samples", "5000"], "goes with --rare"),
         ([*SIMULATE, "--pauli-rate", "2"], "pauli_rate must be from 0 to 1"),
         ([*SIMULATE, "--rates", "0.5:0.2:0.1"], "rising"),
@@ -220,7 +220,7 @@ def test_rare_and_pauli_rate_print_what_the_functions_give(run):
     ("options", "message"),
     [
         ("--threshold", "several sizes"),
-        ("--rare --save run.csv", "--save doesn't go with --rare"),
+        ("--rare --max-errors 5", "--max-errors doesn't go with --rare"),
         ("--rare --threshold", "don't go together"),
         ("--samples 10", "goes with --rare"),
     ],

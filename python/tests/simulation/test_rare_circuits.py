@@ -248,6 +248,6 @@ def test_from_a_shell(tmp_path, capsys, monkeypatch):
     rows = [line.split() for line in capsys.readouterr().out.splitlines() if line.endswith("yes")]
     assert [math.isclose(float(row[2]), truth, rel_tol=0.2) for row in rows] == [True, True]
     assert (tmp_path / "rare.png").stat().st_size
-    for extra in (["--save", "run.csv"], ["--threshold"], ["--decoders", "auto,bposd"]):
+    for extra in (["--max-errors", "5"], ["--threshold"], ["--decoders", "auto,bposd"]):
         assert main([*command, *extra]) == 1
         assert not capsys.readouterr().out

@@ -49,7 +49,7 @@ class Sweep:
             has_choice = bool(self._saved) and len({work.seed for work in works}) > 1
             digests = {self._study.digest(place) for place in range(len(self._study)) if has_choice}
             seed = seed_to_resume(
-                file, lambda work: isinstance(work, CircuitWork) and work.circuit in digests, "circuit"
+                works, lambda work: isinstance(work, CircuitWork) and work.circuit in digests, "circuit"
             )
         self._seed = seed
 

@@ -52,7 +52,8 @@ def _noise_and_code(work: CodeWork) -> tuple[str, str, float]:
 
 def seed_of_codes(wanted: set[tuple[str, str, float]], file: SavedRun | None) -> int:
     """Takes the matrices, sector and Pauli rate of each code in the run."""
-    return seed_to_resume(file, lambda w: isinstance(w, CodeWork) and _noise_and_code(w) in wanted, "code")
+    saved = file.works() if file else []
+    return seed_to_resume(saved, lambda w: isinstance(w, CodeWork) and _noise_and_code(w) in wanted, "code")
 
 
 def _doubt_near_rates(kind: str, asked: set[float], saved: set[float]) -> None:

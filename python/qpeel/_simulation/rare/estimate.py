@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
-import secrets
+import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy import sparse
@@ -17,16 +17,16 @@ from ..._checks.options import count_option, flag, seed_option, thread_count, th
 from ...codes._given import Code, CodeLike, as_code
 from ..of_codes.arguments import X_IF_CSS, rates_option, sector_of
 from ..of_codes.counting import XZ, NativeCounter, X
-from ..of_codes.job import sectors_of
-from ..results.table import describe_noise
+from ..of_codes.job import matrices_id, sectors_of
+from ..running.options import require_path
 from ..running.progress import Progress
 from ..running.tally import GROUP
 from ..running.tasks import Shots
-from .bound import LowerBound
-from .results import RarePoint, RareResult
-from .verdict import Floats, Repeats, judge
+from ..saving.estimates import Record, SavedEstimates
+from ..saving.resume import seed_to_resume
+from .records import LEAST_REPEATS, VERSION, CodeEstimate, Findings, bounds_at, by_weight
+from .results import RareResult
 
-_LEAST_REPEATS = 32
 _STARTING_FAILURE_RATE = 0.35
 _MOST_SAMPLES = 10**10
 _LOGICALS_KEPT = 2000
@@ -41,6 +41,7 @@ def estimate_rare(
     samples: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    save: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> RareResult:
     """Estimates how often the best decoder fails on the erasure channel, at rates too low to sample.
@@ -55,8 +56,9 @@ def estimate_rare(
         samples: The erasures to start from, rounded up to at least 2,048. Four times as many halve the
             interval. None means from 500,000 for a small code to 2,048 for a huge one.
         seed: From 0 to 2**64 - 1. With the same rates and samples it gives the same estimates, whatever the
-            threads. None means a random one.
+            threads. None means the saved one if there is one, and else a random one.
         threads: None means the CPUs that this process may use.
+        save: A file to append the repeats to as they end, and to resume from. It can't also hold counts.
         progress: Whether to show a bar. None means in a terminal or a notebook.
 
     >>> import qpeel
@@ -75,22 +77,21 @@ def estimate_rare(
     sector = sector_of(code, sector)
     if not code.k:
         raise ValueError(f"{code!r} has no logical qubit, so it can't fail.")
-    splitter = _Splitter(code, sector, secrets.randbits(48) if seed is None else seed, threads, samples)
-    with contextlib.closing(Progress(progress)) as bar:
-        estimates = splitter.estimate([rate for rate in rates if rate > 0], bar)
-        bar.show(1, 0, "searching for light logicals")
-        logicals = splitter.light_logicals()
-    bound, points, ceiling = LowerBound(logicals), [], splitter.highest_failure_rate
-    for rate in reversed(rates):
-        if rate == 0:
-            points.append(RarePoint(0.0, 0.0, (0.0, 0.0), True, 0.0, 0.0))
-            continue
-        # The interval of a higher rate caps only an estimate of 0. Many caps in a row would cut too deep.
-        highest = splitter.highest_failure_rate if estimates[rate].failure_rates.any() else ceiling
-        points.append(judge(estimates[rate], len(logicals[0]), bound.at(rate), highest))
-        ceiling = points[-1].interval[1]
-    title = f"{code.name or ''} [[{code.n},{code.k}]], {describe_noise(sector, 0)}".strip()
-    return RareResult(points[::-1], logicals[0], splitter.seed, title)
+    require_path(save)
+    with contextlib.ExitStack() as stack:
+        file = None if save is None else stack.enter_context(contextlib.closing(SavedEstimates(save)))
+        records = [record for record in (file.content if file else []) if record["of"] == "code"]
+        saved, subject = [*map(CodeEstimate.of, records)], (matrices_id(code), sector)
+        if seed is None:
+            seed = seed_to_resume(saved, lambda work: (work.matrices, work.sector) == subject, "code")
+        bar = stack.enter_context(contextlib.closing(Progress(progress)))
+        splitter = _Splitter(code, sector, seed, threads, samples)
+        findings = Findings(splitter.work_at(rates), records)
+        for record in splitter.missing_from(findings, bar):
+            if file:
+                file.append(record)
+            findings.add(record)
+    return findings.result()
 
 
 class _Splitter:
@@ -104,37 +105,36 @@ class _Splitter:
         )
         self._matrices = _native.matrix_handle(checks), _native.matrix_handle(observables)
         self._columns, self._parts = checks.shape[1], checks.shape[1] // code.n
-        self.highest_failure_rate: float = 1 - 0.5 ** observables.shape[0]
+        self._code, self._sector, self._observables = code, sector, observables.shape[0]
         self.seed, self._threads = seed, threads
         self._samples = samples or min(500_000, int(3e9 / self._columns**1.5))
         # A repeat's memory is about its starts times the square of the columns.
-        most = min(4096, 2**18 // self._columns, self._samples // _LEAST_REPEATS)
+        most = min(4096, 2**18 // self._columns, self._samples // LEAST_REPEATS)
         self._starts = GROUP * max(1, most // GROUP)
-        self._met: list[tuple[int, ...]] = []
 
-    def estimate(self, rates: list[float], bar: Progress) -> dict[float, Repeats]:
-        start = self._starting_rate()
-        repeats = max(_LEAST_REPEATS, -(-self._samples // self._starts))
-        # Where failures are common, sampling alone is as good with far fewer.
-        runs = [([rate], max(_LEAST_REPEATS, repeats // 8)) for rate in rates if rate >= start]
-        if lower := [rate for rate in reversed(rates) if rate < start]:
-            runs.append(([start, *lower], repeats))
-        found: dict[float, Repeats] = {}
-        done, total = 0, sum(count for _, count in runs)
-        for falling, count in runs:
-            results, first, step = np.empty((2, count, len(falling))), 0, self._threads
-            while first < count:
-                began, part = time.monotonic(), results[:, first : first + step]
-                self._split(np.array(falling), first, part[0], part[1])
-                first, done = first + len(part[0]), done + len(part[0])
+    def work_at(self, rates: list[float]) -> CodeEstimate:
+        code, name = self._code, None if self._code.name is None else str(self._code.name)
+        method = self.seed, VERSION, self._starts, self._starting_rate(), self._samples
+        sizes = int(code.n), int(code.k), self._observables
+        return CodeEstimate(matrices_id(code), self._sector, *method, tuple(rates), *sizes, name)
+
+    def missing_from(self, findings: Findings, bar: Progress) -> Iterator[Record]:
+        """Does the work that is left. Each record must be added to the findings before the next is made."""
+        work, chains = findings.work, findings.work.chains()
+        for chain, count in chains.items():
+            step = self._threads
+            while (first := len(findings.repeats[chain])) < count:
+                began, results = time.monotonic(), np.empty((2, min(step, count - first), len(chain)))
+                met = self._logicals_from("qpeel_split", np.array(chain), self._starts, first, *results)
+                yield work.record(chain=chain, first=first, repeats=results.swapaxes(0, 1).tolist(), met=met)
                 step *= 2 if time.monotonic() < began + 0.4 else 1
+                done, total = sum(map(len, findings.repeats.values())), sum(chains.values())
                 bar.show(done, total - done, f"{done}/{total} repeats")
-            found |= {
-                rate: Repeats(rate, results[0, :, i], results[1, :, i], falling[0], count * self._starts)
-                for i, rate in enumerate(falling)
-                if rate in rates
-            }
-        return found
+        if not findings.search:
+            bar.show(1, 0, "searching for light logicals")
+            # Only the lightest that splitting met, as the others depend on how the repeats were shared out.
+            logicals = by_weight([*self._light_logicals(), *findings.met])
+            yield work.record(lightest=logicals[0], bounds=bounds_at(work.rates, logicals))
 
     def _starting_rate(self) -> float:
         decoder = _native.Handle("qpeel_inactivation_decoder_new", *self._matrices)
@@ -146,22 +146,12 @@ class _Splitter:
         # Somewhat higher still, since more of the starts then hold a lightest logical.
         return min(1.0, high + 1.2 * math.sqrt(self._parts / self._columns))
 
-    def _split(self, rates: Floats, first: int, failure_rates: Floats, survivors: Floats) -> None:
-        self._met += self._logicals_from("qpeel_split", rates, self._starts, first, failure_rates, survivors)
-
-    def light_logicals(self) -> list[tuple[int, ...]]:
-        """Distinct, and lightest first."""
+    def _light_logicals(self) -> list[tuple[int, ...]]:
         # The verdict rests on the lightest, so few samples must not mean a short search.
         tries = max(4, min(max(_LEAST_TRIES, self._samples // 10), int(4e9 / self._columns**2)))
-        found = self._logicals_from("qpeel_light_logicals", tries, _LOGICALS_KEPT)
-        # Only the lightest that splitting met, as the others depend on how the repeats were shared out.
-        return _by_weight({*found, *_by_weight(self._met)[:1]})
+        return self._logicals_from("qpeel_light_logicals", tries, _LOGICALS_KEPT)
 
     def _logicals_from(self, name: str, *arguments: object) -> list[tuple[int, ...]]:
         code = *self._matrices, self._parts, self.seed
         (matrix,) = _native.call_for_matrices(name, *code, *arguments, count=1, threads=self._threads)
         return [tuple(row) for row in matrix.tolil().rows]
-
-
-def _by_weight(logicals: Iterable[tuple[int, ...]]) -> list[tuple[int, ...]]:
-    return sorted(logicals, key=lambda qubits: (len(qubits), qubits))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..._display.notebook import html_table
-from ..._display.tables import aligned, probability
+from ..._display.tables import aligned, probability, seed_text
+from ..results.frames import frame_of_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,9 +56,15 @@ class RareResult:
         """By rising erasure rate."""
         self.lightest_logical: tuple[int, ...] = lightest_logical
         """The qubits of the lightest logical operator that was met. The distance is at most their number."""
-        self.seed: int = seed
-        """The seed that gives these estimates again."""
+        self.seed: int | None = seed
+        """The seed that gives these estimates again. None if it was loaded from runs with several seeds."""
         self._title = title
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each point. It needs pandas."""
+        return frame_of_points(
+            self.points, "erasure_rate failure_rate interval lower_bound survivors reliable", {}
+        )
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the estimates as `SimulationResult.plot` does, on new axes unless some are given.
@@ -75,7 +82,8 @@ class RareResult:
         return ax
 
     def _caption(self) -> str:
-        return f"{self._title}, seed {self.seed}; lightest logical met: {len(self.lightest_logical)} qubits"
+        met = f"; lightest logical met: {len(self.lightest_logical)} qubits" if self.lightest_logical else ""
+        return f"{self._title}, {seed_text(self.seed)}{met}"
 
     def _table(self) -> list[list[str]]:
         header = "erasure rate|failure rate|95% interval|lower bound|survivors|reliable"

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from ..._checks.options import probability_option
 from ..._display.notebook import html_table
-from ..._display.tables import aligned, probability
+from ..._display.tables import aligned, probability, seed_text
 from ..running.histogram import GapBin, Histogram, as_custom_counts
 from ..running.observables import ByObservable
 from ..running.tally import Tally
 from ..saving.works import CircuitWork, strong_id
+from .frames import frame_of_points
 from .metadata import arrange, columns_of
 from .points import binomial_interval
 from .postselection import cuts_to_plot, without_least_sure
@@ -157,8 +158,8 @@ class CircuitResult:
         self._works = [work for work, _ in points]
         self.points: list[CircuitPoint] = [point for _, point in points]
         """Task by task and decoder by decoder, as they were given."""
-        self.seed: int = self._works[0].seed
-        """The seed that gives these counts again."""
+        self.seed: int | None = self._works[0].seed
+        """The seed that gives these counts again. None if it was loaded from runs with several seeds."""
 
     @property
     def stats(self) -> list[Any]:
@@ -178,6 +179,14 @@ class CircuitResult:
             )
             for work, point in zip(self._works, self.points, strict=True)
         ]
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each point, and a column for each key of the metadata.
+
+        A key with the name of one of our columns becomes, say, `metadata_shots`. It needs pandas.
+        """
+        fields = "decoder shots errors discards gave_up failure_rate interval seconds"
+        return frame_of_points(self.points, f"{fields} num_observables observable_errors", self._columns())
 
     def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
         """Draws the failure rates as `SimulationResult.plot` does, with a curve for each kind of task.
@@ -243,7 +252,7 @@ class CircuitResult:
         return [list(row) for row in zip(*([name, *cells] for name, cells in table), strict=True)]
 
     def __repr__(self) -> str:
-        return f"Circuits, seed {self.seed}\n{aligned(self._table(), 1 + len(self._columns()))}"
+        return f"Circuits, {seed_text(self.seed)}\n{aligned(self._table(), 1 + len(self._columns()))}"
 
     def _repr_html_(self) -> str:
-        return html_table(f"Circuits, seed {self.seed}", self._table())
+        return html_table(f"Circuits, {seed_text(self.seed)}", self._table())

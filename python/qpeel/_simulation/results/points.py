@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..._checks.shots import Bytes
@@ -52,6 +53,11 @@ def binomial_interval(errors: int, shots: int) -> tuple[float, float]:
     low = betaincinv(failures, successes + 1, 0.025) if failures else 0
     high = betaincinv(failures + 1, successes, 0.975) if successes else 1
     return float(low), float(high)
+
+
+def common_seed(seeds: Iterable[int]) -> int | None:
+    first, *others = set(seeds)
+    return None if others else first
 
 
 def point_of(work: CodeWork, total: Tally) -> Point:

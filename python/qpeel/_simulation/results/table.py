@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..._display.notebook import html_table
-from ..._display.tables import aligned, probability
+from ..._display.tables import aligned, probability, seed_text
 from ..running.tally import Tally
 from ..saving.rows import Row
 from ..saving.works import CodeWork, decoder_cell, strong_id
-from .points import Point, point_of
+from .frames import frame_of_points
+from .points import Point, common_seed, point_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,8 +35,8 @@ class SimulationResult:
         self._totals = list(totals)
         self.points: list[Point] = [*(points or (point_of(work, total) for work, total in totals))]
         """Code by code and decoder by decoder as they were given, each by rising rate."""
-        self.seed: int = totals[0][0].seed
-        """The seed that gives these counts again."""
+        self.seed: int | None = common_seed(work.seed for work, _ in totals)
+        """The seed that gives these counts again. None if it was loaded from runs with several seeds."""
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the failure rates on a log scale, on new axes unless some are given, and returns the axes.
@@ -49,6 +51,15 @@ class SimulationResult:
             label = str(point.code) if has_one_decoder else f"{point.code}, {point.decoder}"
             curves.setdefault(label if self._has_several_codes else point.decoder, []).append(point)
         return plot_curves(curves, self._title(), ax)
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with a row for each point, and its code's size and noise. It needs pandas."""
+        works = list({replace(work, seed=0): work for work, _ in self._totals}.values())
+        columns = {key: [getattr(work, key) for work in works] for key in ("n", "k", "sector", "pauli_rate")}
+        fields = "decoder erasure_rate shots errors gave_up failure_rate interval seconds"
+        return frame_of_points(
+            self.points, fields, {"code": [point.code for point in self.points], **columns}
+        )
 
     def to_sinter(self) -> list[Any]:
         """A `sinter.TaskStats` for each point, as `save=` writes them. The rate is `json_metadata["p"]`."""
@@ -84,10 +95,12 @@ class SimulationResult:
         return table if self._has_several_codes else [row[1:] for row in table]
 
     def __repr__(self) -> str:
-        return f"{self._title()}, seed {self.seed}\n{aligned(self._table(), 1 + self._has_several_codes)}"
+        return (
+            f"{self._title()}, {seed_text(self.seed)}\n{aligned(self._table(), 1 + self._has_several_codes)}"
+        )
 
     def _repr_html_(self) -> str:
-        return html_table(f"{self._title()}, seed {self.seed}", self._table())
+        return html_table(f"{self._title()}, {seed_text(self.seed)}", self._table())
 
 
 def describe_noise(sector: str, pauli_rate: float) -> str:

@@ -35,8 +35,7 @@ def run_options(
         count_option("max_shots", max_shots),
         None if max_errors is None else count_option("max_errors", max_errors),
     )
-    if save is not None and not isinstance(save, str | os.PathLike):
-        raise TypeError(f"save must be a path, but is {save!r} ({type(save).__name__}).")
+    require_path(save)
     return RunOptions(
         budget,
         count_option("keep_failures", keep_failures, least=0),
@@ -44,6 +43,11 @@ def run_options(
         thread_option(threads),
         None if progress is None else flag("progress", progress),
     )
+
+
+def require_path(save: object) -> None:
+    if save is not None and not isinstance(save, str | os.PathLike):
+        raise TypeError(f"save must be a path, but is {save!r} ({type(save).__name__}).")
 
 
 def require_labels(labels: list[Any]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import secrets
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from ..._checks.doubts import warn
 from ..running.tasks import Job
@@ -13,8 +14,8 @@ from .replay import answers_as_saved
 from .works import SavedWork
 
 
-def seed_to_resume(file: SavedRun | None, is_wanted: Callable[[SavedWork], bool], subject: str) -> int:
-    saved = file.works() if file else []
+def seed_to_resume(saved: Sequence[Any], is_wanted: Callable[[Any], bool], subject: str) -> int:
+    """Takes the file's works, of any kind that has a seed."""
     seeds = sorted({work.seed for work in [*filter(is_wanted, saved)] or saved[-1:]})
     if len(seeds) > 1:
         raise ValueError(

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ...._display.notebook import html_table
-from ...._display.tables import aligned, probability
+from ...._display.tables import aligned, probability, seed_text
+from ...results.frames import frame_of_points
 from ...results.metadata import arrange, columns_of
 
 if TYPE_CHECKING:
@@ -65,9 +66,14 @@ class RareCircuitResult:
     def __init__(self, points: list[RareCircuitPoint], seed: int, tasks: list[tuple[str, str]]) -> None:
         self.points: list[RareCircuitPoint] = points
         """Task by task, as they were given."""
-        self.seed: int = seed
-        """The seed that gives these estimates again."""
+        self.seed: int | None = seed
+        """The seed that gives these estimates again. None if it was loaded from runs with several seeds."""
         self._columns = columns_of(tasks)
+
+    def to_pandas(self) -> Any:
+        """As `CircuitResult.to_pandas`."""
+        fields = "decoder failure_rate interval lower_bound survivors reliable doubt seconds num_observables"
+        return frame_of_points(self.points, fields, self._columns)
 
     def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
         """Draws the estimates as `CircuitResult.plot` does. An arrow points up from a doubtful one.
@@ -91,13 +97,20 @@ class RareCircuitResult:
         mark_too_low(ax, doubted)
         return use_axis(ax, axis)
 
+    @property
+    def _has_several_decoders(self) -> bool:
+        """Only a result that was loaded can have."""
+        return len({point.decoder for point in self.points}) > 1
+
     def _caption(self) -> str:
-        return f"Rare failures of circuits, decoder {self.points[0].decoder}, seed {self.seed}"
+        decoder = "" if self._has_several_decoders else f"decoder {self.points[0].decoder}, "
+        return f"Rare failures of circuits, {decoder}{seed_text(self.seed)}"
 
     def _table(self) -> list[list[str]]:
         header = "failure rate|95% interval|lower bound|survivors|seconds|reliable"
-        table = [[*self._columns, *header.split("|")]]
-        for point, *values in zip(self.points, *self._columns.values(), strict=True):
+        decoders = {"decoder": [p.decoder for p in self.points]} if self._has_several_decoders else {}
+        table = [[*self._columns, *decoders, *header.split("|")]]
+        for point, *values in zip(self.points, *self._columns.values(), *decoders.values(), strict=True):
             texts = ["" if v is None else f"{v:.10g}" if type(v) is float else str(v) for v in values]
             table.append(texts + _cells(point))
         return table
@@ -108,7 +121,8 @@ class RareCircuitResult:
         return "An estimate that is not reliable may be far too low. More samples may mend it."
 
     def __repr__(self) -> str:
-        return f"{self._caption()}\n{aligned(self._table(), len(self._columns))}\n{self._advice()}".rstrip()
+        table = aligned(self._table(), len(self._columns) + self._has_several_decoders)
+        return f"{self._caption()}\n{table}\n{self._advice()}".rstrip()
 
     def _repr_html_(self) -> str:
         return html_table(self._caption(), self._table()) + (self._advice() and f"<p>{self._advice()}</p>")
