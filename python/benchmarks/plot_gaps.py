@@ -11,7 +11,8 @@ import stim
 from matplotlib import pyplot
 
 import qpeel
-from qpeel._simulation.results.plot import Dot, plot_curves
+from qpeel._simulation.results.plot.curves import Curve, Dot
+from qpeel._simulation.results.plot.draw import plot_curves
 from qpeel._simulation.results.points import binomial_interval
 
 EDGES = [0, 0.5, 1.5, 2.5, 4, 5.5, 7, 8.5, 10.5, 13]
@@ -57,9 +58,9 @@ def main() -> None:
         result = qpeel.simulate_circuits(
             task, decoders=[decoder], max_shots=shots, gaps=True, seed=1, threads=arguments.threads
         )
-        plot_curves({name: calibration(result.points[0])}, "", left)
+        curve = Curve(calibration(result.points[0]), decoder=name)
+        plot_curves([curve], left, "Gap", "Failure rate of such shots").finish()
         result.plot_postselected(right)
-    left.set(xlabel="Gap", ylabel="Failure rate of such shots")
     right.get_legend().remove()
     figure.savefig(arguments.picture, dpi=100)
 

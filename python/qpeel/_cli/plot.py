@@ -25,6 +25,13 @@ def add_parser(subparsers: Any) -> None:
     add("files", nargs="+", metavar="FILE", help="several are drawn together")
     add("--out", metavar="FILE", help="a .png, .pdf or .svg file (default: the first file's name, as .png)")
     add("--x", metavar="KEY", help="for circuits, the key of the metadata to plot against")
+    add(
+        "--per-round",
+        nargs="?",
+        const=True,
+        metavar="KEY",
+        help='for circuits, show the rate for a round; KEY has their number (default: "rounds" or "r")',
+    )
     add("--postselected", action="store_true", help="plot against the share that is dropped by its gaps")
     add("--part", metavar="NAME", help="which to draw, if a file has both codes and circuits")
     add("--seed", type=int, metavar="N", help="only the runs with this seed")
@@ -42,10 +49,9 @@ def run(arguments: argparse.Namespace) -> int:
     options = _options(arguments, results)
     out = arguments.out or f"{os.path.splitext(files[0])[0]}.png"
     figure = figure_for("--out", out, {f"the run {path}": path for path in files})
-    where = figure.add_subplot()
     for result in results:
-        where = getattr(result, "plot_postselected" if arguments.postselected else "plot")(where, **options)
-    figure.savefig(out, dpi=150)
+        getattr(result, "plot_postselected" if arguments.postselected else "plot")(figure, **options)
+    figure.savefig(out, dpi=200)
     print(f"The plot is in {out}.")
     return 0
 
@@ -57,9 +63,11 @@ def _options(arguments: argparse.Namespace, results: list[Any]) -> dict[str, Any
         raise ValueError(
             "codes and circuits can't share a plot. Choose with --part codes or --part circuits."
         )
-    options = {} if arguments.x is None else {"x": arguments.x}
+    options = {key: value for key in ("x", "per_round") if (value := getattr(arguments, key)) is not None}
     if options and (arguments.postselected or not all(are_circuits)):
-        raise ValueError(f"--{min(options)} goes only with circuits, and without --postselected.")
+        raise ValueError(
+            f"--{min(options).replace('_', '-')} goes only with circuits, and without --postselected."
+        )
     if arguments.postselected and not all(isinstance(result, CircuitResult) for result in results):
         raise ValueError("--postselected needs circuits that were counted with simulate_circuits(gaps=True).")
     return options

@@ -100,10 +100,9 @@ def run(arguments: argparse.Namespace) -> int:
             (_estimate if arguments.rare else _sample)(arguments, codes, to_draw)
     finally:  # neither a closed pipe nor a fit that fails should cost the plot
         if figure is not None and to_draw:
-            axes = figure.add_subplot()
             for result in to_draw:
-                result.plot(axes)
-            figure.savefig(arguments.plot, dpi=150)
+                result.plot(figure)
+            figure.savefig(arguments.plot, dpi=200)
     return 0
 
 

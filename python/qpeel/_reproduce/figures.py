@@ -9,11 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._simulation.results.plot import COLOURS, MARKERS, draw_curve, limit_key, style_axes
+from .._simulation.results.plot.curves import Dot
+from .._simulation.results.plot.looks import MARKERS
+from .._simulation.results.plot.marks import draw_dots, limit_key
 from .published import SIZE_LIMITS, SOURCE
 from .sizes import ClusterSizes
 from .trial import Trial
 
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Okabe and Ito's, without the yellow, which is faint on white."""
 _DECODERS = {  # in the legend's order: a name, and a number for the colour and marker
     "peeling": ("Peeling", 4),
     "pruned-1": ("Pruned peeling, M = 1", 5),
@@ -82,7 +86,8 @@ def _curve(trials: list[Trial], code: str, decoder: str) -> list[Trial]:
 
 def _axes() -> Axes:
     ax = Figure(figsize=(7, 6.4), layout="constrained").add_subplot()
-    style_axes(ax)
+    ax.set(xlabel="Erasure rate", ylabel="Failure rate")
+    ax.grid(alpha=0.3)
     return ax
 
 
@@ -92,7 +97,8 @@ def _papers_look(colour: str, marker: str) -> dict[str, Any]:
 
 def _compare(ax: Axes, curve: list[Trial], name: str, colour: str, marker: str, line: Any = "-") -> Line2D:
     """Draws one curve, and returns its entry in the legend."""
-    draw_curve(ax, [trial.point for trial in curve if trial.is_resolved], colour, linestyle=line)
+    points = [trial.point for trial in curve if trial.is_resolved]
+    draw_dots(ax, [Dot(p.erasure_rate, p.failure_rate, p.interval) for p in points], colour, linestyle=line)
     rates, failures = [t.paper.erasure_rate for t in curve], [t.paper.failure_rate for t in curve]
     look = _papers_look(colour, marker)
     ax.errorbar(

@@ -13,7 +13,9 @@ from .rare import (
 )
 from .results.circuits import CircuitPoint, CircuitResult
 from .results.points import Point
+from .results.rounds import RoundRate
 from .results.table import SimulationResult
+from .suppression import Suppression, SuppressionPoint, fit_suppression
 from .threshold import Threshold, fit_threshold
 
 __all__ = [
@@ -24,10 +26,14 @@ __all__ = [
     "RareCircuitResult",
     "RarePoint",
     "RareResult",
+    "RoundRate",
     "SimulationResult",
+    "Suppression",
+    "SuppressionPoint",
     "Threshold",
     "estimate_rare",
     "estimate_rare_circuits",
+    "fit_suppression",
     "fit_threshold",
     "load_results",
     "simulate",

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 from ..._display.notebook import html_table
 from ..._display.tables import aligned, probability, seed_text
 from ..results.frames import frame_of_points
+from ..results.plot.curves import PER_SHOT, Curve, Dot, code_tags
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -60,26 +62,33 @@ class RareResult:
         """The seed that gives these estimates again. None if it was loaded from runs with several seeds."""
         self._title = title
 
+    def _subject(self) -> tuple[str | None, int, int, str]:
+        """The code's name, n and k, and the noise. The title is all that a saved estimate has of them."""
+        name, _, rest = self._title.rpartition("[[")
+        size, _, noise = rest.partition("]], ")
+        n, k = map(int, size.split(","))
+        return name.strip() or None, n, k, noise
+
     def to_pandas(self) -> Any:
         """A `pandas.DataFrame` with a row for each point. It needs pandas."""
         return frame_of_points(
             self.points, "erasure_rate failure_rate interval lower_bound survivors reliable", {}
         )
 
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | Figure | None = None) -> Axes:
         """Draws the estimates as `SimulationResult.plot` does, on new axes unless some are given.
 
         An arrow points up from each that may be too low.
         """
-        from ..results.plot import mark_too_low, plot_curves
+        from ..results.plot.draw import plot_curves
 
-        ax = plot_curves(
-            {"splitting": [p for p in self.points if p.erasure_rate]}, self._title, ax, limits=False
-        )
-        mark_too_low(
-            ax, [(p.erasure_rate, p.failure_rate or p.lower_bound) for p in self.points if not p.reliable]
-        )
-        return ax
+        points = self.points
+        dots = [Dot(p.erasure_rate, p.failure_rate, p.interval) for p in points if p.failure_rate]
+        too_low = [(p.erasure_rate, p.failure_rate or p.lower_bound) for p in points if not p.reliable]
+        curve = Curve(dots, code_tags(*self._subject()[:3]), "splitting", too_low=too_low)
+        plot = plot_curves([curve], ax, "Erasure rate", PER_SHOT, self._title)
+        plot.scale_x(may_be_log=False)
+        return plot.finish()
 
     def _caption(self) -> str:
         met = f"; lightest logical met: {len(self.lightest_logical)} qubits" if self.lightest_logical else ""

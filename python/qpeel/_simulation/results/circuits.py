@@ -20,12 +20,15 @@ from ..running.observables import ByObservable
 from ..running.tally import Tally
 from ..saving.works import CircuitWork, strong_id
 from .frames import frame_of_points
-from .metadata import arrange, columns_of
+from .metadata import columns_of
+from .plot.curves import PER_ROUND, PER_SHOT, Curve, Dot, arrange, rows_of
 from .points import binomial_interval
 from .postselection import cuts_to_plot, without_least_sure
+from .rounds import RoundRate, per_round, shown_rate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,15 @@ class CircuitPoint:
     def interval(self) -> tuple[float, float]:
         """The 95% Clopper–Pearson interval of the failure rate."""
         return binomial_interval(self.errors, self.shots - self.discards)
+
+    def per_round(self, rounds: float | str | None = None, *, observables: int | None = None) -> RoundRate:
+        """The failure rate of one round and its interval, by sinter's formula for this many observables.
+
+        Args:
+            rounds: Their number, or its key in the metadata, such as "d". None means "rounds" or else "r".
+            observables: None means the circuit's number, which only rows saved by 0.3.0 or before lack.
+        """
+        return per_round(self, rounds, observables)
 
     def postselected(self, discard: float) -> CircuitPoint:
         """The point that is left after dropping the shots with the lowest gaps. It needs `gaps=True`.
@@ -188,44 +200,48 @@ class CircuitResult:
         fields = "decoder shots errors discards gave_up failure_rate interval seconds"
         return frame_of_points(self.points, f"{fields} num_observables observable_errors", self._columns())
 
-    def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
-        """Draws the failure rates as `SimulationResult.plot` does, with a curve for each kind of task.
+    def plot(
+        self, ax: Axes | Figure | None = None, *, x: str | None = None, per_round: bool | float | str = False
+    ) -> Axes:
+        """Draws the failure rates as `SimulationResult.plot` does, and returns the first panel.
+
+        Colour follows the size, and marker and line the decoder. Other keys that vary get panels.
 
         Args:
-            ax: None means new axes.
+            ax: Axes, which then get all the curves, or a figure to lay panels out on. None means a new one.
             x: The key of the metadata to plot against. None means "p", or else the number that varies most.
+            per_round: True shows the rate for a round. So does the number of rounds, or its key, such as "d".
         """
-        from .plot import Dot, plot_curves, use_axis
+        from .plot.draw import axis_of, plot_curves
 
-        axis, places = arrange(self._columns(), x)
-        curves: dict[str, list[Dot]] = {}
-        has_several = len({point.decoder for point in self.points}) > 1
-        for point, (place, name) in zip(self.points, places, strict=True):
-            label = ", ".join(filter(None, [name, point.decoder if has_several or not name else ""]))
+        decoders = [point.decoder for point in self.points]
+        axis, curves, places = arrange(self._columns(), decoders, x, axis_of(ax))
+        for point, (curve, place) in zip(self.points, places, strict=True):
             if point.shots > point.discards:
-                curves.setdefault(label, []).append(Dot(place, point.failure_rate, point.interval))
-        return use_axis(plot_curves({label: sorted(dots) for label, dots in curves.items()}, "", ax), axis)
+                curve.dots.append(Dot(place, *shown_rate(point, per_round)))
+        plot = plot_curves(curves, ax, axis, PER_SHOT if per_round is False else PER_ROUND)
+        plot.scale_x()
+        return plot.finish()
 
-    def plot_postselected(self, ax: Axes | None = None) -> Axes:
+    def plot_postselected(self, ax: Axes | Figure | None = None) -> Axes:
         """Draws each point's failure rate against the share of least sure shots that is dropped.
 
         It needs `gaps=True`. The dots are ends of bins, up to the first that leaves no error.
 
         Args:
-            ax: None means new axes.
+            ax: As in `plot`.
         """
-        from .plot import Dot, plot_curves, use_discard_axis
+        from .plot.draw import plot_curves
 
-        columns = {key: values for key, values in self._texts().items() if len(set(values)) > 1}
-        has_several = len({point.decoder for point in self.points}) > 1
-        curves = {}
-        for i, point in enumerate(self.points):
-            names = [f"{key} = {values[i]}" for key, values in columns.items()]
-            label = ", ".join([*names, point.decoder] if has_several or not names else names)
+        curves = []
+        for point, tags in zip(self.points, rows_of(self._columns()), strict=True):
             left = {cut: point._without(cut) for cut in cuts_to_plot(point._histogram())}
             kept = point.shots - point.discards
-            curves[label] = [Dot(cut / kept, own.failure_rate, own.interval) for cut, own in left.items()]
-        return use_discard_axis(plot_curves(curves, "", ax))
+            dots = [Dot(cut / kept, own.failure_rate, own.interval) for cut, own in left.items()]
+            curves.append(Curve(dots, tags, point.decoder))
+        plot = plot_curves(curves, ax, "Share of shots discarded", "Failure rate per kept shot")
+        plot.scale_discards()
+        return plot.finish()
 
     def _columns(self) -> dict[str, list[Any]]:
         return columns_of([(work.circuit, work.described) for work in self._works])

@@ -13,10 +13,12 @@ from ..running.tally import Tally
 from ..saving.rows import Row
 from ..saving.works import CodeWork, decoder_cell, strong_id
 from .frames import frame_of_points
+from .plot.curves import PER_SHOT, Curve, Dot, code_tags
 from .points import Point, common_seed, point_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class SimulationResult:
@@ -38,23 +40,29 @@ class SimulationResult:
         self.seed: int | None = common_seed(work.seed for work, _ in totals)
         """The seed that gives these counts again. None if it was loaded from runs with several seeds."""
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the failure rates on a log scale, on new axes unless some are given, and returns the axes.
+    def plot(self, ax: Axes | Figure | None = None) -> Axes:
+        """Draws the failure rates on a log scale, and returns the axes.
 
         Bars are 95% intervals. Where no shot failed, an arrow points down from the interval's upper end.
-        """
-        from .plot import plot_curves
+        Colour follows the code's size, and marker and line the decoder.
 
-        curves: dict[str, list[Point]] = {}
-        has_one_decoder = len({point.decoder for point in self.points}) == 1
-        for point in self.points:
-            label = str(point.code) if has_one_decoder else f"{point.code}, {point.decoder}"
-            curves.setdefault(label if self._has_several_codes else point.decoder, []).append(point)
-        return plot_curves(curves, self._title(), ax)
+        Args:
+            ax: Axes to draw on, which may hold other results, or an empty figure. None means a new one.
+        """
+        from .plot.draw import plot_curves
+
+        curves: dict[tuple[str | None, ...], Curve] = {}
+        for work, point in zip(self._works(), self.points, strict=True):
+            tags = code_tags(point.code, work.n, work.k)
+            curve = curves.setdefault((point.code, point.decoder), Curve([], tags, point.decoder))
+            curve.dots.append(Dot(point.erasure_rate, point.failure_rate, point.interval))
+        plot = plot_curves(list(curves.values()), ax, "Erasure rate", PER_SHOT, self._title())
+        plot.scale_x(may_be_log=False)
+        return plot.finish()
 
     def to_pandas(self) -> Any:
         """A `pandas.DataFrame` with a row for each point, and its code's size and noise. It needs pandas."""
-        works = list({replace(work, seed=0): work for work, _ in self._totals}.values())
+        works = self._works()
         columns = {key: [getattr(work, key) for work in works] for key in ("n", "k", "sector", "pauli_rate")}
         fields = "decoder erasure_rate shots errors gave_up failure_rate interval seconds"
         return frame_of_points(
@@ -81,6 +89,10 @@ class SimulationResult:
     @property
     def _has_several_codes(self) -> bool:
         return len({point.code for point in self.points}) > 1
+
+    def _works(self) -> list[CodeWork]:
+        """One for each point, which may have been counted with several seeds."""
+        return list({replace(work, seed=0): work for work, _ in self._totals}.values())
 
     def _title(self) -> str:
         noises = dict.fromkeys(describe_noise(work.sector, work.pauli_rate) for work, _ in self._totals)

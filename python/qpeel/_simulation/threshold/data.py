@@ -56,17 +56,17 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
         )
     points: dict[Place, list[Any]] = defaultdict(list)
     labels = {}
-    for one in _of_decoder([*map(_as_its_task, stats)], decoder):
+    for one in _of_decoder([*map(as_its_task, stats)], decoder):
         metadata = one.json_metadata
         if is_ours(one) and size not in metadata:
-            length = math.sqrt(_number(metadata, "n", "size"))
+            length = math.sqrt(number_under(metadata, "n", "size"))
             labels[length] = metadata["code"] or f"[[{metadata['n']},{metadata['k']}]]"
-        elif (length := _number(metadata, size, "size")) > 0:
+        elif (length := number_under(metadata, size, "size")) > 0:
             labels[length] = f"{size} = {length:g}"
         else:
             raise ValueError(f"a size must be above 0, but {size} is {length:g}.")
         if one.shots > one.discards:
-            points[length, _number(metadata, rate, "rate")].append(one)
+            points[length, number_under(metadata, rate, "rate")].append(one)
     require_one_experiment(points, rate, size)
     rows = [
         (*key, sum(one.shots - one.discards for one in same), sum(one.errors for one in same))
@@ -75,7 +75,7 @@ def read_counts(data: Any, decoder: str | None, rate: str, size: str) -> tuple[C
     return Counts(*np.array(rows, float).reshape(-1, 4).T), labels
 
 
-def _as_its_task(stat: Any) -> Any:
+def as_its_task(stat: Any) -> Any:
     """A saved row of a circuit gets its task's metadata back, with what says which rows may be pooled."""
     if not is_ours(stat) or "qpeel" not in stat.json_metadata:
         return stat
@@ -84,17 +84,18 @@ def _as_its_task(stat: Any) -> Any:
     return stat.with_edits(json_metadata={**metadata, "seed": ours["seed"], "qpeel's method": ours["method"]})
 
 
-def _of_decoder(stats: list[Any], decoder: str | None) -> list[Any]:
-    def name(one: Any) -> str:
-        return str(one.json_metadata["label"] if is_ours(one) else one.decoder)
+def decoder_of(stat: Any) -> str:
+    return str(stat.json_metadata["label"] if is_ours(stat) else stat.decoder)
 
-    names = list(dict.fromkeys(map(name, stats)))
+
+def _of_decoder(stats: list[Any], decoder: str | None) -> list[Any]:
+    names = list(dict.fromkeys(map(decoder_of, stats)))
     if decoder not in names and (decoder is not None or len(names) > 1):
         raise ValueError(f"decoder must be one of {', '.join(map(repr, names))}, but is {decoder!r}.")
-    return [one for one in stats if decoder in (None, name(one))]
+    return [one for one in stats if decoder in (None, decoder_of(one))]
 
 
-def _number(metadata: Any, key: str, argument: str) -> float:
+def number_under(metadata: Any, key: str, argument: str) -> float:
     value = metadata.get(key) if isinstance(metadata, dict) else None
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise ValueError(

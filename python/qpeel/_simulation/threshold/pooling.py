@@ -42,8 +42,17 @@ def require_one_experiment(points: dict[Place, list[Any]], rate: str, size: str)
         else:
             _check_key(key, values)
     for place, same in points.items():
-        _require_distinct_shots(place, same)
-        _require_one_task(place, same)
+        if counted := [one for one in same if one.shots]:  # an estimate of a rare failure has no shots
+            _require_distinct_shots(place, counted)
+            _require_one_task(place, counted)
+
+
+def require_one_circuit(place: Place, digests: set[str], runs: list[tuple[bool, int]]) -> None:
+    """For what our results know and their statistics don't. A run is its kind and its seed."""
+    if len(digests) > 1:
+        _refuse(f"{_at(place)}, tasks with equal json_metadata differ in their circuits")
+    if len(set(runs)) < len(runs):
+        _refuse_repeat(place)
 
 
 def _text(stat: Any, key: str) -> str:
@@ -96,7 +105,7 @@ def _check_words(key: str, values: dict[Place, str]) -> bool:
         return True
     doubt = f"{key} is {_some(set({words[place]: text for place, text in values.items()}.values()))}"
     if len(kinds) == len(curves) and all(len(set(curve)) == 1 for curve in curves):
-        warn(f"{doubt}, but the sizes are fitted as one family. A threshold means nothing if they aren't.")
+        warn(f"{doubt}, but the sizes are fitted as one family. A fit means nothing if they aren't.")
     elif len(kinds) < len(words):  # or else each point has a name of its own
         _refuse(doubt)
     return False
@@ -118,9 +127,13 @@ def _require_distinct_shots(place: Place, same: list[Any]) -> None:
         shots = sum(one.shots for one in rows)
         is_repeated |= 2 * sum(one.custom_counts["shot_number_sum"] for one in rows) < shots * (shots - 1)
     if is_repeated:
-        raise ValueError(
-            f"the data has the same shots twice, {_at(place)}. Give each run once, and runs different seeds."
-        )
+        _refuse_repeat(place)
+
+
+def _refuse_repeat(place: Place) -> NoReturn:
+    raise ValueError(
+        f"the data has the same shots twice, {_at(place)}. Give each run once, and runs different seeds."
+    )
 
 
 def _require_one_task(place: Place, same: list[Any]) -> None:

@@ -6,12 +6,14 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..results.points import Point
+from ..results.plot.curves import PER_SHOT, Curve, Dot, Tag
+from ..results.points import binomial_interval
 from .data import Counts, read_counts
 from .scaling import fit_scaling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,16 +33,17 @@ class Threshold:
     exponent: float
     """The critical exponent ν."""
     _quality: str
-    _curves: dict[str, list[Point]] = field(compare=False)
+    _curves: list[Curve] = field(compare=False)
     _axis: str
 
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | Figure | None = None) -> Axes:
         """Draws the curves, and the threshold with its error, on new axes unless some are given."""
-        from ..results.plot import mark_threshold, plot_curves
+        from ..results.plot.draw import plot_curves
 
-        ax = plot_curves(self._curves, "", ax)
-        mark_threshold(ax, self.rate, self.error, f"threshold\n{self._value()}", self._axis)
-        return ax
+        plot = plot_curves(self._curves, ax, self._axis, PER_SHOT)
+        plot.mark_threshold(self.rate, self.error, f"threshold {self._value()}")
+        plot.scale_x(may_be_log=False)
+        return plot.finish()
 
     def _value(self) -> str:
         digits = max(0, 1 - math.floor(math.log10(self.error))) if self.error else 6
@@ -76,11 +79,14 @@ def fit_threshold(data: Any, *, decoder: str | None = None, rate: str = "p", siz
         f"χ² = {fit.chi_squared:.1f} for {fit.freedom} degrees of freedom, from {len(fit.counts.rates)} of "
         f"{len(counts.rates)} points"
     )
-    curves = {label: _points(counts.only(counts.sizes == length)) for length, label in sorted(labels.items())}
+    curves = [
+        Curve(_dots(counts.only(counts.sizes == length)), {"size": Tag(length, label)})
+        for length, label in sorted(labels.items())
+    ]
     axis = "Erasure rate" if hasattr(data, "to_sinter") else rate
     return Threshold(fit.rate, error, fit.exponent, quality, curves, axis)
 
 
-def _points(counts: Counts) -> list[Point]:
-    rows = zip(counts.rates.tolist(), counts.shots, counts.errors, strict=True)
-    return [Point("", rate, int(shots), int(errors), 0, 0.0) for rate, shots, errors in rows]
+def _dots(counts: Counts) -> list[Dot]:
+    rows = zip(counts.rates.tolist(), counts.shots.tolist(), counts.errors.tolist(), strict=True)
+    return [Dot(rate, errors / shots, binomial_interval(errors, shots)) for rate, shots, errors in rows]

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ...._display.notebook import html_table
 from ...._display.tables import aligned, probability, seed_text
 from ...results.frames import frame_of_points
-from ...results.metadata import arrange, columns_of
+from ...results.metadata import columns_of
+from ...results.plot.curves import PER_ROUND, PER_SHOT, Dot, arrange
+from ...results.rounds import RoundRate, per_round, shown_rate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,10 @@ class RareCircuitPoint:
         """False if there is a sign that the estimate is off, which as a rule means too low."""
         return self.doubt is None
 
+    def per_round(self, rounds: float | str | None = None, *, observables: int | None = None) -> RoundRate:
+        """The failure rate of one round and its interval, as in `CircuitPoint.per_round`."""
+        return per_round(self, rounds, observables)
+
 
 class RareCircuitResult:
     """The points of `estimate_rare_circuits`. It prints as a table.
@@ -68,34 +75,34 @@ class RareCircuitResult:
         """Task by task, as they were given."""
         self.seed: int | None = seed
         """The seed that gives these estimates again. None if it was loaded from runs with several seeds."""
-        self._columns = columns_of(tasks)
+        self._tasks, self._columns = tasks, columns_of(tasks)
 
     def to_pandas(self) -> Any:
         """As `CircuitResult.to_pandas`."""
         fields = "decoder failure_rate interval lower_bound survivors reliable doubt seconds num_observables"
         return frame_of_points(self.points, fields, self._columns)
 
-    def plot(self, ax: Axes | None = None, *, x: str | None = None) -> Axes:
-        """Draws the estimates as `CircuitResult.plot` does. An arrow points up from a doubtful one.
+    def plot(
+        self, ax: Axes | Figure | None = None, *, x: str | None = None, per_round: bool | float | str = False
+    ) -> Axes:
+        """Draws the estimates as `CircuitResult.plot` does, with the same arguments and hollow markers.
 
-        Args:
-            ax: None means new axes.
-            x: The key of the metadata to plot against. None means "p", or else the number that varies most.
+        An arrow points up from a doubtful one.
         """
-        from ...results.plot import Dot, mark_too_low, plot_curves, use_axis
+        from ...results.plot.draw import axis_of, plot_curves
 
-        axis, places = arrange(self._columns, x)
-        curves: dict[str, list[Dot]] = {}
-        doubted = []
-        for point, (place, name) in zip(self.points, places, strict=True):
-            dots = curves.setdefault(f"{name or point.decoder}, estimated", [])
+        decoders = [point.decoder for point in self.points]
+        axis, curves, places = arrange(self._columns, decoders, x, axis_of(ax))
+        for point, (curve, place) in zip(self.points, places, strict=True):
+            curve.is_estimated = True
             if point.failure_rate > 0:
-                dots.append(Dot(place, point.failure_rate, point.interval))
+                curve.dots.append(Dot(place, *shown_rate(point, per_round)))
             if not point.reliable:
-                doubted.append((place, point.failure_rate if point.failure_rate > 0 else point.lower_bound))
-        ax = plot_curves({label: sorted(dots) for label, dots in curves.items()}, "", ax)
-        mark_too_low(ax, doubted)
-        return use_axis(ax, axis)
+                shown = point if point.failure_rate > 0 else replace(point, failure_rate=point.lower_bound)
+                curve.too_low.append((place, shown_rate(shown, per_round)[0]))
+        plot = plot_curves(curves, ax, axis, PER_SHOT if per_round is False else PER_ROUND)
+        plot.scale_x()
+        return plot.finish()
 
     @property
     def _has_several_decoders(self) -> bool:
