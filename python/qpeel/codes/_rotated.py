@@ -25,23 +25,23 @@ def rotated_surface(distance: int) -> CssCode:
     d = whole_number("distance", distance, least=1)
     if excess := too_large(d * d, d * d, 4 * d * d):
         raise ValueError(f"the code would have {excess}. Use a smaller distance.")
-    return CssCode(*(check_matrix(checks, d) for checks in plaquettes(d)), name=f"rotated_surface_{d}")
+    return CssCode(*(_check_matrix(checks, d) for checks in plaquettes(d, d)), name=f"rotated_surface_{d}")
 
 
-def plaquettes(d: int) -> tuple[list[Corners], list[Corners]]:
-    """The X checks and the Z checks."""
+def plaquettes(rows: int, columns: int, parity: int = 0) -> tuple[list[Corners], list[Corners]]:
+    """The X checks and the Z checks. The parity says which squares of the chequerboard are X checks."""
     x_checks, z_checks = [], []
-    for row, column in itertools.product(range(d + 1), repeat=2):
+    for row, column in itertools.product(range(rows + 1), range(columns + 1)):
         places = itertools.product((row - 1, row), (column - 1, column))
-        corners = [r * d + c if 0 <= r < d and 0 <= c < d else None for r, c in places]
-        if (row + column) % 2 == 0 and 0 < column < d:
+        corners = [r * columns + c if 0 <= r < rows and 0 <= c < columns else None for r, c in places]
+        if (row + column) % 2 == parity and 0 < column < columns:
             x_checks.append(corners)
-        elif (row + column) % 2 == 1 and 0 < row < d:
+        elif (row + column) % 2 != parity and 0 < row < rows:
             z_checks.append(corners)
     return x_checks, z_checks
 
 
-def check_matrix(checks: list[Corners], d: int) -> csr_matrix:
+def _check_matrix(checks: list[Corners], d: int) -> csr_matrix:
     ones = [(row, qubit) for row, corners in enumerate(checks) for qubit in corners if qubit is not None]
     return csr_matrix(
         (np.ones(len(ones), np.uint8), np.array(ones, np.int64).reshape(-1, 2).T), (len(checks), d * d)

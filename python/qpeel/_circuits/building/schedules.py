@@ -5,7 +5,6 @@ The qubits are the code's, then one for each X check, then one for each Z check.
 
 from __future__ import annotations
 
-import math
 import numbers
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -16,8 +15,8 @@ from scipy import sparse
 from scipy.sparse import csr_matrix
 
 from ...codes._css import CssCode
+from ...codes._layout import rotated_layout
 from ...codes._polynomials import Monomials, circulant
-from ...codes._rotated import check_matrix, plaquettes
 
 Layers: TypeAlias = list[list[tuple[int, int]]]
 """Each gate is a control and a target."""
@@ -57,14 +56,13 @@ def _one_basis_at_a_time(code: CssCode) -> Layers:
 
 
 def _surface(code: CssCode, name: str) -> Layers:
-    d = math.isqrt(code.n)
-    x_checks, z_checks = plaquettes(d)
-    for given, checks in ((code.hx, x_checks), (code.hz, z_checks)):
-        if given.shape != (len(checks), d * d) or (given != check_matrix(checks, d)).nnz:
-            raise ValueError(
-                f'schedule="{name}" needs qpeel.codes.rotated_surface(d). For this code leave schedule out, '
-                "or give layers of your own."
-            )
+    if (layout := rotated_layout(code)) is None:
+        raise ValueError(
+            f'schedule="{name}" needs qpeel.codes.rotated_surface(d) or another rotated surface code, in any '
+            "order of its qubits and checks, but with just one check for each plaquette. For this code leave "
+            "schedule out, or give layers of your own."
+        )
+    x_checks, z_checks = layout
     first_z = code.n + len(x_checks)
     return [
         [(check, q) for check, corners in enumerate(x_checks, code.n) if (q := corners[x]) is not None]
