@@ -36,7 +36,7 @@ def add_parser(subparsers: Any) -> None:
     add_code_options(parser)
     add = parser.add_argument_group("a code's memory").add_argument
     add("--rounds", type=int, metavar="N", help="how often to measure the checks")
-    add("--basis", choices=("x", "z"), help="of the preparation and the readout (default: z)")
+    add("--basis", choices=("x", "z", "both"), help="of the logicals that are kept (default: z)")
     add("--schedule", choices=NAMES, help="the order of the gates (default: X checks, then Z checks)")
     add = parser.add_argument_group("the noise").add_mutually_exclusive_group(required=True).add_argument
     add("--noise", metavar="FILE", help="a device's, in TOML or JSON: a table for each argument of add_noise")
