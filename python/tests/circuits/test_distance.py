@@ -169,6 +169,50 @@ def test_each_pair_of_faults_on_a_code_whose_two_bases_are_one_graph(ratios, era
     assert not is_wrong(circuit, events, flips).any()
 
 
+def each_set_of(events, flips, size):
+    sets = np.array(list(itertools.combinations(range(len(events)), size)))
+    return (np.bitwise_xor.reduce(part[sets], axis=1) for part in (events, flips))
+
+
+def test_each_triple_of_faults_on_a_cyclic_code_of_distance_seven():
+    """Its graph has that distance too, but a Y is two of its edges."""
+    checks, logicals = cyclic("XIIZZIIX" + "I" * 17)
+    lines = str(measured_directly(checks, logicals, 0, (0, 0, 0), False)).split("DEPOLARIZE1(0)", 1)
+    circuit = stim.Circuit("DEPOLARIZE1(0.0001)".join(lines))
+    events, flips = each_set_of(*faults_of(circuit), 3)
+    assert len(events) == 67_525
+    assert is_wrong(circuit, events, flips, "correlated-matching").any()
+    assert not is_wrong(circuit, events, flips).any()
+
+
+def grid_with_crosstalk(rng, length, width):
+    """A surface code's graph for one round, with a few errors that are two of its edges."""
+    edges = [[(x, y), (x + 1, y)] for x in range(-1, length - 1) for y in range(width)]
+    edges += [[(x, y), (x, y + 1)] for x in range(length - 1) for y in range(width - 1)]
+    errors = [[edge] for edge in range(len(edges))]
+    errors += [rng.choice(len(edges), 2, replace=False) for _ in range(rng.integers(1, 5))]
+    lines = [f"E(0.0001) {' '.join(f'X{edge}' for edge in error)}" for error in errors]
+    lines.append(f"M {' '.join(map(str, range(len(edges))))}")
+    for node in itertools.product(range(length - 1), range(width)):
+        lines.append(
+            "DETECTOR " + " ".join(f"rec[{i - len(edges)}]" for i, e in enumerate(edges) if node in e)
+        )
+    lines.append("OBSERVABLE_INCLUDE(0) " + " ".join(f"rec[{i - len(edges)}]" for i in range(width)))
+    return stim.Circuit("\n".join(lines))
+
+
+def test_auto_keeps_the_distance_with_crosstalk_and_still_matches_where_that_does():
+    rng, seen = np.random.default_rng(1), collections.Counter()
+    for _ in range(90):
+        circuit = grid_with_crosstalk(rng, int(rng.integers(5, 9)), 3)
+        distance = qpeel.circuit_distance(circuit).pauli
+        events, flips = each_set_of(*faults_of(circuit), max(1, (distance - 1) // 2))
+        assert distance < 3 or not is_wrong(circuit, events, flips).any(), circuit
+        is_matched = "matching" in repr(qpeel.CircuitDecoder.from_circuit(circuit))
+        seen[is_matched, bool(is_wrong(circuit, events, flips, "correlated-matching").any())] += 1
+    assert min(seen[True, False], seen[False, True]) >= 5, seen
+
+
 @pytest.mark.parametrize("fallback", ["auto", "matching", "correlated-matching", "search", "bposd"])
 def test_just_the_shots_that_no_errors_explain_are_inconsistent(fallback):
     """Every pattern of events, on models with a second sector and errors that only a herald allows."""

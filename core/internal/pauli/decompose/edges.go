@@ -22,11 +22,8 @@ type Edges struct {
 	// would get that error wrong even on its own, as it does in the Steane code.
 	IsMisleading bool
 	// Splits lists the errors with several parts in one sector.
-	Splits []Split
+	Splits []int32
 }
-
-// Split is an error, and the most edges that it has in one sector.
-type Split struct{ Error, Edges int32 }
 
 // partial is a choice of some of an error's parts: edge, and those of the earlier choice.
 type partial struct {
@@ -70,24 +67,22 @@ func (s *Sectors) Edges() (edges *Edges, atFault int32) {
 			return nil, j
 		}
 		edges.Parts.End()
-		if most := s.mostInOneSector(edges.Parts.Of(j)); most > 1 {
-			edges.Splits = memory.Append(edges.Splits, Split{j, most})
+		if s.shareASector(edges.Parts.Of(j)) {
+			edges.Splits = memory.Append(edges.Splits, j)
 		}
 	}
 	return edges, 0
 }
 
-func (s *Sectors) mostInOneSector(parts []int32) (most int32) {
-	for _, a := range parts {
-		count := int32(0)
-		for _, b := range parts {
+func (s *Sectors) shareASector(parts []int32) bool {
+	for i, a := range parts {
+		for _, b := range parts[:i] {
 			if s.sets.Leader(s.checksOf(a)[0]) == s.sets.Leader(s.checksOf(b)[0]) {
-				count++
+				return true
 			}
 		}
-		most = max(most, count)
 	}
-	return most
+	return false
 }
 
 // addParts finds the fewest edges that make up error j, and among those the likeliest, by breadth-first search.

@@ -39,7 +39,7 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 	}
 	edges, atFault := sectors.Edges()
 	switch {
-	case edges == nil && method == Auto:
+	case method == Auto && (edges == nil || !p.matchingKeepsDistance(model, edges, stop)):
 		p.useSearch(model, effort, stop)
 		return nil
 	case edges == nil:
@@ -51,14 +51,10 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 		p.Method, p.solver, p.flips = Matching, graph, observed.Observables
 		return err
 	}
-	correlated, err := p.useCorrelated(model, edges, stop)
-	if err == nil && method == Auto {
-		p.searchIfMatchingLoses(model, edges, correlated.Distance(), effort, stop)
-	}
-	return err
+	return p.useCorrelated(model, edges, stop)
 }
 
-func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *interrupt.Line) (*matching.Correlated, error) {
+func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *interrupt.Line) error {
 	observed, observedOf := model.Restricted(p.IsObserved, &edges.Parts)
 	other, otherOf := model.Restricted(p.others(), &edges.Parts)
 	parts := sparse.Lists{Start: edges.Parts.Start, Index: memory.Make[int32](len(edges.Parts.Index))}
@@ -71,7 +67,7 @@ func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *i
 	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, causes, stop)
 	p.matchAgain(observed, causes)
 	p.Method, p.solver, p.flips, p.readsEveryCheck = CorrelatedMatching, correlated, observed.Observables, true
-	return correlated, err
+	return err
 }
 
 // describe writes an error as stim does. A check's detector is the event in its row that is no herald.
