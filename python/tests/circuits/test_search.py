@@ -101,3 +101,40 @@ def test_both_sectors_of_a_css_code_are_searched_together():
     (together,) = qpeel.simulate(whole, 0.02, decoders=["bposd"], **options).points
     (one_sector,) = qpeel.simulate(code, 0.02, decoders=["search"], sector="x", **options).points
     assert 20 < ours.errors < min(apart.errors, together.errors, one_sector.errors)
+
+
+def test_half_of_a_logical_is_corrected_beside_a_code_that_is_full_of_faults():
+    """Belief propagation settles most of such a shot, and the search looks only around the rest. Four faults
+    in a row fire few detectors, so it must look far enough."""
+    channels = (
+        "after_clifford_depolarization",
+        "before_measure_flip_probability",
+        "after_reset_flip_probability",
+    )
+    quiet, busy = (
+        stim.Circuit.generated(
+            "surface_code:rotated_memory_z", distance=d, rounds=9, **dict.fromkeys(channels, rate)
+        )
+        for d, rate in ((9, 1e-4), (11, 0.003))
+    )
+    model = quiet.detector_error_model()
+    # With the observable as one more detector, a matching of that alone is a logical.
+    graph = pymatching.Matching.from_detector_error_model(quiet.detector_error_model(decompose_errors=True))
+    matrix = np.zeros((quiet.num_detectors + 1, graph.num_edges), np.uint8)
+    for column, (u, v, edge) in zip(matrix.T, graph.edges(), strict=True):
+        column[[u, *[v] * (v is not None), *[-1] * len(edge["fault_ids"])]] = 1
+    rng, target, halves = np.random.default_rng(1), np.eye(len(matrix), dtype=np.uint8)[-1], []
+    for _ in range(50):
+        matching = pymatching.Matching(
+            sparse.csc_matrix(matrix), weights=rng.uniform(1, 1.1, graph.num_edges)
+        )
+        logical = np.flatnonzero(matching.decode(target))
+        assert len(logical) == 9
+        halves += [matrix[:, rng.choice(logical, 4, replace=False)].sum(axis=1) % 2 for _ in range(40)]
+    halves = np.array(halves, bool)
+    beside = f"shift_detectors {quiet.num_detectors}\n{busy.detector_error_model()}".replace("L0", "L1")
+    decoder = qpeel.CircuitDecoder.from_detector_error_model(
+        model.flattened() + stim.DetectorErrorModel(beside), fallback="search"
+    )
+    result = decoder.decode_batch(np.hstack([halves[:, :-1], sample(busy, len(halves))[0]]))
+    assert np.array_equal(result.predictions[:, 0], halves[:, -1])

@@ -21,7 +21,12 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 	// The other basis is made without observables. Else a Y that flips one would not merge with the error that it looks like there.
 	blind := *model
 	blind.Observables, _ = tanner.New(len(model.Rates), []int32{0}, nil) // an empty matrix is always valid
-	other, otherOf := blind.Restricted(p.others(), nil)
+	isOther := p.others()
+	for check := range isOther {
+		// A herald that can't fire is a check of no error. There may be many, and elimination takes the square of the checks.
+		isOther[check] = isOther[check] && len(model.Checks.VariablesOf(int32(check))) > 0
+	}
+	other, otherOf := blind.Restricted(isOther, nil)
 	links := linkBases(model, len(other.Rates), observedOf, otherOf)
 	p.searched = observed
 	switch p.readsEveryCheck = len(links.Index) > 0; {

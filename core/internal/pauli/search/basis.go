@@ -8,7 +8,7 @@ import (
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/simd"
-	"qpeel/core/tanner"
+	"qpeel/core/internal/support/sparse"
 )
 
 // basisChecks bounds a basis, which takes checks²/4 bytes: 256 MB at the limit.
@@ -18,9 +18,10 @@ const basisChecks = 1 << 15
 // check alone, and is then given to a column. The slots of free columns drop out of all expansions, since they
 // cost nothing.
 type basis struct {
-	checks *tanner.Graph
-	stop   *interrupt.Line
-	words  int
+	// columns lists the checks of each.
+	columns sparse.Lists
+	stop    *interrupt.Line
+	words   int
 	// Row c of expansions is check c in terms of the slots. parities is its transpose: row s has the checks whose
 	// parity says if slot s is needed. Both are sparse for long, so keeping both saves searching either.
 	expansions, parities []uint64
@@ -38,13 +39,13 @@ type basis struct {
 	swaps []swap
 }
 
-func (b *basis) turnTo(checks *tanner.Graph, stop *interrupt.Line) *basis {
-	m := checks.Checks()
-	b.checks, b.stop, b.words = checks, stop, (gf2.Words(m)+simd.Quad-1)/simd.Quad*simd.Quad
+// turnTo takes a matrix of m checks.
+func (b *basis) turnTo(m int, columns sparse.Lists, stop *interrupt.Line) *basis {
+	b.columns, b.stop, b.words = columns, stop, (gf2.Words(m)+simd.Quad-1)/simd.Quad*simd.Quad
 	b.expansions, b.parities = aligned(b.expansions, m*b.words), aligned(b.parities, m*b.words)
 	b.open, b.answer, b.sum, b.syndrome = aligned(b.open, b.words), aligned(b.answer, b.words), aligned(b.sum, b.words), aligned(b.syndrome, b.words)
 	b.columnIn, b.freeSlots, b.needed = memory.Resize(b.columnIn, m), memory.Resize(b.freeSlots, m), memory.Resize(b.needed, m)
-	b.slotCost, b.folds, b.found = memory.Resize(b.slotCost, m), memory.Resize(b.folds, m), memory.Resize(b.found, checks.Variables())
+	b.slotCost, b.folds, b.found = memory.Resize(b.slotCost, m), memory.Resize(b.folds, m), memory.Resize(b.found, columns.Len())
 	return b
 }
 
@@ -62,7 +63,7 @@ func (b *basis) reset(defects []int32) {
 	clear(b.expansions)
 	clear(b.parities)
 	clear(b.open)
-	for c := range b.checks.Checks() {
+	for c := range len(b.columnIn) {
 		word, bit := c>>6, uint64(1)<<(c&63)
 		b.expansions[c*b.words+word], b.parities[c*b.words+word] = bit, bit
 		b.open[word] |= bit
@@ -77,19 +78,19 @@ func (b *basis) reset(defects []int32) {
 
 // look expands column j into sum, and reports whether it is independent of the columns in the basis.
 func (b *basis) look(j int32) bool {
-	return simd.SumRows(b.sum, b.expansions, b.checks.ChecksOf(j), b.open)
+	return simd.SumRows(b.sum, b.expansions, b.columns.Of(j), b.open)
 }
 
-func (b *basis) eliminate(shot *noise.Reader, order []int32, enough int) bool {
-	b.reset(shot.Defects)
-	for _, j := range shot.Free {
+func (b *basis) eliminate(shot *problem, order []int32, enough int) bool {
+	b.reset(shot.defects)
+	for _, j := range shot.free {
 		b.insert(j, 0)
 	}
 	for i, j := range order {
 		if i >= enough && i%16 == 0 && b.isSolved() {
 			break
 		}
-		if cost := shot.Costs[j]; cost != 0 && cost != noise.Never {
+		if cost := shot.costs[j]; cost != 0 && cost != noise.Never {
 			b.insert(j, cost)
 		}
 	}
@@ -141,7 +142,7 @@ func (b *basis) neededSlots() []int32 { return b.answer.AppendOnes(b.needed[:0])
 func (b *basis) correction(errors []int32) []int32 {
 	use := func(slot int32) {
 		errors = memory.Append(errors, b.columnIn[slot])
-		for _, c := range b.checks.ChecksOf(b.columnIn[slot]) {
+		for _, c := range b.columns.Of(b.columnIn[slot]) {
 			b.syndrome.Flip(int(c))
 		}
 	}

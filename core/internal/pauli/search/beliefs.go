@@ -27,7 +27,7 @@ type propagator struct {
 	table                              *noise.Table
 	rows                               simd.Sparse
 	beliefs, means, messages, syndrome []simd.Beliefs
-	pass, iterations                   int
+	pass, iterations, done             int
 }
 
 func (p *propagator) turnTo(table *noise.Table) {
@@ -43,7 +43,7 @@ func (p *propagator) turnTo(table *noise.Table) {
 
 // begin gives every lane the priors of a shot without events.
 func (p *propagator) begin(pass int) {
-	p.pass = pass
+	p.pass, p.done = pass, 0
 	clear(p.messages)
 	clear(p.syndrome)
 	for j, cost := range p.table.Costs {
@@ -72,10 +72,11 @@ func (p *propagator) prior(j int32, cost noise.Cost) int16 {
 	return int16(min(prior, mostPrior))
 }
 
-func (p *propagator) run(stop *interrupt.Line) {
-	for i := range p.iterations {
+// runTo goes on until that many iterations are done, or all of them.
+func (p *propagator) runTo(iterations int, stop *interrupt.Line) {
+	for ; p.done < min(iterations, p.iterations); p.done++ {
 		stop.Poll()
 		simd.MinSum(p.beliefs, p.messages, p.syndrome, p.rows, messageScale)
-		simd.Blend(p.means, p.beliefs, uint(min(i, meanShift)))
+		simd.Blend(p.means, p.beliefs, uint(min(p.done, meanShift)))
 	}
 }

@@ -23,20 +23,20 @@ type swap struct {
 
 // descend finds the swaps that would make the answer cheaper, makes them from the best down if they still would, and
 // starts again. Folding each expansion into two words rules out nearly all columns for a few instructions each.
-func (b *basis) descend(shot *noise.Reader, order []int32) (cost int64) {
+func (b *basis) descend(shot *problem, order []int32) (cost int64) {
 	for isMoving := true; isMoving; {
 		b.stop.Poll()
 		simd.FoldRows(b.folds, b.expansions, b.answer)
 		swaps := b.swaps[:0]
 		for _, j := range b.promising(order) {
-			if gain := b.gain(j, shot.Costs[j]); gain > 0 {
+			if gain := b.gain(j, shot.costs[j]); gain > 0 {
 				swaps = memory.Append(swaps, swap{gain, j})
 			}
 		}
 		slices.SortStableFunc(swaps, func(x, y swap) int { return cmp.Compare(y.gain, x.gain) })
 		for _, s := range swaps {
-			if b.gain(s.column, shot.Costs[s.column]) > 0 {
-				b.pivot(s.column, firstOfBoth(b.sum, b.answer), shot.Costs[s.column])
+			if b.gain(s.column, shot.costs[s.column]) > 0 {
+				b.pivot(s.column, firstOfBoth(b.sum, b.answer), shot.costs[s.column])
 			}
 		}
 		b.swaps, isMoving = swaps, len(swaps) > 0
@@ -51,7 +51,7 @@ func (b *basis) promising(order []int32) []int32 {
 	folds, found := b.folds, b.found[:0]
 	for _, j := range order {
 		var dropped, added uint64
-		for _, c := range b.checks.ChecksOf(j) {
+		for _, c := range b.columns.Of(j) {
 			dropped, added = dropped^folds[c][0], added^folds[c][1]
 		}
 		if mayGain(dropped, added) {

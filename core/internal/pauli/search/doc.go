@@ -7,6 +7,9 @@
 // by how likely they are. Elimination makes a basis of the erased columns and then of the likeliest others, in which the
 // syndrome has just one expansion. Descent swaps other columns into that basis while this makes the expansion cheaper.
 //
+// Where belief propagation is sure of most of a shot, that part is kept, and elimination and descent work only in a region
+// around the rest (region.go).
+//
 // If the answer is in doubt, the pass is repeated with randomly rescaled priors until two passes agree, and the cheapest
 // parts of their answers are combined (merge.go). For a circuit, the other basis is decoded before those repeats. An error
 // found there may be half of a Y, so its other half becomes cheaper here (hints.go).

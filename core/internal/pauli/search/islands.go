@@ -31,6 +31,8 @@ type islands struct {
 // Past these limits a shot is seldom solved here, so it goes straight to the passes.
 const (
 	checksForADefect = 12
+	// mostCandidates is the number of columns on defects, for each check.
+	mostCandidates = 2
 	// mostFill is the size of the quotient, for each check.
 	mostFill = 8
 	// mostMeetings is how many defects lie, by chance, on checks that lead to others.
@@ -58,7 +60,7 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 		return errors, tooHard
 	}
 	left := s.quotient.reduce(shot.Defects)
-	if checksForADefect*len(left) > m.table.Checks.Checks() {
+	if s.areCrowded(len(left)) {
 		return errors, tooHard
 	}
 	if len(left) > 0 {
@@ -85,6 +87,13 @@ func (s *islands) solve(m *matrix, shot *noise.Reader, errors []int32) ([]int32,
 	}
 	s.quotient.eachUsed(func(j int32) { errors = memory.Append(errors, j) })
 	return errors, solved
+}
+
+// areCrowded reports whether there are too many defects for single columns and pairs to explain them all.
+func (s *islands) areCrowded(defects int) bool {
+	checks := s.table.Checks.Checks()
+	candidates := defects * s.table.Checks.Edges() / checks
+	return checksForADefect*defects > checks || defects > 64 && candidates > mostCandidates*checks
 }
 
 // divide takes out the erased columns, and returns the least cost of another. Where only observables are wanted, a

@@ -3,11 +3,14 @@ package search
 import (
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/sparse"
 )
 
 // matrix is a model, or a window of one, made ready for shots.
 type matrix struct {
 	table *noise.Table
+	// columns lists the checks of each.
+	columns sparse.Lists
 	// cheapest is the least cost above 0 while no event hints at anything.
 	cheapest noise.Cost
 	// A hinted column that costs less than likelyBelow is nearly an erasure. It is 0 without observables.
@@ -29,6 +32,7 @@ func newMatrix(model *noise.Model, isCutOff []bool) *matrix {
 		table: table, cheapest: noise.Never,
 		labels: memory.Make[uint64](len(table.Costs)), plainFolds: memory.Make[fold](table.Checks.Checks()),
 	}
+	m.columns.Start, m.columns.Index = table.Checks.Transposed().Rows()
 	for j, cost := range table.Costs {
 		if m.labels[j] = noise.LabelOf(table.Checks.ChecksOf(int32(j))); cost > 0 {
 			m.cheapest = min(m.cheapest, cost)
@@ -47,6 +51,14 @@ func newMatrix(model *noise.Model, isCutOff []bool) *matrix {
 		m.likelyBelow = noise.Cost(min(int64(m.cheapest), 8*noise.Unit) * 3 / 5)
 	}
 	return m
+}
+
+// flipsOf stands for the observables that some columns flip.
+func (m *matrix) flipsOf(columns []int32) (flips uint64) {
+	for _, j := range columns {
+		flips ^= m.flips[j]
+	}
+	return flips
 }
 
 // cheapestUnchanged bounds the costs above 0 of the columns that a shot leaves as they are. Its own rates leave none.

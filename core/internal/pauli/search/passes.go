@@ -14,15 +14,23 @@ const (
 	// A column is doubted if belief propagation gives it a cost over 3, which is doubtedAbove in its units. One pass is enough
 	// if its answer has at most one such column for each checksForADoubt checks, and at most mostDoubted.
 	doubtedAbove, checksForADoubt, mostDoubted = 96, 300, 2
+	// A shot's hard spots are scattered if the matrix has this many checks for each one in their region.
+	checksForScattered = 8
 )
+
+// problem is a shot as an exchange sees it: each column's cost, the flipped checks, and the columns that cost nothing.
+type problem struct {
+	costs         []noise.Cost
+	defects, free []int32
+}
 
 // exchange is the linear algebra of one pass over one shot.
 type exchange interface {
 	// eliminate makes a basis of the free columns and then of those in order, and reports whether that explains the
 	// shot. Once it does, it may stop after enough of them.
-	eliminate(shot *noise.Reader, order []int32, enough int) bool
+	eliminate(shot *problem, order []int32, enough int) bool
 	// descend swaps columns of order into the basis while that makes the answer cheaper, and returns its cost.
-	descend(shot *noise.Reader, order []int32) int64
+	descend(shot *problem, order []int32) int64
 	correction(errors []int32) []int32
 }
 
@@ -47,6 +55,8 @@ type passes struct {
 	tableau    tableau
 	basis      basis
 	prefix     prefix
+	region     region
+	shot       problem
 	open       []*question
 	answer     []int32
 }
@@ -63,7 +73,7 @@ func (p *passes) turnTo(m *matrix, reader *noise.Reader) {
 	case graph.Checks() <= tableauChecks:
 		p.exchange = p.tableau.turnTo(graph)
 	case graph.Checks() <= basisChecks:
-		p.exchange = p.basis.turnTo(graph, p.stop)
+		p.exchange = p.basis.turnTo(graph.Checks(), m.columns, p.stop)
 	default:
 		p.exchange = p.prefix.turnTo(graph, p.stop)
 	}
@@ -75,50 +85,83 @@ func (p *passes) solve(questions []*question, first, end int, hasOtherBasis bool
 	open := append(memory.Reserve(p.open[:0], len(questions)), questions...)
 	for pass := first; pass < end && len(open) > 0; pass++ {
 		for group := range slices.Chunk(open, lanes) {
-			p.propagate(group, pass)
-			p.ranking.choose(rankedColumns * p.table.Checks.Checks() / 100)
-			for lane, q := range group {
-				p.improve(q, lane, hasOtherBasis)
-			}
+			p.makePass(group, pass, hasOtherBasis)
 		}
 		open = slices.DeleteFunc(open, func(q *question) bool { return q.isSure })
 	}
 	p.open = open
 }
 
-func (p *passes) propagate(group []*question, pass int) {
+// makePass settles what shots it can in regions, half way through belief propagation, and the others on the whole matrix.
+func (p *passes) makePass(group []*question, pass int, hasOtherBasis bool) {
 	p.propagator.begin(pass)
 	for lane, q := range group {
 		p.reader.Read(q.Events, q.Rates)
 		p.propagator.load(lane, p.reader)
 	}
-	p.propagator.run(p.stop)
-}
-
-// improve finishes a pass for one question, and merges its answer with those of earlier passes.
-func (p *passes) improve(q *question, lane int, hasOtherBasis bool) {
-	p.stop.Poll()
-	p.reader.Read(q.Events, q.Rates)
-	order, enough := p.ranking.likeliest(lane), enoughColumns*p.table.Checks.Checks()/100
-	if !p.exchange.eliminate(p.reader, order, enough) {
-		if order = p.ranking.all(lane); !p.exchange.eliminate(p.reader, order, enough) {
-			q.isProven, q.isSure = true, true
-			return
+	var isSettled [lanes]bool
+	// The passes of a higher effort take nothing for granted.
+	if pass < usualPasses && p.table.Checks.Checks() > tableauChecks {
+		p.propagator.runTo(mostIterations/2, p.stop)
+		p.ranking.chooseBelow(unsureWithin)
+		for lane, q := range group {
+			if p.answer, isSettled[lane] = p.region.solve(p.matrix, p.read(q), &p.ranking, lane, p.answer); isSettled[lane] {
+				p.judge(q, lane, hasOtherBasis, checksForScattered*p.region.firstSize <= p.table.Checks.Checks())
+			}
 		}
 	}
-	cost := p.exchange.descend(p.reader, order)
+	if !slices.Contains(isSettled[:len(group)], false) {
+		return
+	}
+	p.propagator.runTo(mostIterations, p.stop)
+	p.ranking.choose(rankedColumns * p.table.Checks.Checks() / 100)
+	for lane, q := range group {
+		if isSettled[lane] {
+			continue
+		}
+		cost, exists := p.solveWhole(p.read(q), lane)
+		// The free columns came first, so if they don't explain the shot it takes at least one other.
+		if q.isProven = !exists || cost <= int64(p.cheapestIn(p.reader)) && !q.isClose; exists {
+			p.judge(q, lane, hasOtherBasis, false)
+		}
+		q.isSure = q.isSure || q.isProven
+	}
+}
+
+// read turns the reader to a question.
+func (p *passes) read(q *question) *problem {
+	p.stop.Poll()
+	p.reader.Read(q.Events, q.Rates)
+	p.shot = problem{p.reader.Costs, p.reader.Defects, p.reader.Free}
+	return &p.shot
+}
+
+// solveWhole leaves its answer in answer, if one exists.
+func (p *passes) solveWhole(shot *problem, lane int) (cost int64, exists bool) {
+	order, enough := p.ranking.likeliest(lane), enoughColumns*p.table.Checks.Checks()/100
+	if !p.exchange.eliminate(shot, order, enough) {
+		if order = p.ranking.all(lane); !p.exchange.eliminate(shot, order, enough) {
+			return 0, false
+		}
+	}
+	cost = p.exchange.descend(shot, order)
 	p.answer = p.exchange.correction(p.answer[:0])
+	return cost, true
+}
+
+// judge merges a pass's answer with those of earlier ones, and decides whether that will do.
+func (p *passes) judge(q *question, lane int, hasOtherBasis, isScattered bool) {
 	p.reader.Verify(p.answer)
 	var saved, lost int64
 	if q.IsSolved {
+		// Two passes seldom make the same choice at every one of many spots, so there it is enough that they predict the same.
+		agrees := isScattered && p.flips != nil && p.flipsOf(q.Errors) == p.flipsOf(p.answer)
 		q.Errors, saved, lost = p.merger.merge(p.table.Checks, p.reader.Costs, q.Errors, p.answer)
-		q.isSure = saved+lost == 0
+		q.isSure = agrees || saved+lost == 0
 	} else {
 		q.Errors, q.IsSolved = append(memory.Reserve(q.Errors[:0], len(p.answer)), p.answer...), true
 	}
-	// The free columns came first, so if they don't explain the shot it takes at least one other.
-	q.isProven = cost <= int64(p.cheapestIn(p.reader)) && !q.isClose
-	q.isSure = q.isSure || q.isProven || lost == 0 && !q.isClose && p.isTrusted(lane, hasOtherBasis)
+	q.isSure = q.isSure || lost == 0 && !q.isClose && p.isTrusted(lane, hasOtherBasis)
 	q.isClose = false
 }
 

@@ -24,7 +24,7 @@ func (p *prefix) turnTo(graph *tanner.Graph, stop *interrupt.Line) *prefix {
 	return p
 }
 
-func (p *prefix) eliminate(shot *noise.Reader, order []int32, _ int) bool {
+func (p *prefix) eliminate(shot *problem, order []int32, _ int) bool {
 	for count := 0; ; count = min(count+count/2+1, len(order)) {
 		if p.explains(shot, order[:count]) {
 			return true
@@ -35,19 +35,19 @@ func (p *prefix) eliminate(shot *noise.Reader, order []int32, _ int) bool {
 	}
 }
 
-func (p *prefix) explains(shot *noise.Reader, likeliest []int32) bool {
+func (p *prefix) explains(shot *problem, likeliest []int32) bool {
 	s := p.shot
 	clear(s.Erased)
 	clear(s.Syndrome)
-	for _, j := range shot.Free {
+	for _, j := range shot.free {
 		s.Erased.Flip(int(j))
 	}
 	for _, j := range likeliest {
-		if cost := shot.Costs[j]; cost != 0 && cost != noise.Never {
+		if cost := shot.costs[j]; cost != 0 && cost != noise.Never {
 			s.Erased.Flip(int(j))
 		}
 	}
-	for _, c := range shot.Defects {
+	for _, c := range shot.defects {
 		s.Syndrome.Flip(int(c))
 	}
 	s.Begin()
@@ -66,10 +66,10 @@ func (p *prefix) explains(shot *noise.Reader, likeliest []int32) bool {
 	return true
 }
 
-func (p *prefix) descend(shot *noise.Reader, _ []int32) (cost int64) {
+func (p *prefix) descend(shot *problem, _ []int32) (cost int64) {
 	p.answer = p.shot.Value.AppendOnes(memory.Reserve(p.answer[:0], p.shot.Value.Weight()))
 	for _, j := range p.answer {
-		cost += int64(shot.Costs[j])
+		cost += int64(shot.costs[j])
 	}
 	return cost
 }

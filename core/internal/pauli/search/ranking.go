@@ -49,6 +49,18 @@ func (r *ranking) choose(count int) {
 			}
 		}
 	}
+	r.mark()
+}
+
+// chooseBelow is choose with one limit for all lanes.
+func (r *ranking) chooseBelow(limit int16) {
+	for lane := range r.limits {
+		r.limits[lane] = limit
+	}
+	r.mark()
+}
+
+func (r *ranking) mark() {
 	simd.Below(r.masks, r.means, &r.limits)
 	for tile := 0; tile < len(r.chosen); tile += 64 {
 		for i, mask := range r.masks[2*tile:][:64] {
@@ -77,6 +89,7 @@ func (r *ranking) all(lane int) []int32 {
 	return r.sort(r.picks, lane)
 }
 
+// sort returns some columns with the likeliest first, until the next call.
 func (r *ranking) sort(columns []int32, lane int) []int32 {
 	var next [buckets]int32
 	keys, order, means := r.keys[:len(columns)], r.order[:len(columns)], r.means

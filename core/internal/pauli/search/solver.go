@@ -50,7 +50,7 @@ type solver struct {
 
 // NewSolver returns scratch space for p's shots.
 func (p *Plan) NewSolver(stop *interrupt.Line) noise.Solver {
-	return p.newSolver(stop, &islands{}, &passes{stop: stop})
+	return p.newSolver(stop, &islands{}, &passes{stop: stop, region: region{stop: stop}})
 }
 
 func (p *Plan) newSolver(stop *interrupt.Line, islands *islands, passes *passes) *solver {

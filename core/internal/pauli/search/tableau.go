@@ -37,23 +37,23 @@ func (t *tableau) turnTo(checks *tanner.Graph) *tableau {
 
 func (t *tableau) answer() uint64 { return t.words[len(t.columns)] }
 
-func (t *tableau) eliminate(shot *noise.Reader, order []int32, _ int) bool {
-	columns, count := t.columns[:cap(t.columns)], copy(t.columns[:cap(t.columns)], shot.Free)
+func (t *tableau) eliminate(shot *problem, order []int32, _ int) bool {
+	columns, count := t.columns[:cap(t.columns)], copy(t.columns[:cap(t.columns)], shot.free)
 	for _, j := range order {
 		columns[count] = j
-		count += gf2.Count(uint32(shot.Costs[j]-1) < uint32(noise.Never-1)) // neither free nor impossible
+		count += gf2.Count(uint32(shot.costs[j]-1) < uint32(noise.Never-1)) // neither free nor impossible
 	}
 	t.columns, t.words = columns[:count], t.words[:(count+1+simd.Quad)/simd.Quad*simd.Quad]
 	for i, j := range t.columns {
 		t.words[i] = t.wordOf[j]
 	}
 	t.words[count], t.open, t.paid = 0, ^uint64(0), 0
-	for _, c := range shot.Defects {
+	for _, c := range shot.defects {
 		t.words[count] |= 1 << (c & 63)
 	}
 	for i, j := range t.columns {
 		if slots := t.words[i] & t.open; slots != 0 {
-			t.pivot(i, bits.TrailingZeros64(slots), shot.Costs[j])
+			t.pivot(i, bits.TrailingZeros64(slots), shot.costs[j])
 		}
 	}
 	return t.answer()&t.open == 0
@@ -67,7 +67,7 @@ func (t *tableau) pivot(i, slot int, cost noise.Cost) {
 	t.open, t.paid = t.open&^bit, t.paid|bit*uint64(gf2.Count(cost > 0))
 }
 
-func (t *tableau) descend(shot *noise.Reader, _ []int32) int64 {
+func (t *tableau) descend(shot *problem, _ []int32) int64 {
 	for {
 		needed, best, bestGain := t.answer()&t.paid, -1, int64(0)
 		others := t.paid &^ needed
@@ -75,14 +75,14 @@ func (t *tableau) descend(shot *noise.Reader, _ []int32) int64 {
 			if !mayGain(word&needed, word&others) {
 				continue
 			}
-			if gain := t.costOf(word&needed) - t.costOf(word&others) - int64(shot.Costs[t.columns[i]]); gain > bestGain {
+			if gain := t.costOf(word&needed) - t.costOf(word&others) - int64(shot.costs[t.columns[i]]); gain > bestGain {
 				best, bestGain = i, gain
 			}
 		}
 		if best < 0 {
 			return t.costOf(needed)
 		}
-		t.pivot(best, bits.TrailingZeros64(t.words[best]&needed), shot.Costs[t.columns[best]])
+		t.pivot(best, bits.TrailingZeros64(t.words[best]&needed), shot.costs[t.columns[best]])
 	}
 }
 

@@ -75,14 +75,15 @@ func (l *levels) width(level int) int { return int(l.starts[level+1] - l.starts[
 type span struct{ start, buffer, end int32 }
 
 const (
-	// Matrices of up to wholeChecks are solved faster whole, as are those that would make fewer than leastWindows.
+	// Matrices of up to wholeChecks are solved faster whole. So are those of which one window would hold over half, as the
+	// overlaps then cost more than the windows save. That takes at least leastWindows.
 	wholeChecks  = 1024
 	leastWindows = 3
 	// A commit region has at least this many checks, since each window also takes a fixed time.
 	leastCommitted = 384
 )
 
-// spans lays out windows with a buffer of so many levels, or returns nil if there would be too few. A commit region is no
+// spans lays out windows with a buffer of so many levels, or returns nil if one would be too large. A commit region is no
 // shorter than a buffer, so no check is in more than two windows.
 func (l *levels) spans(buffer int) (spans []span) {
 	last := l.count()
@@ -96,7 +97,7 @@ func (l *levels) spans(buffer int) (spans []span) {
 		}
 		spans, first = memory.Append(spans, span{l.starts[first], l.starts[next], l.starts[min(next+buffer, last)]}), next
 	}
-	if len(spans) < leastWindows {
+	if slices.ContainsFunc(spans, func(s span) bool { return 2*int(s.end-s.start) > len(l.order) }) {
 		return nil
 	}
 	return spans
