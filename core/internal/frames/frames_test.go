@@ -47,7 +47,11 @@ func op(code, argument, number int32, operands ...int32) []int32 {
 	return append([]int32{code, argument, number, int32(len(operands))}, operands...)
 }
 
-const cnot = program.Z | program.X<<2
+const (
+	hadamard  = program.Z | program.X<<3
+	phaseGate = program.Y | program.Z<<3
+	cnot      = program.Z | program.X<<2
+)
 
 // bellPair measures a Bell pair whose first atom may be lost before the CNOT, and whose second flips with a chance of 0.1.
 func bellPair(t *testing.T, loss float64) (*Simulator, Output) {

@@ -57,8 +57,6 @@ func (s *Simulator) local(in *program.Instruction) {
 		}
 		if s.program.css != nil {
 			s.multiply([]int32{qubit<<2 | s.atoms.turn(qubit, in.Argument)}, &ones)
-		} else if s.tableaus != nil {
-			s.tableaus.local(qubit, in.Argument)
 		}
 	}
 }
@@ -81,9 +79,7 @@ func (s *Simulator) controlled(in *program.Instruction) {
 			skipped := s.atoms.gone[qubits[i]]
 			skipped.or(&s.atoms.gone[qubits[i+1]])
 			ontoA.clear(&skipped)
-			if ontoB.clear(&skipped); s.tableaus != nil {
-				s.tableaus.controlled(a[0], b[0], &skipped)
-			}
+			ontoB.clear(&skipped)
 		}
 		s.multiply(a[:], &ontoA)
 		s.multiply(b[:], &ontoB)
@@ -98,9 +94,6 @@ func (s *Simulator) swap(qubits []int32) {
 		s.frame[2*a+1], s.frame[2*b+1] = s.frame[2*b+1], s.frame[2*a+1]
 		if s.atoms != nil {
 			s.atoms.swap(a, b)
-		}
-		if s.tableaus != nil {
-			s.tableaus.swap(a, b)
 		}
 	}
 }
@@ -119,8 +112,7 @@ func (s *Simulator) pair(in *program.Instruction) {
 			}
 		}
 		if s.tableaus != nil {
-			skipped := s.anyGone([]int32{a << 2, b << 2})
-			s.tableaus.pair(a, b, in.Argument, &skipped)
+			skipped := anyGone(s.atoms.gone, []int32{a << 2, b << 2})
 			for to, place := range places {
 				images[to].clear(&skipped)
 				images[to].xorWhere(&s.frame[place], &skipped)
@@ -136,8 +128,7 @@ func (s *Simulator) pair(in *program.Instruction) {
 func (s *Simulator) rotate(in *program.Instruction) {
 	turned := s.anticommuting(in.Operands)
 	if s.tableaus != nil {
-		skipped := s.anyGone(in.Operands)
-		s.tableaus.rotate(in, &skipped)
+		skipped := anyGone(s.atoms.gone, in.Operands)
 		turned.clear(&skipped)
 	}
 	s.multiply(in.Operands, &turned)
@@ -146,9 +137,9 @@ func (s *Simulator) rotate(in *program.Instruction) {
 
 // anyGone returns the lanes that skip a gate on the qubits of some terms. Without tableaus only a leaked atom can meet such a
 // gate, and then all its qubits are scrambled, so it needs no mask.
-func (s *Simulator) anyGone(terms []int32) (lanes Plane) {
+func anyGone(gone []Plane, terms []int32) (lanes Plane) {
 	for _, term := range terms {
-		lanes.or(&s.atoms.gone[term>>2])
+		lanes.or(&gone[term>>2])
 	}
 	return lanes
 }

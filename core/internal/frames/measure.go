@@ -23,7 +23,7 @@ func (s *Simulator) measure(in *program.Instruction) {
 		}
 		if s.atoms != nil {
 			s.report(operand>>1, s.measured+i)
-			s.againstReference(s.measured+i, operand, term[:], resets)
+			s.againstReference(in, i, operand)
 		}
 		if resets {
 			s.reset(operand>>1, basis)
@@ -43,12 +43,12 @@ func (s *Simulator) measureOther(in *program.Instruction) {
 	count := len(in.Operands)
 	if in.Op == program.Product {
 		count, *s.result(s.measured) = 1, s.anticommuting(in.Operands)
-		s.againstReference(s.measured, in.Argument, in.Operands, false)
+		s.againstReference(in, 0, in.Argument)
 		s.spread(in.Operands)
 	} else {
 		for i, given := range in.Operands {
 			*s.result(s.measured + i) = Plane{}
-			s.againstReference(s.measured+i, given, nil, false)
+			s.againstReference(in, i, given)
 		}
 	}
 	s.flipResults(in.Noise, count)
@@ -58,15 +58,14 @@ func (s *Simulator) measureOther(in *program.Instruction) {
 // hasOtherRun reports whether the frames are of another run than the reference. That run leaves all feedback to the frames.
 func (s *Simulator) hasOtherRun() bool { return s.program.css != nil || s.tableaus != nil }
 
-// againstReference takes the result of measuring some terms, and makes it a difference from the reference if the frames are of
-// another run.
-func (s *Simulator) againstReference(number int, isInverted int32, terms []int32, resets bool) {
+// againstReference makes an instruction's result number i a difference from the reference, if the frames are of another run.
+func (s *Simulator) againstReference(in *program.Instruction, i int, isInverted int32) {
+	result := s.result(s.measured + i)
 	if s.hasOtherRun() {
-		s.result(number).invertIf(isInverted ^ s.referenceOf(number))
+		result.invertIf(isInverted ^ s.referenceOf(s.measured+i))
 	}
-	if s.tableaus != nil {
-		own := s.tableaus.measure(terms, resets)
-		s.result(number).xor(&own)
+	if s.tableaus != nil && in.Op != program.Pad {
+		result.xor(&s.tableaus.results[i])
 	}
 }
 

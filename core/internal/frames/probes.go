@@ -1,9 +1,8 @@
 package frames
 
 import (
-	"fmt"
-	"math/bits"
 	"slices"
+	"sync"
 
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
@@ -13,6 +12,24 @@ import (
 
 // This file is about observables with Pauli targets, in a program whose frames are not of the reference run. The frames say
 // whether they flip those Paulis, but the run that they are of has a sign for them too.
+//
+// Tableaus find that sign by a Hadamard test. Each such observable gets a probe: a qubit in |+> that controls its Paulis, and
+// whose X is read at the end. That could disturb the other results, so it happens in a second copy of the run.
+
+// signs is what a shot without noise says of those observables.
+type signs struct {
+	// inverted lists those that would come out flipped, since the reference has no result for a Pauli target.
+	inverted []int32
+	// entangled lists the pairs of probes that end up with a CZ between them, as those of anticommuting logicals do. A probe
+	// that is paired with itself ends up with an S.
+	entangled [][2]int32
+}
+
+// calibration finds the signs when the first block ends. That takes as long as a block, which setting up must not.
+type calibration struct {
+	mutex sync.Mutex
+	found *signs
+}
 
 // observablesWithPaulis lists them in order.
 func (p *Program) observablesWithPaulis() (observed []int32) {
@@ -32,90 +49,45 @@ func paulisOf(in *program.Instruction) []int32 {
 	return in.Operands[1+in.Operands[0]:]
 }
 
-func (p *Program) noiselessSimulator(stop *interrupt.Line) *Simulator {
-	s := p.NewSimulator(stop)
-	s.isNoisy = false
-	return s
-}
-
-// calibrate finds the signs that a shot without noise has, since the reference has no result for a Pauli target.
-func (p *Program) calibrate(observed []int32, stop *interrupt.Line) {
-	if len(observed) == 0 {
-		return
+func (p *Program) signs(stop *interrupt.Line) *signs {
+	p.calibration.mutex.Lock()
+	defer p.calibration.mutex.Unlock()
+	if p.calibration.found != nil {
+		return p.calibration.found
 	}
-	s := p.noiselessSimulator(stop)
-	s.Sample(0, 0, Output{IsDeterministic: true})
-	for _, k := range observed {
+	s, found := p.NewSimulator(stop), &signs{}
+	if s.isNoisy = false; s.tableaus != nil {
+		found.entangled = s.entangledProbes()
+	}
+	s.begin(0, 0, Output{IsDeterministic: true})
+	s.runRest()
+	s.addSigns(found)
+	for _, k := range p.observed {
 		if s.observables[k][0] != 0 {
-			p.inverted = memory.Append(p.inverted, k)
+			found.inverted = memory.Append(found.inverted, k)
 		}
 	}
+	p.calibration.found = found
+	return found
 }
 
-// probes find the signs in each lane's own run, by a Hadamard test. Each observable with Pauli targets gets a qubit in |+>, which
-// controls those Paulis and is measured in X at the end. That would disturb the other results, so it happens in a second copy
-// of the run.
-type probes struct {
-	// observed has the observable of each probe, and firstProbe the qubit of the first.
-	observed   []int32
-	firstProbe int32
-	// entangled lists the pairs of probes that end up with a CZ between them, as those of anticommuting logicals do. A probe
-	// that is paired with itself ends up with an S.
-	entangled [][2]int32
-}
-
-const (
-	hadamard  = program.Z | program.X<<3
-	phaseGate = program.Y | program.Z<<3
-)
-
-// newProbes runs the frames without noise, before the program has tableaus. One probe ends up entangled with another if its
-// Paulis, applied as errors, would flip the other's observable.
-func (p *Program) newProbes(observed []int32, stop *interrupt.Line) (probes, error) {
-	made := probes{observed: observed, firstProbe: int32(p.Qubits)}
-	if len(observed) == 0 {
-		return made, nil
-	}
-	s := p.noiselessSimulator(stop)
-	s.Sample(0, 0, Output{})
-	isRandom, hasFixedProduct := randomAmong(s.observables, observed)
+// entangledProbes runs the frames alone. One probe ends up entangled with another if its Paulis, applied as errors, would flip
+// the other's observable.
+func (s *Simulator) entangledProbes() (pairs [][2]int32) {
+	observed, tableaus := s.program.observed, s.tableaus
+	s.tableaus = nil
 	for first := 0; first < len(observed); first += Lanes {
 		s.applyPaulis(observed[first:min(first+Lanes, len(observed))])
 		for i, k := range observed {
 			for lane := range simd.Mask(s.observables[k]).All {
-				switch j := first + lane; {
-				case isRandom[i] && hasFixedProduct:
-					return made, fmt.Errorf("observable %d is random even without noise, and the Pauli targets of %d anticommute with it. With "+
-						"lost atoms that can't be sampled if a product of random observables is fixed. Make that product one observable", k, observed[j])
-				case !isRandom[i] && (isRandom[j] || i <= j):
-					made.entangled = memory.Append(made.entangled, [2]int32{made.firstProbe + int32(i), made.firstProbe + int32(j)})
+				if j := first + lane; i <= j {
+					pairs = memory.Append(pairs, [2]int32{int32(i), int32(j)})
 				}
 			}
 		}
 	}
-	return made, nil
-}
-
-// randomAmong takes the flips of a block without noise. It finds which of some observables are random, and whether a product of
-// those is not.
-func randomAmong(flips []Plane, observed []int32) (isRandom []bool, hasFixedProduct bool) {
-	isRandom, byFirstLane := memory.Make[bool](len(observed)), make([]Plane, Lanes)
-	for i, k := range observed {
-		rest := flips[k]
-		isRandom[i] = rest != Plane{}
-		isNew := false
-		for w := 0; w < simd.Wide && !isNew; w++ {
-			for rest[w] != 0 && !isNew {
-				earlier := &byFirstLane[64*w+bits.TrailingZeros64(rest[w])]
-				if isNew = *earlier == (Plane{}); isNew {
-					*earlier = rest
-				}
-				rest.xor(earlier)
-			}
-		}
-		hasFixedProduct = hasFixedProduct || isRandom[i] && !isNew
-	}
-	return isRandom, hasFixedProduct
+	s.tableaus = tableaus
+	return pairs
 }
 
 // applyPaulis runs a block in which each of some observables has a lane, where its Pauli targets strike as errors.
@@ -141,35 +113,16 @@ func (s *Simulator) applyPaulis(observed []int32) {
 	}
 }
 
-func (t *tableaus) prepareProbes() {
-	for _, own := range t.all[simd.Wide:] {
-		for i := range t.observed {
-			own.Local(t.firstProbe+int32(i), hadamard)
-		}
+func (s *Simulator) addSigns(found *signs) {
+	for _, k := range found.inverted {
+		s.observables[k].invertIf(1)
 	}
-}
-
-func (t *tableaus) probe(observable int32, terms []int32) {
-	i, _ := slices.BinarySearch(t.observed, observable)
-	for w, own := range t.all[simd.Wide:] {
-		for _, term := range terms {
-			own.Controlled((t.firstProbe+int32(i))<<2|program.Z, term, ones[w])
-		}
+	if s.tableaus == nil {
+		return
 	}
-}
-
-// readProbes adds their results to the observables.
-func (t *tableaus) readProbes(observables []Plane) {
-	for w, own := range t.all[simd.Wide:] {
-		for _, pair := range t.entangled {
-			if pair[0] == pair[1] {
-				own.Local(pair[0], phaseGate)
-			} else {
-				own.Controlled(pair[0]<<2|program.Z, pair[1]<<2|program.Z, ones[w])
-			}
-		}
-		for i, k := range t.observed {
-			observables[k][w] ^= own.Measure([]int32{(t.firstProbe+int32(i))<<2 | program.X}, 0)
+	for w, own := range s.tableaus.all[simd.Wide:] {
+		for i, lanes := range own.ReadProbes(found.entangled) {
+			s.observables[s.program.observed[i]][w] ^= lanes
 		}
 	}
 }

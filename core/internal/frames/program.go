@@ -18,10 +18,12 @@ type Program struct {
 	// reference has the results of a run without noise. It is kept only if atoms can be lost.
 	reference *fold.Tape
 	// If a gate may be skipped, the frames are not of that run. One of these two then says what they are of.
-	css     *cssForm
-	ownRuns *ownRuns
-	// inverted then lists the observables with Pauli targets that would come out flipped without noise.
-	inverted []int32
+	css *cssForm
+	// columnOf is the order of the qubits in each lane's tableau.
+	columnOf []int32
+	// observed then lists the observables with Pauli targets.
+	observed    []int32
+	calibration calibration
 }
 
 // NewProgram reads the words and numbers of qpeel_sampler_new. If atoms can be lost and the reference is empty, it makes one.
@@ -54,18 +56,16 @@ func (p *Program) prepareForLoss(reference []byte, stop *interrupt.Line) error {
 	if p.reference, err = p.referenceRun(stop); err != nil || !t.maySkip {
 		return err
 	}
-	observed := p.observablesWithPaulis()
-	if t.fits {
+	if p.observed = p.observablesWithPaulis(); t.fits {
 		p.css = &t.form
-	} else if p.ownRuns, err = p.newOwnRuns(observed, stop); err != nil {
-		return err
+		return nil
 	}
-	p.calibrate(observed, stop)
-	return nil
+	p.columnOf = tableau.Columns(p.Program)
+	return tableau.Check(p.Program)
 }
 
 // UsesTableau reports whether each shot needs a run of its own circuit, which is the slower way.
-func (p *Program) UsesTableau() bool { return p.ownRuns != nil }
+func (p *Program) UsesTableau() bool { return p.columnOf != nil }
 
 // Reference writes the results that Output.Results is the difference from.
 func (p *Program) Reference(results []byte, stop *interrupt.Line) error {

@@ -60,8 +60,8 @@ func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 	if p.ReportsLoss {
 		s.atoms, s.expected = newAtoms(p), memory.Make[byte](p.Reach)
 	}
-	if p.ownRuns != nil {
-		s.tableaus = p.ownRuns.newTableaus(stop)
+	if p.UsesTableau() {
+		s.tableaus = p.newTableaus(stop)
 	}
 	return s
 }
@@ -69,10 +69,14 @@ func (p *Program) NewSimulator(stop *interrupt.Line) *Simulator {
 // Sample makes the block of shots with that number.
 func (s *Simulator) Sample(seed, block uint64, out Output) {
 	s.begin(seed, block, out)
+	s.runRest()
+	s.finish()
+}
+
+func (s *Simulator) runRest() {
 	for in := s.walker.Next(s.program.Program, s.stop); in != nil; in = s.walker.Next(s.program.Program, s.stop) {
 		s.run(in)
 	}
-	s.finish()
 }
 
 func (s *Simulator) begin(seed, block uint64, out Output) {
@@ -80,7 +84,7 @@ func (s *Simulator) begin(seed, block uint64, out Output) {
 	s.dropped, s.taken = counts{}, counts{}
 	s.out, s.measured, s.detected, s.read, s.struck = out, 0, 0, 0, Plane{}
 	s.faults.seed(seed, block)
-	s.hasSpread = s.isNoisy && p.ReportsLoss || !out.IsDeterministic
+	s.hasSpread = s.isNoisy && (p.ReportsLoss || !out.IsDeterministic)
 	if s.hasSpread {
 		s.coins.seed(seed, block, forCoins)
 	}
@@ -99,17 +103,17 @@ func (s *Simulator) begin(seed, block uint64, out Output) {
 }
 
 func (s *Simulator) finish() {
-	if s.tableaus != nil {
-		s.tableaus.readProbes(s.observables)
-	}
-	for _, k := range s.program.inverted {
-		s.observables[k].invertIf(1)
+	if len(s.program.observed) > 0 {
+		s.addSigns(s.program.signs(s.stop))
 	}
 	copy(s.out.Observables, s.observables)
 	s.out = Output{}
 }
 
 func (s *Simulator) run(in *program.Instruction) {
+	if s.tableaus != nil {
+		s.tableaus.follow(in, s.atoms.gone)
+	}
 	switch in.Op {
 	case program.Local:
 		s.local(in)
@@ -123,9 +127,7 @@ func (s *Simulator) run(in *program.Instruction) {
 		s.rotate(in)
 	case program.Reset:
 		for _, qubit := range in.Operands {
-			if s.reset(qubit, in.Argument); s.tableaus != nil {
-				s.tableaus.measure([]int32{qubit<<2 | in.Argument}, true)
-			}
+			s.reset(qubit, in.Argument)
 		}
 	case program.Measure:
 		s.measure(in)
@@ -199,9 +201,6 @@ func (s *Simulator) observe(in *program.Instruction) {
 		for _, term := range terms {
 			s.scramble(term>>2, &s.atoms.gone[term>>2])
 		}
-	}
-	if s.tableaus != nil {
-		s.tableaus.probe(in.Argument, terms)
 	}
 	flips := s.anticommuting(terms)
 	observable.xor(&flips)

@@ -1,6 +1,8 @@
 package frames
 
 import (
+	"slices"
+
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
@@ -12,39 +14,22 @@ import (
 // given any one run of that circuit without noise. So tableaus make such a run for each lane, in step with the frames. All that
 // they are told is which lanes skip which gate. Faults, feedback and what becomes of a missing atom are left to the frames.
 
-// ownRuns is what the tableaus of a program's simulators share.
-type ownRuns struct {
-	// columnOf has the program's qubits, and then the probes.
-	columnOf []int32
-	probes
-}
-
-func (p *Program) newOwnRuns(observed []int32, stop *interrupt.Line) (*ownRuns, error) {
-	if err := tableau.Check(p.Program); err != nil {
-		return nil, err
-	}
-	probes, err := p.newProbes(observed, stop)
-	runs := &ownRuns{tableau.Columns(p.Program), probes}
-	for range observed {
-		runs.columnOf = memory.Append(runs.columnOf, int32(len(runs.columnOf)))
-	}
-	return runs, err
-}
-
 // tableaus has the runs of a block.
 type tableaus struct {
-	*ownRuns
-	// all has a tableau for each word of a plane. If there are probes, as many follow that have those too.
-	all []*tableau.Tableau
+	// all has a tableau for each word of a plane. If some observables have Pauli targets, as many follow with probes for those.
+	all      []*tableau.Tableau
+	observed []int32
+	// results has the lanes in which each result of the latest instruction is -1.
+	results []Plane
 }
 
-func (r *ownRuns) newTableaus(stop *interrupt.Line) *tableaus {
-	t := &tableaus{ownRuns: r}
+func (p *Program) newTableaus(stop *interrupt.Line) *tableaus {
+	t := &tableaus{observed: p.observed}
 	for range simd.Wide {
-		t.all = append(t.all, tableau.New(r.columnOf[:r.firstProbe], stop))
+		t.all = append(t.all, tableau.New(p.columnOf, 0, stop))
 	}
-	for w := 0; w < simd.Wide && len(r.observed) > 0; w++ {
-		t.all = append(t.all, tableau.New(r.columnOf, stop))
+	for w := 0; w < simd.Wide && len(p.observed) > 0; w++ {
+		t.all = append(t.all, tableau.New(p.columnOf, len(p.observed), stop))
 	}
 	return t
 }
@@ -53,48 +38,62 @@ func (t *tableaus) begin() {
 	for _, own := range t.all {
 		own.Clear()
 	}
-	t.prepareProbes()
 }
 
-func (t *tableaus) local(qubit, gate int32) {
-	for _, own := range t.all {
-		own.Local(qubit, gate)
-	}
-}
-
-func (t *tableaus) swap(a, b int32) {
-	for _, own := range t.all {
-		own.Swap(a, b)
-	}
-}
-
-func (t *tableaus) controlled(first, second int32, skipped *Plane) {
-	for w, own := range t.all {
-		own.Controlled(first, second, ^skipped[w%simd.Wide])
-	}
-}
-
-func (t *tableaus) pair(a, b, gate int32, skipped *Plane) {
-	for w, own := range t.all {
-		own.Pair(a, b, gate, ^skipped[w%simd.Wide])
-	}
-}
-
-func (t *tableaus) rotate(in *program.Instruction, skipped *Plane) {
-	for w, own := range t.all {
-		own.Rotate(in.Operands, in.Argument, ^skipped[w%simd.Wide])
-	}
-}
-
-// measure returns the lanes in which a product is -1. Only a single term can be reset. The tableaus with probes are made to
-// get the same results as those without.
-func (t *tableaus) measure(terms []int32, resets bool) (result Plane) {
-	for w, own := range t.all {
-		if word := &result[w%simd.Wide]; resets {
-			*word = own.Reset(terms[0], *word)
-		} else {
-			*word = own.Measure(terms, *word)
+// follow does an instruction in each run. gone has the lanes in which each qubit's atom is missing.
+func (t *tableaus) follow(in *program.Instruction, gone []Plane) {
+	switch in.Op {
+	case program.Local, program.Swap, program.Controlled, program.Pair, program.Rotate:
+		for i, own := range t.all {
+			followGate(own, in, gone, i%simd.Wide)
+		}
+	case program.Reset, program.Measure, program.Product:
+		t.results = memory.Zeroed(t.results, len(in.Operands)+1)
+		for i, own := range t.all {
+			t.measure(own, in, i%simd.Wide)
+		}
+	case program.Observable:
+		i, _ := slices.BinarySearch(t.observed, in.Argument)
+		for _, own := range t.all[simd.Wide:] {
+			own.Probe(int32(i), paulisOf(in))
 		}
 	}
-	return result
+}
+
+func followGate(own *tableau.Tableau, in *program.Instruction, gone []Plane, word int) {
+	switch operands := in.Operands; in.Op {
+	case program.Local:
+		for _, qubit := range operands {
+			own.Local(qubit, in.Argument)
+		}
+	case program.Rotate:
+		own.Rotate(operands, in.Argument, ^anyGone(gone, operands)[word])
+	default:
+		for i := 0; i < len(operands); i += 2 {
+			own.TwoQubitGate(in, operands[i], operands[i+1], ^(gone[operands[i]][word] | gone[operands[i+1]][word]))
+		}
+	}
+}
+
+// measure fills in a word of the results. It takes what is there for those that could be either, so a tableau with probes gets
+// the results of the one without.
+func (t *tableaus) measure(own *tableau.Tableau, in *program.Instruction, word int) {
+	if in.Op == program.Product {
+		t.results[0][word] = own.Measure(in.Operands, t.results[0][word])
+		return
+	}
+	termOf, resets := func(operand int32) int32 { return operand>>1<<2 | in.Argument&3 }, in.Argument&program.ThenResets != 0
+	if in.Op == program.Reset {
+		termOf, resets = func(qubit int32) int32 { return qubit<<2 | in.Argument }, true
+	}
+	for i, operand := range in.Operands {
+		own.Collapse([]int32{termOf(operand)}, t.results[i][word])
+	}
+	for i, operand := range in.Operands {
+		if resets {
+			t.results[i][word] = own.Reset(termOf(operand))
+		} else {
+			t.results[i][word] = own.Read([]int32{termOf(operand)})
+		}
+	}
 }

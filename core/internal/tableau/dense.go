@@ -127,6 +127,11 @@ func (d *dense) Local(qubit, gate int32) {
 	d.undo(images[:], 2*qubit, 2*qubit+1)
 }
 
+func (d *dense) Swap(a, b int32) {
+	first, second := (*[2]pauli)(d.rows[2*a:]), (*[2]pauli)(d.rows[2*b:])
+	*first, *second = *second, *first
+}
+
 func (d *dense) Pair(a, b, gate int32, _ uint64) {
 	images := pairImages(gate)
 	d.undo(images[:], 2*a, 2*a+1, 2*b, 2*b+1)

@@ -9,9 +9,8 @@ type movedRow struct {
 }
 
 // settle restores the echelon form after gates. It takes out every generator that no longer starts at its row's part, and then
-// inserts them again.
+// inserts those and any that Collapse has made.
 func (t *Tableau) settle() {
-	t.moved, t.movedFactors = t.moved[:0], t.movedFactors[:0]
 	for _, r := range t.unsettled {
 		t.rows[r].isUnsettled = false
 		if lanes := t.misplaced(r); lanes != 0 {
@@ -28,6 +27,7 @@ func (t *Tableau) settle() {
 		t.product.phase, start = moved.phase, moved.end
 		t.insert()
 	}
+	t.moved, t.movedFactors = t.moved[:0], t.movedFactors[:0]
 }
 
 // misplaced returns the lanes in which a row's generator doesn't start at its part.
@@ -85,19 +85,12 @@ func (t *Tableau) insert() {
 func (t *Tableau) passRow(r int32, lanes uint64) {
 	p, own := &t.product, &t.rows[r]
 	taken, empty, before := lanes&own.present, lanes&^own.present, p.phase
-	stored := empty
+	var ofProduct weight
 	if taken != 0 {
-		ofProduct, ofRow, steps := p.weigh(taken), weight{}, 0
-		for e := own.first; e != 0; e, steps = t.entries[e].nextInRow, steps+1 {
-			if f := &t.entries[e]; (f.x|f.z)&taken != 0 {
-				ofRow = ofRow.plusOne(f.x | f.z)
-				p.multiply(f.column, f.x&taken, f.z&taken)
-			}
-		}
-		p.phase.add(own.phase, taken)
-		stored |= taken & ofProduct.below(ofRow)
-		t.spend(steps)
+		ofProduct = p.weigh(taken)
 	}
+	ofRow := t.multiplyByRow(r, taken)
+	stored := empty | taken&ofProduct.below(ofRow)
 	if stored == 0 {
 		return
 	}
@@ -108,21 +101,38 @@ func (t *Tableau) passRow(r int32, lanes uint64) {
 	t.replaced = memory.Append(t.replaced, rowLanes{r, stored})
 	if empty != 0 {
 		for column := range p.columns {
-			p.parts[column][0] &^= empty
-			p.parts[column][1] &^= empty
+			p.multiply(column, p.parts[column][0]&empty, p.parts[column][1]&empty)
 		}
 	}
 }
 
+// multiplyByRow puts a row to the right of the product in some lanes, and returns its weight there. It notes the row's entries in
+// entryIn.
+func (t *Tableau) multiplyByRow(r int32, lanes uint64) (w weight) {
+	p, entries, steps := &t.product, t.entries, 1
+	for e := t.rows[r].first; e != 0; e, steps = entries[e].nextInRow, steps+1 {
+		f := &entries[e]
+		if t.entryIn[f.column] = e; (f.x|f.z)&lanes != 0 {
+			w = w.plusOne(f.x | f.z)
+			p.multiply(f.column, f.x&lanes, f.z&lanes)
+		}
+	}
+	p.phase.add(t.rows[r].phase, lanes)
+	t.spend(steps)
+	return w
+}
+
 // addProduct adds the product's parts to a row's in some lanes. It returns those in which that takes a change of sign, if
-// the product stands on the right.
+// the product stands on the right. entryIn must have the row's entries.
 func (t *Tableau) addProduct(r int32, lanes uint64) (negated uint64) {
 	for column := range t.product.columns {
 		if x, z := t.product.parts[column][0]&lanes, t.product.parts[column][1]&lanes; x|z != 0 {
-			e := t.find(r, column)
+			e := t.ifAt(t.entryIn[column], r, column)
 			negated ^= t.entries[e].z & x
 			t.write(r, column, e, t.entries[e].x^x, t.entries[e].z^z)
 		}
+		t.work++
 	}
+	t.spend(0)
 	return negated
 }

@@ -9,15 +9,24 @@ import (
 // sweeps across a local code, however its qubits are numbered, so that few of its checks start at the same qubit.
 func Columns(p *program.Program) []int32 {
 	g := graph{first: memory.Make[int32](p.Qubits), links: []link{{}}}
+	// A state that is swapped keeps its column, so a gate joins the qubits at which its two states began.
+	origin := memory.Make[int32](p.Qubits)
+	for qubit := range origin {
+		origin[qubit] = int32(qubit)
+	}
 	for _, in := range p.Instructions {
-		switch in.Op {
-		case program.Controlled, program.Swap, program.Pair:
-			for i := 0; i < len(in.Operands); i += 2 {
-				g.join(in.Operands[i], in.Operands[i+1])
+		switch operands := in.Operands; in.Op {
+		case program.Swap:
+			for i := 0; i < len(operands); i += 2 {
+				origin[operands[i]], origin[operands[i+1]] = origin[operands[i+1]], origin[operands[i]]
+			}
+		case program.Controlled, program.Pair:
+			for i := 0; i < len(operands); i += 2 {
+				g.join(origin[operands[i]], origin[operands[i+1]])
 			}
 		case program.Rotate, program.Product:
-			for i := 1; i < len(in.Operands); i++ {
-				g.join(in.Operands[i-1]>>2, in.Operands[i]>>2)
+			for i := 1; i < len(operands); i++ {
+				g.join(origin[operands[i-1]>>2], origin[operands[i]>>2])
 			}
 		}
 	}

@@ -30,19 +30,21 @@ func newProduct(columns int) product {
 func (p *product) multiply(column int32, x, z uint64) {
 	own, word := &p.parts[column], int(column>>6)
 	p.phase.high ^= own[1] & x
-	own[0], own[1] = own[0]^x, own[1]^z
-	p.used[word] |= 1 << (column & 63)
+	x, z = own[0]^x, own[1]^z
+	own[0], own[1] = x, z
+	p.used[word] = p.used[word]&^(1<<(column&63)) | min(x|z, 1)<<(column&63)
 	p.low, p.high = min(p.low, word), max(p.high, word+1)
 }
 
-// load makes an empty product that of some terms, negated in some lanes.
-func (p *product) load(terms []int32, negated uint64) {
-	p.phase = phase{0, negated}
+// phaseOfProduct returns that of some terms on different qubits, negated in some lanes.
+func phaseOfProduct(terms []int32, negated uint64) phase {
+	p := phase{0, negated}
 	for _, term := range terms {
-		if p.multiply(term>>2, everyLane(term), everyLane(term>>1)); term&3 == program.Y {
-			p.phase.add(phaseOf(1), all)
+		if term&3 == program.Y {
+			p.add(phaseOf(1), all)
 		}
 	}
+	return p
 }
 
 // columns visits those that may have a factor, in order.
@@ -72,30 +74,38 @@ func (p *product) drop(column int32) {
 	p.used[column>>6] &^= 1 << (column & 63)
 }
 
-// weight counts factors in each lane, in binary. Only light products need to be told apart, so heavy marks 16 or more.
-type weight struct{ one, two, four, eight, heavy uint64 }
-
-func (w weight) plusOne(lanes uint64) weight {
-	twos := w.one & lanes
-	fours := w.two & twos
-	eights := w.four & fours
-	return weight{w.one ^ lanes, w.two ^ twos, w.four ^ fours, w.eight ^ eights, w.heavy | w.eight&eights}
+func (p *product) clear() {
+	for column := p.first(); column >= 0; column = p.first() {
+		p.drop(column)
+	}
 }
 
-// below returns the lanes in which w is less than v, and is not heavy.
+// weight counts factors in each lane, in binary. Only light products need to be told apart, so it stops at 15.
+type weight struct{ one, two, four, eight uint64 }
+
+func (w weight) full() uint64 { return w.one & w.two & w.four & w.eight }
+
+func (w weight) plusOne(lanes uint64) weight {
+	lanes &^= w.full()
+	twos := w.one & lanes
+	fours := w.two & twos
+	return weight{w.one ^ lanes, w.two ^ twos, w.four ^ fours, w.eight | w.four&fours}
+}
+
+// below returns the lanes in which w is less than v.
 func (w weight) below(v weight) uint64 {
 	less := v.one &^ w.one
 	less = v.two&^w.two | less&^(v.two^w.two)
 	less = v.four&^w.four | less&^(v.four^w.four)
-	less = v.eight&^w.eight | less&^(v.eight^w.eight)
-	return (less | v.heavy) &^ w.heavy
+	return v.eight&^w.eight | less&^(v.eight^w.eight)
 }
 
 // weigh is right in the given lanes.
 func (p *product) weigh(lanes uint64) (w weight) {
-	for column := range p.columns {
-		if w = w.plusOne(p.parts[column][0] | p.parts[column][1]); lanes&^w.heavy == 0 {
-			break
+	for word := p.low; word < p.high && lanes&^w.full() != 0; word++ {
+		for rest := p.used[word]; rest != 0; rest &= rest - 1 {
+			own := &p.parts[word<<6|bits.TrailingZeros64(rest)]
+			w = w.plusOne(own[0] | own[1])
 		}
 	}
 	return w

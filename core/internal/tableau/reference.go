@@ -49,6 +49,7 @@ func isClifford(gate int32) bool {
 type state interface {
 	Local(qubit, gate int32)
 	Controlled(first, second int32, lanes uint64)
+	Swap(a, b int32)
 	Pair(a, b, gate int32, lanes uint64)
 	Rotate(terms []int32, isReversed int32, lanes uint64)
 	Measure(terms []int32, wanted uint64) uint64
@@ -69,7 +70,7 @@ func Reference(p *program.Program, stop *interrupt.Line) *fold.Tape {
 	if p.Qubits <= mostDense {
 		return reference(p, newDense(p.Qubits, stop), stop)
 	}
-	return reference(p, New(Columns(p), stop), stop)
+	return reference(p, New(Columns(p), 0, stop), stop)
 }
 
 func reference(p *program.Program, start state, stop *interrupt.Line) *fold.Tape {
@@ -139,7 +140,7 @@ func (r *referenceRun) Do(in *program.Instruction, _ int) error {
 		}
 	case program.Controlled, program.Swap, program.Pair:
 		for i := 0; i < len(operands); i += 2 {
-			r.twoQubitGate(in, operands[i], operands[i+1])
+			twoQubitGate(r.state, in, operands[i], operands[i+1], all)
 		}
 	case program.Rotate:
 		r.Rotate(operands, in.Argument, all)
@@ -161,14 +162,19 @@ func (r *referenceRun) Do(in *program.Instruction, _ int) error {
 	return nil
 }
 
-func (r *referenceRun) twoQubitGate(in *program.Instruction, a, b int32) {
+// TwoQubitGate applies a program.Controlled or a program.Pair to one pair in some lanes, or a program.Swap in all.
+func (t *Tableau) TwoQubitGate(in *program.Instruction, a, b int32, lanes uint64) {
+	twoQubitGate(t, in, a, b, lanes)
+}
+
+func twoQubitGate(s state, in *program.Instruction, a, b int32, lanes uint64) {
 	switch in.Op {
 	case program.Controlled:
-		r.Controlled(a<<2|in.Argument&3, b<<2|in.Argument>>2, all)
+		s.Controlled(a<<2|in.Argument&3, b<<2|in.Argument>>2, lanes)
 	case program.Swap:
-		r.Pair(a, b, swapGate, all)
+		s.Swap(a, b)
 	default:
-		r.Pair(a, b, in.Argument, all)
+		s.Pair(a, b, in.Argument, lanes)
 	}
 }
 

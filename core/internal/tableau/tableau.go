@@ -9,6 +9,8 @@
 // Two things keep a local code's tableau sparse, however long the circuit is. A generator is stored in the row of the part at
 // which it starts, so lanes that agree share their entries. And where two products meet in a row, the lighter one stays. So each
 // round of checks takes the place of whatever a skipped gate has made of them.
+//
+// No lane skips a swap or a gate on one qubit. Those only change how a qubit's Paulis are stored, and so disturb no row.
 package tableau
 
 import (
@@ -25,6 +27,9 @@ const all = ^uint64(0)
 // Tableau is 64 states of the same qubits. Inside it a qubit goes by its column, which is its place in the order.
 type Tableau struct {
 	columnOf []int32
+	probes   int32
+	// storedAs has an entry for each term.
+	storedAs []stored
 	// rows has one for each part: twice the column, plus 1 for the Z part.
 	rows []row
 	// columns has the first entry of each.
@@ -34,6 +39,9 @@ type Tableau struct {
 	free    int32
 	// unsettled lists the rows whose generators a gate may have made start elsewhere.
 	unsettled []int32
+	// moved has generators that are waiting for a row.
+	moved        []movedRow
+	movedFactors []factor
 
 	stop *interrupt.Line
 	// work counts the entries that have been handled since the last look at stop.
@@ -42,19 +50,21 @@ type Tableau struct {
 	// The rest is scratch space.
 	product       product
 	terms         []int32
-	meetings      []meeting
 	anticommuting []rowLanes
 	replaced      []rowLanes
-	moved         []movedRow
-	movedFactors  []factor
+	// entryIn has an entry for each column, and counts only if that is of the row in hand.
+	entryIn []int32
 }
+
+// stored is what stands for a qubit's Pauli: a term with a column in place of the qubit, and whether that is negated.
+type stored struct{ term, isNegated int32 }
 
 // row is a generator in each lane of present: i to the power of the phase, times its X parts, times its Z parts.
 type row struct {
 	phase   phase
 	present uint64
 	first   int32
-	// entry and lanes are scratch space, and are 0 between operations.
+	// entry is scratch space, and counts only if it is in the column in hand. lanes is too, and is 0 between operations.
 	entry       int32
 	lanes       uint64
 	isUnsettled bool
@@ -90,10 +100,13 @@ func phaseOf(power int32) phase { return phase{everyLane(power), everyLane(power
 // everyLane copies the lowest bit to all lanes.
 func everyLane(bit int32) uint64 { return -uint64(bit & 1) }
 
-// New returns qubits in |0>, each in the column that it is given. See Columns.
-func New(columnOf []int32, stop *interrupt.Line) *Tableau {
-	n := len(columnOf)
-	t := &Tableau{columnOf: columnOf, stop: stop, rows: memory.Make[row](2 * n), columns: memory.Make[int32](n), product: newProduct(n)}
+// New returns qubits in |0>, each in the column that it is given by Columns, and that many probes.
+func New(columnOf []int32, probes int, stop *interrupt.Line) *Tableau {
+	n := len(columnOf) + 2*probes
+	t := &Tableau{
+		columnOf: columnOf, storedAs: memory.Make[stored](4 * n), rows: memory.Make[row](2 * n), columns: memory.Make[int32](n),
+		probes: int32(probes), stop: stop, product: newProduct(n), entryIn: memory.Make[int32](n),
+	}
 	t.Clear()
 	return t
 }
@@ -102,11 +115,19 @@ func New(columnOf []int32, stop *interrupt.Line) *Tableau {
 func (t *Tableau) Clear() {
 	clear(t.rows)
 	clear(t.columns)
-	t.entries, t.free, t.unsettled = memory.Append(memory.Reserve(t.entries[:0], len(t.columns)+1), entry{}), 0, t.unsettled[:0]
+	clear(t.entryIn)
+	t.moved, t.movedFactors = t.moved[:0], t.movedFactors[:0]
+	t.entries, t.free, t.unsettled = memory.Append(t.entries[:0], entry{row: unused}), 0, t.unsettled[:0]
+	for term := range t.storedAs {
+		if t.storedAs[term] = (stored{term: int32(term)}); term>>2 < len(t.columnOf) {
+			t.storedAs[term].term = t.columnOf[term>>2]<<2 | int32(term&3)
+		}
+	}
 	for column := range int32(len(t.columns)) {
 		t.rows[2*column+1].present = all
 		t.write(2*column+1, column, 0, 0, all)
 	}
+	t.prepareProbes()
 }
 
 // spend counts work, so that an operation can be cancelled however dense the tableau grows.
@@ -117,15 +138,28 @@ func (t *Tableau) spend(work int) {
 	}
 }
 
-// find returns the entry of a row in a column, or 0.
-func (t *Tableau) find(r, column int32) int32 {
-	e, steps := t.columns[column], 0
-	for ; e != 0 && t.entries[e].row != r; steps++ {
-		e = t.entries[e].nextInColumn
+// unused is the row of an entry that is in none.
+const unused = -1
+
+// ifAt returns e if that is a row's entry in a column, and else 0.
+func (t *Tableau) ifAt(e, r, column int32) int32 {
+	if own := &t.entries[e]; own.row != r || own.column != column {
+		return 0
 	}
-	t.spend(steps)
 	return e
 }
+
+// index prepares for inColumn.
+func (t *Tableau) index(column int32) {
+	entries, rows, steps := t.entries, t.rows, 1
+	for e := t.columns[column]; e != 0; e, steps = entries[e].nextInColumn, steps+1 {
+		rows[entries[e].row].entry = e
+	}
+	t.spend(steps)
+}
+
+// inColumn returns a row's entry in the column that has been indexed, or 0.
+func (t *Tableau) inColumn(r, column int32) int32 { return t.ifAt(t.rows[r].entry, r, column) }
 
 // write sets a row's factor in a column, where its entry has been e. It adds or removes that entry as needed.
 func (t *Tableau) write(r, column, e int32, x, z uint64) {
@@ -169,18 +203,18 @@ func (t *Tableau) unlink(e int32) {
 	} else {
 		entries[own.prevInColumn].nextInColumn = own.nextInColumn
 	}
-	own.nextInRow, t.free = t.free, e
+	own.row, own.nextInRow, t.free = unused, t.free, e
 }
 
 const mostEntries = math.MaxInt32
 
 var errTooDense = fmt.Errorf("%w: the circuit's stabilizers have over %d factors", memory.ErrExhausted, mostEntries)
 
-// inColumns returns terms with their qubits' columns. They last until the next call.
-func (t *Tableau) inColumns(terms []int32) []int32 {
+// store returns a product as it is stored, and the lanes in which that is negated: all or none. The terms last until the next call.
+func (t *Tableau) store(terms []int32) (_ []int32, negated uint64) {
 	t.terms = memory.Resize(t.terms, len(terms))
 	for i, term := range terms {
-		t.terms[i] = t.columnOf[term>>2]<<2 | term&3
+		t.terms[i], negated = t.storedAs[term].term, negated^everyLane(t.storedAs[term].isNegated)
 	}
-	return t.terms
+	return t.terms, negated
 }

@@ -42,7 +42,7 @@ func TestEachLaneIsTheRunOfItsOwnGates(t *testing.T) {
 		for qubit, column := range rng.Perm(qubits) {
 			columnOf[qubit] = int32(column)
 		}
-		together, apart := New(columnOf, nil), make([]state, 64)
+		together, apart := New(columnOf, 0, nil), make([]state, 64)
 		for lane := range apart {
 			apart[lane] = newDense(qubits, nil)
 		}
@@ -69,6 +69,7 @@ func TestEachLaneIsTheRunOfItsOwnGates(t *testing.T) {
 				each(lanes, func(s state) { s.Rotate(terms, terms[0]&1, lanes) })
 			case 4:
 				each(all, func(s state) { s.flip(terms[0]) })
+				each(all, func(s state) { s.Swap(terms[1]>>2, terms[2]>>2) })
 			default:
 				terms = terms[:max(1, choice-6)]
 				var results uint64
@@ -124,7 +125,7 @@ func TestBothTableausFoldALoopIntoTheResultsOfAllItsPasses(t *testing.T) {
 		for in := cursor.Next(p, nil); in != nil; in = cursor.Next(p, nil) {
 			require.NoError(t, whole.Do(in, 0))
 		}
-		for i, start := range []state{newDense(qubits, nil), New(Columns(p), nil)} {
+		for i, start := range []state{newDense(qubits, nil), New(Columns(p), 0, nil)} {
 			tape := reference(p, start, nil)
 			require.Equal(t, whole.results.Data, unrolled(tape, p.Measurements))
 			held[i] += len(tape.Data)
@@ -141,7 +142,7 @@ func TestBothTableausCanBeCancelledInsideAnInstruction(t *testing.T) {
 		addRandom(w.Add(program.Pad, 0, []float64{0}, 0, 0, 0), rng, qubits)
 	}
 	p, stop := w.Parse(), &interrupt.Line{}
-	starts := []state{newDense(qubits, stop), New(Columns(p), stop)}
+	starts := []state{newDense(qubits, stop), New(Columns(p), 0, stop)}
 	stop.Cancelled = func() bool { return true }
 	for _, start := range starts {
 		require.PanicsWithValue(t, interrupt.ErrCancelled, func() { reference(p, start, nil) })
@@ -149,7 +150,7 @@ func TestBothTableausCanBeCancelledInsideAnInstruction(t *testing.T) {
 }
 
 func TestWhatNoQuantumComputerCouldDoIsRefused(t *testing.T) {
-	require.NoError(t, Check(testprogram.New(2, 0).Add(program.Pair, swapGate, nil, 0, 1).Parse()))
+	require.NoError(t, Check(testprogram.New(2, 0).Add(program.Pair, 0x2184, nil, 0, 1).Parse()))
 	require.ErrorContains(t, Check(testprogram.New(2, 0).Add(program.Pair, 0x1111, nil, 0, 1).Parse()), "no gate")
 	require.ErrorContains(t, Check(testprogram.New(2, 0).Add(program.Rotate, 0, nil, 1, 2).Parse()), "two terms")
 }

@@ -6,7 +6,7 @@ import stim
 
 import qpeel
 from density_reference import exact_distribution, excess
-from random_circuits import GATES, block
+from random_circuits import GATES, block, furthest_apart
 
 BY_CHANCE = 5
 UNITARIES = [name for name, gate in GATES.items() if gate.is_unitary]
@@ -93,6 +93,24 @@ def test_observables_with_pauli_targets_are_flipped_as_a_bell_measurement_is(see
     assert sampler.method == "tableau"
     chances = exact_distribution(pairs + middle + stim.Circuit("Y 0\nMPP X0*X3 Z0*Z3 X1*X4 Z1*Z4"))
     assert excess(sampler.sample(10_000).flips.view(np.uint8), chances) < BY_CHANCE
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_pauli_targets_at_any_time_are_flipped_as_they_are_the_fast_way(seed):
+    """Each observable is one Pauli, before and after some gates that are undone, and they overlap in time."""
+    rng, inner = np.random.default_rng(seed), stim.Circuit()
+    for k in range(4):
+        a, b, c = rng.permutation(3)
+        there = stim.Circuit(f"CX {a} {b}\n{rng.choice(list('XYZ'))} {b}\nCX {b} {c}")
+        loss, reload = (
+            stim.Circuit(f"I_ERROR[{what} {rng.integers(3)}") for what in ("loss](0.3)", "reload]")
+        )
+        target = stim.Circuit(f"OBSERVABLE_INCLUDE({k}) {rng.choice(list('XZ'))}{rng.integers(3)}")
+        inner = target + loss + there + inner + reload + there.inverse() + target
+    circuit = stim.Circuit("RX 0\nR 1 2\nX 1") + inner
+    samplers = [qpeel.CircuitSampler(circuit + stim.Circuit(more), seed=1) for more in ("", "SQRT_XX 3 4")]
+    assert [sampler.method for sampler in samplers] == ["frames", "tableau"]
+    assert furthest_apart(*(sampler.sample(10_000).flips for sampler in samplers), rng) < BY_CHANCE
 
 
 @pytest.mark.parametrize(
