@@ -36,3 +36,14 @@ func TestPartsAddUpInTheObservables(t *testing.T) {
 	require.Nil(t, edges)
 	require.EqualValues(t, 6, atFault)
 }
+
+// At a window's open end, an error that flips the observable may look like one that doesn't.
+func TestKnownBasesStayApartAtAnOpenEnd(t *testing.T) {
+	errors := [][]int32{{0}, {0}, {0, 1}, {1}, {2}, {2, 3}, {3}, {0, 2}, {1, 3}}
+	model := testcode.ErasureModel(testcode.FromRows(4, errors).Transposed(), slices.Repeat([]float64{0.01}, len(errors)))
+	model.Observables = testcode.FromRows(len(errors), [][]int32{{1, 7}})
+	require.Equal(t, []bool{true, true, true, true}, decompose.FindSectors(model, nil).Observed())
+	edges, _ := decompose.FindSectorsGiven(model, []bool{true, true, false, false}, nil).Edges()
+	require.ElementsMatch(t, []int32{1, 4}, edges.Parts.Of(7))
+	require.ElementsMatch(t, []int32{3, 6}, edges.Parts.Of(8))
+}

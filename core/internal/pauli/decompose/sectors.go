@@ -20,11 +20,19 @@ type Sectors struct {
 	sets  disjoint.Sets
 	// flips has each error's noise.FlipLabel.
 	flips []uint64
+	// isObserved, unless nil, is what Observed must return. No sector has checks of both kinds.
+	isObserved []bool
 }
 
 // FindSectors takes a model with observables.
 func FindSectors(model *noise.Model, stop *interrupt.Line) *Sectors {
-	s := &Sectors{model: model, stop: stop, flips: model.FlipLabels()}
+	return FindSectorsGiven(model, nil, stop)
+}
+
+// FindSectorsGiven is FindSectors for a model whose observed checks are known, unless that is nil. A window of a circuit needs it. At
+// its open end errors with other observables look alike, so a Y there may seem to be no sum, and would join the two bases.
+func FindSectorsGiven(model *noise.Model, isObserved []bool, stop *interrupt.Line) *Sectors {
+	s := &Sectors{model: model, stop: stop, flips: model.FlipLabels(), isObserved: isObserved}
 	s.sets.Reset(model.Checks.Checks())
 	s.rejoin(s.joinIndivisible())
 	return s
@@ -32,6 +40,9 @@ func FindSectors(model *noise.Model, stop *interrupt.Line) *Sectors {
 
 // Observed marks the checks of the sectors in which some error flips an observable.
 func (s *Sectors) Observed() []bool {
+	if s.isObserved != nil {
+		return s.isObserved
+	}
 	marks := memory.Make[bool](len(s.sets))
 	for j := range int32(len(s.flips)) {
 		if checks := s.checksOf(j); s.flips[j] != 0 && len(checks) > 0 && s.isWithinOne(j) {
@@ -45,6 +56,10 @@ func (s *Sectors) Observed() []bool {
 }
 
 func (s *Sectors) checksOf(j int32) []int32 { return s.model.Checks.ChecksOf(j) }
+
+func (s *Sectors) mayJoin(a, b int32) bool {
+	return s.isObserved == nil || s.isObserved[a] == s.isObserved[b]
+}
 
 func (s *Sectors) isWithinOne(j int32) bool {
 	checks := s.checksOf(j)
@@ -105,7 +120,7 @@ func (s *Sectors) joinIndivisible() (sums []int32) {
 			continue
 		}
 		for _, check := range checks {
-			s.sets.Join(checks[0], check)
+			s.sets.Join(checks[slices.IndexFunc(checks, func(first int32) bool { return s.mayJoin(first, check) })], check)
 		}
 	}
 	return sums
@@ -125,7 +140,7 @@ func (s *Sectors) rejoin(sums []int32) {
 	refused := map[[2]int32]bool{}
 	for _, j := range sums {
 		checks := s.checksOf(j)
-		if len(checks) != 2 {
+		if len(checks) != 2 || !s.mayJoin(checks[0], checks[1]) {
 			continue
 		}
 		s.stop.Poll()

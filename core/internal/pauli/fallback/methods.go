@@ -29,11 +29,8 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 	if method < Auto || method > Search {
 		return fmt.Errorf("the method must be from %d to %d, but is %d", Auto, Search, method)
 	}
-	sectors := decompose.FindSectors(model, stop)
-	if p.IsObserved = p.Observed; p.Observed == nil {
-		p.IsObserved = sectors.Observed()
-	}
-	if method == Search {
+	sectors := decompose.FindSectorsGiven(model, p.Observed, stop)
+	if p.IsObserved = sectors.Observed(); method == Search {
 		p.useSearch(model, effort, stop)
 		return nil
 	}
