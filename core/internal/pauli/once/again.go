@@ -12,6 +12,9 @@ import (
 // mostSolves limits how often one shot is solved again.
 const mostSolves = 48
 
+// impossible is the cost of an answer that can't happen. Its gap to any other is endless.
+const impossible = 2 * gaps.Endless
+
 // search is the scratch space for solving a shot again. It goes best first: forbidding an atom some times makes no answer
 // cheaper, so the first answer without a conflict that it comes to is the cheapest such.
 type search struct {
@@ -51,11 +54,14 @@ func (l *look) solveAgain(shot *noise.Shot, gap *float64) {
 		return
 	}
 	// The answer itself needs no atom twice if the errors that are left over happened by themselves.
-	s.reader.ReadCosts(shot.Events, shot.Rates)
+	s.reader.ReadCosts(l.ask(shot, none).Events, shot.Rates)
 	kept := candidate{branch: none, conflict: none, cost: costOf(l.answer.members(), s.reader.Costs)}
 	for _, offer := range conflicts {
 		j := a.offers[offer].error
-		kept.cost += int64(l.reader.Costs[j]) - int64(s.reader.Costs[j])
+		if kept.cost += int64(l.reader.Costs[j]) - int64(s.reader.Costs[j]); l.reader.Costs[j] == noise.Never {
+			kept.cost = impossible
+			break
+		}
 	}
 	a.branches, s.open = a.branches[:0], append(s.open[:0], kept)
 	best := candidate{branch: none, conflict: conflicts[0]}
@@ -93,19 +99,15 @@ func costOf(errors []int32, costs []noise.Cost) (sum int64) {
 	return sum
 }
 
-// ask enters a branch, and writes its question. An atom whose times are limited hints at just the errors that those can give.
+// ask enters a branch, and writes its question. Each atom hints at just the errors that its allowed times can give.
 func (l *look) ask(shot *noise.Shot, branch int32) *noise.Shot {
 	l.atoms.enter(branch)
 	q := &l.search.question[0]
 	q.Events, q.Rates = append(memory.Reserve(q.Events[:0], len(shot.Events)), l.plain...), shot.Rates
 	for _, atom := range l.atoms.all {
-		if atom.allowed == anyTime {
-			q.Events = memory.Append(q.Events, atom.event)
-			continue
-		}
 		for claim := l.claims.Start[atom.event]; claim < l.claims.Start[atom.event+1]; claim++ {
 			if l.timesOf[claim]&atom.allowed != 0 {
-				q.Events = memory.Append(q.Events, l.firstClaim+claim)
+				q.Events = memory.Append(q.Events, l.claims.firstEvent+claim)
 			}
 		}
 	}

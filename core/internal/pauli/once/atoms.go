@@ -51,7 +51,7 @@ func (a *atoms) read(p *Plan, events []int32, costs []noise.Cost) {
 	for _, event := range events {
 		first, from, to := int32(len(a.offers)), p.claims.Start[event], p.claims.Start[event+1]
 		for claim := from; claim < to; claim++ {
-			if j := p.claims.Index[claim]; noise.QuickCostOf(p.rateOf(claim)) < costs[j] {
+			if j := p.claims.Index[claim]; noise.QuickCostOf(p.claims.rates[claim]) < costs[j] {
 				a.offers = memory.Append(a.offers, offer{j, int32(len(a.all)), a.firstOffer[j], p.timesOf[claim]})
 				a.firstOffer[j] = int32(len(a.offers) - 1)
 			}

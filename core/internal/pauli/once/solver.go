@@ -71,7 +71,8 @@ type look struct {
 	stop *interrupt.Line
 	// answer is the shot's best so far.
 	answer errorSet
-	// plain has the shot's events without causes, and reader the costs that those give. It is made for the first conflict.
+	// plain has the shot's events without claims, and those for its rare causes. reader has the costs that these give. It is made
+	// for the first conflict.
 	plain  []int32
 	reader *noise.Reader
 	atoms  atoms
@@ -122,10 +123,14 @@ func (l *look) read(shot *noise.Shot) {
 		l.spot.prepare(l.model)
 		l.reader = noise.NewReader(l.table)
 	}
-	l.plain = memory.Reserve(l.plain[:0], len(shot.Events))
+	l.plain = l.plain[:0]
 	for _, event := range shot.Events {
 		if len(l.claims.Of(event)) == 0 {
-			l.plain = append(l.plain, event)
+			l.plain = memory.Append(l.plain, event)
+			continue
+		}
+		for entry := l.rare.Start[event]; entry < l.rare.Start[event+1]; entry++ {
+			l.plain = memory.Append(l.plain, l.rare.firstEvent+entry)
 		}
 	}
 	l.reader.ReadCosts(l.plain, shot.Rates)
