@@ -66,8 +66,22 @@ def test_it_fits_as_the_run_does(path):
         qpeel.load_results(path)
     for part, result in fresh.items():
         loaded = qpeel.load_results(path, part=part)
-        assert qpeel.fit_threshold(loaded) == qpeel.fit_threshold(result)
+        assert (threshold := qpeel.fit_threshold(loaded)) == qpeel.fit_threshold(result)
+        assert list(threshold.to_pandas()["rate"]) == [threshold.rate]
         assert [point.errors for point in loaded.points] == [point.errors for point in result.points]
+
+
+def test_it_gives_the_runs_rates_for_a_round_and_their_suppression(path):
+    def task(d):
+        plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(d), d, basis="both", schedule="surface")
+        return sinter.Task(
+            circuit=qpeel.add_erasure_noise(plain, 0.03), json_metadata={"d": d, "p": 0.03, "r": d}
+        )
+
+    fresh = qpeel.simulate_circuits(map(task, (3, 5)), max_shots=50_000, seed=1, save=path)
+    loaded = qpeel.load_results(path)
+    assert [point.per_round() for point in loaded.points] == [point.per_round() for point in fresh.points]
+    assert len({qpeel.fit_suppression(result).points[0].factor for result in (loaded, fresh)}) == 1
 
 
 @pytest.mark.parametrize("sample", sorted(HERE.glob("saved_format_*.csv")), ids=lambda sample: sample.stem)

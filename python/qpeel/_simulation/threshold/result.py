@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ..results.frames import frame_of_points
 from ..results.plot.curves import PER_SHOT, Curve, Dot, Tag
 from ..results.points import binomial_interval
 from .data import Counts, read_counts
@@ -44,6 +45,10 @@ class Threshold:
         plot.mark_threshold(self.rate, self.error, f"threshold {self._value()}")
         plot.scale_x(may_be_log=False)
         return plot.finish()
+
+    def to_pandas(self) -> Any:
+        """A `pandas.DataFrame` with one row: `rate`, `error` and `exponent`. It needs pandas."""
+        return frame_of_points([self], "rate error exponent", {})
 
     def _value(self) -> str:
         digits = max(0, 1 - math.floor(math.log10(self.error))) if self.error else 6
