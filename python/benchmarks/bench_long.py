@@ -57,7 +57,11 @@ def _simulate(name: str, count: int, shots: int) -> tuple[float, int, int]:
     (point,) = qpeel.simulate_circuits(circuit, max_shots=shots, seed=1, threads=1, progress=False).points
     if point.errors > 10 + 1e-3 * count * shots:
         raise AssertionError(f"{point} was timed")
-    return point.seconds / shots / count, point.errors, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+    return (
+        point.seconds / shots / count,
+        point.errors,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10,
+    )
 
 
 def failures(count: int = 260, shots: int = 8 * BLOCK) -> None:
@@ -67,15 +71,26 @@ def failures(count: int = 260, shots: int = 8 * BLOCK) -> None:
         circuit = memory(count, 1.8)
         batch = qpeel.CircuitSampler(circuit, seed=1).sample(shots, bit_packed=True)
         decoders = (qpeel.CircuitDecoder.from_circuit(c, threads=1) for c in (circuit.flattened(), circuit))
-        results = (decoder.decode_batch(batch.events, lost=batch.lost, bit_packed=True) for decoder in decoders)
+        results = (
+            decoder.decode_batch(batch.events, lost=batch.lost, bit_packed=True) for decoder in decoders
+        )
         whole, ours = ((r.predictions != batch.flips).any(axis=1) | (r.status > 0) for r in results)
         goal = f"{FAILURES_TARGET}× {verdict(ours.sum() <= FAILURES_TARGET * whole.sum())}"
         table.row(name, whole.sum(), ours.sum(), (whole & ~ours).sum(), (ours & ~whole).sum(), goal)
 
 
 def a_million_rounds(most_seconds: float = 600) -> None:
-    """Each run has a process of its own, for its peak memory. Slow memories get fewer shots at both lengths."""
-    columns = ["Memory", "Shots", "A round of 10⁴", "Of 10⁶", "Failures", "Megabytes at 10⁴", "At 10⁶", "Target"]
+    """Each run has its own process, for its peak memory. Slow memories get fewer shots at both lengths."""
+    columns = [
+        "Memory",
+        "Shots",
+        "A round of 10⁴",
+        "Of 10⁶",
+        "Failures",
+        "Megabytes at 10⁴",
+        "At 10⁶",
+        "Target",
+    ]
     table = Table("A million rounds", columns)
     for name in MEMORIES:
         shots = min(BLOCK, int(most_seconds / 10**6 / _simulate(name, 1000, BLOCK)[0]))

@@ -67,7 +67,10 @@ def _from_c(circuit: stim.Circuit, pieces: list[tuple[Any, Any]]) -> tuple[NDArr
 
 def race(rounds: int = 200, chance: float = 0.002, shots: int = 100) -> None:
     circuit = bicycle_with_paulis(rounds, chance)
-    batch, decoder = qpeel.CircuitSampler(circuit, seed=1).sample(shots), qpeel.CircuitDecoder.from_circuit(circuit, threads=1)
+    batch, decoder = (
+        qpeel.CircuitSampler(circuit, seed=1).sample(shots),
+        qpeel.CircuitDecoder.from_circuit(circuit, threads=1),
+    )
     columns = ["Decoder", "A round", f"Failures of {shots}", "Ratio", "Target"]
     table = Table(f"bb_72 with Pauli noise of {chance}, {rounds} rounds", columns)
 
@@ -80,15 +83,28 @@ def race(rounds: int = 200, chance: float = 0.002, shots: int = 100) -> None:
     ours, predictions = best_time(lambda: streamed(batch.events), lambda _: None)
     failures = (predictions != batch.flips).any(axis=1).sum()
     table.row("qpeel, one stream", duration(ours / shots / rounds), failures, "", "")
-    singly, each = best_time(lambda: np.vstack([streamed(row[None]) for row in batch.events]), lambda _: None, repeats=1)
-    table.row("qpeel, a stream for each shot", duration(singly / shots / rounds), (each != batch.flips).any(axis=1).sum(), "", "")
+    singly, each = best_time(
+        lambda: np.vstack([streamed(row[None]) for row in batch.events]), lambda _: None, repeats=1
+    )
+    table.row(
+        "qpeel, a stream for each shot",
+        duration(singly / shots / rounds),
+        (each != batch.flips).any(axis=1).sum(),
+        "",
+        "",
+    )
     # The peer is both faster and better with the checks of one basis alone.
     model = decoder.model.observables_basis()
-    dem, syndromes = model.detector_error_model(np.zeros(circuit.num_detectors, bool)), model.syndromes(batch.events)
+    dem, syndromes = (
+        model.detector_error_model(np.zeros(circuit.num_detectors, bool)),
+        model.syndromes(batch.events),
+    )
     for window, stride, iterations in PEERS_SETTINGS:
         inner = decoders.bp_lsd(bp_method="ms", ms_scaling_factor=0.0, max_iter=iterations)
         checks_a_round = dem.num_detectors // (rounds + 1)
-        peer = decoders.SlidingWindowDecoder(window, stride, detector_to_time=lambda d, n=checks_a_round: d // n, decoder=inner)
+        peer = decoders.SlidingWindowDecoder(
+            window, stride, detector_to_time=lambda d, n=checks_a_round: d // n, decoder=inner
+        )
         compiled, start = peer.compile_decoder_for_dem(dem), time.perf_counter()
         wrong = (compiled.decode_shots(syndromes) != batch.flips).any(axis=1).sum()
         theirs = time.perf_counter() - start

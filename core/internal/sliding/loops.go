@@ -121,7 +121,7 @@ func (f *folder) measure(t *timeline, probe *program.Program, duration int) (pac
 		if int(three) >= l.Passes-1 || duration >= (l.Passes-1)*l.Detectors {
 			return nil, false
 		}
-		paces[i] = pace{one, (three - one) / 2}
+		paces[i] = pace{max(one, 1), (three - one) / 2} // where there is no noise, a chain gets nowhere
 	}
 	return paces, true
 }

@@ -64,6 +64,8 @@ const (
 	commitsPerBuffer = 2
 	// It has room for at least so many errors in a row, as each window also takes a fixed time.
 	leastCommitted = 6
+	// Where errors join few checks or none, it still has so many.
+	leastChecks = 16
 )
 
 // windows cuts the timeline, with buffers for that many faults. It returns false if a loop's window doesn't repeat.
@@ -108,5 +110,5 @@ func (t *timeline) windows(faults int, loops []foldedLoop) (windows []*window, i
 func (t *timeline) bufferAfter(start int32, faults int) int32 {
 	// No chain comes from before the first check, so the lengths are measured from just after it.
 	from := min(start+1, t.last())
-	return t.reach(from, min(max(commitsPerBuffer*faults, leastCommitted), endless))
+	return max(t.reach(from, min(max(commitsPerBuffer*faults, leastCommitted), endless)), min(start+leastChecks, t.last()))
 }

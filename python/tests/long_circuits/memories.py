@@ -5,8 +5,8 @@ import stim
 import qpeel
 
 
-def surface(distance, rounds, schedule="surface"):
-    return qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), rounds, schedule=schedule)
+def surface(distance, rounds, schedule="surface", basis="z"):
+    return qpeel.memory_circuit(qpeel.codes.rotated_surface(distance), rounds, schedule=schedule, basis=basis)
 
 
 def generated(name, distance, rounds, chance):
@@ -39,6 +39,7 @@ MEMORIES = {
     "leakage": lambda r: qpeel.add_loss_noise(surface(3, r), 0.005, leakage=True, check_every=2),
     "Paulis": lambda r: generated("surface_code:rotated_memory_x", 3, r, 0.001),
     "colour code": lambda r: generated("color_code:memory_xyz", 3, r, 0.0001),
+    "both bases": lambda r: qpeel.add_loss_noise(surface(3, r, "mid-swap", "both"), 0.002, loss_fraction=0.9),
     "two loops": two_loops,
 }
 

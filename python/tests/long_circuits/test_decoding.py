@@ -147,6 +147,15 @@ def test_a_billion_rounds_can_be_set_up(kind):
     assert qpeel.CircuitDecoder.from_circuit(circuit).num_detectors == circuit.num_detectors
 
 
+@pytest.mark.parametrize("add_noise", [lambda c: c, lambda c: qpeel.add_erasure_noise(c, 0.0)])
+def test_a_memory_without_noise_has_windows_too(add_noise):
+    assert is_in_windows(qpeel.CircuitDecoder.from_circuit(add_noise(surface(3, 10**9))))
+    decoder = qpeel.CircuitDecoder.from_circuit(add_noise(surface(3, 200)))
+    events = np.eye(decoder.num_detectors, dtype=bool)[::97]
+    events[0] = False
+    assert np.flatnonzero(decoder.decode_batch(events).status == 0).tolist() == [0]
+
+
 def test_what_needs_the_whole_circuit_says_so_if_that_is_too_large():
     decoder = qpeel.CircuitDecoder.from_circuit(MEMORIES["erasures"](10**9))
     with pytest.raises(ValueError, match=r"take the whole circuit at once.* Use fewer rounds"):

@@ -50,6 +50,14 @@ def test_postselection_reads_detectors_of_every_window():
     assert min(point.discards, point.errors) > 0
 
 
+def test_sinter_collects_a_long_circuit():
+    task = sinter.Task(circuit=MEMORIES["loss"](2000))
+    options = {"decoders": ["qpeel"], "custom_decoders": qpeel.sinter_decoders(), "max_shots": 2000}
+    (stats,), point = sinter.collect(num_workers=1, tasks=[task], **options), point_of(task, max_shots=2000)
+    assert point.errors > 20
+    assert abs(stats.errors - point.errors) < 5 * np.sqrt(stats.errors + point.errors)
+
+
 def test_a_saved_run_resumes_and_gaps_come_from_the_whole(tmp_path):
     circuit, path = MEMORIES["joint erasures and Paulis"](140), tmp_path / "run.csv"
     point_of(circuit, max_shots=700, save=path)
@@ -87,7 +95,7 @@ def test_progress_and_ctrl_c_work_inside_a_shot_that_no_memory_could_hold():
                     os.kill(os.getpid(), signal.SIGINT)
 
         plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(3), 10**9, schedule="mid-swap")
-        circuit, sys.stderr = qpeel.add_erasure_noise(plain, 0.001), Terminal()
+        circuit, sys.stderr = qpeel.add_loss_noise(plain, 0.001), Terminal()
         try:
             qpeel.simulate_circuits([circuit], max_shots=1, threads=1, progress=True)
         except KeyboardInterrupt:

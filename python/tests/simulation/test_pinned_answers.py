@@ -83,6 +83,9 @@ CIRCUITS = {
     "loss": lambda: qpeel.add_loss_noise(surface(3), 0.02, loss_fraction=0.8, false_negative=0.1),
     "bicycle": lambda: qpeel.add_erasure_noise(bicycle(2), 0.04, joint=True, erasure_fraction=0.9),
     "long": lambda: qpeel.add_erasure_noise(surface(600), 0.005, erasure_fraction=0.6),
+    "long, written out": lambda: CIRCUITS["long"]().flattened(),
+    "long with erasures": lambda: qpeel.add_erasure_noise(surface(300), 0.01),
+    "long with loss": lambda: qpeel.add_loss_noise(surface(300), 0.006, loss_fraction=0.8, check_every=2),
 }
 FALLBACKS = [*METHODS, "search-3"]
 
@@ -95,6 +98,9 @@ FALLBACKS = [*METHODS, "search-3"]
         ("bicycle", "auto", False),
         ("bicycle", "search-3", False),
         ("long", "search", False),
+        ("long, written out", "search", False),
+        ("long with erasures", None, False),
+        ("long with loss", "matching", False),
     ],
 )
 def test_the_decoders_of_circuits(case, fallback, gaps, tmp_path):

@@ -6,5 +6,5 @@
 // boundary (cutting.go). The window is solved, the errors that start in its commit region become final, and the next window
 // starts where that region ends (slider.go). The buffer is long enough to keep the code's distance (buffer.go).
 //
-// NewPlan does all of that for a solver. Cut and Slider are its parts, for a solver that keeps state between windows.
+// It serves a matrix that is held whole, such as a code's, and knows nothing of time. Package sliding cuts a circuit by its loops.
 package windows

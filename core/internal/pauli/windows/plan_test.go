@@ -7,6 +7,8 @@ import (
 	"qpeel/core/internal/support/interrupt"
 )
 
+// This file wraps any solver in windows, so that the tests can use matching, which is exact.
+
 // plan has a solver's plan for each part of a layout. The plan of the whole model gets the shots that windows can't solve.
 type plan struct {
 	layout *Layout
