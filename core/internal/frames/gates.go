@@ -30,15 +30,15 @@ func (s *Simulator) multiply(terms []int32, lanes *Plane) {
 // spread multiplies by a stabilizer in half of the lanes.
 func (s *Simulator) spread(terms []int32) {
 	if s.hasSpread {
-		s.multiply(terms, s.coins.next())
+		s.multiply(terms, s.coin())
 	}
 }
 
 // scramble gives a qubit a uniformly random Pauli in some lanes.
 func (s *Simulator) scramble(qubit int32, lanes *Plane) {
 	if s.hasSpread {
-		s.frame[2*qubit].xorWhere(s.coins.next(), lanes)
-		s.frame[2*qubit+1].xorWhere(s.coins.next(), lanes)
+		s.frame[2*qubit].xorWhere(s.coin(), lanes)
+		s.frame[2*qubit+1].xorWhere(s.coin(), lanes)
 	}
 }
 

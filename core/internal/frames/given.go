@@ -7,6 +7,7 @@ import (
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
+	"qpeel/core/internal/support/simd"
 )
 
 // MostFaults limits the faults that Sites lists.
@@ -79,8 +80,15 @@ func (s *Sites) Flips(fault int32) uint32 {
 	return s.flips[fault] ^ s.batches[s.batchOf[s.SiteOf[fault]]].usual
 }
 
-// Given is faults that a Simulator applies in place of random ones. A block uses them up. Its seed still decides the coins.
+// Given is faults that a Simulator applies in place of random ones. A block uses them up.
 type Given struct {
+	// Coins has a seed for each lane, which decides what else is random in it, such as the state that a lost atom leaves behind.
+	// So a shot can be run again, in any lane, with a few other faults and the same luck.
+	Coins [Lanes]uint64
+	// tossed has the latest 64 planes of coins, and tosses counts those that the block has used.
+	tossed [64 * simd.Wide]uint64
+	tosses uint64
+
 	sites *Sites
 	hits  [][]hit
 	next  int
@@ -96,6 +104,26 @@ func (g *Given) Add(lane int, fault int32) {
 	site := g.sites.SiteOf[fault]
 	b := g.sites.batchOf[site]
 	g.hits[b] = memory.Append(g.hits[b], hit{int(site-g.sites.batches[b].firstSite)*Lanes + lane, g.sites.flips[fault]})
+}
+
+// coin returns a plane of fair bits, which lasts until the next call.
+func (s *Simulator) coin() *Plane {
+	g := s.Given
+	if g == nil {
+		return s.coins.next()
+	}
+	if g.tosses%64 == 0 {
+		for lane, seed := range g.Coins {
+			// This is splitmix64.
+			x := seed + g.tosses/64*0x9E3779B97F4A7C15
+			x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
+			x = (x ^ x>>27) * 0x94D049BB133111EB
+			g.tossed[lane%64*simd.Wide+lane/64] = x ^ x>>31
+		}
+		simd.Transpose(g.tossed[:], simd.Wide)
+	}
+	g.tosses++
+	return &Planes(g.tossed[:])[(g.tosses-1)%64]
 }
 
 func (g *Given) replay(c *program.Channel, count int, apply func(hits []hit)) {

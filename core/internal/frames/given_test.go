@@ -40,3 +40,35 @@ func TestGivenFaultsTakeThePlaceOfRandomOnes(t *testing.T) {
 		}
 	}
 }
+
+func TestAGivenShotsCoinsGoWithItsSeedToAnyLaneOfAnyBlock(t *testing.T) {
+	// Each of the results is random, and they take several tiles of coins.
+	const results = 200
+	words := slices.Concat([]int32{1, 0}, op(program.Repeat, results/2, 0), op(program.Measure, program.X, 0, 0), op(program.Measure, program.Z, 0, 0), op(program.End, 0, 0))
+	p, err := NewProgram(words, []float64{0}, nil, nil)
+	require.NoError(t, err)
+	sites, err := p.Sites(nil)
+	require.NoError(t, err)
+	simulator, out := p.NewSimulator(nil), Output{Results: make([]Plane, results)}
+	simulator.Given = sites.NewGiven()
+	seedOf, ones := map[[results]uint8]uint64{}, 0
+	for block := range uint64(2) {
+		for lane := range uint64(Lanes) {
+			simulator.Given.Coins[lane] = (lane + 77*block) % Lanes
+		}
+		simulator.Sample(block, block, out)
+		for lane, seed := range simulator.Given.Coins {
+			var shot [results]uint8
+			for i, plane := range out.Results {
+				shot[i] = uint8(plane[lane>>6] >> (lane & 63) & 1)
+				ones += int(shot[i])
+			}
+			if block == 0 {
+				seedOf[shot] = seed
+			}
+			require.Equal(t, seedOf[shot], seed)
+		}
+	}
+	require.Len(t, seedOf, Lanes)
+	require.InEpsilon(t, results*Lanes, ones, 0.02)
+}

@@ -88,6 +88,9 @@ func (s *Simulator) begin(seed, block uint64, out Output) {
 	if s.hasSpread {
 		s.coins.seed(seed, block, forCoins)
 	}
+	if s.Given != nil {
+		s.Given.tosses = 0
+	}
 	clear(s.observables)
 	clear(out.Lost)
 	if s.atoms != nil {

@@ -11,6 +11,7 @@ import stim
 
 import qpeel
 from circuit_reference import error_lines, herald_detectors, lost_logicals
+from skipped_gates import SkippedGates
 
 from .test_distance import DIRECT, cyclic, generated, measured_directly, xzzx
 
@@ -177,59 +178,19 @@ def test_erasures_in_a_circuit_against_every_smaller_set():
 
 
 def what_losses_do(circuit, most):
-    """By the measurements that report them, a basis of what each set of losses may flip.
-
-    It really skips the gates, and knows nothing of envelopes. Each bit of a frame is a sum of coins. The
-    circuit may have resets, CX, H, SWAP and measurements of Z or X.
-    """
-    steps, parities, observable, measured = [], [], [], 0
-    for op in circuit.flattened():
-        targets = [target.value for target in op.targets_copy()]
-        if op.name == "DETECTOR":
-            parities.append([measured + back for back in targets])
-        elif op.name == "OBSERVABLE_INCLUDE":
-            observable += [measured + back for back in targets]
-        elif op.name in ("CX", "SWAP"):
-            steps += [(op.name, *pair) for pair in zip(targets[::2], targets[1::2], strict=True)]
-        elif op.name != "QUBIT_COORDS":
-            steps += [(op.tag or op.name, q, None) for q in targets]
-        measured += op.num_measurements
-
-    def run(losses):
-        coins, n = (1 << i for i in itertools.count()), circuit.num_qubits
-        x, z, gone, results, reports = [0] * n, [next(coins) for _ in range(n)], [False] * n, [], []
-        for place, (name, a, b) in enumerate(steps):
-            if name == "loss":
-                gone[a] |= place in losses
-            elif name == "CX":
-                if not (gone[a] or gone[b]):
-                    x[b], z[a] = x[b] ^ x[a], z[a] ^ z[b]
-            elif name == "SWAP":
-                for part in x, z, gone:
-                    part[a], part[b] = part[b], part[a]
-            elif name == "H":
-                x[a], z[a] = z[a], x[a]
-            else:
-                read, other = (z, x) if name[-1] == "X" else (x, z)
-                if name[0] == "M":
-                    reports += [len(results)] * gone[a]
-                    results.append(next(coins) if gone[a] else read[a])
-                other[a] ^= next(coins)
-                if "R" in name:
-                    gone[a], read[a] = False, 0
-        flipped = collections.defaultdict(int)
-        for bit, records in enumerate([observable, *parities]):
-            row = functools.reduce(operator.xor, (results[record] for record in records))
-            while row:
-                flipped[row & -row] |= 1 << bit
-                row &= row - 1
-        return tuple(reports), tuple(sorted(basis_of(flipped.values()).values()))
-
-    sites, found = [i for i, step in enumerate(steps) if step[0] == "loss"], collections.defaultdict(set)
+    """By the measurements that report them, a basis of what each set of losses may flip."""
+    frames, found = SkippedGates(circuit), collections.defaultdict(set)
     for size in range(1, most + 1):
-        for losses in itertools.combinations(sites, size):
-            reports, basis = run(losses)
-            found[reports].add(basis)
+        for losses in itertools.combinations(range(frames.sites), size):
+            # Each bit stands for one coin, and the atoms are lost in all bits alike.
+            coin = (1 << i for i in itertools.count()).__next__
+            reports, parities = frames.run([-(site in losses) for site in range(frames.sites)], coin)
+            flipped = collections.defaultdict(int)
+            for bit, coins in enumerate(parities):
+                while coins:
+                    flipped[coins & -coins] |= 1 << bit
+                    coins &= coins - 1
+            found[tuple(np.flatnonzero(reports))].add(tuple(sorted(basis_of(flipped.values()).values())))
     return found
 
 

@@ -5,6 +5,7 @@ import pytest
 import qpeel
 from circuit_reference import surface
 from rare_reference import CASES, agrees_with_sampling
+from skipped_gates import SkippedGates
 
 pytestmark = pytest.mark.timeout(3600)
 
@@ -43,3 +44,17 @@ def test_plain_sampling_near_one_in_a_million(circuit):
     assert 3e-7 < sampled.failure_rate < 5e-6
     assert point.reliable
     assert agrees_with_sampling(point, sampled)
+
+
+def test_loss_alone_has_the_full_slope_at_distance_five():
+    """Few rounds make the fatal sets of five atoms common enough to count."""
+    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(5), 2, schedule="mid-swap")
+    circuits = [qpeel.add_loss_noise(plain, rate) for rate in (1e-6, 1e-8)]
+    decoder = qpeel.CircuitDecoder.from_circuit(circuits[0])
+    sets, failures = SkippedGates(circuits[0]).fatal_sets(decoder, 5, 2 * 10**7)
+    points = qpeel.estimate_rare_circuits(circuits, seed=1).points
+    print(sets, failures, *points, sep="\n")
+    assert failures > 300
+    for point, rate in zip(points, (1e-6, 1e-8), strict=True):
+        assert point.reliable
+        assert point.interval[0] / 1.15 < sets * rate**5 < 1.15 * point.interval[1]

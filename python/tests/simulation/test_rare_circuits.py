@@ -16,6 +16,7 @@ from circuit_reference import surface
 from qpeel._cli import main
 from qpeel._simulation.rare.of_circuits.verdict import judge
 from rare_reference import CASES, agrees_with_sampling, repetition_codes
+from skipped_gates import SkippedGates
 from subprocesses import run_python
 
 
@@ -51,6 +52,21 @@ def test_plain_sampling(circuit):
     assert sampled.failure_rate < 2e-3
     assert point.reliable
     assert agrees_with_sampling(point, sampled)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("decoder", "atoms"), [("auto", 3), ("matching", 2)])
+def test_loss_alone_against_a_count_of_the_fatal_sets(decoder, atoms):
+    """The default keeps the whole distance, and plain matching doesn't."""
+    plain = qpeel.memory_circuit(qpeel.codes.rotated_surface(3), 3, schedule="mid-swap")
+    circuit = qpeel.add_loss_noise(plain, 1e-6)
+    judged = qpeel.CircuitDecoder.from_circuit(circuit, fallback=decoder)
+    sets, failures = SkippedGates(circuit).fatal_sets(judged, atoms, 10**6)
+    (point,) = estimate(circuit, decoder=decoder, samples=None).points
+    low, high = point.interval
+    assert point.reliable
+    assert failures > 300
+    assert low / 1.1 < sets * 1e-6**atoms < 1.1 * high < 2 * low
 
 
 @pytest.mark.long

@@ -28,6 +28,9 @@ type population struct {
 type particle struct {
 	set                   trials.Set
 	totalBoost, logWeight float64
+	// coins seeds what is random beside the faults, and never changes. Some lost atoms may fail with only one seed in a hundred, so
+	// with a new one nearly every move would be refused.
+	coins uint64
 	// ancestor numbers the sampled set that it descends from.
 	ancestor int
 }
@@ -37,9 +40,9 @@ type particle struct {
 func newPopulation(runner *trials.Runner, faults *weakspots.Faults, boosts []float32, shots, size int) *population {
 	noise := trials.NewNoise(runner.Sites, boosts)
 	p, seen := &population{runner: runner, noise: noise, shifter: faults.NewShifter(noise), tilt: 1}, 0
-	failures, _ := runner.Sample(noise.Set(1, 1), shots, func(set trials.Set) {
+	failures, _ := runner.Sample(noise.Set(1, 1), shots, func(set trials.Set, coins uint64) {
 		if seen++; seen <= 2*size { // they are independent, so the first will do
-			p.particles = memory.Append(p.particles, particle{set: append(memory.Make[trials.Fault](len(set))[:0], set...), totalBoost: set.TotalBoost(), ancestor: seen - 1})
+			p.particles = memory.Append(p.particles, particle{set: append(memory.Make[trials.Fault](len(set))[:0], set...), totalBoost: set.TotalBoost(), coins: coins, ancestor: seen - 1})
 		}
 	})
 	if failures == 0 {
@@ -69,11 +72,12 @@ func (p *population) step(tilt, share float64, shifts bool) (kept float64) {
 				p.proposals[lane], isChanged = p.noise.Redraw(p.proposals[lane][:0], m.set, p.runner.Random)
 			}
 			if isChanged {
+				p.runner.Given.Coins[lane] = m.coins
 				changed.Add(lane)
 				p.runner.Inject(lane, p.proposals[lane])
 			}
 		}
-		failed, _ := p.runner.Judge(changed)
+		failed, _ := p.runner.JudgeWithCoins(changed)
 		for lane := range failed.All {
 			m := &block[lane]
 			m.set, p.proposals[lane] = p.proposals[lane], m.set
@@ -111,7 +115,7 @@ func (p *population) resample(size int) {
 			reached += math.Exp(p.particles[from].logWeight)
 		}
 		m := p.particles[from]
-		p.next[i] = particle{set: append(memory.Reserve(p.next[i].set[:0], len(m.set)), m.set...), totalBoost: m.totalBoost, ancestor: m.ancestor}
+		p.next[i] = particle{set: append(memory.Reserve(p.next[i].set[:0], len(m.set)), m.set...), totalBoost: m.totalBoost, coins: m.coins, ancestor: m.ancestor}
 	}
 	p.particles, p.next = p.next, p.particles
 }

@@ -31,7 +31,7 @@ func TestFreshSetsHaveTheTiltedDistribution(t *testing.T) {
 	for _, tilt := range []float64{0, 0.3, 1} {
 		noise, counts := trials.NewNoise(code.Runner.Sites, boosts).Set(tilt, 1), map[uint64]float64{}
 		var size, boost, square float64
-		code.Runner.Sample(noise, draws, func(set trials.Set) {
+		code.Runner.Sample(noise, draws, func(set trials.Set, _ uint64) {
 			counts[raretest.Key(set)]++
 			size, boost, square = size+float64(len(set))/draws, boost+set.TotalBoost()/draws, square+math.Pow(set.TotalBoost(), 2)/draws
 		})

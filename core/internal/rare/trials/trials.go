@@ -18,7 +18,7 @@ type Runner struct {
 	Sites *frames.Sites
 	Given *frames.Given
 	// Decode runs the faults in Given, and returns those of the chosen lanes that fail and those that are discarded. coins seeds
-	// whatever else is random.
+	// whatever Given.Coins doesn't.
 	Decode func(chosen simd.Mask, coins uint64) (failed, discarded simd.Mask)
 	Random *rand.Rand
 	Stop   *interrupt.Line
@@ -54,12 +54,20 @@ func (r *Runner) Inject(lane int, set Set) {
 // Judge decodes the injected faults. What is random beside the faults, such as the state of a lost atom's replacement, is
 // drawn afresh.
 func (r *Runner) Judge(chosen simd.Mask) (failed, discarded simd.Mask) {
+	for lane := range chosen.All {
+		r.Given.Coins[lane] = r.Random.Uint64()
+	}
+	return r.JudgeWithCoins(chosen)
+}
+
+// JudgeWithCoins is Judge for lanes whose Given.Coins the caller has set.
+func (r *Runner) JudgeWithCoins(chosen simd.Mask) (failed, discarded simd.Mask) {
 	r.Stop.Poll()
 	return r.Decode(chosen, r.Random.Uint64())
 }
 
 // Sample draws that many shots, hands each that fails to keep unless that is nil, and counts.
-func (r *Runner) Sample(noise *Noise, shots int, keep func(Set)) (failures, discards int) {
+func (r *Runner) Sample(noise *Noise, shots int, keep func(set Set, coins uint64)) (failures, discards int) {
 	var sets [frames.Lanes]Set
 	for ; shots > 0; shots -= frames.Lanes {
 		lanes := simd.FirstLanes(min(shots, frames.Lanes))
@@ -71,7 +79,7 @@ func (r *Runner) Sample(noise *Noise, shots int, keep func(Set)) (failures, disc
 		failures, discards = failures+failed.Count(), discards+discarded.Count()
 		for lane := range failed.All {
 			if keep != nil {
-				keep(sets[lane])
+				keep(sets[lane], r.Given.Coins[lane])
 			}
 		}
 	}
