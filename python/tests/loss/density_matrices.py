@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import stim
+from scipy import stats
 
 PAULIS = {name: stim.Tableau.from_named_gate(name).to_unitary_matrix(endian="big") for name in "IXZ"}
 PAULIS["Y"] = 1j * PAULIS["X"] @ PAULIS["Z"]
@@ -95,22 +96,47 @@ class Simulation:
         else:
             yield branch.without(a, tag).without(b, tag), rho * chances[0]
 
-    def untagged(self, name, qubits, branch, rho):
+    def product(self, name, group):
+        """The matrix of the Paulis that an instruction such as MPP or MZZ takes together."""
+        factors = (self.on(t.pauli_type.replace("I", name[-1]), t.value) for t in group)
+        return functools.reduce(np.matmul, factors) * (-1) ** sum(t.is_inverted_result_target for t in group)
+
+    def untagged(self, name, chances, group, branch, rho):
+        qubits = [target.value for target in group]
+        if name == "MPAD":
+            yield branch._replace(results=(*branch.results, *qubits)), rho
+        elif name.endswith("_ERROR"):
+            yield branch, rho * (1 - chances[0]) + self.applied(rho, name[0], *qubits) * chances[0]
+        elif group[0].is_measurement_record_target:
+            yield branch, self.applied(rho, name[1] if branch.results[qubits[0]] == 1 else "I", qubits[1])
+        elif name.startswith("M") and len(group) > 1:
+            for bit in (0, 1):
+                projector = (self.on("I", 0) + (-1) ** bit * self.product(name, group)) / 2
+                yield branch._replace(results=(*branch.results, bit)), projector @ rho @ projector
+        else:
+            yield from self.on_atoms(name, group, branch, rho)
+
+    def on_atoms(self, name, group, branch, rho):
+        qubits = [target.value for target in group]
         a, b, states = qubits[0], qubits[-1], {branch.atoms[qubit].state for qubit in qubits}
         basis = name[-1] if name[-1] in "XY" else "Z"
         if name.startswith("M"):
             for bit in (0, 1):
-                for after, part in self.reports(branch, self.projected(rho, basis, a, bit), a, bit):
+                result = bit ^ group[0].is_inverted_result_target
+                for after, part in self.reports(branch, self.projected(rho, basis, a, bit), a, result):
                     yield (after.with_new(a), self.reset(part, basis, a)) if "R" in name else (after, part)
         elif name.startswith("R"):
             yield branch.with_new(a), self.reset(rho, basis, a)
         elif name == "SWAP":
             moved = branch.having(a, **branch.atoms[b]._asdict()).having(b, **branch.atoms[a]._asdict())
             yield moved, self.applied(rho, name, a, b)
-        elif a == b or states == {"there"}:
+        elif name.startswith("SPP") and states == {"there"}:
+            turn = self.on("I", 0) + (1j if name == "SPP_DAG" else -1j) * self.product(name, group)
+            yield branch, turn @ rho @ turn.conj().T / 2
+        elif a == b or name == "II" or states == {"there"}:
             yield branch, self.applied(rho, name, *qubits)
         else:
-            yield branch, self.mixed(self.mixed(rho, a), b) if "leakage" in states else rho
+            yield branch, functools.reduce(self.mixed, qubits, rho) if "leakage" in states else rho
 
 
 def distribution(circuit):
@@ -125,7 +151,7 @@ def distribution(circuit):
             if operation.tag == "loss_misread":
                 simulation.misreads[qubits[0]] = chances
                 continue
-            step = functools.partial(simulation.untagged, operation.name, qubits)
+            step = functools.partial(simulation.untagged, operation.name, chances, group)
             if operation.tag:
                 step = functools.partial(simulation.tagged, operation.tag, chances, qubits)
             before, branches = branches, collections.defaultdict(float)
@@ -138,3 +164,15 @@ def distribution(circuit):
     for branch, rho in branches.items():
         totals[branch.results] += rho.trace().real
     return totals
+
+
+def p_value(rows, exact):
+    """By Pearson's test, given the exact distribution. It is 0 if a row is impossible."""
+    counts, shots = collections.Counter(map(tuple, rows.tolist())), len(rows)
+    if set(counts) - set(exact):
+        return 0
+    common = [row for row in exact if exact[row] * shots > 10]
+    seen, expected = [counts[row] for row in common], [exact[row] * shots for row in common]
+    if shots - sum(expected) > 1:
+        seen, expected = [*seen, shots - sum(seen)], [*expected, shots - sum(expected)]
+    return stats.chi2.sf(np.sum(np.subtract(seen, expected) ** 2 / expected), max(1, len(seen) - 1))

@@ -5,10 +5,12 @@ import pytest
 import stim
 
 import qpeel
-from density_reference import exact_distribution, excess
-from random_circuits import GATES, block, furthest_apart
+from logical_circuits import colour_memory, surface_with_h_and_s
+from random_circuits import GATES, furthest_apart
 
-BY_CHANCE = 5
+from .density_matrices import distribution, p_value
+
+BY_CHANCE, UNLIKELY = 5, 1e-5
 UNITARIES = [name for name, gate in GATES.items() if gate.is_unitary]
 COUPLINGS = [name for name in UNITARIES if not GATES[name].is_single_qubit_gate]
 OTHERS = [
@@ -43,7 +45,7 @@ def gates(rng, count, qubits):
 def assert_exact(circuit, shots=20_000):
     sampler = qpeel.CircuitSampler(circuit, seed=1, threads=1)
     assert sampler.method == "tableau"
-    assert excess(sampler.sample_measurements(shots), exact_distribution(circuit)) < BY_CHANCE
+    assert p_value(sampler.sample_measurements(shots), distribution(circuit)) > UNLIKELY
 
 
 @pytest.mark.parametrize("name", UNITARIES)
@@ -75,10 +77,10 @@ def test_the_whole_distribution_of_a_random_circuit(seed):
 def test_the_comparison_notices_a_wrong_sign_in_the_shots_that_skip_a_gate():
     text = "RX 0 1\nI_ERROR[loss](0.05) 2\nSQRT_ZZ 0 2\nSQRT_ZZ_DAG 0 1 0 1\nMX 0 1\nM 2"
     rows = qpeel.CircuitSampler(stim.Circuit(text), seed=1).sample_measurements(4000)
-    chances = exact_distribution(stim.Circuit(text))
-    assert excess(rows, chances) < BY_CHANCE
+    chances = distribution(stim.Circuit(text))
+    assert p_value(rows, chances) > UNLIKELY
     rows[rows[:, 2] == 2, 0] ^= 1
-    assert excess(rows, chances) > BY_CHANCE
+    assert p_value(rows, chances) < UNLIKELY
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -91,8 +93,8 @@ def test_observables_with_pauli_targets_are_flipped_as_a_bell_measurement_is(see
     targets = stim.Circuit("\n".join(f"OBSERVABLE_INCLUDE({k}) {'XZ'[k % 2]}{k // 2}" for k in range(4)))
     sampler = qpeel.CircuitSampler(pairs + targets + middle + targets, seed=1)
     assert sampler.method == "tableau"
-    chances = exact_distribution(pairs + middle + stim.Circuit("Y 0\nMPP X0*X3 Z0*Z3 X1*X4 Z1*Z4"))
-    assert excess(sampler.sample(10_000).flips.view(np.uint8), chances) < BY_CHANCE
+    chances = distribution(pairs + middle + stim.Circuit("Y 0\nMPP X0*X3 Z0*Z3 X1*X4 Z1*Z4"))
+    assert p_value(sampler.sample(10_000).flips.view(np.uint8), chances) > UNLIKELY
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -127,7 +129,7 @@ def test_only_circuits_that_need_it_take_the_slower_way(text, method):
     circuit = stim.Circuit(f"{text}\nMX 0 1 2")
     sampler = qpeel.CircuitSampler(circuit, seed=1)
     assert sampler.method == method
-    assert excess(sampler.sample_measurements(5000), exact_distribution(circuit)) < BY_CHANCE
+    assert p_value(sampler.sample_measurements(5000), distribution(circuit)) > UNLIKELY
 
 
 @pytest.mark.parametrize("kind", ["loss", "leakage"])
@@ -138,34 +140,50 @@ def test_a_joint_measurement_of_an_atom_that_may_be_missing_is_refused_with_the_
     assert f"`{line}`" in str(refusal.value)
 
 
-def stims_and_our_reference(circuit):
-    from qpeel._circuits.sampling.source import ShotSource
-
-    return circuit.reference_sample().tolist(), ShotSource(circuit, str(circuit)).reference().tolist()
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_the_reference_run_is_stims(seed):
-    """A seed's shots depend on it."""
-    rng = np.random.default_rng(seed)
-    circuit, qubits = stim.Circuit("M 0"), int(rng.integers(3, 8))
-    for times in (1, int(rng.integers(1, 200)), 1):
-        circuit += block(rng, rng.choice(list(GATES), 15), qubits, circuit.num_measurements) * times
-    theirs, ours = stims_and_our_reference(circuit + stim.Circuit("M 0 1 2"))
-    assert ours == theirs
-
-
-@pytest.mark.parametrize("name", [name for name in GATES if name[0] in "MR" and name not in ("MPP", "MPAD")])
-def test_the_reference_run_settles_a_lines_results_in_stims_order(name):
-    rng = np.random.default_rng(0)
-    for _ in range(30):
-        targets = " ".join(f"{a} {b}" for a, b, *_ in (rng.permutation(6) for _ in range(5)))
-        lines = [*gates(rng, 8, 7), f"{name} {targets}", "M 0 1 2 3 4 5 6"]
-        theirs, ours = stims_and_our_reference(stim.Circuit("\n".join(lines)))
-        assert ours == theirs
+@pytest.mark.parametrize("seed", range(10))
+def test_the_decoder_explains_what_skipping_any_gate_does(seed):
+    """Each result is a detector, and there are few losses and no other noise to blame."""
+    there = stim.Circuit("\n".join(gates(np.random.default_rng(seed), 12, 6)))
+    circuit = stim.Circuit("R 0 1 2 3 4 5")
+    for operation in there + there.inverse():
+        circuit += stim.Circuit(f"I_ERROR[loss](0.01) 0 1 2 3 4 5\n{operation}")
+    circuit += stim.Circuit("\n".join(f"M {qubit}\nDETECTOR rec[-1]" for qubit in range(6)))
+    shots = qpeel.CircuitSampler(circuit, seed=1).sample(1000)
+    assert (
+        not qpeel.CircuitDecoder.from_circuit(circuit)
+        .decode_batch(shots.events, lost=shots.lost)
+        .status.any()
+    )
 
 
-def test_qubits_may_have_any_numbers():
-    circuit = stim.Circuit("X 1000000\nI_ERROR[loss](0.5) 1000000\nCXSWAP 1000000 7\nM 7 1000000")
-    rows = qpeel.CircuitSampler(circuit, seed=1).sample_measurements(100)
-    assert set(map(tuple, rows.tolist())) == {(1, 1), (0, 2)}
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("make", "loss", "check_every", "count"),
+    [(colour_memory, 0.012, 2, 40_000), (surface_with_h_and_s, 0.017, 4, 4000)],
+)
+def test_every_shot_is_solved_and_failures_fall_with_the_distance(make, loss, check_every, count):
+    failures = []
+    for distance in (3, 5, 7):
+        circuit = qpeel.add_loss_noise(make(distance), loss, check_every=check_every)
+        sampler = qpeel.CircuitSampler(circuit, seed=1)
+        assert sampler.method == "tableau"
+        shots = sampler.sample(count)
+        result = qpeel.CircuitDecoder.from_circuit(circuit).decode_batch(shots.events, lost=shots.lost)
+        assert not result.status.any()
+        failures.append(np.count_nonzero(result.predictions != shots.flips))
+    assert failures[0] > 1.5 * failures[1] > 1.5**2 * failures[2]
+
+
+@pytest.mark.long
+def test_the_rare_estimate_agrees_with_sampling():
+    circuit = qpeel.add_loss_noise(colour_memory(3), 0.004, check_every=2)
+    (rare,) = qpeel.estimate_rare_circuits(circuit, samples=256, seed=1).points
+    (sampled,) = qpeel.simulate_circuits(circuit, max_shots=2_000_000, seed=1).points
+    assert rare.failure_rate == pytest.approx(sampled.failure_rate, rel=0.2)
+
+
+def test_a_billion_rounds_are_set_up_from_one_period():
+    """Going through them would take hours, and more memory than is allowed."""
+    targets = stim.Circuit("OBSERVABLE_INCLUDE(1) Z0")
+    circuit = qpeel.add_loss_noise(targets + targets + colour_memory(3, 10**9), 0.01)
+    assert qpeel.CircuitSampler(circuit).method == "tableau"

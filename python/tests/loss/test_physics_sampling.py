@@ -1,15 +1,12 @@
 """Kicks, returns, reloads that follow a report, and leakage that spreads, beside exact distributions."""
 
-import collections
-
 import numpy as np
 import pytest
 import stim
-from scipy import stats
 
 import qpeel
 
-from .density_matrices import distribution
+from .density_matrices import distribution, p_value
 
 SHOTS = 40_000
 CHECK = "I_ERROR[loss_misread](0.2, 0.3) {0}\nHERALDED_ERASE[loss_check](0) {0}"
@@ -44,15 +41,7 @@ def random_circuit(seed, gates):
 
 def fit(circuit, exact):
     """The p-value of the sampler's shots, given the exact distribution."""
-    rows = qpeel.CircuitSampler(circuit, seed=1).sample_measurements(SHOTS)
-    counts = collections.Counter(map(tuple, rows.tolist()))
-    if set(counts) - set(exact):
-        return 0
-    common = [row for row in exact if exact[row] * SHOTS > 10]
-    seen, expected = [counts[row] for row in common], [exact[row] * SHOTS for row in common]
-    if SHOTS - sum(expected) > 1:
-        seen, expected = [*seen, SHOTS - sum(seen)], [*expected, SHOTS - sum(expected)]
-    return stats.chi2.sf(np.sum(np.subtract(seen, expected) ** 2 / expected), max(1, len(seen) - 1))
+    return p_value(qpeel.CircuitSampler(circuit, seed=1).sample_measurements(SHOTS), exact)
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -14,12 +14,11 @@ from .gates import step_of, targets_of
 from .loss_tags import SPELLING, is_modelled, is_noiseless
 
 _MOST_NAMED = 5
-_LONGEST_LOOKBACK = 2**24
-"""stim's limit on the k of rec[-k]."""
 _IDENTITIES = ("I", "II", "I_ERROR", "II_ERROR")
 # Each pattern starts with a literal, which keeps the search fast.
 _TAGGED = re.compile(r"\[(?<!rec\[)(?<!sweep\[)(?<!DETECTOR\[)([^\]\n]+)\](?:\(([^)\n]*)\))? ")
 _SEVERAL_PAIRS = re.compile(r"I_ERROR\[correlated_loss\](?<!II_ERROR\[correlated_loss\])\([^)]*\)(?: \d+){4}")
+_STEP = re.compile(r"rec\[-(\d{1,8})\]")
 _NAME = re.compile(r"\w*")
 _CHECK = "HERALDED_ERASE[loss_check]"
 
@@ -92,6 +91,8 @@ class _CheckRecord:
         self._lines = text.split("\n")
         self._is_check = bytearray()
         """A byte for each of the latest measurements."""
+        self._reach = max([1, *map(int, set(_STEP.findall(text)))])
+        """As many of those are kept."""
         self._measured = 0
         self._earliest = 0
         """The first measurement that a detector of the current pass has read."""
@@ -125,14 +126,14 @@ class _CheckRecord:
                 break
         self._earliest = earliest
         if results := (self._measured - before) // done:
-            self._record(bytes(self._is_check[-min(results, _LONGEST_LOOKBACK) :]), times - done)
+            self._record(bytes(self._is_check[-min(results, self._reach) :]), times - done)
         self._measured = before + times * results
         return end
 
     def _record(self, results: bytes, times: int) -> None:
         self._measured += len(results) * times
-        self._is_check += results * min(times, _LONGEST_LOOKBACK // len(results) + 1)
-        del self._is_check[:-_LONGEST_LOOKBACK]
+        self._is_check += results * min(times, self._reach // len(results) + 1)
+        del self._is_check[: -self._reach]
 
     def _detector(self, line: str) -> None:
         record, steps = self._is_check, [step_of(target) for target in targets_of(line)]

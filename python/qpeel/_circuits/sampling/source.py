@@ -61,10 +61,7 @@ class ShotSource:
             self.handle.build()
         except ValueError as error:
             raise ValueError(program.in_the_circuits_terms(str(error))) from None
-
-    @property
-    def uses_tableau(self) -> bool:
-        return bool(self._facts(_native.NO_BUFFER)["uses_tableau"])
+        self.uses_tableau = bool(self._facts(_native.NO_BUFFER)["uses_tableau"])
 
     def reference(self) -> Bytes:
         """The results of one shot without noise. The library finds how each shot differs from it."""
@@ -106,6 +103,6 @@ class ShotSource:
         outputs = [np.empty((shots, row_bytes(bits, packed)), np.uint8) for bits in sizes]
         if any(output.size for output in outputs):
             arguments = self.handle, self.stream(seed), first, shots, packed, *outputs
-            may_be_slow = self._work * (shots + 1024) > _PROMPT_WORK
+            may_be_slow = self.uses_tableau or self._work * (shots + 1024) > _PROMPT_WORK
             _native.call("qpeel_sampler_sample", *arguments, threads=threads, may_be_slow=may_be_slow)
         return outputs
