@@ -76,7 +76,7 @@ func (p *codePlan) planGaps(model noise.Model, observables *tanner.Graph) {
 		if graph, isMatching := plain.(*matching.Graph); isMatching {
 			return gaps.FindUnseen(model).Limiting(graph.WithGaps(model.Observables)), nil
 		}
-		plan, err := gaps.NewForced(model, plain, plain.(*search.Plan).Guessing)
+		plan, err := plain.(*search.Plan).WithGaps(model)
 		return gaps.FindUnseen(model).Limiting(plan), err
 	}
 	p.gaps = &gaps.Lazy{Make: func() (_ gaps.Plan, err error) {

@@ -24,7 +24,7 @@ func (p *Plan) planGaps(model *noise.Model) {
 
 // searchGaps takes a plan of the search, and the model that it was made for.
 func searchGaps(plan noise.Plan, model *noise.Model) (gaps.Plan, error) {
-	return gaps.NewForced(model, plan, plan.(*search.Plan).Guessing)
+	return plan.(*search.Plan).WithGaps(model)
 }
 
 // PrepareGaps must succeed before a Block asks for them.

@@ -16,14 +16,12 @@ import (
 // One larger model serves all observables, so that memory doesn't grow with their number. Each one's check has a slack
 // column, which can't happen unless an event makes it free, and so releases the check.
 type Forced struct {
-	model        *noise.Model
-	table        *noise.Table
-	plain, wider noise.Plan
+	model *noise.Model
+	wider noise.Plan
 	// observables lists those that some error flips. The i-th has the events firstEvent+2i, which flips it, and the next,
 	// which releases it.
 	observables []int32
 	firstEvent  int32
-	flips       []uint64
 }
 
 // NewForced takes a model with observables, its plan, and the means to make another.
@@ -32,8 +30,7 @@ func NewForced(model *noise.Model, plain noise.Plan, newPlan func(*noise.Model) 
 	if err != nil {
 		return nil, err
 	}
-	f.table, f.plain, f.flips = noise.NewTable(model), plain, model.FlipLabels()
-	return f, nil
+	return NewCompared(model, plain, f), nil
 }
 
 // LightLogicals returns, for each observable, some errors that flip it and no check, if there are any. They are the
@@ -43,12 +40,8 @@ func LightLogicals(model *noise.Model, newPlan func(*noise.Model) noise.Plan, st
 	if err != nil {
 		panic(err) // only memory can be at fault, and interrupt.Catch knows that
 	}
-	s := forcedSolver{Forced: f, isFlipped: memory.Make[bool](model.Observables.Checks())}
-	questions, solver := memory.Make[noise.Shot](len(f.observables)), f.wider.NewSolver(stop)
-	s.ask(&noise.Shot{}, questions)
-	for group := range slices.Chunk(questions, noise.Group) {
-		solver.Solve(group)
-	}
+	questions := memory.Make[noise.Shot](f.Each())
+	f.NewFinder(stop).Find([]*noise.Shot{{}}, questions)
 	isSlack := func(j int32) bool { return int(j) >= len(model.Rates) }
 	for _, question := range questions {
 		if question.IsSolved {
@@ -100,68 +93,33 @@ func (f *Forced) widerModel() (_ *noise.Model, err error) {
 	return wider, err
 }
 
-// mostQuestions are asked at once. Each holds a copy of its shot.
-const mostQuestions = 256
-
-// hinter is a solver that adds events of its own to a shot.
-type hinter interface{ AddedHints(shot int) []int32 }
-
-type forcedSolver struct {
+type forcedFinder struct {
 	*Forced
-	stop         *interrupt.Line
-	plain, wider noise.Solver
-	questions    []noise.Shot
-	isFlipped    []bool
-	comparer     comparer
+	stop      *interrupt.Line
+	wider     noise.Solver
+	isFlipped []bool
 }
 
-// NewSolver implements Plan.
-func (f *Forced) NewSolver(stop *interrupt.Line) Solver {
-	return &forcedSolver{
-		Forced: f, stop: stop, plain: f.plain.NewSolver(stop), wider: f.wider.NewSolver(stop),
-		questions: memory.Make[noise.Shot](max(mostQuestions, len(f.observables))),
-		isFlipped: memory.Make[bool](f.model.Observables.Checks()), comparer: newComparer(f.table, f.flips),
-	}
+// Each implements Rivals.
+func (f *Forced) Each() int { return len(f.observables) }
+
+// NewFinder implements Rivals.
+func (f *Forced) NewFinder(stop *interrupt.Line) Finder {
+	return &forcedFinder{Forced: f, stop: stop, wider: f.wider.NewSolver(stop), isFlipped: memory.Make[bool](f.model.Observables.Checks())}
 }
 
-func (s *forcedSolver) Solve(shots []noise.Shot, gaps []float64) {
-	s.plain.Solve(shots)
-	if h, addsHints := s.plain.(hinter); addsHints {
-		// Answers are compared by the costs that the first was chosen by.
-		for i := range shots {
-			shots[i].Events = append(memory.Reserve(shots[i].Events, len(h.AddedHints(i))), h.AddedHints(i)...)
-		}
-		defer func() {
-			for i := range shots {
-				shots[i].Events = shots[i].Events[:len(shots[i].Events)-len(h.AddedHints(i))]
-			}
-		}()
+func (s *forcedFinder) Find(shots []*noise.Shot, rivals []noise.Shot) {
+	for i, shot := range shots {
+		s.ask(shot, rivals[i*s.Each():][:s.Each()])
 	}
-	each := len(s.observables)
-	for some := range slices.Chunk(shots, len(s.questions)/max(each, 1)) {
-		asked := 0
-		for i := range some {
-			if some[i].IsSolved {
-				s.ask(&some[i], s.questions[asked:][:each])
-				asked += each
-			}
-		}
-		for group := range slices.Chunk(s.questions[:asked], noise.Group) {
-			s.stop.Poll()
-			s.wider.Solve(group)
-		}
-		rivals := s.questions
-		for i := range some {
-			if some[i].IsSolved {
-				gaps[i], rivals = OfCost(s.comparer.compare(&some[i], rivals[:each])), rivals[each:]
-			}
-		}
-		gaps = gaps[len(some):]
+	for group := range slices.Chunk(rivals, noise.Group) {
+		s.stop.Poll()
+		s.wider.Solve(group)
 	}
 }
 
 // ask writes a question for each observable.
-func (s *forcedSolver) ask(shot *noise.Shot, questions []noise.Shot) {
+func (s *forcedFinder) ask(shot *noise.Shot, questions []noise.Shot) {
 	clear(s.isFlipped)
 	for _, j := range shot.Errors {
 		for _, k := range s.model.Observables.ChecksOf(j) {

@@ -1,7 +1,8 @@
 // Package gaps says how sure an answer is. A shot's gap is the cost of the best answer with other observables, less that
 // of the answer given, in natural logarithms. It is never negative, and infinite if there is no other answer.
 //
-// Matching measures its own gaps. Forced estimates those of any other solver.
+// Matching measures its own gaps. Those of any other solver are estimated from rivals (rivals.go), and Forced finds such
+// rivals with any solver.
 package gaps
 
 import (

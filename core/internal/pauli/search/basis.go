@@ -156,3 +156,14 @@ func (b *basis) correction(errors []int32) []int32 {
 	}
 	return errors
 }
+
+// cycle appends column j and the columns of the basis that add up to it. It uses up the answer.
+func (b *basis) cycle(j int32, columns []int32) []int32 {
+	b.look(j)
+	copy(b.answer, b.sum)
+	clear(b.syndrome)
+	for _, c := range b.columns.Of(j) {
+		b.syndrome.Flip(int(c))
+	}
+	return b.correction(memory.Append(columns, j))
+}

@@ -66,6 +66,11 @@ func (b *basis) gain(j int32, cost noise.Cost) int64 {
 	if cost == noise.Never || b.look(j) {
 		return 0
 	}
+	return b.saving(cost)
+}
+
+// saving is the gain of the column last looked at, which has that cost. It may be negative.
+func (b *basis) saving(cost noise.Cost) int64 {
 	gain := -int64(cost)
 	for w, word := range b.sum {
 		for ; word != 0; word &= word - 1 {

@@ -14,5 +14,7 @@
 // parts of their answers are combined (merge.go). For a circuit, the other basis is decoded before those repeats. An error
 // found there may be half of a Y, so its other half becomes cheaper here (hints.go).
 //
+// For gaps, the logicals that columns close in a basis give the rivals of all observables at once (rivals.go).
+//
 // A long matrix is solved in the overlapping windows of package windows (sliding.go).
 package search

@@ -105,7 +105,7 @@ func (p *passes) makePass(group []*question, pass int, hasOtherBasis bool) {
 		p.propagator.runTo(mostIterations/2, p.stop)
 		p.ranking.chooseBelow(unsureWithin)
 		for lane, q := range group {
-			if p.answer, isSettled[lane] = p.region.solve(p.matrix, p.read(q), &p.ranking, lane, p.answer); isSettled[lane] {
+			if p.answer, isSettled[lane] = p.region.solve(p.matrix, p.read(&q.Shot), &p.ranking, lane, p.answer); isSettled[lane] {
 				p.judge(q, lane, hasOtherBasis, checksForScattered*p.region.firstSize <= p.table.Checks.Checks())
 			}
 		}
@@ -119,7 +119,7 @@ func (p *passes) makePass(group []*question, pass int, hasOtherBasis bool) {
 		if isSettled[lane] {
 			continue
 		}
-		cost, exists := p.solveWhole(p.read(q), lane)
+		cost, exists := p.solveWhole(p.read(&q.Shot), lane)
 		// The free columns came first, so if they don't explain the shot it takes at least one other.
 		if q.isProven = !exists || cost <= int64(p.cheapestIn(p.reader)) && !q.isClose; exists {
 			p.judge(q, lane, hasOtherBasis, false)
@@ -129,7 +129,7 @@ func (p *passes) makePass(group []*question, pass int, hasOtherBasis bool) {
 }
 
 // read turns the reader to a question.
-func (p *passes) read(q *question) *problem {
+func (p *passes) read(q *noise.Shot) *problem {
 	p.stop.Poll()
 	p.reader.Read(q.Events, q.Rates)
 	p.shot = problem{p.reader.Costs, p.reader.Defects, p.reader.Free}

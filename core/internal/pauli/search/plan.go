@@ -49,9 +49,17 @@ func NewPlanBeside(model, other *noise.Model, effort int, stop *interrupt.Line) 
 	return p
 }
 
-// Guessing returns a plan of the same effort for answers that only advise, and so get few passes even if those disagree.
-func (p *Plan) Guessing(model *noise.Model) noise.Plan {
-	return newPlan(model, p.effort, guessingPasses, bufferOf(model, nil), nil)
+// WithGaps takes the model that p was made for, with its observables. A few of those are forced one by one, as that
+// takes no more passes. So are those of a matrix that doesn't use a basis.
+func (p *Plan) WithGaps(model *noise.Model) (gaps.Plan, error) {
+	checks, observables := model.Checks.Checks(), model.Observables.Checks()
+	if observables*guessingPasses > rivalPasses && checks > tableauChecks && checks <= basisChecks {
+		return gaps.NewCompared(model, p, &rivals{newMatrix(model, nil), rivalPasses + p.effort - 1}), nil
+	}
+	// These answers only advise, and so get few passes even if those disagree.
+	return gaps.NewForced(model, p, func(wider *noise.Model) noise.Plan {
+		return newPlan(wider, p.effort, guessingPasses, bufferOf(wider, nil), nil)
+	})
 }
 
 // newPlan takes the buffer of its windows, or 0 for none.

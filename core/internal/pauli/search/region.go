@@ -116,20 +116,43 @@ func (r *region) solveAround(size int) bool {
 		return true
 	}
 	for ; checksForARegion*size <= min(r.table.Checks.Checks(), basisChecks) && r.grow(size); size *= 2 {
-		inside := r.ranking.sort(r.inside, r.lane)
-		r.cutOut(inside)
-		r.basis.turnTo(len(r.checks), r.smallColumns, r.stop)
-		if r.basis.eliminate(&r.small, r.order, enoughColumns*len(r.checks)/100) {
-			r.basis.descend(&r.small, r.order)
-			r.found = r.basis.correction(r.found[:0])
-			for _, i := range r.found {
-				r.errors = memory.Append(r.errors, inside[i])
-				r.flip(r.columns.Of(inside[i]))
-			}
+		if r.solveInside(0) {
 			return true
 		}
 	}
 	return false
+}
+
+// solveInside replaces the answer's columns inside the region by others that explain its defects too, if there are any.
+// held is 0, or one bit of the columns' flips, whose sum is then kept as it is.
+func (r *region) solveInside(held uint64) bool {
+	inside := r.ranking.sort(r.inside, r.lane)
+	r.cutOut(inside, held)
+	r.basis.turnTo(len(r.checks)+1, r.smallColumns, r.stop)
+	if !r.basis.eliminate(&r.small, r.order, enoughColumns*len(r.checks)/100) {
+		return false
+	}
+	r.basis.descend(&r.small, r.order)
+	r.found = r.basis.correction(r.found[:0])
+	for _, i := range r.found {
+		r.errors = memory.Append(r.errors, inside[i])
+		r.flip(r.columns.Of(inside[i]))
+	}
+	return true
+}
+
+// refine makes a rival cheaper around the logical by which it differs from the answer, and keeps it a rival.
+func (r *region) refine(m *matrix, shot *problem, ranking *ranking, lane int, rival, logical []int32) []int32 {
+	r.matrix, r.shot, r.ranking, r.lane, r.errors = m, shot, ranking, lane, rival
+	r.clear()
+	r.isOdd = memory.Zeroed(r.isOdd, r.table.Checks.Checks())
+	for _, j := range logical {
+		r.sow(r.columns.Of(j)...)
+	}
+	if flips := m.flipsOf(logical); r.grow(leastChecks + checksForASeed*len(r.seeds)) {
+		r.solveInside(flips & -flips) // The columns that it gives up are one way, so it finds one.
+	}
+	return r.errors
 }
 
 // clear leaves the region empty, and without seeds.
@@ -205,12 +228,16 @@ func (r *region) add(checks []int32) (isLocal bool) {
 	return true
 }
 
-// cutOut makes the small matrix. The answer gives up its columns that are inside.
-func (r *region) cutOut(inside []int32) {
+// cutOut makes the small matrix. The answer gives up its columns that are inside. After the region's checks
+// comes one more, on the columns whose flips have the held bit.
+func (r *region) cutOut(inside []int32, held uint64) {
+	isHeld := func(j int32) bool { return held != 0 && r.flips[j]&held != 0 }
+	isHeldOdd := false
 	r.errors = slices.DeleteFunc(r.errors, func(j int32) bool {
 		isInside := r.visits[j].clock == r.clock && r.visits[j].outside == 0
 		if isInside {
 			r.flip(r.columns.Of(j))
+			isHeldOdd = isHeldOdd != isHeld(j)
 		}
 		return isInside
 	})
@@ -221,6 +248,9 @@ func (r *region) cutOut(inside []int32) {
 			small.defects = memory.Append(small.defects, int32(place))
 		}
 	}
+	if isHeldOdd {
+		small.defects = memory.Append(small.defects, int32(len(r.checks)))
+	}
 	r.order, columns.Start, columns.Index = memory.Resize(r.order, len(inside)), memory.Zeroed(columns.Start, len(inside)+1), columns.Index[:0]
 	for i, j := range inside {
 		if r.order[i], small.costs[i] = int32(i), r.shot.costs[j]; small.costs[i] == 0 {
@@ -228,6 +258,9 @@ func (r *region) cutOut(inside []int32) {
 		}
 		for _, c := range r.columns.Of(j) {
 			columns.Add(r.placeOf[c] - 1)
+		}
+		if isHeld(j) {
+			columns.Add(int32(len(r.checks)))
 		}
 		columns.Start[i+1] = int32(len(columns.Index))
 	}
