@@ -115,7 +115,7 @@ func BuildCircuitDecoder(c CircuitOptions, options Options) (_ *CircuitDecoder, 
 		errs := p.Noise(e.SyndromeMap)
 		known.Errors, known.CheckDetectors = &errs, p.CheckDetectors(errs.Checks)
 	case weighs:
-		errs := p.Noise(e.SyndromeMap)
+		errs := p.NoiseToSolve(e.SyndromeMap)
 		if errs.TakesRates = c.Takes != TakesNothing; c.Takes == TakesMisread {
 			known.Readout = p.Readout()
 		}

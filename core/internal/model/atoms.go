@@ -38,11 +38,10 @@ func (w *walker) randomPauli(qubit int32) (errors [2]int32) {
 	return [2]int32{w.number(x), w.number(z)}
 }
 
-func addErrors(to *sparse.Lists, errors ...int32) {
-	for _, e := range errors {
-		if e != 0 {
-			to.Add(e)
-		}
+func addPair(to *sparse.Lists, errors [2]int32) {
+	if errors != [2]int32{} {
+		to.Add(errors[0])
+		to.Add(errors[1])
 	}
 }
 
@@ -62,9 +61,9 @@ func (w *walker) addMoment(qubit int32, moment Moment) *Moment {
 func (w *walker) addAfter(qubit, axis int32, pauli [2]int32) {
 	a := &w.atoms[qubit]
 	if axis == anyAxis || axis != a.axis {
-		addErrors(&w.walked.IfGone, pauli[:]...)
+		addPair(&w.walked.IfGone, pauli)
 	} else if w.program.Leaks {
-		addErrors(&w.walked.IfLeaked, pauli[:]...)
+		addPair(&w.walked.IfLeaked, pauli)
 	}
 	a.axis = axis
 }
@@ -89,7 +88,7 @@ func (w *walker) couple(terms []int32, isControlled bool, undo func()) {
 		w.spend(len(terms))
 		for partner, pauli := range after {
 			if partner != i && (w.program.Leaks || !isControlled) {
-				addErrors(kicks, pauli[:]...)
+				addPair(kicks, pauli)
 			}
 		}
 		w.addMoment(term>>2, Moment{Report: None})
@@ -109,7 +108,7 @@ func (w *walker) measureAtom(term int32, undo func()) {
 	w.addAfter(term>>2, term&3, w.randomPauli(term>>2))
 	undo()
 	result := w.walked.Results[len(w.walked.Results)-1]
-	addErrors(&w.walked.IfGone, result.Read, result.Controlled)
+	addPair(&w.walked.IfGone, [2]int32{result.Read, result.Controlled})
 	w.addMoment(term>>2, Moment{Report: w.measured}).Before = w.randomPauli(term >> 2)
 }
 
@@ -174,22 +173,22 @@ func (w *walker) atomInstruction(in *program.Instruction) {
 		}
 	case program.Return:
 		for i := len(in.Operands) - 1; i >= 0 && in.Noise != nil; i-- {
-			w.walked.Parts.Add(w.pause(in.Operands[i], ByChance))
+			w.walked.Parts.Add(w.pause(in.Operands[i], ByChance, in.Noise.Total))
 			w.endSite(Site{Kind: Return, Channel: in.Noise.Number, Measurement: None})
 		}
 	case program.Replace:
 		for _, qubit := range slices.Backward(in.Operands) {
-			w.pause(qubit, IfReported)
+			w.pause(qubit, IfReported, 0)
 		}
 	}
 }
 
 // pause adds a moment at which nothing acts on an atom that stays as it is, and returns it.
-func (w *walker) pause(qubit int32, refill Refill) int32 {
+func (w *walker) pause(qubit int32, refill Refill, returns float64) int32 {
 	if w.atoms == nil {
 		return None
 	}
-	w.addMoment(qubit, Moment{Report: None, Refill: refill}).Before = w.randomPauli(qubit)
+	w.addMoment(qubit, Moment{Report: None, Refill: refill, Returns: float32(returns)}).Before = w.randomPauli(qubit)
 	return w.atoms[qubit].next
 }
 
@@ -202,8 +201,8 @@ func (w *walker) pairSite(in *program.Instruction, a, b int32) {
 			w.walked.Parts.Add(w.number(w.flipsOf(b<<2 | pauli)))
 		}
 	} else {
-		w.walked.Parts.Add(w.pause(a, 0))
-		w.walked.Parts.Add(w.pause(b, 0))
+		w.walked.Parts.Add(w.pause(a, 0, 0))
+		w.walked.Parts.Add(w.pause(b, 0, 0))
 	}
 	w.endSite(site)
 }

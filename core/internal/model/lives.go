@@ -11,23 +11,51 @@ import (
 // of all the later ones.
 const mostEntries = 50_000_000
 
-// LongestLife returns the most gates that an atom takes part in without being replaced. It unrolls only the lives' lengths, and
-// stops as soon as those are too long to be decoded. It then returns the longest so far, with an error.
+// Faint is the chance of being still gone below which an atom that may return is not followed to its next report.
+const Faint = 1e-3
+
+// lifeAhead is what is left of an atom's life at one of its moments.
+type lifeAhead struct {
+	// toRefill counts the gates until it may be back, and pastReport those until it may be back after its next report.
+	toRefill, pastReport int32
+	// stays is its chance to stay gone until that report, or 0 if there is none.
+	stays float32
+}
+
+// before returns what lies ahead one moment earlier.
+func (a lifeAhead) before(m *Moment) lifeAhead {
+	switch {
+	case m.Refill != 0:
+		a.toRefill, a.stays = 0, a.stays*(1-m.Returns)
+	case !m.IsCheck:
+		a.toRefill, a.pastReport = a.toRefill+1, a.pastReport+1
+	}
+	if m.Report != None {
+		a.pastReport, a.stays = a.toRefill, 1
+	} else if a.stays < Faint {
+		a.pastReport, a.stays = a.toRefill, 0
+	}
+	return a
+}
+
+// LongestLife returns the most gates that an atom takes part in without being replaced. One that may return counts until it is
+// very likely to have, or until it may have after a report. It unrolls only the lives' lengths, and stops as soon as those are too
+// long to be decoded. It then returns the longest so far, with an error.
 func (m *Model) LongestLife(stop *interrupt.Line) (int, error) {
-	// gates has, for each moment in the order of the walk, those from it to the end of its life.
-	var gates []int32
+	// lives has an entry for each moment, in the order of the walk.
+	var lives []lifeAhead
 	longest, entries := 0, 0
 	follow := func(from, to int32, s shift) {
 		stop.Poll()
 		for _, moment := range m.walked.Moments[from:to] {
-			count := 0
+			var ahead lifeAhead
 			if moment.Next != None {
-				count = int(gates[s.moment(moment.Next)])
+				ahead = lives[s.moment(moment.Next)]
 			}
-			if !moment.IsCheck {
-				entries, count = entries+2*count+1, count+1
+			if ahead = ahead.before(&moment); !moment.IsCheck && moment.Refill == 0 {
+				entries += 2*int(ahead.pastReport) - 1
 			}
-			gates, longest = memory.Append(gates, int32(count)), max(longest, count)
+			lives, longest = memory.Append(lives, ahead), max(longest, int(ahead.pastReport))
 		}
 	}
 	start := int32(0)

@@ -57,7 +57,7 @@ type Site struct {
 	Measurement int32
 }
 
-// Moment is something that an atom takes part in: a gate with other atoms, a measurement, a check or a reload. An atom's
+// Moment is something that an atom takes part in: a gate with other atoms, a measurement, a check, a reload or a Spread. An atom's
 // moments form a chain, from when it is put in place until it is replaced.
 //
 // Skipping a gate is the same as applying it with random Paulis on the missing atom. So an atom that goes at a known time
@@ -71,6 +71,8 @@ type Moment struct {
 	IsCheck bool
 	// Refill says whether the atom may be back from here on, in a random state. Its chain goes on, as it may not be.
 	Refill Refill
+	// Returns is the chance of that, for one that is ByChance.
+	Returns float32
 	// Before has the errors that span a random Pauli on the atom just before. They are only in the envelope that starts here.
 	Before [2]int32
 }
@@ -108,7 +110,7 @@ type Noise struct {
 	ReportsLoss bool
 	Moments     []Moment
 	// IfGone lists the errors that each moment adds to the envelope of an atom that is lost or has leaked, and IfLeaked
-	// those that it adds for a leaked one only.
+	// those that it adds for a leaked one only. They come in pairs, each of which spans one random Pauli or result.
 	IfGone, IfLeaked sparse.Lists
 	// Results has one for each measurement. WithoutReadout fills it in even if no atom can be lost.
 	Results []Result
@@ -178,19 +180,39 @@ func (n *Noise) Taken(site int32) (moments []int32, how Kind) {
 	return nil, how
 }
 
-// AppendEnvelope appends the errors that are as likely as not if an atom goes just before a moment, no report overlooks it, and
-// it doesn't come back by chance. Some may come twice, and some may flip nothing.
+// mostReturns is how many chances to return AppendEnvelope follows an atom through, so that its work stays local in time.
+const mostReturns = 64
+
+// AppendEnvelope appends the errors that are as likely as not if an atom goes just before a moment, and no report overlooks it. An
+// atom that may return by chance gets those of any time at which it does. Some may come twice, and some may flip nothing.
 func (n *Noise) AppendEnvelope(errors []int32, moment int32, kind Kind) []int32 {
-	add := func(more []int32) { errors = append(memory.Reserve(errors, len(more)), more...) }
-	if moment != None {
-		add(n.Moments[moment].Before[:])
-	}
-	for isReported := false; moment != None; moment = n.Moments[moment].Next {
+	errors = n.AppendBefore(errors, moment)
+	for isReported, returns := false, 0; moment != None && returns < mostReturns; moment = n.Moments[moment].Next {
 		m := &n.Moments[moment]
-		if isReported = isReported || m.Report != None; isReported && m.Refill == IfReported {
-			add(m.Before[:])
-			break
+		switch isReported = isReported || m.Report != None; {
+		case m.Refill == ByChance:
+			errors, returns = n.AppendBefore(errors, moment), returns+1
+		case m.Refill == IfReported && isReported:
+			return n.AppendBefore(errors, moment)
 		}
+		errors = n.AppendAbsence(errors, moment, m.Next, kind)
+	}
+	return errors
+}
+
+// AppendBefore appends the errors of a random Pauli on an atom just before a moment, which may be None. An atom gets one when it
+// goes, and another when it is back.
+func (n *Noise) AppendBefore(errors []int32, moment int32) []int32 {
+	if moment == None {
+		return errors
+	}
+	return append(memory.Reserve(errors, 2), n.Moments[moment].Before[:]...)
+}
+
+// AppendAbsence appends the errors that an atom adds by being gone from one of its moments on, up to a later one or None.
+func (n *Noise) AppendAbsence(errors []int32, from, to int32, kind Kind) []int32 {
+	add := func(more []int32) { errors = append(memory.Reserve(errors, len(more)), more...) }
+	for moment := from; moment != to; moment = n.Moments[moment].Next {
 		if add(n.IfGone.Of(moment)); kind == Leak {
 			add(n.IfLeaked.Of(moment))
 		}

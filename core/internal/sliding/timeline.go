@@ -85,7 +85,7 @@ func (t *timeline) order(detectorOf []int32) {
 }
 
 func (t *timeline) addNoise() {
-	errs := t.Noise(t.erasures.SyndromeMap)
+	errs := t.NoiseToSolve(t.erasures.SyndromeMap)
 	model, _ := errs.Model()
 	t.noise, t.isObserved = &errs, decompose.FindSectors(model, t.stop).Observed()
 	t.observed, _ = model.Restricted(t.isObserved, nil)

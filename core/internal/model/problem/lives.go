@@ -8,10 +8,17 @@ import (
 )
 
 // lives follows the model's chains of moments, each of which is one atom's life.
+//
+// A refill is a moment at which an atom that is gone may be back. A chain goes on past it, as the atom may not be, so it can be
+// as long as the circuit. Envelopes stay short all the same: each ends at a refill, and returns.go takes over from there.
 type lives struct {
 	*model.Noise
-	// These have an entry for each moment: the first of its life, the latest report before it, and the next one from it on.
+	// These have an entry for each moment: the first of its life, the latest report before it, and the next one from it on. A
+	// reload that follows a report starts a new life for the first two.
 	first, reportBefore, reportFrom []int32
+	// So do these: the next refill from it on, and the chance that an atom that is gone stays so until the next report.
+	refillFrom []int32
+	stays      []float64
 	// These have an entry for each measurement. momentOf is model.None for one that reports on no atom.
 	momentOf                     []int32
 	falsePositive, falseNegative []float64
@@ -21,22 +28,33 @@ func newLives(n *model.Noise) *lives {
 	none := func(count int) []int32 { return memory.Filled[int32](nil, count, model.None) }
 	l := &lives{
 		Noise: n, first: none(len(n.Moments)), reportBefore: none(len(n.Moments)), reportFrom: none(len(n.Moments)), momentOf: none(n.Measurements),
+		refillFrom: none(len(n.Moments)), stays: memory.Filled(nil, len(n.Moments), 1.0),
 		falsePositive: memory.Make[float64](n.Measurements), falseNegative: memory.Make[float64](n.Measurements),
 	}
 	for i, m := range n.Moments {
 		if l.first[i] == model.None {
 			l.first[i] = int32(i)
 		}
+		latest := l.reportBefore[i]
 		if m.Report != model.None {
-			l.momentOf[m.Report] = int32(i)
+			l.momentOf[m.Report], latest = int32(i), m.Report
 		}
-		if m.Next != model.None {
-			l.first[m.Next], l.reportBefore[m.Next] = l.first[i], max(l.reportBefore[i], m.Report)
+		if m.Refill == model.ByChance || m.Refill == model.IfReported && latest != model.None {
+			l.refillFrom[i] = int32(i)
+		}
+		if m.Next != model.None && !l.replaces(int32(i)) {
+			l.first[m.Next], l.reportBefore[m.Next] = l.first[i], latest
 		}
 	}
 	for i, m := range slices.Backward(n.Moments) {
-		if l.reportFrom[i] = m.Report; m.Report == model.None && m.Next != model.None {
-			l.reportFrom[i] = l.reportFrom[m.Next]
+		if l.reportFrom[i] = m.Report; m.Next == model.None {
+			continue
+		}
+		if m.Report == model.None {
+			l.reportFrom[i], l.stays[i] = l.reportFrom[m.Next], l.stays[m.Next]*(1-float64(m.Returns))
+		}
+		if l.refillFrom[i] == model.None {
+			l.refillFrom[i] = l.refillFrom[m.Next]
 		}
 	}
 	for site, s := range n.Sites {
@@ -51,37 +69,81 @@ func newLives(n *model.Noise) *lives {
 	return l
 }
 
-// reportAfter returns the next report on the same atom, or model.None.
-func (l *lives) reportAfter(report int32) int32 {
-	if next := l.Moments[l.momentOf[report]].Next; next != model.None {
-		return l.reportFrom[next]
+// replaces reports whether a moment replaces an atom that was reported. With no report since the last such moment, it can't.
+func (l *lives) replaces(moment int32) bool {
+	return l.Moments[moment].Refill == model.IfReported && l.reportBefore[moment] != model.None
+}
+
+// after returns the moment after a report, or model.None.
+func (l *lives) after(report int32) int32 { return l.Moments[l.momentOf[report]].Next }
+
+// refillAfter returns the first refill after a report, or model.None.
+func (l *lives) refillAfter(report int32) int32 {
+	if next := l.after(report); next != model.None {
+		return l.refillFrom[next]
 	}
 	return model.None
 }
 
-// negligible is a chance below which later reports of one loss are not followed.
-const negligible = 1e-9
+const (
+	// negligible is a chance below which later reports of one loss are not followed.
+	negligible = 1e-9
+	// Past a refill they are followed only while their chance is above faint, and through mostMisses reports that overlook the atom.
+	// What is left counts as a loss that is never reported.
+	faint      = model.Faint
+	mostMisses = 3
+)
 
-// appendFates appends, for an atom that goes just before a moment, each measurement that may be the first to report it, or
-// model.None, with the chance of that. isThere is the chance that nothing had happened to it by then.
-func (l *lives) appendFates(fates []weighted, moment int32, isThere float64) []weighted {
+// fate is one way in which a loss may come to light.
+type fate struct {
+	// report is the first to tell of it, or model.None. The envelope reaches up to the moment end, or to the last if that is None.
+	report, end int32
+	chance      float64
+}
+
+// appendFates appends those of an atom that is gone just before a moment. isThere is the chance that nothing had happened to it
+// by then. If it may stay unreported, that comes last.
+func (l *lives) appendFates(fates []fate, moment int32, isThere float64) []fate {
 	if moment == model.None {
-		return append(fates, weighted{model.None, 1})
+		return append(fates, fate{model.None, model.None, 1})
 	}
 	// After an earlier report, true or false, the next is taken for more of the same.
 	hidden := 0.0
 	if before := l.reportBefore[moment]; before != model.None {
 		hidden = 1 - (1-l.falsePositive[before])*isThere
 	}
-	unseen := 1 - hidden
-	for report := l.reportFrom[moment]; report != model.None && unseen >= negligible; report = l.reportAfter(report) {
-		if l.falseNegative[report] < 1 {
-			fates = memory.Append(fates, weighted{report, unseen * (1 - l.falseNegative[report])})
+	unseen, refill := 1-hidden, l.refillFrom[moment]
+	for from, misses := moment, 0; from != model.None && l.reportFrom[from] != model.None && unseen >= negligible; misses++ {
+		report, stays := l.reportFrom[from], l.stays[from]
+		if refill != model.None && refill < l.momentOf[report] && (unseen*stays < faint || misses > mostMisses) {
+			break
 		}
-		unseen *= l.falseNegative[report]
+		hidden, unseen = hidden+unseen*(1-stays), unseen*stays
+		if l.falseNegative[report] < 1 {
+			fates = memory.Append(fates, fate{report, l.refillAfter(report), unseen * (1 - l.falseNegative[report])})
+		}
+		unseen, from = unseen*l.falseNegative[report], l.after(report)
 	}
 	if unseen+hidden > 0 {
-		fates = memory.Append(fates, weighted{model.None, unseen + hidden})
+		fates = memory.Append(fates, fate{model.None, refill, unseen + hidden})
 	}
 	return fates
+}
+
+// mostUnseen is how many moments likelyEnd looks ahead.
+const mostUnseen = 32
+
+// likelyEnd takes the first refill that an unreported atom comes to, or model.None. It returns the one by which the atom is as
+// likely back as not, or an earlier moment if a report or many moments lie between.
+func (l *lives) likelyEnd(refill int32) int32 {
+	end, stays := refill, 1.0
+	for moment, left := refill, mostUnseen; moment != model.None && left > 0 && stays > 0.5; moment, left = l.Moments[moment].Next, left-1 {
+		if l.Moments[moment].Report != model.None || l.replaces(moment) {
+			return moment
+		}
+		if l.refillFrom[moment] == moment {
+			end, stays = moment, stays*(1-float64(l.Moments[moment].Returns))
+		}
+	}
+	return end
 }

@@ -31,9 +31,8 @@ type losses struct {
 	groups   sparse.Distinct
 	together [][]weighted
 	// inCompany has, for each measurement, the causes in which its atom goes with others, whatever is heard of those.
-	inCompany [][]weighted
-	// unreported has the errors of the losses that no report tells of.
-	unreported []float64
+	inCompany  [][]weighted
+	unreported unreported
 
 	list []int32
 	mean []weighted
@@ -43,28 +42,21 @@ func (p *Problem) addLosses(n *model.Noise) {
 	l := &losses{
 		Problem: p, lives: newLives(n), errorOf: memory.Filled[int32](nil, n.Errors.Len(), model.None), isThere: memory.Filled(nil, len(n.Moments), 1.0),
 		alone: memory.Make[[]weighted](n.Measurements), inCompany: memory.Make[[]weighted](n.Measurements),
+		unreported: unreported{products: map[[4]int32][]weighted{}},
 	}
 	l.envelope(nil)
-	for site, s := range n.Sites {
-		if moments, _ := n.Taken(int32(site)); len(moments) > 0 {
-			l.addSite(int32(site))
-		}
-		if s.Kind == model.Kick {
-			for _, e := range l.envelopes.Of(l.envelope(slices.Clone(n.Parts.Of(int32(site))[1:]))) {
-				p.addChance(e, n.Channel(int32(site)).Total/2)
-			}
-		}
+	for site := range int32(len(n.Sites)) {
+		l.addSite(site)
 	}
-	for e, chance := range l.unreported {
-		p.HasUncertainLosses = p.HasUncertainLosses || chance > 0
-		p.addChance(int32(e), min(chance, 0.5))
-	}
+	absences := l.followAbsences()
+	l.addUnreported()
 	// Whenever the atom went, the result that stands in for it says nothing.
 	for measurement, result := range n.Results {
 		if envelope := l.envelope([]int32{result.Read, result.Controlled}); envelope != 0 {
 			l.addEvent([]weighted{{envelope, 1}}, 1, reported(int32(measurement)))
 		}
 	}
+	l.addReturns(absences)
 	l.addFirstReports()
 }
 
@@ -84,19 +76,57 @@ func (l *losses) envelope(errors []int32) int32 {
 	return l.envelopes.Number(slices.Compact(kept))
 }
 
-// envelopeFrom is that of some atoms that go together, each just before its moment.
-func (l *losses) envelopeFrom(kind model.Kind, moments ...int32) int32 {
-	l.list = l.list[:0]
-	for _, moment := range moments {
-		l.list = l.AppendEnvelope(l.list, moment, kind)
+// departure is some atoms that go together, each just before its moment.
+type departure struct {
+	kind    model.Kind
+	moments []int32
+	// kicks has further errors that are then as likely as not.
+	kicks [2]int32
+	// isSpread says that the first atom passes its leakage on to the second. It had gone anyway, so a site of its own covers it.
+	isSpread bool
+
+	// ends and envelope are those of the latest outcome. Mostly all have the same.
+	ends     []int32
+	envelope int32
+}
+
+// envelopeOf takes what becomes of each of the atoms, of which some are reported.
+func (l *losses) envelopeOf(d *departure, fates ...fate) int32 {
+	ends, isKnown := memory.Resize(d.ends, len(fates)), d.ends != nil
+	for i, f := range fates {
+		// Another's report tells of an unreported atom too, so it is worth following that further than its first refill.
+		if f.report == model.None {
+			f.end = l.likelyEnd(f.end)
+		}
+		isKnown, ends[i] = isKnown && ends[i] == f.end, f.end
 	}
-	return l.envelope(l.list)
+	if d.ends = ends; !isKnown {
+		l.list = append(l.list[:0], d.kicks[:]...)
+		for i, moment := range d.moments {
+			l.list = l.AppendAbsence(l.AppendBefore(l.list, moment), moment, ends[i], d.kind)
+		}
+		d.envelope = l.envelope(l.list)
+	}
+	return d.envelope
+}
+
+// part returns the departure of one of the atoms alone.
+func (d *departure) part(i int) *departure {
+	return &departure{kind: d.kind, moments: d.moments[i : i+1]}
 }
 
 func (l *losses) addSite(site int32) {
 	moments, kind := l.Taken(site)
-	moments, ownChance := slices.Compact(slices.Sorted(slices.Values(moments))), l.Channel(site).Total
-	fates, chance := make([][]weighted, len(moments)), 0.0
+	ownChance := l.Channel(site).Total
+	if kind == model.Return && l.Parts.Of(site)[0] != model.None {
+		isThere := &l.isThere[l.first[l.Parts.Of(site)[0]]]
+		*isThere += (1 - *isThere) * ownChance
+	}
+	if len(moments) == 0 {
+		return
+	}
+	moments = slices.Compact(slices.Sorted(slices.Values(moments)))
+	fates, chance := make([][]fate, len(moments)), 0.0
 	for i, moment := range moments {
 		isThere := 1.0
 		if moment != model.None {
@@ -109,71 +139,83 @@ func (l *losses) addSite(site int32) {
 		}
 		fates[i] = l.appendFates(nil, moment, isThere)
 	}
-	whole := l.envelopeFrom(kind, moments...)
-	if len(moments) == 1 {
-		for _, fate := range fates[0] {
-			l.addOutcome(whole, chance, fate)
+	if l.Sites[site].Kind == model.Kick {
+		l.addKick(site, chance, fates[0])
+	} else {
+		l.addDeparture(&departure{kind: kind, moments: moments}, chance, ownChance, fates...)
+	}
+}
+
+// addDeparture takes the chance that it happens and finds an atom there, the chance that it happens at all, and each atom's fates.
+func (l *losses) addDeparture(d *departure, chance, ownChance float64, fates ...[]fate) {
+	if len(fates) == 1 {
+		for _, own := range fates[0] {
+			l.addOutcome(d, chance, own)
 		}
 		return
 	}
 	// With over two atoms there are too many ways to miss some. Then only the likeliest is taken whole, and in the others each
 	// atom counts as if it went alone.
-	likeliest, allSo := make([]weighted, len(moments)), 1.0
+	likeliest, allSo := make([]fate, len(fates)), 1.0
 	for i, own := range fates {
-		likeliest[i] = slices.MaxFunc(own, func(a, b weighted) int { return cmp.Compare(a.chance, b.chance) })
+		likeliest[i] = slices.MaxFunc(own, func(a, b fate) int { return cmp.Compare(a.chance, b.chance) })
 		allSo *= likeliest[i].chance
 	}
 	for i, own := range fates {
-		envelope := l.envelopeFrom(kind, moments[i])
-		for _, fate := range own {
-			if fate.number != model.None {
-				l.inCompany[fate.number] = append(l.inCompany[fate.number], weighted{envelope, ownChance * fate.chance})
+		part := d.part(i)
+		for _, f := range own {
+			if f.report != model.None {
+				l.inCompany[f.report] = append(l.inCompany[f.report], weighted{l.envelopeOf(part, f), ownChance * f.chance})
 			}
-			if fate == likeliest[i] {
-				fate.chance -= allSo
+			if f == likeliest[i] {
+				f.chance -= allSo
 			}
-			if len(moments) > 2 {
-				l.addOutcome(envelope, chance, fate)
+			if len(fates) > 2 {
+				l.addOutcome(part, chance, f)
 			}
 		}
 	}
-	if len(moments) > 2 {
-		l.addOutcome(whole, chance, likeliest...)
+	if len(fates) > 2 {
+		l.addOutcome(d, chance, likeliest...)
 		return
 	}
 	for _, first := range fates[0] {
 		for _, second := range fates[1] {
-			l.addOutcome(whole, chance, first, second)
+			if d.isSpread && first.report == model.None && second.report == model.None {
+				l.addOutcome(d.part(1), chance*first.chance, second)
+			} else {
+				l.addOutcome(d, chance, first, second)
+			}
 		}
 	}
 }
 
-// addOutcome takes the chance of a site, and what becomes of each of its atoms.
-func (l *losses) addOutcome(envelope int32, chance float64, fates ...weighted) {
-	reports := l.list[:0]
-	for _, fate := range fates {
-		if chance *= fate.chance; fate.number != model.None {
-			reports = memory.Append(reports, fate.number)
+// addOutcome takes the chance of a departure, and what becomes of each of its atoms.
+func (l *losses) addOutcome(d *departure, chance float64, fates ...fate) {
+	reports := make([]int32, 0, 2)
+	for _, f := range fates {
+		if chance *= f.chance; f.report != model.None {
+			reports = append(reports, f.report)
 		}
 	}
-	switch cause := (weighted{envelope, chance}); {
+	switch {
 	case chance <= 0:
 	case len(reports) == 0:
-		for _, e := range l.envelopes.Of(envelope) {
-			for int(e) >= len(l.unreported) {
-				l.unreported = memory.Append(l.unreported, 0)
-			}
-			l.unreported[e] += chance / 2
+		l.depolarize(d.kicks[:]...)
+		for i, moment := range d.moments {
+			l.depolarize(l.AppendBefore(l.list[:0], moment)...)
+			l.depolarizeAbsent(moment, fates[i].end, d.kind)
 		}
+		l.endUnreported(chance)
 	case len(reports) == 1:
-		l.alone[reports[0]] = append(l.alone[reports[0]], cause)
+		l.alone[reports[0]] = append(l.alone[reports[0]], weighted{l.envelopeOf(d, fates...), chance})
 	default:
 		slices.Sort(reports)
 		group := l.groups.Number(reports)
 		if int(group) == len(l.together) {
 			l.together = memory.Append(l.together, nil)
 		}
-		l.together[group] = append(l.together[group], cause)
+		l.together[group] = append(l.together[group], weighted{l.envelopeOf(d, fates...), chance})
 	}
 }
 
@@ -264,12 +306,15 @@ func (l *losses) addFirstReports() {
 // atAnyTime returns equally likely causes for the report at a moment, where the circuit says that the atom can't be lost. Real
 // ones are.
 func (l *losses) atAnyTime(last int32) (causes []weighted) {
-	moment := l.first[last]
+	moment, report := l.first[last], l.Moments[last].Report
 	if before := l.reportBefore[last]; before != model.None {
-		moment = l.Moments[l.momentOf[before]].Next
+		moment = l.after(before)
 	}
 	for ; moment != l.Moments[last].Next; moment = l.Moments[moment].Next {
-		causes = memory.Append(causes, weighted{l.envelopeFrom(model.Loss, moment), 0})
+		if l.stays[moment] >= faint {
+			envelope := l.envelopeOf(&departure{kind: model.Loss, moments: []int32{moment}}, fate{report, l.refillAfter(report), 1})
+			causes = memory.Append(causes, weighted{envelope, 0})
+		}
 	}
 	causes = merged(causes)
 	for i := range causes {

@@ -58,13 +58,22 @@ func (p *Problem) isPin(e int32) bool {
 	return int(slices.Max(p.errors.Of(e))) >= p.detectors+p.observables
 }
 
-// Noise returns what a fallback takes: all the errors, as independent ones. It takes the SyndromeMap of Erasures.
-func (p *Problem) Noise(syndromeMap *tanner.Graph) fallback.Noise {
+// Noise returns all the errors, as independent ones with their true chances. It takes the SyndromeMap of Erasures.
+func (p *Problem) Noise(syndromeMap *tanner.Graph) fallback.Noise { return p.noise(syndromeMap, nil) }
+
+// NoiseToSolve is Noise as our own fallbacks take it.
+func (p *Problem) NoiseToSolve(syndromeMap *tanner.Graph) fallback.Noise {
+	return p.noise(syndromeMap, p.discounted)
+}
+
+func (p *Problem) noise(syndromeMap *tanner.Graph, discounted []float64) fallback.Noise {
 	order := p.sortedErrors()
 	n := fallback.Noise{SyndromeMap: syndromeMap, Rates: memory.Make[float64](len(order)), CauseEvents: p.causeEvents, CauseRates: p.causeRates}
 	columnOf := memory.Make[int32](len(p.rates))
 	for column, e := range order {
-		columnOf[e], n.Rates[column] = int32(column), p.rates[e]
+		if columnOf[e], n.Rates[column] = int32(column), p.rates[e]; int(e) < len(discounted) {
+			n.Rates[column] = discounted[e]
+		}
 	}
 	column := func(e int32) int32 { return columnOf[e] }
 	n.Checks, n.Observables = p.columns(order)

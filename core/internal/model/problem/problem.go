@@ -63,6 +63,8 @@ type Problem struct {
 	// errors has each once, and rates its chance while no event hints at it.
 	errors sparse.Distinct
 	rates  []float64
+	// discounted, unless nil, has what our own solvers take for the first of those rates: see burstDiscount.
+	discounted []float64
 	// mayMiss says that an erasure's herald may stay off.
 	mayMiss bool
 
