@@ -200,6 +200,22 @@ func (n *Noise) AppendEnvelope(errors []int32, moment int32, kind Kind) []int32 
 	return errors
 }
 
+// AppendSiteEnvelope is AppendEnvelope for one of the atoms that a Loss, a Leak, a Kick or a Spread takes. That of a Kick also has
+// the Paulis that the partner may get.
+func (n *Noise) AppendSiteEnvelope(errors []int32, site, moment int32) []int32 {
+	switch n.Sites[site].Kind {
+	case Leak, Spread:
+		return n.AppendEnvelope(errors, moment, Leak)
+	case Kick:
+		for _, outcome := range n.Channel(site).Outcomes {
+			if pauli := outcome.Flips & program.Y; pauli != 0 {
+				errors = memory.Append(errors, n.Parts.Of(site)[pauli])
+			}
+		}
+	}
+	return n.AppendEnvelope(errors, moment, Loss)
+}
+
 // AppendBefore appends the errors of a random Pauli on an atom just before a moment, which may be None. An atom gets one when it
 // goes, and another when it is back.
 func (n *Noise) AppendBefore(errors []int32, moment int32) []int32 {

@@ -21,6 +21,7 @@ NOISE = [
     "I_ERROR[reload] {0}",
 ]
 CSS_GATES = ["CX {0} {1}", "CX {0} {1}", "X {0}\nCX {0} {1}", "Y {0}", "SWAP {0} {1}"]
+ANY_GATES = ["H {0}\nCX {0} {1}", "S {0}\nCZ {0} {1}", "SQRT_XX {0} {1}", "ISWAP {0} {1}", "C_XYZ {0}\nCY {0} {1}"]
 
 
 def random_circuit(seed, gates):
@@ -44,9 +45,11 @@ def fit(circuit, exact):
     return p_value(qpeel.CircuitSampler(circuit, seed=1).sample_measurements(SHOTS), exact)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_the_whole_distribution(seed):
-    circuit = random_circuit(seed, CSS_GATES)
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("gates", "method"), [(CSS_GATES, "frames"), (ANY_GATES, "tableau")])
+def test_the_whole_distribution(seed, gates, method):
+    circuit = random_circuit(seed, gates)
+    assert qpeel.CircuitSampler(circuit).method == method
     assert fit(circuit, distribution(circuit)) > 1e-4
 
 

@@ -13,24 +13,28 @@ func (f *finder) addLosses() (lost []Entry) {
 	if !f.ReportsLoss {
 		return nil
 	}
-	suspectOf, wasGone := map[int32]int{}, memory.Make[bool](len(f.Moments))
+	// goneSince has, for each moment, the first of the latest reports that say that its atom is gone.
+	suspectOf, goneSince := map[int32]int{}, memory.Filled[int32](nil, len(f.Moments), model.None)
 	for moment, m := range f.Moments {
-		isGone := wasGone[moment]
-		if m.Report != model.None {
-			isGone = f.Lost[m.Report] != 0
+		since := goneSince[moment]
+		switch {
+		case m.Refill == model.IfReported && since != model.None: // even a false report costs the atom
+			f.span(&f.reported[suspectOf[since]].causes[0], m.Before[:])
+			since = model.None
+		case m.Report == model.None:
+		case f.Lost[m.Report] == 0:
+			since = model.None
+		case since == model.None:
+			// Even if the report is false, or the circuit says that the atom can't be lost, its result is not to be trusted.
+			result := f.Results[m.Report]
+			entry, ofResult := Entry{f.places.ofMeasurement(m.Report), model.None, m.Report, nil}, cause{chance: unlikely, site: model.None}
+			f.span(&ofResult, []int32{result.Read, result.Controlled})
+			since, suspectOf[m.Report] = m.Report, len(f.reported)
+			lost, f.reported = memory.Append(lost, entry), memory.Append(f.reported, suspect{entry, []cause{ofResult}})
 		}
 		if m.Next != model.None {
-			wasGone[m.Next] = isGone
+			goneSince[m.Next] = since
 		}
-		if !isGone || wasGone[moment] {
-			continue
-		}
-		// Even if the report is false, or the circuit says that the atom can't be lost, its result is not to be trusted.
-		result := f.Results[m.Report]
-		entry, ofResult := Entry{f.places.ofMeasurement(m.Report), model.None, m.Report, nil}, cause{chance: unlikely, site: model.None}
-		f.span(&ofResult, []int32{result.Read, result.Controlled})
-		suspectOf[m.Report] = len(f.reported)
-		lost, f.reported = memory.Append(lost, entry), memory.Append(f.reported, suspect{entry, []cause{ofResult}})
 	}
 
 	missRates := memory.Make[float64](f.Measurements)
@@ -39,17 +43,27 @@ func (f *finder) addLosses() (lost []Entry) {
 			missRates[s.Measurement] += (1 - missRates[s.Measurement]) * f.Channel(int32(site)).Total
 		}
 	}
-	for site, s := range f.Sites {
-		if s.Kind == model.Loss || s.Kind == model.Leak {
-			f.addLossSite(int32(site), suspectOf, missRates)
+	leakRate := 0.0
+	for site := range int32(len(f.Sites)) {
+		moments, kind := f.Taken(site)
+		chance := f.Channel(site).Total
+		if kind == model.Leak {
+			leakRate = max(leakRate, chance)
+		}
+		if len(moments) > 0 {
+			f.addLossSite(site, moments, 0, chance, suspectOf, missRates)
+		}
+		// Leakage spreads only from an atom that has leaked, which is taken to be as likely as the likeliest leak so far.
+		for i := 0; kind == model.Spread && leakRate > 0 && i < 2; i++ {
+			f.addLossSite(site, f.Parts.Of(site)[i:i+1], i, chance*leakRate, suspectOf, missRates)
 		}
 	}
 	return lost
 }
 
-func (f *finder) addLossSite(site int32, suspectOf map[int32]int, missRates []float64) {
-	moments := f.Parts.Of(site)
-	reports, chance, reported := memory.Make[int32](len(moments)), f.Channel(site).Total, 0
+// addLossSite takes the moments of the site's atoms that go together, from the one at that place on.
+func (f *finder) addLossSite(site int32, moments []int32, first int, chance float64, suspectOf map[int32]int, missRates []float64) {
+	reports, reported := memory.Make[int32](len(moments)), 0
 	for i, moment := range moments {
 		var missed float64
 		if reports[i], missed = f.firstReport(moment, missRates); reports[i] != model.None {
@@ -62,8 +76,8 @@ func (f *finder) addLossSite(site int32, suspectOf map[int32]int, missRates []fl
 	var envelope []int32
 	for i := 0; i < len(moments) && chance > 0; i++ {
 		f.stop.Poll()
-		c := cause{chance: chance, site: site, flips: uint32(i)}
-		envelope = f.AppendEnvelope(envelope[:0], moments[i], f.Sites[site].Kind)
+		c := cause{chance: chance, site: site, flips: uint32(first + i)}
+		envelope = f.AppendSiteEnvelope(envelope[:0], site, moments[i])
 		if s, isFirst := suspectOf[reports[i]]; isFirst {
 			f.span(&c, envelope)
 			f.reported[s].causes = memory.Append(f.reported[s].causes, c)
@@ -80,9 +94,12 @@ func (f *finder) addLossSite(site int32, suspectOf map[int32]int, missRates []fl
 }
 
 // firstReport returns the first measurement from a moment on that reported its atom lost, or model.None. It also returns the
-// chance that those before it overlook an atom that is gone.
-func (f *finder) firstReport(moment int32, missRates []float64) (report int32, missed float64) {
-	for missed = 1; moment != model.None && missed > 0; moment = f.Moments[moment].Next {
+// chance of that for an atom that goes there: that it stays away and is overlooked until then, or else that it is never seen.
+func (f *finder) firstReport(moment int32, missRates []float64) (report int32, chance float64) {
+	missed, returned := 1.0, 0.0
+	for ; moment != model.None && missed > model.Faint*returned; moment = f.Moments[moment].Next {
+		returns := float64(f.Moments[moment].Returns)
+		missed, returned = missed*(1-returns), returned+missed*returns
 		if report = f.Moments[moment].Report; report == model.None {
 			continue
 		}
@@ -91,7 +108,7 @@ func (f *finder) firstReport(moment int32, missRates []float64) (report int32, m
 		}
 		missed *= missRates[report]
 	}
-	return model.None, missed
+	return model.None, missed + returned
 }
 
 // span has a cause flip any sum of some of the model's errors, and shares out its chance among those sums.

@@ -148,7 +148,7 @@ def action_of(fault: CircuitFault) -> str:
     if fault.instruction is None:
         return ""
     if fault.instruction.startswith(("I_ERROR", "II_ERROR")):
-        return "leakage" if "[leakage]" in fault.instruction else "loss"
+        return "leakage" if "[leakage" in fault.instruction else "loss"
     return "wrong result"
 
 
