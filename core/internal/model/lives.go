@@ -11,35 +11,60 @@ import (
 // of all the later ones.
 const mostEntries = 50_000_000
 
-// Faint is the chance of being still gone below which an atom that may return is not followed to its next report.
-const Faint = 1e-3
+const (
+	// Faint is the chance of being still gone below which an atom that may return is not followed to its next report.
+	Faint = 1e-3
+	// Nor is it if that lies over so many gates ahead, and the chance is below unlikely. So even slow returns keep envelopes short.
+	farAhead, unlikely = 64, 0.1
+)
+
+// Stay is what lies between one of an atom's moments and its next report. The zero value says that it gets to none.
+type Stay struct {
+	// Chance is that of an atom that is gone staying so until then, or 0 if it is not followed that far.
+	Chance float64
+	gates  int32
+}
+
+// Before takes the stay from just after a moment, and returns the one from just before it.
+func (s Stay) Before(m *Moment) Stay {
+	if m.Report != None {
+		return Stay{Chance: 1}
+	}
+	if s.Chance *= 1 - float64(m.Returns); m.isGate() {
+		s.gates++
+	}
+	if s.Chance < Faint || s.Chance < unlikely && s.gates > farAhead {
+		return Stay{}
+	}
+	return s
+}
+
+// isGate counts a measurement and a Spread too, as each may add to an envelope or start one.
+func (m *Moment) isGate() bool { return !m.IsCheck && m.Refill == 0 }
 
 // lifeAhead is what is left of an atom's life at one of its moments.
 type lifeAhead struct {
-	// toRefill counts the gates until it may be back, and pastReport those until it may be back after its next report.
-	toRefill, pastReport int32
-	// stays is its chance to stay gone until that report, or 0 if there is none.
-	stays float32
+	Stay
+	// toRefill counts the gates until it may be back. followed counts those of its envelope, which ends at the first refill after
+	// its next report if it is followed that far.
+	toRefill, followed int32
 }
 
 // before returns what lies ahead one moment earlier.
 func (a lifeAhead) before(m *Moment) lifeAhead {
-	switch {
-	case m.Refill != 0:
-		a.toRefill, a.stays = 0, a.stays*(1-m.Returns)
-	case !m.IsCheck:
-		a.toRefill, a.pastReport = a.toRefill+1, a.pastReport+1
+	if m.isGate() {
+		a.toRefill, a.followed = a.toRefill+1, a.followed+1
+	} else if m.Refill != 0 {
+		a.toRefill = 0
 	}
-	if m.Report != None {
-		a.pastReport, a.stays = a.toRefill, 1
-	} else if a.stays < Faint {
-		a.pastReport, a.stays = a.toRefill, 0
+	if a.Stay = a.Before(m); m.Report != None || a.Chance == 0 {
+		a.followed = a.toRefill
 	}
 	return a
 }
 
-// LongestLife returns the most gates that an atom takes part in without being replaced. One that may return counts until it is
-// very likely to have, or until it may have after a report. It unrolls only the lives' lengths, and stops as soon as those are too
+// LongestLife returns the most gates that an atom takes part in without being replaced. One that may return counts as far
+// as its envelope goes. It unrolls only the lives' lengths, and stops as soon as those are too
 // long to be decoded. It then returns the longest so far, with an error.
 func (m *Model) LongestLife(stop *interrupt.Line) (int, error) {
 	// lives has an entry for each moment, in the order of the walk.
@@ -52,10 +77,10 @@ func (m *Model) LongestLife(stop *interrupt.Line) (int, error) {
 			if moment.Next != None {
 				ahead = lives[s.moment(moment.Next)]
 			}
-			if ahead = ahead.before(&moment); !moment.IsCheck && moment.Refill == 0 {
-				entries += 2*int(ahead.pastReport) - 1
+			if ahead = ahead.before(&moment); moment.isGate() {
+				entries += 2*int(ahead.followed) - 1
 			}
-			lives, longest = memory.Append(lives, ahead), max(longest, int(ahead.pastReport))
+			lives, longest = memory.Append(lives, ahead), max(longest, int(ahead.followed))
 		}
 	}
 	start := int32(0)

@@ -57,9 +57,9 @@ type shape struct {
 
 func (s *shape) events() int { return s.inputs.detectors + s.carriedIn + s.conditions.Len() }
 
-// isLike reports whether two parts are the same, but for where they start.
-func (p *part) isLike(other *part) bool {
-	isClose := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*max(a, b) } // sums may come in another order
+// isLike reports whether two parts are the same, but for where they start. Their chances may differ by a share of slack.
+func (p *part) isLike(other *part, slack float64) bool {
+	isClose := func(a, b float64) bool { return math.Abs(a-b) <= slack*max(a, b) }
 	return reflect.DeepEqual(p.shape, other.shape) && slices.EqualFunc(p.rates, other.rates, isClose) &&
 		slices.EqualFunc(p.hintRates, other.hintRates, isClose) && slices.EqualFunc(p.causeRates, other.causeRates, isClose)
 }

@@ -153,7 +153,7 @@ func (t *timeline) plan(windows []*window, loops []foldedLoop, o Options) (*Plan
 	const mostRecent = 4
 	for i, w := range windows {
 		for _, earlier := range windows[max(0, i-mostRecent):i] {
-			if w.solvers == nil && earlier.isLike(w, w.first.plus(-1, earlier.first)) {
+			if w.solvers == nil && earlier.isLike(w, w.first.plus(-1, earlier.first), t.slack()) {
 				w.solvers = earlier.solvers
 				for k, own := range w.parts {
 					own.shape, own.rates, own.hintRates, own.causeRates = earlier.parts[k].shape, earlier.parts[k].rates, earlier.parts[k].hintRates, earlier.parts[k].causeRates

@@ -53,10 +53,10 @@ func (t *timeline) window(s span) *window {
 }
 
 // isLike reports whether another window is the same, one step later.
-func (w *window) isLike(later *window, step position) bool {
+func (w *window) isLike(later *window, step position, slack float64) bool {
 	return later.first == w.first.plus(1, step) && later.end == w.end.plus(1, step) && later.decided == w.decided+step.detectors &&
 		reflect.DeepEqual(w.results, later.results) &&
-		slices.EqualFunc(w.parts, later.parts, func(a, b *part) bool { return b.first == a.first.plus(1, step) && a.isLike(b) })
+		slices.EqualFunc(w.parts, later.parts, func(a, b *part) bool { return b.first == a.first.plus(1, step) && a.isLike(b, slack) })
 }
 
 const (
@@ -91,7 +91,7 @@ func (t *timeline) windows(faults int, loops []foldedLoop) (windows []*window, i
 		if isRepeated {
 			l := loops[0]
 			later := t.cutAt(l.anchor + l.step.detectors + l.period.detectors)
-			if !w.isLike(t.window(span{t.cutAt(l.anchor + l.period.detectors), later, t.reach(later, faults)}), l.period) {
+			if !w.isLike(t.window(span{t.cutAt(l.anchor + l.period.detectors), later, t.reach(later, faults)}), l.period, t.slack()) {
 				return nil, false
 			}
 			w.times, w.step, loops = l.times, l.step, loops[1:]
@@ -104,6 +104,14 @@ func (t *timeline) windows(faults int, loops []foldedLoop) (windows []*window, i
 		w.keep = keep
 	}
 	return windows, len(loops) == 0
+}
+
+// slack is how far the chances of two windows may differ if they are to count as the same.
+func (t *timeline) slack() float64 {
+	if t.HasReturns {
+		return 0.05 // far too little to matter to a solver
+	}
+	return 1e-9 // sums may come in another order
 }
 
 // bufferAfter returns where the commit region from some cut on ends.

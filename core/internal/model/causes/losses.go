@@ -53,9 +53,15 @@ func (f *finder) addLosses() (lost []Entry) {
 		if len(moments) > 0 {
 			f.addLossSite(site, moments, 0, chance, suspectOf, missRates)
 		}
-		// Leakage spreads only from an atom that has leaked, which is taken to be as likely as the likeliest leak so far.
 		for i := 0; kind == model.Spread && leakRate > 0 && i < 2; i++ {
-			f.addLossSite(site, f.Parts.Of(site)[i:i+1], i, chance*leakRate, suspectOf, missRates)
+			// Leakage spreads only from an atom that has leaked. That is taken to be as likely as the likeliest leak so far, or as
+			// likely as not if that atom alone is reported.
+			pair, hasLeaked := f.Parts.Of(site), leakRate
+			own, _ := f.firstReport(pair[i], missRates)
+			if ofSource, stays := f.firstReport(pair[1-i], missRates); ofSource != model.None && own == model.None {
+				hasLeaked = max(leakRate, stays/2)
+			}
+			f.addLossSite(site, pair[i:i+1], i, chance*hasLeaked, suspectOf, missRates)
 		}
 	}
 	return lost

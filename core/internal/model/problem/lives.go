@@ -16,9 +16,9 @@ type lives struct {
 	// These have an entry for each moment: the first of its life, the latest report before it, and the next one from it on. A
 	// reload that follows a report starts a new life for the first two.
 	first, reportBefore, reportFrom []int32
-	// So do these: the next refill from it on, and the chance that an atom that is gone stays so until the next report.
+	// So do these: the next refill from it on, and what lies between it and the next report.
 	refillFrom []int32
-	stays      []float64
+	stays      []model.Stay
 	// These have an entry for each measurement. momentOf is model.None for one that reports on no atom.
 	momentOf                     []int32
 	falsePositive, falseNegative []float64
@@ -28,7 +28,7 @@ func newLives(n *model.Noise) *lives {
 	none := func(count int) []int32 { return memory.Filled[int32](nil, count, model.None) }
 	l := &lives{
 		Noise: n, first: none(len(n.Moments)), reportBefore: none(len(n.Moments)), reportFrom: none(len(n.Moments)), momentOf: none(n.Measurements),
-		refillFrom: none(len(n.Moments)), stays: memory.Filled(nil, len(n.Moments), 1.0),
+		refillFrom: none(len(n.Moments)), stays: memory.Make[model.Stay](len(n.Moments)),
 		falsePositive: memory.Make[float64](n.Measurements), falseNegative: memory.Make[float64](n.Measurements),
 	}
 	for i, m := range n.Moments {
@@ -48,10 +48,11 @@ func newLives(n *model.Noise) *lives {
 	}
 	for i, m := range slices.Backward(n.Moments) {
 		if l.reportFrom[i] = m.Report; m.Next == model.None {
+			l.stays[i] = model.Stay{}.Before(&m)
 			continue
 		}
-		if m.Report == model.None {
-			l.reportFrom[i], l.stays[i] = l.reportFrom[m.Next], l.stays[m.Next]*(1-float64(m.Returns))
+		if l.stays[i] = l.stays[m.Next].Before(&m); m.Report == model.None {
+			l.reportFrom[i] = l.reportFrom[m.Next]
 		}
 		if l.refillFrom[i] == model.None {
 			l.refillFrom[i] = l.refillFrom[m.Next]
@@ -114,7 +115,7 @@ func (l *lives) appendFates(fates []fate, moment int32, isThere float64) []fate 
 	}
 	unseen, refill := 1-hidden, l.refillFrom[moment]
 	for from, misses := moment, 0; from != model.None && l.reportFrom[from] != model.None && unseen >= negligible; misses++ {
-		report, stays := l.reportFrom[from], l.stays[from]
+		report, stays := l.reportFrom[from], l.stays[from].Chance
 		if refill != model.None && refill < l.momentOf[report] && (unseen*stays < faint || misses > mostMisses) {
 			break
 		}

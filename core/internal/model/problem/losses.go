@@ -311,7 +311,7 @@ func (l *losses) atAnyTime(last int32) (causes []weighted) {
 		moment = l.after(before)
 	}
 	for ; moment != l.Moments[last].Next; moment = l.Moments[moment].Next {
-		if l.stays[moment] >= faint {
+		if l.stays[moment].Chance > 0 {
 			envelope := l.envelopeOf(&departure{kind: model.Loss, moments: []int32{moment}}, fate{report, l.refillAfter(report), 1})
 			causes = memory.Append(causes, weighted{envelope, 0})
 		}

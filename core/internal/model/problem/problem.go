@@ -45,6 +45,8 @@ type Findings struct {
 	HasLikelyErrors bool
 	// HasUncertainLosses says that some loss is not as good as an erasure.
 	HasUncertainLosses bool
+	// HasReturns says that atoms may return by chance. The chance that one is gone then only nears a steady value as time passes.
+	HasReturns bool
 }
 
 // Problem is what a circuit's events say about its errors.

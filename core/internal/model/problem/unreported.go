@@ -81,7 +81,7 @@ const burstDiscount = 0.1
 
 // addUnreported adds the chances that have been collected to the problem's.
 func (l *losses) addUnreported() {
-	if slices.ContainsFunc(l.Moments, func(m model.Moment) bool { return m.Refill == model.ByChance }) {
+	if l.HasReturns = slices.ContainsFunc(l.Moments, func(m model.Moment) bool { return m.Refill == model.ByChance }); l.HasReturns {
 		l.discounted = append(memory.Make[float64](len(l.rates))[:0], l.rates...)
 	}
 	for e, chance := range l.unreported.chances {
