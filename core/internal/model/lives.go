@@ -18,6 +18,10 @@ const (
 	farAhead, unlikely = 64, 0.1
 )
 
+// BeNearsighted stops following any atom that may return at farAhead gates, however seldom it does. That loses a little at the
+// end of a memory whose atoms are not checked, and lets one of any length be decoded in windows.
+func (m *Model) BeNearsighted() { m.walked.isNearsighted = true }
+
 // Stay is what lies between one of an atom's moments and its next report. The zero value says that it gets to none.
 type Stay struct {
 	// Chance is that of an atom that is gone staying so until then, or 0 if it is not followed that far.
@@ -25,15 +29,15 @@ type Stay struct {
 	gates  int32
 }
 
-// Before takes the stay from just after a moment, and returns the one from just before it.
-func (s Stay) Before(m *Moment) Stay {
+// StayBefore takes the stay from just after a moment, and returns the one from just before it.
+func (n *Noise) StayBefore(m *Moment, s Stay) Stay {
 	if m.Report != None {
 		return Stay{Chance: 1}
 	}
 	if s.Chance *= 1 - float64(m.Returns); m.isGate() {
 		s.gates++
 	}
-	if s.Chance < Faint || s.Chance < unlikely && s.gates > farAhead {
+	if s.Chance < Faint || s.gates > farAhead && (s.Chance < unlikely || s.Chance < 1 && n.isNearsighted) {
 		return Stay{}
 	}
 	return s
@@ -51,13 +55,13 @@ type lifeAhead struct {
 }
 
 // before returns what lies ahead one moment earlier.
-func (a lifeAhead) before(m *Moment) lifeAhead {
+func (a lifeAhead) before(n *Noise, m *Moment) lifeAhead {
 	if m.isGate() {
 		a.toRefill, a.followed = a.toRefill+1, a.followed+1
 	} else if m.Refill != 0 {
 		a.toRefill = 0
 	}
-	if a.Stay = a.Before(m); m.Report != None || a.Chance == 0 {
+	if a.Stay = n.StayBefore(m, a.Stay); m.Report != None || a.Chance == 0 {
 		a.followed = a.toRefill
 	}
 	return a
@@ -77,7 +81,7 @@ func (m *Model) LongestLife(stop *interrupt.Line) (int, error) {
 			if moment.Next != None {
 				ahead = lives[s.moment(moment.Next)]
 			}
-			if ahead = ahead.before(&moment); moment.isGate() {
+			if ahead = ahead.before(&m.walked, &moment); moment.isGate() {
 				entries += 2*int(ahead.followed) - 1
 			}
 			lives, longest = memory.Append(lives, ahead), max(longest, int(ahead.followed))

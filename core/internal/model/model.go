@@ -114,6 +114,8 @@ type Noise struct {
 	IfGone, IfLeaked sparse.Lists
 	// Results has one for each measurement. WithoutReadout fills it in even if no atom can be lost.
 	Results []Result
+
+	isNearsighted bool
 }
 
 // Model is a circuit's noise, with one period of each loop. Any number of goroutines may share one.

@@ -26,7 +26,7 @@ func (m *Model) Unroll(stop *interrupt.Line) (*Noise, error) {
 	}
 	u := unroller{from: &m.walked, lastMoment: size.moments - 1, stop: stop, to: &Noise{
 		Detectors: m.walked.Detectors, Observables: m.walked.Observables, Measurements: m.walked.Measurements,
-		Errors: m.walked.Errors, Channels: m.walked.Channels, ReportsLoss: m.walked.ReportsLoss,
+		Errors: m.walked.Errors, Channels: m.walked.Channels, ReportsLoss: m.walked.ReportsLoss, isNearsighted: m.walked.isNearsighted,
 		Sites: memory.Make[Site](int(size.sites))[:0], Moments: memory.Make[Moment](int(size.moments))[:0],
 	}}
 	if len(m.loops) > 0 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"qpeel/core/internal/model"
+	"qpeel/core/internal/model/problem"
 	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/interrupt"
 )
@@ -77,6 +78,16 @@ func (f *folder) probe(least int) *program.Program {
 	return f.program.WithPasses(passes)
 }
 
+// isVeryLong reports whether some loop has too many passes for an atom to be followed through them all.
+func (f *folder) isVeryLong() bool {
+	return slices.ContainsFunc(f.program.Loops, func(l program.Loop) bool { return l.Passes > walkedPasses })
+}
+
+// input takes the program with its loops cut down.
+func (f *folder) input(short *program.Program) problem.Input {
+	return problem.Input{Program: short, IsNearsighted: f.isVeryLong()}
+}
+
 // checkLives fails if some atom lives longer in a longer loop. That is far quicker to see here than in a probe's matrices.
 func (f *folder) checkLives(stop *interrupt.Line) error {
 	var longest [2]int
@@ -84,6 +95,9 @@ func (f *folder) checkLives(stop *interrupt.Line) error {
 		m, err := model.Of(f.probe(passes), stop)
 		if err != nil {
 			return err
+		}
+		if f.isVeryLong() {
+			m.BeNearsighted()
 		}
 		if longest[i], err = m.LongestLife(stop); i > 0 && longest[1] > longest[0] {
 			return errNeverReplaced

@@ -91,7 +91,7 @@ func foldedPlan(in problem.Input, o Options, stop *interrupt.Line) (*Plan, error
 		if len(loops) == 0 {
 			break
 		}
-		t, err := newTimeline(problem.Input{Program: short}, o.Weighs, stop)
+		t, err := newTimeline(f.input(short), o.Weighs, stop)
 		if err != nil {
 			return nil, err
 		}
@@ -112,7 +112,7 @@ func (f *folder) probeFor(o *Options, stop *interrupt.Line) (faults int, paces [
 		if probe.Detectors == f.program.Detectors {
 			return 0, nil, errNoPeriod
 		}
-		t, err := newTimeline(problem.Input{Program: probe}, o.Weighs, stop)
+		t, err := newTimeline(f.input(probe), o.Weighs, stop)
 		if err != nil {
 			return 0, nil, err
 		}

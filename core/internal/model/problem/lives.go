@@ -48,10 +48,10 @@ func newLives(n *model.Noise) *lives {
 	}
 	for i, m := range slices.Backward(n.Moments) {
 		if l.reportFrom[i] = m.Report; m.Next == model.None {
-			l.stays[i] = model.Stay{}.Before(&m)
+			l.stays[i] = n.StayBefore(&m, model.Stay{})
 			continue
 		}
-		if l.stays[i] = l.stays[m.Next].Before(&m); m.Report == model.None {
+		if l.stays[i] = n.StayBefore(&m, l.stays[m.Next]); m.Report == model.None {
 			l.reportFrom[i] = l.reportFrom[m.Next]
 		}
 		if l.refillFrom[i] == model.None {

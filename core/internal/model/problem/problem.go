@@ -30,6 +30,8 @@ type Input struct {
 	Infers  bool
 	// TakesMisread leaves out the measurements' own noise, which each shot then brings: see Readout. It needs a Program alone.
 	TakesMisread bool
+	// IsNearsighted is for a short circuit that stands for a very long one: see model.BeNearsighted.
+	IsNearsighted bool
 }
 
 // Findings is what a user or a decoder should know of a circuit, beside its matrices.
@@ -148,6 +150,9 @@ func unroll(in Input, stop *interrupt.Line) (circuit, believed *model.Noise, err
 	}
 	walked, err := walk(in.Program, stop)
 	if err == nil {
+		if in.IsNearsighted {
+			walked.BeNearsighted()
+		}
 		circuit, err = walked.Unroll(stop)
 	}
 	return circuit, believed, err
