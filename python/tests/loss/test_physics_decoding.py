@@ -10,6 +10,7 @@ import qpeel
 from noisy_reference import is_no_worse
 from qpeel import Checks, Faults
 
+from .density_matrices import distribution
 from .test_physics_sampling import ANY_GATES, CSS_GATES, random_circuit
 
 
@@ -89,27 +90,39 @@ def test_every_shot_is_solved_without_pauli_noise(name):
     assert not failures(circuit, shots)[1].any()
 
 
+@pytest.mark.filterwarnings("ignore:.*reads only HERALDED_ERASE")
 @pytest.mark.parametrize("gates", [CSS_GATES, ANY_GATES])
 def test_every_shot_of_random_circuits_is_solved(gates):
     for seed in range(60):
         circuit = random_circuit(seed, gates)
-        measured = circuit.missing_detectors()
-        checks = stim.Circuit(str(circuit).replace("HERALDED_ERASE[loss_check](0)", "MPAD 0 #"))
-        assert checks.num_measurements == circuit.num_measurements
-        circuit += edited(measured + stim.Circuit("DETECTOR"), "$", "")
+        circuit += circuit.missing_detectors()
         shots = qpeel.CircuitSampler(circuit, seed=1).sample(3000)
         assert not failures(circuit, shots, "search")[1].any(), seed
 
 
-@pytest.mark.parametrize("name", [name for name in GAINS if name != "sure kick"])
-def test_the_priors_predict_how_often_checks_fire(name):
-    """Apart for the checks that a shot's reports speak of, and the rest."""
-    circuit = device(name, 0.004, rounds=4, pauli=0)
-    shots, model = qpeel.CircuitSampler(circuit, seed=1).sample(8000), qpeel.CircuitModel(circuit)
-    biases = np.log((1 - 2 * model.priors(shots.events, lost=shots.lost)).clip(1e-30))
-    chances = (1 - np.exp(model.check_matrix.astype(float) @ biases.T).T) / 2
-    fired = model.syndromes(shots.events, lost=shots.lost)
-    print(name, [(round(chances[g].sum()), fired[g].sum()) for g in (chances < 0.02, (chances >= 0.02) & (chances < 0.2), chances >= 0.2)])
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("II_ERROR[loss_kick](0.006, 0.003, 0.001, 0) 0 1", "CX 0 2"),
+        ("I_ERROR[loss](0.01) 0\nI_ERROR[reload](0.7) 0", "CX 0 1"),
+        ("I_ERROR[loss](0.01) 0\n{check}\nI_ERROR[reload](0.4) 0", "CX 0 1"),
+        ("I_ERROR[loss](0.01) 0\nI_ERROR[loss_misread](0.02, 0.3) 0\n{check}", "I_ERROR[reload_if_reported] 0"),
+        ("I_ERROR[leakage](0.01) 0\nII_ERROR[leakage_spread](0.1) 0 1", "I_ERROR[reload] 1"),
+    ],
+)
+def test_priors_are_the_true_chances_given_the_reports(before, after):
+    """Each circuit has a single check, on a bit that should be 1. Its atom is there at the end."""
+    last = "1" if "1" in after or "kick" in before else "0"
+    text = f"X 0\n{before}\n{after}\nI_ERROR[reload] {last}\nM 0 1".format(check="HERALDED_ERASE[loss_check](0) 0")
+    circuit = stim.Circuit(text)
+    exact, place = distribution(circuit), int(last) - 2
+    usual = max(exact, key=exact.get)[place]
+    circuit += stim.Circuit(f"DETECTOR rec[{place}]\nOBSERVABLE_INCLUDE(0) rec[{place}]")
+    model = qpeel.CircuitModel(circuit)
+    for lost in {tuple(result == 2 for result in row) for row in exact}:
+        alike = {row: chance for row, chance in exact.items() if tuple(r == 2 for r in row) == lost}
+        wrong = sum(chance for row, chance in alike.items() if row[place] != usual) / sum(alike.values())
+        assert model.priors([[0]], lost=[lost]).sum() == pytest.approx(wrong, rel=0.12, abs=2e-5), lost
 
 
 @pytest.mark.parametrize("name", GAINS)
@@ -126,9 +139,18 @@ def test_explain_places_every_fault(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["kick", "return", "reported", "spread"])
-def test_the_rare_estimate_agrees_with_plain_sampling(name):
-    circuit = device(name, 0.004, rounds=2)
-    (plain,) = qpeel.simulate_circuits(circuit, max_shots=1_000_000, max_errors=1000, seed=1, threads=1).points
-    (rare,) = qpeel.estimate_rare_circuits(circuit, seed=1, threads=1).points
-    print(name, plain.failure_rate, rare.failure_rate, rare.interval, rare.reliable)
+@pytest.mark.parametrize("name", ["kick", "slow return", "return between reports", "reported"])
+def test_a_loop_of_any_length_is_set_up_like_a_short_one(name):
+    """Unrolled, so many rounds would be refused."""
+    assert qpeel.CircuitDecoder.from_circuit(device(name, 0.002, rounds=1_000_000)).num_observables == 1
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["slow return", "reported", "spread"])
+def test_a_folded_loop_fails_no_more_often_than_the_whole(name):
+    circuit = device(name, 0.002, rounds=900)
+    shots = qpeel.CircuitSampler(circuit, seed=1).sample(500)
+    (folded, status), (whole, _) = failures(circuit, shots), failures(circuit.flattened(), shots)
+    assert not status.any()
+    assert 10 < whole.sum() < 220
+    assert is_no_worse(folded, whole)
