@@ -91,7 +91,9 @@ func (w *walker) couple(terms []int32, isControlled bool, undo func()) {
 				addPair(kicks, pauli)
 			}
 		}
-		w.addMoment(term>>2, Moment{Report: None})
+		if moment := w.addMoment(term>>2, Moment{Report: None}); isControlled {
+			moment.Partner = int8(2*i - 1) // unrolling reverses the order
+		}
 	}
 	undo()
 	for i, term := range terms {

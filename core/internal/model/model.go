@@ -69,6 +69,8 @@ type Moment struct {
 	// Report is the measurement that says here whether the atom is gone, or None. IsCheck says that it does nothing else.
 	Report  int32
 	IsCheck bool
+	// Partner leads from the moment of a controlled gate to that of its other atom, which is the next or the last. Otherwise it is 0.
+	Partner int8
 	// Refill says whether the atom may be back from here on, in a random state. Its chain goes on, as it may not be.
 	Refill Refill
 	// Returns is the chance of that, for one that is ByChance.

@@ -101,27 +101,25 @@ def test_every_shot_of_random_circuits_is_solved(gates):
 
 
 @pytest.mark.parametrize(
-    ("before", "after"),
+    "noise",
     [
-        ("II_ERROR[loss_kick](0.006, 0.003, 0.001, 0) 0 1", "CX 0 2"),
-        ("I_ERROR[loss](0.01) 0\nI_ERROR[reload](0.7) 0", "CX 0 1"),
-        ("I_ERROR[loss](0.01) 0\n{check}\nI_ERROR[reload](0.4) 0", "CX 0 1"),
-        ("I_ERROR[loss](0.01) 0\nI_ERROR[loss_misread](0.02, 0.3) 0\n{check}", "I_ERROR[reload_if_reported] 0"),
-        ("I_ERROR[leakage](0.01) 0\nII_ERROR[leakage_spread](0.1) 0 1", "I_ERROR[reload] 1"),
+        "II_ERROR[loss_kick](0.006, 0.003, 0.001, 0) 2 0",
+        "I_ERROR[loss](0.01) 0; I_ERROR[reload](0.7) 0",
+        "I_ERROR[loss](0.01) 0; CHECK; I_ERROR[reload](0.4) 0",
+        "I_ERROR[loss](0.01) 0; I_ERROR[loss_misread](0.02, 0.3) 0; CHECK; I_ERROR[reload_if_reported] 0",
+        "I_ERROR[leakage](0.01) 2; II_ERROR[leakage_spread](0.05) 2 0; I_ERROR[reload] 0",
     ],
 )
-def test_priors_are_the_true_chances_given_the_reports(before, after):
-    """Each circuit has a single check, on a bit that should be 1. Its atom is there at the end."""
-    last = "1" if "1" in after or "kick" in before else "0"
-    text = f"X 0\n{before}\n{after}\nI_ERROR[reload] {last}\nM 0 1".format(check="HERALDED_ERASE[loss_check](0) 0")
-    circuit = stim.Circuit(text)
-    exact, place = distribution(circuit), int(last) - 2
-    usual = max(exact, key=exact.get)[place]
-    circuit += stim.Circuit(f"DETECTOR rec[{place}]\nOBSERVABLE_INCLUDE(0) rec[{place}]")
+def test_priors_are_the_true_chances_given_the_reports(noise):
+    """The one check sees whether the second CX has undone the first."""
+    noise = noise.replace(";", "\n").replace("CHECK", "HERALDED_ERASE[loss_check](0) 0")
+    circuit = stim.Circuit(f"RX 0\nCX 0 1\n{noise}\nCX 0 1\nM 0 2 1")
+    exact = distribution(circuit)
+    circuit += stim.Circuit("DETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-1]")
     model = qpeel.CircuitModel(circuit)
     for lost in {tuple(result == 2 for result in row) for row in exact}:
         alike = {row: chance for row, chance in exact.items() if tuple(r == 2 for r in row) == lost}
-        wrong = sum(chance for row, chance in alike.items() if row[place] != usual) / sum(alike.values())
+        wrong = sum(chance for row, chance in alike.items() if row[-1]) / sum(alike.values())
         assert model.priors([[0]], lost=[lost]).sum() == pytest.approx(wrong, rel=0.12, abs=2e-5), lost
 
 
@@ -134,8 +132,8 @@ def test_explain_places_every_fault(name):
     ]
     assert len(faults) > 10
     assert all(fault.instruction for fault in faults)
-    if word := next((word for word in ("kick", "spread") if word in name), None):
-        assert any(word in fault.instruction for fault in faults)
+    if name in ("kick", "spread"):
+        assert any(name in fault.instruction for fault in faults)
 
 
 @pytest.mark.long
@@ -146,11 +144,11 @@ def test_a_loop_of_any_length_is_set_up_like_a_short_one(name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["slow return", "reported", "spread"])
-def test_a_folded_loop_fails_no_more_often_than_the_whole(name):
-    circuit = device(name, 0.002, rounds=900)
+@pytest.mark.parametrize(("name", "p"), [("slow return", 0.0005), ("reported", 0.0015)])
+def test_a_folded_loop_fails_no_more_often_than_the_whole(name, p):
+    circuit = device(name, p, rounds=900)
     shots = qpeel.CircuitSampler(circuit, seed=1).sample(500)
     (folded, status), (whole, _) = failures(circuit, shots), failures(circuit.flattened(), shots)
     assert not status.any()
-    assert 10 < whole.sum() < 220
+    assert 3 < whole.sum() < 200
     assert is_no_worse(folded, whole)

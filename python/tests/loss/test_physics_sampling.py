@@ -87,7 +87,6 @@ def test_the_comparison_notices_a_small_change(right, wrong):
 @pytest.mark.parametrize(
     ("text", "rows"),
     [
-        ("I_ERROR[loss](1) 0\nI_ERROR[reload](0) 0", {(2, 0)}),
         ("I_ERROR[loss](1) 0\nI_ERROR[reload](1) 0", {(0, 0), (1, 0)}),
         ("I_ERROR[loss](1) 0\nI_ERROR[reload_if_reported] 0", {(2, 0)}),
         ("I_ERROR[loss](1) 0\nII_ERROR[leakage_spread](1) 0 1", {(2, 0)}),
@@ -99,6 +98,12 @@ def test_the_comparison_notices_a_small_change(right, wrong):
 def test_the_extremes(text, rows):
     results = qpeel.CircuitSampler(stim.Circuit(f"{text}\nM 0 1"), seed=1).sample_measurements(200)
     assert set(map(tuple, results.tolist())) == rows
+
+
+def test_a_return_with_no_chance_brings_none_back_and_says_so():
+    with pytest.warns(UserWarning, match="brings back no atom"):
+        sampler = qpeel.CircuitSampler(stim.Circuit("I_ERROR[loss](1) 0\nI_ERROR[reload](0) 0\nM 0"))
+    assert (sampler.sample_measurements(100) == 2).all()
 
 
 @pytest.mark.parametrize(

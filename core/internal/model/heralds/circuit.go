@@ -89,11 +89,19 @@ func (x *Index) InCircuit(p *program.Program, named []int32, isRandom []bool, wa
 		}
 	}
 	named = slices.Concat(named, r.tagged)
+	isWarned := false
+	checks := x.lossChecks(p, r, func(warning string) { warn(warning); isWarned = true })
+	for _, c := range checks {
+		known = memory.Append(known, c.Detector)
+	}
+	if !isWarned {
+		x.doubtNamed(named, checks, warn)
+	}
 	heralds, err := x.withNamed(known, named, isRandom)
 	if err != nil {
 		return Found{}, err
 	}
-	found := Found{heralds, memory.Make[int32](x.Detectors)}
+	found := Found{heralds, memory.Make[int32](x.Detectors), checks}
 	for _, detector := range heralds {
 		chain := int32(model.None)
 		for _, site := range x.Firing.Of(detector) {

@@ -24,6 +24,8 @@ type Found struct {
 	// Sites has, for each detector of a circuit, how many sites can fire it: a herald with just one is never wrong. It is nil
 	// for a bare error model, which doesn't show which errors exclude each other.
 	Sites []int32
+	// LossChecks has those of the heralds that report a lost atom.
+	LossChecks []LossCheck
 }
 
 // Index looks up the outcomes that fire a detector. It serves one goroutine.

@@ -13,6 +13,8 @@ import (
 // as long as the circuit. Envelopes stay short all the same: each ends at a refill, and returns.go takes over from there.
 type lives struct {
 	*model.Noise
+	// checks are the last of what counts as the measurements here.
+	checks []gateCheck
 	// These have an entry for each moment: the first of its life, the latest report before it, and the next one from it on. A
 	// reload that follows a report starts a new life for the first two.
 	first, reportBefore, reportFrom []int32
@@ -24,10 +26,10 @@ type lives struct {
 	falsePositive, falseNegative []float64
 }
 
-func newLives(n *model.Noise) *lives {
+func newLives(n *model.Noise, checks []gateCheck) *lives {
 	none := func(count int) []int32 { return memory.Filled[int32](nil, count, model.None) }
 	l := &lives{
-		Noise: n, first: none(len(n.Moments)), reportBefore: none(len(n.Moments)), reportFrom: none(len(n.Moments)), momentOf: none(n.Measurements),
+		Noise: n, checks: checks, first: none(len(n.Moments)), reportBefore: none(len(n.Moments)), reportFrom: none(len(n.Moments)), momentOf: none(n.Measurements),
 		refillFrom: none(len(n.Moments)), stays: memory.Make[model.Stay](len(n.Moments)),
 		falsePositive: memory.Make[float64](n.Measurements), falseNegative: memory.Make[float64](n.Measurements),
 	}
@@ -67,6 +69,7 @@ func newLives(n *model.Noise) *lives {
 			l.falseNegative[m] += (1 - l.falseNegative[m]) * chance
 		}
 	}
+	l.weighChecks()
 	return l
 }
 
@@ -104,7 +107,7 @@ type fate struct {
 
 // appendFates appends those of an atom that is gone just before a moment. isThere is the chance that nothing had happened to it
 // by then. If it may stay unreported, that comes last.
-func (l *lives) appendFates(fates []fate, moment int32, isThere float64) []fate {
+func (l *lives) appendFates(fates []fate, moment int32, kind model.Kind, isThere float64) []fate {
 	if moment == model.None {
 		return append(fates, fate{model.None, model.None, 1})
 	}
@@ -120,10 +123,11 @@ func (l *lives) appendFates(fates []fate, moment int32, isThere float64) []fate 
 			break
 		}
 		hidden, unseen = hidden+unseen*(1-stays), unseen*stays
-		if l.falseNegative[report] < 1 {
-			fates = memory.Append(fates, fate{report, l.refillAfter(report), unseen * (1 - l.falseNegative[report])})
+		missed := l.missRate(report, moment, kind)
+		if missed < 1 {
+			fates = memory.Append(fates, fate{report, l.refillAfter(report), unseen * (1 - missed)})
 		}
-		unseen, from = unseen*l.falseNegative[report], l.after(report)
+		unseen, from = unseen*missed, l.after(report)
 	}
 	if unseen+hidden > 0 {
 		fates = memory.Append(fates, fate{model.None, refill, unseen + hidden})

@@ -39,8 +39,9 @@ type losses struct {
 }
 
 func (p *Problem) addLosses(n *model.Noise) {
+	n = withReports(n, p.gateChecks)
 	l := &losses{
-		Problem: p, lives: newLives(n), errorOf: memory.Filled[int32](nil, n.Errors.Len(), model.None), isThere: memory.Filled(nil, len(n.Moments), 1.0),
+		Problem: p, lives: newLives(n, p.gateChecks), errorOf: memory.Filled[int32](nil, n.Errors.Len(), model.None), isThere: memory.Filled(nil, len(n.Moments), 1.0),
 		alone: memory.Make[[]weighted](n.Measurements), inCompany: memory.Make[[]weighted](n.Measurements),
 		unreported: unreported{products: map[[4]int32][]weighted{}},
 	}
@@ -137,7 +138,7 @@ func (l *losses) addSite(site int32) {
 		if chance = max(chance, ownChance*isThere); len(moments) == 1 {
 			isThere = 1
 		}
-		fates[i] = l.appendFates(nil, moment, isThere)
+		fates[i] = l.appendFates(nil, moment, kind, isThere)
 	}
 	if l.Sites[site].Kind == model.Kick {
 		l.addKick(site, chance, fates[0])
@@ -260,9 +261,9 @@ func (l *losses) addFirstReports() {
 		if moment == model.None {
 			continue
 		}
-		conditions := []int32{reported(int32(report))}
+		conditions := []int32{l.says(int32(report))}
 		if before := l.reportBefore[moment]; before != model.None {
-			conditions = append(conditions, not(reported(before)))
+			conditions = append(conditions, not(l.says(before)))
 		}
 		causes := merged(l.alone[report])
 		rates[report] = chanceOf(causes) + l.falsePositive[report]

@@ -69,6 +69,7 @@ type Problem struct {
 	rates  []float64
 	// discounted, unless nil, has what our own solvers take for the first of those rates: see burstDiscount.
 	discounted []float64
+	gateChecks []gateCheck
 	// mayMiss says that an erasure's herald may stay off.
 	mayMiss bool
 

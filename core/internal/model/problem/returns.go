@@ -22,11 +22,18 @@ const (
 var kinds = [2]model.Kind{lostAtom: model.Loss, leakedAtom: model.Leak}
 
 // absence has, for each way, the chance that an atom is gone, and that it is although its last report did not say so.
-type absence struct{ gone, unseen [2]float64 }
+type absence struct {
+	gone, unseen [2]float64
+	// fresh is the share of the unseen lost atoms that have met no gate since they went.
+	fresh float64
+}
 
 func (a *absence) isThere() float64 { return max(0, 1-a.gone[lostAtom]-a.gone[leakedAtom]) }
 
 func (a *absence) add(way int, chance float64) {
+	if way == lostAtom && chance > 0 {
+		a.fresh = (a.fresh*a.unseen[way] + chance) / (a.unseen[way] + chance)
+	}
 	a.gone[way], a.unseen[way] = a.gone[way]+chance, a.unseen[way]+chance
 }
 
@@ -95,7 +102,10 @@ func (l *losses) newAbsences() *absences {
 func (l *losses) pass(moment int32, a absence) absence {
 	m := &l.Moments[moment]
 	for way := 0; way < len(kinds) && m.Report != model.None; way++ {
-		a.unseen[way] = a.gone[way] * l.falseNegative[m.Report]
+		a.unseen[way] = a.gone[way] * l.missRate(m.Report, model.None, kinds[way])
+	}
+	if !m.IsCheck && m.Refill == 0 {
+		a.fresh = 0
 	}
 	if l.refillFrom[moment] != moment {
 		return a
@@ -104,16 +114,19 @@ func (l *losses) pass(moment int32, a absence) absence {
 		a.gone = a.unseen
 	}
 	// Wherever an atom may be gone, its errors keep a faint chance. That stands for all the histories that are not followed.
-	returns, staysUnseen := float64(m.Returns), 0.0
-	if fates := l.appendFates(nil, m.Next, 1); fates[len(fates)-1].report == model.None {
-		staysUnseen = fates[len(fates)-1].chance
-	}
+	returns := float64(m.Returns)
 	for way, kind := range kinds {
 		if a.gone[way] == 0 {
 			continue
 		}
+		staysUnseen := 0.0
+		if fates := l.appendFates(nil, m.Next, kind, 1); fates[len(fates)-1].report == model.None {
+			staysUnseen = fates[len(fates)-1].chance
+		}
+		// An atom is random when it is back. That is nothing new if it has only just gone, or has leaked, as every gate then makes it so.
+		isNew := [2]float64{lostAtom: 1 - a.fresh}[way]
 		l.depolarize(m.Before[:]...)
-		l.endUnreported(returns * (a.unseen[way] + faint*a.gone[way]))
+		l.endUnreported(returns * (isNew*a.unseen[way] + faint*a.gone[way]))
 		a.gone[way], a.unseen[way] = a.gone[way]*(1-returns), a.unseen[way]*(1-returns)
 		if m.Next != model.None {
 			l.depolarizeAbsent(m.Next, l.refillFrom[m.Next], kind)
@@ -130,7 +143,7 @@ func (l *losses) addReturns(a *absences) {
 	}
 	for moment, m := range l.Moments {
 		if l.replaces(int32(moment)) { // even after a false report
-			l.addEventIfAny([]weighted{{l.envelope(l.AppendBefore(l.list[:0], int32(moment))), 1}}, 0, reported(l.reportBefore[moment]))
+			l.addEventIfAny([]weighted{{l.envelope(l.AppendBefore(l.list[:0], int32(moment))), 1}}, 0, l.says(l.reportBefore[moment]))
 		}
 		if m.Report == model.None {
 			continue
@@ -146,7 +159,7 @@ func (l *losses) addStay(report, refill int32, a absence) {
 	// shares has the chance of each way to be gone, given the report. The rest is that of a false one.
 	shares, total := a.gone, a.isThere()*l.falsePositive[report]
 	for way := range shares {
-		shares[way] *= 1 - l.falseNegative[report]
+		shares[way] *= 1 - l.missRate(report, model.None, kinds[way])
 		total += shares[way]
 	}
 	if total == 0 { // the circuit says that the atom can't be lost, but real ones are
@@ -173,18 +186,21 @@ func (l *losses) addStay(report, refill int32, a absence) {
 		}
 	}
 	if moment == model.None || l.replaces(moment) {
-		l.addEventIfAny(goneUntil(ended, moment, model.None, stays), isFalse, reported(report))
+		l.addEventIfAny(goneUntil(ended, moment, model.None, stays), isFalse, l.says(report))
 		return
 	}
 	next := l.Moments[moment].Report
-	missed, end := l.falseNegative[next], l.refillAfter(next)
-	l.addEventIfAny(goneUntil(ended, end, model.None, stays*missed), isFalse, reported(report), not(reported(next)))
+	missed, end := l.missRate(next, model.None, model.Loss), l.refillAfter(next)
+	if shares[leakedAtom] > shares[lostAtom] {
+		missed = l.missRate(next, model.None, model.Leak)
+	}
+	l.addEventIfAny(goneUntil(ended, end, model.None, stays*missed), isFalse, l.says(report), not(l.says(next)))
 	// If the next report tells of it too, the atom has stayed away, or else it has gone anew.
 	again, wasBack := goneUntil(nil, end, model.None, stays*(1-missed)), 1-(1-isFalse)*stays
 	for _, cause := range slices.Concat(l.alone[next], l.inCompany[next]) {
 		again = memory.Append(again, weighted{cause.number, cause.chance * wasBack})
 	}
-	l.addEventIfAny(again, wasBack*l.falsePositive[next], reported(report), reported(next))
+	l.addEventIfAny(again, wasBack*l.falsePositive[next], l.says(report), l.says(next))
 }
 
 // addEventIfAny adds an event unless none of its causes has errors. It also takes the chance that the event has no cause.

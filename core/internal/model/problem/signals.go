@@ -41,6 +41,10 @@ func (p *Problem) addErrors(index *heralds.Index, found heralds.Found, gauges *m
 			isHerald[herald], p.isCheck[herald] = true, false
 		}
 	}
+	isLossCheck := index.Marks()
+	for _, c := range found.LossChecks {
+		isLossCheck[c.Detector], isHerald[c.Detector], p.isCheck[c.Detector] = true, true, false
+	}
 	s := &signals{
 		Problem: p, index: index, found: found, alarms: index.Keeping(isHerald), effects: index.Keeping(p.isCheck),
 		isShared: index.Marks(), missRates: memory.Make[float64](p.detectors),
@@ -56,8 +60,10 @@ func (p *Problem) addErrors(index *heralds.Index, found heralds.Found, gauges *m
 			p.flips.Index = append(memory.Reserve(p.flips.Index, len(standIns)), standIns...)
 		} else if !isHerald[detector] {
 			p.flips.Add(detector)
-		} else if err := s.addSignal([]int32{detector}); err != nil {
-			return err
+		} else if !isLossCheck[detector] {
+			if err := s.addSignal([]int32{detector}); err != nil {
+				return err
+			}
 		}
 		p.endEvent()
 	}
@@ -70,6 +76,9 @@ func (p *Problem) addErrors(index *heralds.Index, found heralds.Found, gauges *m
 			conditions[i] = happened(herald)
 		}
 		p.endEvent(conditions...)
+	}
+	if err := s.addGateChecks(); err != nil {
+		return err
 	}
 	if takesMisread {
 		s.addReadout()

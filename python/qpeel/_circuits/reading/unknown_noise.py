@@ -33,6 +33,11 @@ def doubt_unknown_noise(text: str) -> None:
             "follow each other. For pairs that are lost independently, write II_ERROR[loss](p). If all do go "
             "together, say so by numbering the line, as in I_ERROR[correlated_loss:1](p)."
         )
+    if "I_ERROR[reload](0) " in text:
+        warn(
+            "the circuit has I_ERROR[reload](0), which brings back no atom. qpeel 0.3.0 read it as "
+            "I_ERROR[reload], which replaces every missing one. If that is meant, leave out the (0)."
+        )
     if _CHECK in text and (detector := _CheckRecord(text).dead_detector):
         warn(
             f"`{detector[:80]}` reads only {_CHECK}, whose result counts as 0, so it never fires and "
