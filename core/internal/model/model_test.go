@@ -82,7 +82,7 @@ func spelledOut(n *Noise) (lines []string) {
 		lines = append(lines, fmt.Sprint(s.Kind, s.Measurement, n.Channel(int32(i)).Outcomes, parts))
 	}
 	for i, m := range n.Moments {
-		lines = append(lines, fmt.Sprint(m.Next, m.Report, m.IsCheck, m.Refill, sets(m.Before[:]...), sets(n.IfGone.Of(int32(i))...), sets(n.IfLeaked.Of(int32(i))...)))
+		lines = append(lines, fmt.Sprint(m.Next, m.Report, m.IsCheck, m.Partner, m.Refill, m.Returns, sets(m.Before[:]...), sets(n.IfGone.Of(int32(i))...), sets(n.IfLeaked.Of(int32(i))...)))
 	}
 	for _, r := range n.Results {
 		lines = append(lines, fmt.Sprint(sets(r.Read, r.Controlled)))

@@ -4,6 +4,7 @@ import pytest
 
 import qpeel
 from circuit_reference import surface
+from loss.test_physics_decoding import device
 from rare_reference import CASES, agrees_with_sampling
 from skipped_gates import SkippedGates
 
@@ -58,3 +59,12 @@ def test_loss_alone_has_the_full_slope_at_distance_five():
     for point, rate in zip(points, (1e-6, 1e-8), strict=True):
         assert point.reliable
         assert point.interval[0] / 1.15 < sets * rate**5 < 1.15 * point.interval[1]
+
+
+@pytest.mark.parametrize("name", ["kick", "return", "return between reports", "reported", "spread"])
+def test_kicks_returns_and_spreading_leakage(name):
+    circuit = device(name, 0.004, rounds=2)
+    (sampled,) = qpeel.simulate_circuits(circuit, max_shots=10**8, max_errors=3000, seed=2).points
+    (point,) = qpeel.estimate_rare_circuits(circuit, seed=1).points
+    assert point.reliable
+    assert agrees_with_sampling(point, sampled)

@@ -101,7 +101,11 @@ def test_a_spare_that_is_not_reset_is_compared_with_its_last_result():
     ("check", "reload", "words"),
     [
         (OF_CZS, "reload_if_reported", "would not act on it"),
-        (OF_CZS.replace("CZ {q} {s}; X", "CZSWAP {q} {s}; SWAP {q} {s}; X"), "reload", "may flip the herald D"),
+        (
+            OF_CZS.replace("CZ {q} {s}; X", "CZSWAP {q} {s}; SWAP {q} {s}; X"),
+            "reload",
+            "may flip the herald D",
+        ),
     ],
 )
 def test_one_that_is_not_read_is_shown_the_spelling(check, reload, words):

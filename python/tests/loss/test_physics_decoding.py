@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pytest
 import stim
 
@@ -90,7 +89,7 @@ def test_every_shot_is_solved_without_pauli_noise(name):
     assert not failures(circuit, shots)[1].any()
 
 
-@pytest.mark.filterwarnings("ignore:.*reads only HERALDED_ERASE")
+@pytest.mark.filterwarnings("ignore:.*(reads only HERALDED_ERASE|tells whether another atom)")
 @pytest.mark.parametrize("gates", [CSS_GATES, ANY_GATES])
 def test_every_shot_of_random_circuits_is_solved(gates):
     for seed in range(60):
@@ -126,9 +125,14 @@ def test_priors_are_the_true_chances_given_the_reports(noise):
 @pytest.mark.parametrize("name", GAINS)
 def test_explain_places_every_fault(name):
     circuit = device(name, 0.02, pauli=0)
-    decoder, shots = qpeel.CircuitDecoder.from_circuit(circuit), qpeel.CircuitSampler(circuit, seed=1).sample(40)
+    decoder, shots = (
+        qpeel.CircuitDecoder.from_circuit(circuit),
+        qpeel.CircuitSampler(circuit, seed=1).sample(40),
+    )
     faults = [
-        fault for row in range(40) for fault in decoder.explain(shots.events[row], lost=shots.lost[row]).faults
+        fault
+        for row in range(40)
+        for fault in decoder.explain(shots.events[row], lost=shots.lost[row]).faults
     ]
     assert len(faults) > 10
     assert all(fault.instruction for fault in faults)

@@ -21,7 +21,13 @@ NOISE = [
     "I_ERROR[reload] {0}",
 ]
 CSS_GATES = ["CX {0} {1}", "CX {0} {1}", "X {0}\nCX {0} {1}", "Y {0}", "SWAP {0} {1}"]
-ANY_GATES = ["H {0}\nCX {0} {1}", "S {0}\nCZ {0} {1}", "SQRT_XX {0} {1}", "ISWAP {0} {1}", "C_XYZ {0}\nCY {0} {1}"]
+ANY_GATES = [
+    "H {0}\nCX {0} {1}",
+    "S {0}\nCZ {0} {1}",
+    "SQRT_XX {0} {1}",
+    "ISWAP {0} {1}",
+    "C_XYZ {0}\nCY {0} {1}",
+]
 
 
 def random_circuit(seed, gates):

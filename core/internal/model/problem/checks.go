@@ -43,7 +43,8 @@ func withReports(n *model.Noise, checks []gateCheck) *model.Noise {
 		return n
 	}
 	more := *n
-	more.Moments = append(memory.Make[model.Moment](len(n.Moments))[:0], n.Moments...)
+	more.Moments = memory.Make[model.Moment](len(n.Moments))
+	copy(more.Moments, n.Moments)
 	for _, c := range checks {
 		more.Moments[c.Last].Report, more.Measurements = int32(more.Measurements), more.Measurements+1
 	}

@@ -105,9 +105,9 @@ type fate struct {
 	chance      float64
 }
 
-// appendFates appends those of an atom that is gone just before a moment. isThere is the chance that nothing had happened to it
+// fatesOf returns those of an atom that is gone just before a moment. isThere is the chance that nothing had happened to it
 // by then. If it may stay unreported, that comes last.
-func (l *lives) appendFates(fates []fate, moment int32, kind model.Kind, isThere float64) []fate {
+func (l *lives) fatesOf(moment int32, kind model.Kind, isThere float64) (fates []fate) {
 	if moment == model.None {
 		return append(fates, fate{model.None, model.None, 1})
 	}

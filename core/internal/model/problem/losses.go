@@ -138,7 +138,7 @@ func (l *losses) addSite(site int32) {
 		if chance = max(chance, ownChance*isThere); len(moments) == 1 {
 			isThere = 1
 		}
-		fates[i] = l.appendFates(nil, moment, kind, isThere)
+		fates[i] = l.fatesOf(moment, kind, isThere)
 	}
 	if l.Sites[site].Kind == model.Kick {
 		l.addKick(site, chance, fates[0])

@@ -87,7 +87,7 @@ func (l *losses) spread(a *absences, from, to int32, chance float64) float64 {
 	if isCut && len(onsets) > 0 { // the earlier times count as the earliest of these
 		onsets[len(onsets)-1].chance, left = onsets[len(onsets)-1].chance+left, 0
 	}
-	ofSource, ofTarget := l.appendFates(nil, from, model.Leak, 1), l.appendFates(nil, to, model.Leak, 1)
+	ofSource, ofTarget := l.fatesOf(from, model.Leak, 1), l.fatesOf(to, model.Leak, 1)
 	for _, onset := range onsets {
 		d := &departure{kind: model.Leak, moments: []int32{onset.number, to}, isSpread: true}
 		l.addDeparture(d, chance*onset.chance, chance*onset.chance, ofSource, ofTarget)

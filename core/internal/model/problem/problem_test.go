@@ -53,3 +53,33 @@ func TestDepolarizingIsExactlyIndependentErrors(t *testing.T) {
 		require.InDelta(t, 2*p/3, rates["[0]"], 1e-12)
 	}
 }
+
+func TestAKickComesWithItsReport(t *testing.T) {
+	w := testprogram.New(2, 0).Add(program.Kick, 0, []float64{0.07, 0.02, 0.01, 0}, 0, 1).Measure(1, 0).Add(program.Check, 0, nil, 0)
+	rates, hints := chancesOf(t, w)
+	require.InDeltaMapValues(t, map[string]float64{"[0]": 0.3}, hints, 1e-12)
+	require.Zero(t, rates["[0]"])
+}
+
+func TestAReportWeighsEachTimeByTheChanceOfStayingAway(t *testing.T) {
+	w := testprogram.New(3, 0).Add(program.Lose, 1, []float64{0.1}, 0).Add(program.Controlled, testprogram.CNOT, nil, 0, 1)
+	w.Add(program.Return, 0, []float64{0.75}, 0).Add(program.Lose, 1, []float64{0.2}, 0).Add(program.Controlled, testprogram.CNOT, nil, 0, 2)
+	_, hints := chancesOf(t, w.Measure(1, 0).Measure(2, 0).Add(program.Check, 0, nil, 0))
+	early, late := 0.1*0.25, (1-0.1*0.25)*0.2
+	require.InDeltaMapValues(t, map[string]float64{"[0 1]": early / (early + late) / 2, "[1]": late / (early + late) / 2}, hints, 1e-12)
+}
+
+func TestTheMatricesOfAnAtomThatMayComeBackGrowWithTheRounds(t *testing.T) {
+	for _, refill := range []int32{program.Return, program.Replace} {
+		size := func(rounds int32) int {
+			w := testprogram.New(2, 0).Add(program.Repeat, rounds, nil).Add(program.Leak, 1, []float64{0.01}, 0, 1)
+			w.Add(program.Controlled, testprogram.CNOT, nil, 0, 1).Add(program.Spread, 0, []float64{0.1}, 0, 1)
+			w.Add(program.Misread, 0, []float64{0.01, 0.9}, 0).Add(program.Check, 0, nil, 0).Add(refill, 0, []float64{0.05}, 0)
+			w.Add(program.Measure, program.Z+program.ThenResets, []float64{0}, 2).Detector(1).Add(program.End, 0, nil)
+			p, err := New(Input{Program: w.Parse()}, nil)
+			require.NoError(t, err)
+			return len(p.hints.Index) + len(p.causes.Index)
+		}
+		require.Less(t, size(400), 21*size(200)/10)
+	}
+}

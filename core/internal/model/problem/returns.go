@@ -120,7 +120,7 @@ func (l *losses) pass(moment int32, a absence) absence {
 			continue
 		}
 		staysUnseen := 0.0
-		if fates := l.appendFates(nil, m.Next, kind, 1); fates[len(fates)-1].report == model.None {
+		if fates := l.fatesOf(m.Next, kind, 1); fates[len(fates)-1].report == model.None {
 			staysUnseen = fates[len(fates)-1].chance
 		}
 		// An atom is random when it is back. That is nothing new if it has only just gone, or has leaked, as every gate then makes it so.

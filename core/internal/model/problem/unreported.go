@@ -82,7 +82,8 @@ const burstDiscount = 0.1
 // addUnreported adds the chances that have been collected to the problem's.
 func (l *losses) addUnreported() {
 	if l.HasReturns = slices.ContainsFunc(l.Moments, func(m model.Moment) bool { return m.Refill == model.ByChance }); l.HasReturns {
-		l.discounted = append(memory.Make[float64](len(l.rates))[:0], l.rates...)
+		l.discounted = memory.Make[float64](len(l.rates))
+		copy(l.discounted, l.rates)
 	}
 	for e, chance := range l.unreported.chances {
 		l.HasUncertainLosses = l.HasUncertainLosses || chance > 0
