@@ -228,6 +228,13 @@ def test_the_command_draws_beside_the_run(path, capsys, options):
     assert matplotlib.image.imread(path.with_suffix(".png")).std() > 0.01
 
 
+def test_the_command_shows_the_rate_for_a_round(path):
+    circuit_study(save=path, max_shots=100)
+    picture = path.with_suffix(".svg")
+    assert main(["plot", str(path), "--per-round", "d", "--out", str(picture)]) == 0
+    assert "Failure rate per round" in picture.read_text()
+
+
 @pytest.mark.parametrize(
     ("samples", "options", "message"),
     [
@@ -235,6 +242,8 @@ def test_the_command_draws_beside_the_run(path, capsys, options):
         (["1"], ["--x", "p"], "--x goes only with circuits"),
         (["1"], ["--postselected"], "gaps=True"),
         (["3"], ["--postselected"], "gaps=True"),
+        (["3"], ["--per-round"], "has no 'rounds' or 'r'"),
+        (["1"], ["--per-round"], "--per-round goes only with circuits"),
         (["3"], ["--x", "q"], "x must be a key"),
         (["3"], ["--part", "codes"], "holds 'circuits'"),
         (["0"], [], "No such file"),

@@ -1,6 +1,7 @@
 """`fit_suppression`, on statistics drawn from known lines, and on codes whose rates are known exactly."""
 
 import dataclasses
+import json
 import math
 import warnings
 
@@ -118,6 +119,24 @@ def test_the_intervals_hold_the_truth_over_many_seeds(shots, first, factor, dist
     assert np.mean(held, axis=0).min() >= 0.9
     assert np.median(widths) > 0.08  # 0.17 for a normal distribution: the intervals aren't just wide
     assert sum("line" in (point.doubt or "") for point in points) <= 2
+
+
+@pytest.mark.long
+def test_the_intervals_hold_the_truth_from_estimates_too():
+    rng, held = np.random.default_rng(2), []
+    metadata = [{"d": d, "r": d} for d in (5, 7, 11)]
+    for _ in range(100):
+        rates = [one["r"] * truth(one["d"], 300, 1e-8) * rng.lognormal(0, 0.2) for one in metadata]
+        points = [
+            qpeel.RareCircuitPoint(one, "any", rate, (rate / 1.48, rate * 1.48), None, 100, 0, 0, 1)
+            for one, rate in zip(metadata, rates, strict=True)
+        ]
+        rare = qpeel.RareCircuitResult(points, 1, [(str(one), json.dumps(one)) for one in metadata])
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the points don't lie on a line")
+            low, high = fitted(rare).interval
+        held.append(low < 300 < high < 3 * low)
+    assert np.mean(held) >= 0.9
 
 
 def test_failures_at_the_smallest_distance_alone_give_only_a_bound():

@@ -25,7 +25,9 @@ def plot_lines(points: Sequence[SuppressionPoint], where: Axes | Figure | None, 
         for one in point._family.points:
             rate, low, high = over_rounds([one.rate, *one.interval], 1 / one.rounds, one.observables).tolist()
             dots.append(Dot(one.distance, rate, (low, high)))
-        curves.append(Curve(dots, tags_of(point.metadata), point.decoder, fit=_fitted(point, target)))
+        fit = _fitted(point, target)
+        doubted = [end[:2] for end in fit[-1:] if point.doubt and end.is_extrapolated]
+        curves.append(Curve(dots, tags_of(point.metadata), point.decoder, too_low=doubted, fit=fit))
     plot = plot_curves(curves, where, "Distance", PER_SHOT if points[0]._family.is_of_codes else PER_ROUND)
     if target is not None:
         plot.mark_target(target)
@@ -62,7 +64,7 @@ def plot_footprints(
         doubted = [dot[:2] for dot, point in zip(dots, own, strict=True) if point.doubt]
         curves.append(Curve(dots, shared, decoder, too_low=doubted))
     is_of_codes = points[0]._family.is_of_codes
-    title = f"Footprint at a failure rate of {target:.3g} per {'shot' if is_of_codes else 'round'}"
+    title = f"Footprint for {target:.3g} failures per {'shot' if is_of_codes else 'round'}"
     y = "Qubits, taken as 2d² - 1" if any(point._assumes_surface_code for point in falling) else "Qubits"
     has_rates = axis in points[0].metadata
     plot = plot_curves(curves, where, "Erasure rate" if is_of_codes else axis * has_rates, y, title)

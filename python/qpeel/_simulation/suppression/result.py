@@ -48,7 +48,7 @@ class Suppression:
     def plot(self, ax: Axes | Figure | None = None, *, rate: float | None = None) -> Axes:
         """Draws the rate for a round against the distance, with each line and its interval.
 
-        A line is dotted where it is extrapolated.
+        A line is dotted where it is extrapolated, and an arrow points up from its end if it is in doubt.
 
         Args:
             ax: As in `CircuitResult.plot`.

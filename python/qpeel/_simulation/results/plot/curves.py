@@ -91,10 +91,10 @@ def arrange(
                 key=lambda key: (key == "p" and counts[key] > 1, counts[key], key == "p", key in SIZE_KEYS),
             )
         )
-        keys, places = _keys_that_split(rows, x), columns[x]
+        keys, places = _keys_that_split(rows, x), [float(value) for value in columns[x]]
     else:
         x, keys = "task number", list(columns)
-        places = numbered(_texts(row, keys) for row in rows)
+        places = [float(number) for number in numbered(_texts(row, keys) for row in rows)]
     curves: dict[Hashable, Curve] = {}
     members = []
     for row, decoder in zip(rows, decoders, strict=True):

@@ -86,7 +86,7 @@ class Plot:
             self.axes.set_xscale("log")
         elif self.axes.get_xscale() != "linear":
             return
-        elif places and all(float(place).is_integer() for place in places):
+        elif places and all(place % 1 == 0 and abs(place) < 1e9 for place in places):
             end = max([places[-1], *(dot.x for marks in self.drawn for dot in marks.curve.fit)])
             first, span = int(places[0]), int(end - places[0])
             step = math.gcd(*(int(place) - first for place in places)) or 1
@@ -103,7 +103,8 @@ class Plot:
         """Ticks such as 200, 500 and 1,000, for numbers of qubits."""
         low, high = self.axes.get_ylim()
         self.axes.set_ylim(low / 1.3, high * 1.3)
-        self.axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+        subs = (1, 1.5, 2, 3, 4, 5, 7) if high < 4 * low else (1, 2, 5) if high < 300 * low else (1,)
+        self.axes.yaxis.set_major_locator(LogLocator(subs=subs))
         self.axes.yaxis.set_major_formatter("{x:,.0f}")
         self.axes.yaxis.set_minor_formatter(NullFormatter())
 

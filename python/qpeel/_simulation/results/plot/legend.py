@@ -51,7 +51,7 @@ def entries_of(drawn: Sequence[Marks], looks: Sequence[Look]) -> tuple[list[Any]
     panels = dict.fromkeys(marks.ax for marks in drawn)
     others = [one for ax in panels for one in ax.get_legend_handles_labels()[0] if not _is_curve(one)]
     entries += {one.get_label(): one for one in others}.values()
-    if any(marks.curve.fit for marks in drawn):
+    if any(dot.is_extrapolated for marks in drawn for dot in marks.curve.fit):
         entries.append(_key("extrapolated", GREY, "none", DOTTED))
     if any(dot.is_extrapolated for marks in drawn for dot in marks.curve.dots):
         entries.append(_key("extrapolated", GREY, "o", "none", is_hollow=True))
@@ -113,4 +113,7 @@ def _legend(owner: Any, entries: list[Any], rows: int, has_swatches: bool, place
 
 
 def wrapped(text: str, width: int) -> str:
-    return textwrap.fill(text, width, max_lines=4, placeholder=" …", break_on_hyphens=False)
+    """Very long text loses its middle, as paths and names tend to differ at their ends."""
+    if len(text) > 3 * width:
+        text = f"{text[:width]}…{text[-width:]}"
+    return textwrap.fill(text, width, break_on_hyphens=False)

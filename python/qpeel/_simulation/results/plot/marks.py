@@ -42,7 +42,9 @@ class Marks:
         beyond = [dot for dot in fit if dot.x >= among[-1].x]
         self._lines = self.ax.plot([d.x for d in among], [d.y for d in among], gid="qpeel-fit", **LINE)
         style = {"linestyle": DOTTED, "gid": "qpeel-extrapolated", **LINE}
-        self.ax.plot([d.x for d in beyond], [d.y for d in beyond], **style)
+        if len(beyond) > 1:  # its last marker tells the decoder, as the dots of its line can't
+            ends: dict[str, Any] = {"markevery": [len(beyond) - 1], "markerfacecolor": "white"}
+            self._with_markers += self.ax.plot([d.x for d in beyond], [d.y for d in beyond], **style, **ends)
         lows, highs = zip(*(dot.interval for dot in fit), strict=True)
         self.ax.fill_between([dot.x for dot in fit], lows, highs, alpha=0.15, linewidth=0)
 
