@@ -115,3 +115,19 @@ def test_one_that_is_not_read_is_shown_the_spelling(check, reload, words):
     (warning,) = (str(warning.message) for warning in said)
     assert words in warning
     assert "HERALDED_ERASE[loss_check](0)" in warning
+
+
+def test_a_long_loop_reads_them_too():
+    """A repetition code of two atoms, which corrects a loss only if it is told which atom went."""
+
+    def circuit(check):
+        text = "M 2; MPAD 0 0; REPEAT 900 {; I_ERROR[loss](0.002) 0 1; X_ERROR(0.00001) 0 1; CX 0 2 1 2; "
+        text += f"MR 2; DETECTOR rec[-1] rec[-4]; {check.format(q=0, s=3)}; {check.format(q=1, s=3)}; "
+        text += (
+            "I_ERROR[reload] 0 1; }; M 0 1; DETECTOR rec[-1] rec[-2] rec[-5]; OBSERVABLE_INCLUDE(0) rec[-1]"
+        )
+        return stim.Circuit(text.replace(";", "\n"))
+
+    ours, native = (failures(circuit(check), 4000) for check in (OF_CXS, NATIVE))
+    assert 10 < native.sum() < 400
+    assert is_no_worse(ours, native)
