@@ -11,6 +11,7 @@ import stim
 
 import qpeel
 from circuit_reference import error_lines, herald_detectors, lost_logicals
+from loss.test_checks_of_gates import NATIVE, OF_CZS, memory
 from skipped_gates import SkippedGates
 
 from .test_distance import DIRECT, cyclic, generated, measured_directly, xzzx
@@ -311,7 +312,7 @@ def test_a_kick_counts_with_its_loss(chances, erasure):
     assert (found.erasure, found.erasure_is_exact) == (erasure, True)
 
 
-def test_returns_are_left_out_with_a_warning():
+def test_returns_get_a_warning():
     with pytest.warns(UserWarning, match="return by chance"):
         found = qpeel.circuit_distance(three_bits("I_ERROR[reload](0.5) 0 1 2"))
     assert (found.erasure, found.erasure_is_exact, found.pauli_is_exact) == (3, False, False)
@@ -323,3 +324,14 @@ def test_both_bases_between_perfect_rounds():
     text = str(circuit).replace("MPP", "MPP[noiseless]").replace("DEPOLARIZE1(0)", "I_ERROR[loss](0.1)")
     found = qpeel.circuit_distance(stim.Circuit(text))
     assert (found.pauli, found.erasure) == (None, 3)
+
+
+@pytest.mark.parametrize(
+    ("check", "noise", "pauli"),
+    [(NATIVE, "", None), (OF_CZS, "", None), (OF_CZS, "I_ERROR[loss](0.01) {q}", 3)],
+    ids=["loss_check", "made of gates", "lost between those"],
+)
+def test_a_check_made_of_gates_reports_a_loss(check, noise, pauli):
+    found = qpeel.circuit_distance(memory(check, noise))
+    assert (found.pauli, found.erasure) == (pauli, 3)
+    assert noise or all((fault.herald, fault.measurement) != (None, None) for fault in found.erasure_faults)

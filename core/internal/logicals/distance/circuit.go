@@ -72,6 +72,7 @@ type reader struct {
 	sharesHeralds bool
 	// hasSequels says that a lost atom may return by chance, or that leakage may spread.
 	hasSequels bool
+	lossChecks []heralds.LossCheck
 	lives      []life
 	losses     []loss
 	sum        sparse.Sum
@@ -115,14 +116,14 @@ func OfCircuit(p *program.Program, named []int32, stop *interrupt.Line) (c Circu
 	c.Erasure, c.TimedAtLeast = r.findErasures(locator)
 	if r.hasSequels {
 		c.Pauli.AtLeast, c.Erasure.AtLeast, c.TimedAtLeast = 1, 1, 1
-		c.Warnings = append(c.Warnings, "the distance leaves out that a missing atom may return by chance, and that leakage may spread. "+
-			"Either can make fewer faults fatal, so it is only an upper bound")
+		c.Warnings = append(c.Warnings, "in this circuit a missing atom may return by chance, or leakage may spread. The distance is then only a guide: "+
+			"it leaves out that an atom may return unreported, and that leakage may reach other atoms")
 	}
 	return c, nil
 }
 
 func newReader(index *heralds.Index, found heralds.Found, stop *interrupt.Line) *reader {
-	r := &reader{Index: index, stop: stop, isHerald: index.Marks(found.Detectors), sitesOf: found.Sites, falseAlarms: map[int32][]int32{}, erasedAt: map[int32]int32{}}
+	r := &reader{Index: index, stop: stop, isHerald: index.Marks(found.Detectors), sitesOf: found.Sites, lossChecks: found.LossChecks, falseAlarms: map[int32][]int32{}, erasedAt: map[int32]int32{}}
 	r.pauli.Faults, r.erasure.Faults = NewFaults(r.Detectors, r.Observables), NewFaults(r.Detectors, r.Observables)
 	isOther := index.Marks()
 	for i := range isOther {
@@ -137,7 +138,7 @@ func (r *reader) find(l listing, locator causes.Locator) Placed {
 	placed := Placed{AtMost: len(result.Logical), AtLeast: result.AtLeast}
 	for _, use := range result.Logical {
 		o := l.origins[use.Fault]
-		if o.herald != model.None {
+		if o.herald != model.None && r.Sites[o.site].Kind == model.Pauli {
 			o.site, o.flips = r.erasureThatFlips(o.site, use.Flipped)
 		}
 		add := func(site int32, flipped []int32) {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"qpeel/core/internal/model"
-	"qpeel/core/internal/program"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
 )
@@ -18,10 +17,12 @@ const mostRivals = 16
 
 // life is what is known of an atom at one of its moments.
 type life struct {
-	// first is the first moment of its life, and report the next measurement that reports on it, or model.None.
+	// first is the first moment of its life, and report the next measurement that reports on it, or model.None. The checks that are
+	// made of gates are numbered on after the measurements.
 	first, report int32
-	// isSeen says that if it is gone by then, some report can't miss that.
-	isSeen bool
+	// isSeen says that if it is gone by then, some report can't miss that. isTested says the same of a check made of gates, which
+	// can still miss an atom that has leaked.
+	isSeen, isTested bool
 }
 
 func (r *reader) findLives() []life {
@@ -31,12 +32,19 @@ func (r *reader) findLives() []life {
 			mayMiss[s.Measurement] = true
 		}
 	}
+	for i, c := range r.lossChecks {
+		lives[c.Last].report, lives[c.First].isTested = int32(r.Measurements+i), r.sitesOf[c.Detector] == 0
+	}
 	for i, m := range slices.Backward(r.Moments) {
-		if m.Next != model.None {
-			lives[i] = lives[m.Next]
-		}
+		own := &lives[i]
 		if m.Report != model.None {
-			lives[i].report, lives[i].isSeen = m.Report, lives[i].isSeen || !mayMiss[m.Report]
+			own.report, own.isSeen = m.Report, !mayMiss[m.Report]
+		}
+		if m.Next != model.None {
+			next := lives[m.Next]
+			if own.isSeen, own.isTested = own.isSeen || next.isSeen, own.isTested || next.isTested; own.report == model.None {
+				own.report = next.report
+			}
 		}
 	}
 	for i, m := range r.Moments {
@@ -53,16 +61,17 @@ func (r *reader) findLives() []life {
 // loss is a site where atoms can go, with the moment of each.
 type loss struct {
 	site    int32
-	kind    model.Kind
 	moments []int32
 	// reports has the next report on each atom that has one, in rising order.
 	reports []int32
 }
 
-func (l *loss) origin() origin {
+func (r *reader) originOf(l loss) origin {
 	o := origin{site: l.site, herald: model.None, report: model.None, rival: model.None}
 	if len(l.reports) > 0 {
-		o.report = l.reports[0]
+		if o.report = l.reports[0]; int(o.report) >= r.Measurements {
+			o.herald, o.report = r.lossChecks[int(o.report)-r.Measurements].Detector, model.None
+		}
 	}
 	return o
 }
@@ -80,7 +89,7 @@ func (r *reader) readLosses() error {
 		if len(moments) == 0 {
 			continue
 		}
-		l := loss{site: int32(site), kind: kind, moments: slices.DeleteFunc(slices.Clone(moments), func(moment int32) bool { return moment == model.None })}
+		l := loss{site: int32(site), moments: slices.DeleteFunc(slices.Clone(moments), func(moment int32) bool { return moment == model.None })}
 		for _, moment := range l.moments {
 			if r.lives[moment].report != model.None {
 				l.reports = append(l.reports, r.lives[moment].report)
@@ -89,8 +98,11 @@ func (r *reader) readLosses() error {
 		slices.Sort(l.reports)
 		r.losses = memory.Append(r.losses, l)
 		r.addEnvelopes(&r.erasure, l)
-		r.erasure.end(l.origin())
-		if !slices.ContainsFunc(l.moments, func(moment int32) bool { return r.lives[moment].isSeen }) {
+		r.erasure.end(r.originOf(l))
+		isSeen := func(moment int32) bool {
+			return r.lives[moment].isSeen || r.lives[moment].isTested && kind == model.Loss
+		}
+		if !slices.ContainsFunc(l.moments, isSeen) {
 			r.addEnvelopes(&r.pauli, l)
 			r.pauli.end(origin{l.site, 0, model.None, model.None, model.None})
 		}
@@ -114,14 +126,7 @@ func (r *reader) readLosses() error {
 func (r *reader) envelope(l loss, moments ...int32) (errors []int32) {
 	r.stop.Poll()
 	for _, moment := range moments {
-		errors = r.AppendEnvelope(errors, moment, l.kind)
-	}
-	if r.Sites[l.site].Kind == model.Kick {
-		for _, o := range r.Channel(l.site).Outcomes {
-			if pauli := o.Flips &^ program.IsKicked; o.Chance > 0 && pauli != 0 {
-				errors = memory.Append(errors, r.Parts.Of(l.site)[pauli])
-			}
-		}
+		errors = r.AppendSiteEnvelope(errors, l.site, moment)
 	}
 	slices.Sort(errors)
 	return slices.DeleteFunc(slices.Compact(errors), func(e int32) bool { return len(r.effects.Errors.Of(e)) == 0 })
@@ -139,7 +144,7 @@ func (r *reader) addEnvelopes(to *listing, l loss) {
 		r.addPart(to, r.envelope(l, moment), moment, false)
 	}
 	if len(l.moments) == 0 { // an atom that has nothing ahead of it may still kick
-		for _, e := range r.envelope(l) {
+		for _, e := range r.envelope(l, model.None) {
 			to.AddError(r.effects.Errors.Of(e))
 		}
 		to.EndPart(Part{Owner: l.site})
@@ -173,7 +178,7 @@ func (r *reader) addRivals() (isComplete bool) {
 			if len(more) > 0 {
 				r.addEnvelopes(&r.erasure, early)
 				r.addPart(&r.erasure, more, early.moments[0], true)
-				o := early.origin()
+				o := r.originOf(early)
 				o.rival = late.site
 				r.erasure.end(o)
 			}
