@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"qpeel/core/internal/pauli/decompose"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
@@ -43,6 +44,8 @@ type shape struct {
 	// isOwn marks the rows of its own basis. Those below committed lie before the buffer.
 	isOwn     []bool
 	committed int32
+	// basisOf has that of each row, if there are Pauli errors.
+	basisOf decompose.Bases
 	// carriedIn counts the first of its own rows, which earlier windows may flip. carriedOut is the same for the next window.
 	carriedIn, carriedOut int
 
@@ -118,6 +121,9 @@ func (c *cutter) cutRows() {
 			continue
 		}
 		c.rowAt, c.checks, c.isOwn = memory.Append(c.rowAt, int32(len(c.checks))), memory.Append(c.checks, check), memory.Append(c.isOwn, isOwn)
+		if c.noise != nil {
+			c.basisOf = memory.Append(c.basisOf, c.bases[check])
+		}
 		if place < c.buffer {
 			c.committed++
 		}

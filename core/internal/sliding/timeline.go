@@ -27,6 +27,8 @@ type timeline struct {
 	detectors, reports, observables int
 	// isObserved marks the checks that predictions depend on.
 	isObserved []bool
+	// bases is nil with erasures alone.
+	bases decompose.Bases
 	// checkAt and detectorAt have an entry for each place, and placeOf for each check.
 	checkAt, detectorAt, placeOf []int32
 	// observedOf has the number in observed of each check that is there, and placeOfObserved the place of each of those.
@@ -87,7 +89,8 @@ func (t *timeline) order(detectorOf []int32) {
 func (t *timeline) addNoise() {
 	errs := t.NoiseToSolve(t.erasures.SyndromeMap)
 	model, _ := errs.Model()
-	t.noise, t.isObserved = &errs, decompose.FindSectors(model, t.stop).Observed()
+	t.noise, t.bases = &errs, decompose.FindSectors(model, t.stop).Bases()
+	t.isObserved = t.bases.Observed()
 	t.observed, _ = model.Restricted(t.isObserved, nil)
 	for event := range int32(t.observed.Hints.Len()) {
 		for i, j := range t.observed.Hints.Of(event) {

@@ -89,6 +89,50 @@ def test_each_observable_fails_as_in_a_memory_of_its_own_basis(name, noise):
     assert max(both.observable_errors) < both.errors < sum(both.observable_errors)
 
 
+def observing(circuit, observables):
+    """The same circuit and shots, as a memory of those observables alone."""
+    kept = stim.Circuit()
+    for op in circuit.flattened():
+        if op.name != "OBSERVABLE_INCLUDE" or op.gate_args_copy()[0] in observables:
+            kept.append(op)
+    return kept
+
+
+@pytest.mark.parametrize("misreads", [False, True])
+@pytest.mark.parametrize("name", ["mid-swap", "toric"])
+def test_with_lost_atoms_each_basis_is_answered_as_if_it_were_the_only_one(name, misreads):
+    circuit = qpeel.add_loss_noise(memory(name), 0.015, loss_fraction=0.6)
+    shots, k = qpeel.CircuitSampler(circuit, seed=1).sample(3000), MEMORIES[name][0].k
+    misread = np.zeros(shots.lost.shape)
+    misread[:, 22:30] = 0.01  # in both circuits these are results of ancillas
+    options = {"lost": shots.lost, "misread": misread if misreads else None}
+    decoder = qpeel.CircuitDecoder.from_circuit(circuit)
+    both, x, z = (
+        qpeel.CircuitDecoder.from_circuit(c).decode_batch(shots.events, gaps=True, **options)
+        for c in (circuit, observing(circuit, range(k)), observing(circuit, range(k, 2 * k)))
+    )
+    assert np.array_equal(both.gaps, np.minimum(x.gaps, z.gaps))
+    alone, is_sure = np.c_[x.predictions[:, :k], z.predictions[:, k:]], both.gaps > 0
+    assert (alone != shots.flips)[is_sure].sum() > 50
+    for predictions in (both.predictions, decoder.decode_batch(shots.events, **options).predictions):
+        assert np.array_equal(predictions[is_sure], alone[is_sure])
+
+
+def test_an_explanation_has_the_faults_of_both_bases():
+    circuit = qpeel.add_loss_noise(memory("mid-swap"), 0.015, loss_fraction=0.6)
+    shots, decoder = (
+        qpeel.CircuitSampler(circuit, seed=1).sample(40),
+        qpeel.CircuitDecoder.from_circuit(circuit),
+    )
+    for events, lost in zip(shots.events, shots.lost, strict=True):
+        flipped = np.zeros(circuit.num_detectors + 2, bool)
+        for fault in decoder.explain(events, lost=lost).faults:
+            flipped[[*fault.detectors, *(k - 2 for k in fault.observables)]] ^= True
+        assert np.array_equal(
+            flipped, np.r_[events, decoder.decode_batch(events[None], lost=lost[None]).predictions[0]]
+        )
+
+
 def test_stims_shots_fail_as_often_with_pymatching():
     pymatching = pytest.importorskip("pymatching")
     circuit = NOISES["Paulis"](memory("surface"))

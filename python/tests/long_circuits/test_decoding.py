@@ -34,6 +34,15 @@ def test_windows_fail_no_more_often_than_the_whole(kind):
     assert ours.sum() - theirs.sum() <= 3 * np.sqrt((ours != theirs).sum())
 
 
+def test_a_y_is_two_edges_in_a_window_with_both_bases():
+    """At a window's open end it doesn't look so. With the bases joined there, a fifth more shots failed."""
+    circuit = qpeel.add_erasure_noise(surface(5, 130, basis="both"), 0.004, joint=True, erasure_fraction=0)
+    shots = qpeel.CircuitSampler(circuit, seed=1).sample(8000)
+    ours, theirs = (wrong(decoder.decode_batch(shots.events), shots) for decoder in decoders(circuit))
+    assert theirs.sum() > 300
+    assert ours.sum() - theirs.sum() <= 3 * np.sqrt((ours != theirs).sum())
+
+
 @pytest.mark.parametrize(
     ("circuit", "chance"),
     [

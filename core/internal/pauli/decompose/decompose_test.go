@@ -27,6 +27,18 @@ func TestAYIsAnXAndAZ(t *testing.T) {
 	require.False(t, edges.IsMisleading)
 }
 
+func TestLinkedSectorsAreTwoBasesUnlessTheyFlipOneObservable(t *testing.T) {
+	basesOf := func(errors, observables [][]int32) decompose.Bases {
+		model := testcode.ErasureModel(testcode.FromRows(4, errors).Transposed(), slices.Repeat([]float64{0.01}, len(errors)))
+		model.Observables = testcode.FromRows(len(errors), observables)
+		return decompose.FindSectors(model, nil).Bases()
+	}
+	first, second := decompose.First, decompose.Second
+	require.Equal(t, decompose.Bases{first, first, second, second}, basesOf(chains, [][]int32{{0}, {3}}))
+	require.Equal(t, decompose.Bases{first, first, first, first}, basesOf(chains, [][]int32{{0, 3}}))
+	require.Equal(t, decompose.Bases{first, first, first, first}, basesOf(chains[:6], [][]int32{{0}, {3}}))
+}
+
 func TestPartsAddUpInTheObservables(t *testing.T) {
 	edges, _ := sectorsOf(chains, 0, 6).Edges()
 	require.ElementsMatch(t, []int32{0, 2, 4}, edges.Parts.Of(6))
@@ -43,7 +55,9 @@ func TestKnownBasesStayApartAtAnOpenEnd(t *testing.T) {
 	model := testcode.ErasureModel(testcode.FromRows(4, errors).Transposed(), slices.Repeat([]float64{0.01}, len(errors)))
 	model.Observables = testcode.FromRows(len(errors), [][]int32{{1, 7}})
 	require.Equal(t, []bool{true, true, true, true}, decompose.FindSectors(model, nil).Observed())
-	edges, _ := decompose.FindSectorsGiven(model, []bool{true, true, false, false}, nil).Edges()
-	require.ElementsMatch(t, []int32{1, 4}, edges.Parts.Of(7))
-	require.ElementsMatch(t, []int32{3, 6}, edges.Parts.Of(8))
+	for _, other := range []decompose.Basis{decompose.Unobserved, decompose.Second} {
+		edges, _ := decompose.FindSectorsGiven(model, decompose.Bases{decompose.First, decompose.First, other, other}, nil).Edges()
+		require.ElementsMatch(t, []int32{1, 4}, edges.Parts.Of(7))
+		require.ElementsMatch(t, []int32{3, 6}, edges.Parts.Of(8))
+	}
 }

@@ -20,8 +20,8 @@ type Sectors struct {
 	sets  disjoint.Sets
 	// flips has each error's noise.FlipLabel.
 	flips []uint64
-	// isObserved, unless nil, is what Observed must return. No sector has checks of both kinds.
-	isObserved []bool
+	// given, unless nil, is what Bases must return. No sector has checks of two bases.
+	given Bases
 }
 
 // FindSectors takes a model with observables.
@@ -29,36 +29,19 @@ func FindSectors(model *noise.Model, stop *interrupt.Line) *Sectors {
 	return FindSectorsGiven(model, nil, stop)
 }
 
-// FindSectorsGiven is FindSectors for a model whose observed checks are known, unless that is nil. A window of a circuit needs it. At
+// FindSectorsGiven is FindSectors for a model whose bases are known, unless those are nil. A window of a circuit needs it. At
 // its open end errors with other observables look alike, so a Y there may seem to be no sum, and would join the two bases.
-func FindSectorsGiven(model *noise.Model, isObserved []bool, stop *interrupt.Line) *Sectors {
-	s := &Sectors{model: model, stop: stop, flips: model.FlipLabels(), isObserved: isObserved}
+func FindSectorsGiven(model *noise.Model, given Bases, stop *interrupt.Line) *Sectors {
+	s := &Sectors{model: model, stop: stop, flips: model.FlipLabels(), given: given}
 	s.sets.Reset(model.Checks.Checks())
 	s.rejoin(s.joinIndivisible())
 	return s
 }
 
-// Observed marks the checks of the sectors in which some error flips an observable.
-func (s *Sectors) Observed() []bool {
-	if s.isObserved != nil {
-		return s.isObserved
-	}
-	marks := memory.Make[bool](len(s.sets))
-	for j := range int32(len(s.flips)) {
-		if checks := s.checksOf(j); s.flips[j] != 0 && len(checks) > 0 && s.isWithinOne(j) {
-			marks[s.sets.Leader(checks[0])] = true
-		}
-	}
-	for check := range marks {
-		marks[check] = marks[s.sets.Leader(int32(check))]
-	}
-	return marks
-}
-
 func (s *Sectors) checksOf(j int32) []int32 { return s.model.Checks.ChecksOf(j) }
 
 func (s *Sectors) mayJoin(a, b int32) bool {
-	return s.isObserved == nil || s.isObserved[a] == s.isObserved[b]
+	return s.given == nil || s.given[a] == s.given[b]
 }
 
 func (s *Sectors) isWithinOne(j int32) bool {

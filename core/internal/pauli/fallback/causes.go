@@ -32,8 +32,8 @@ func (p *Plan) causesAs(parts sparse.Lists, allEvents int) noise.Causes {
 }
 
 // matchAgain plans the second look after matching.
-func (p *Plan) matchAgain(observed *noise.Model, causes noise.Causes) {
-	p.secondLook = once.NewPlan(observed, causes, once.Planner{
+func matchAgain(observed *noise.Model, causes noise.Causes) *once.Plan {
+	return once.NewPlan(observed, causes, once.Planner{
 		Plan: func(model *noise.Model, _ *interrupt.Line) noise.Plan {
 			graph, _ := matching.NewGraph(model) // it has the edges of a graph that was made before
 			return graph

@@ -16,6 +16,8 @@ func (p *Plan) planGaps(model *noise.Model) {
 			return unseen.Limiting(solver.WithGaps(p.flips)), nil
 		case *matching.Correlated:
 			return unseen.Limiting(p.secondLook.AfterGaps(solver.WithGaps())), nil
+		case *eachBasis:
+			return unseen.Limiting(solver.withGaps()), nil
 		}
 		plan, err := searchGaps(p.solver, p.searched)
 		return unseen.Limiting(p.secondLook.AfterGaps(plan)), err

@@ -8,6 +8,7 @@ import (
 	"qpeel/core/internal/pauli/decompose"
 	"qpeel/core/internal/pauli/matching"
 	"qpeel/core/internal/pauli/noise"
+	"qpeel/core/internal/pauli/once"
 	"qpeel/core/internal/support/interrupt"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
@@ -29,8 +30,9 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 	if method < Auto || method > Search {
 		return fmt.Errorf("the method must be from %d to %d, but is %d", Auto, Search, method)
 	}
-	sectors := decompose.FindSectorsGiven(model, p.Observed, stop)
-	if p.IsObserved = sectors.Observed(); method == Search {
+	sectors := decompose.FindSectorsGiven(model, p.Bases, stop)
+	bases := sectors.Bases()
+	if p.IsObserved = bases.Observed(); method == Search {
 		p.useSearch(model, effort, stop)
 		return nil
 	}
@@ -48,12 +50,27 @@ func (p *Plan) choose(model *noise.Model, method Method, effort int, stop *inter
 		p.Method, p.solver, p.flips = Matching, graph, observed.Observables
 		return err
 	}
-	return p.useCorrelated(model, edges, stop)
+	p.Method, p.readsEveryCheck = CorrelatedMatching, true
+	if len(p.CauseRates) > 0 && slices.Contains(bases, decompose.Second) {
+		return p.useEachBasis(model, edges, bases, stop)
+	}
+	c, err := p.correlate(model, edges, p.IsObserved, stop)
+	p.solver, p.secondLook, p.flips = c.solver, c.secondLook, c.observed.Observables
+	return err
 }
 
-func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *interrupt.Line) error {
-	observed, observedOf := model.Restricted(p.IsObserved, &edges.Parts)
-	other, otherOf := model.Restricted(p.others(), &edges.Parts)
+// correlated is correlated matching that answers for some checks, and takes advice from the others.
+type correlated struct {
+	solver     *matching.Correlated
+	secondLook *once.Plan
+	// observed is the model of those checks, and observedOf has the column there of each error that is an edge.
+	observed   *noise.Model
+	observedOf []int32
+}
+
+func (p *Plan) correlate(model *noise.Model, edges *decompose.Edges, isObserved []bool, stop *interrupt.Line) (correlated, error) {
+	observed, observedOf := model.Restricted(isObserved, &edges.Parts)
+	other, otherOf := model.Restricted(others(isObserved), &edges.Parts)
 	parts := sparse.Lists{Start: edges.Parts.Start, Index: memory.Make[int32](len(edges.Parts.Index))}
 	for i, edge := range edges.Parts.Index {
 		if parts.Index[i] = observedOf[edge]; observedOf[edge] == noise.Dropped {
@@ -61,10 +78,8 @@ func (p *Plan) useCorrelated(model *noise.Model, edges *decompose.Edges, stop *i
 		}
 	}
 	causes := p.causesAs(parts, model.Flips.Len())
-	correlated, err := matching.NewCorrelated(observed, other, parts, model.Rates, causes, stop)
-	p.matchAgain(observed, causes)
-	p.Method, p.solver, p.flips, p.readsEveryCheck = CorrelatedMatching, correlated, observed.Observables, true
-	return err
+	solver, err := matching.NewCorrelated(observed, other, parts, model.Rates, causes, stop)
+	return correlated{solver, matchAgain(observed, causes), observed, observedOf}, err
 }
 
 // describe writes an error as stim does. A check's detector is the event in its row that is no herald.

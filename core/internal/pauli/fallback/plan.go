@@ -4,6 +4,7 @@ package fallback
 
 import (
 	"qpeel/core/internal/linear/gf2"
+	"qpeel/core/internal/pauli/decompose"
 	"qpeel/core/internal/pauli/gaps"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/pauli/once"
@@ -22,8 +23,8 @@ type Noise struct {
 	CauseRates                              []float64
 	// TakesRates says that shots may bring rates of their own.
 	TakesRates bool
-	// Observed, unless nil, marks the checks that predictions depend on. A window can't tell those from its own errors.
-	Observed []bool
+	// Bases, unless nil, has that of each check. A window can't tell those from its own errors.
+	Bases decompose.Bases
 }
 
 // Plan is a circuit's noise made ready for one method. Any number of goroutines may share one.
@@ -37,7 +38,8 @@ type Plan struct {
 	solver   noise.Plan
 	gaps     *gaps.Lazy
 	searched *noise.Model // what the search was planned on
-	// secondLook mends the solver's answers that need an atom to be lost twice. It is nil if there are none, or for plain matching.
+	// secondLook mends the solver's answers that need an atom to be lost twice. It is nil if there are none, for plain matching,
+	// and where each of two bases has its own.
 	secondLook *once.Plan
 	// flips has a column for each of the solver's errors, and a row for each observable.
 	flips *tanner.Graph

@@ -21,7 +21,7 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 	// The other basis is made without observables. Else a Y that flips one would not merge with the error that it looks like there.
 	blind := *model
 	blind.Observables, _ = tanner.New(len(model.Rates), []int32{0}, nil) // an empty matrix is always valid
-	isOther := p.others()
+	isOther := others(p.IsObserved)
 	for check := range isOther {
 		// A herald that can't fire is a check of no error. There may be many, and elimination takes the square of the checks.
 		isOther[check] = isOther[check] && len(model.Checks.VariablesOf(int32(check))) > 0
@@ -50,10 +50,10 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 }
 
 // others marks the checks that are not observed.
-func (p *Plan) others() []bool {
-	isOther := memory.Make[bool](len(p.IsObserved))
-	for check, isObserved := range p.IsObserved {
-		isOther[check] = !isObserved
+func others(isObserved []bool) []bool {
+	isOther := memory.Make[bool](len(isObserved))
+	for check := range isOther {
+		isOther[check] = !isObserved[check]
 	}
 	return isOther
 }
