@@ -43,6 +43,16 @@ def test_a_y_is_two_edges_in_a_window_with_both_bases():
     assert ours.sum() - theirs.sum() <= 3 * np.sqrt((ours != theirs).sum())
 
 
+@pytest.mark.long
+def test_the_search_hears_the_other_basis_as_often_in_windows():
+    faults = qpeel.Faults(pauli=0.002)
+    plain = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 260)
+    circuit = qpeel.add_noise(plain, two_qubit=faults, reset=faults, measure=faults)
+    shots = qpeel.CircuitSampler(circuit, seed=1).sample(768)
+    ours, theirs = (wrong(decoder.decode_batch(shots.events), shots).sum() for decoder in decoders(circuit))
+    assert 50 < ours <= 1.1 * theirs
+
+
 @pytest.mark.parametrize(
     ("circuit", "chance"),
     [

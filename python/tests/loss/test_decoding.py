@@ -267,9 +267,18 @@ def test_atoms_that_live_too_long_are_refused(rounds):
         qpeel.CircuitDecoder.from_circuit(qpeel.add_loss_noise(memory(3, "surface", rounds), 0.001))
 
 
-def test_a_loop_too_long_to_follow_atoms_through_is_refused():
-    circuit = stim.Circuit("I_ERROR[loss](0.1) 0\nREPEAT 1000000000000 {\nX 0\n}\nM 0\nDETECTOR rec[-1]")
-    with pytest.raises(ValueError, match="instructions and targets, but qpeel decodes"):
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "REPEAT 1000000000000 {\nX 0\n}",
+        "REPEAT 2000000000 {\nCX 0 1 0 2 0 3\n}",
+        "REPEAT 200 {\nREPEAT 2000000000 {\nCX 0 1 0 2\n}\nMR 1\nDETECTOR rec[-1]\n}",
+        "REPEAT 2000000000 {\nREPEAT 1000 {\nCX 0 1\nI_ERROR[reload] 0\n}\n}",
+    ],
+)
+def test_a_loop_too_long_to_follow_atoms_through_is_refused(loop):
+    circuit = stim.Circuit(f"I_ERROR[loss](0.1) 0\n{loop}\nM 0\nDETECTOR rec[-1]")
+    with pytest.raises(ValueError, match="Use fewer rounds"):
         qpeel.CircuitDecoder.from_circuit(circuit)
 
 

@@ -44,7 +44,10 @@ func (p *Plan) useSearch(model *noise.Model, effort int, stop *interrupt.Line) {
 			observed.Hints.End()
 			observed.Flips.End()
 		}
-		p.solver = search.NewPlanBeside(observed, other, effort, stop)
+		beside := search.NewPlanBeside(observed, other, effort, stop)
+		if p.solver = beside; p.Bases != nil { // only a window is told its bases
+			beside.AllowNoDoubt()
+		}
 	}
 	p.searchAgain(observedOf, effort)
 }

@@ -15,6 +15,8 @@ type matrix struct {
 	cheapest noise.Cost
 	// A hinted column that costs less than likelyBelow is nearly an erasure. It is 0 without observables.
 	likelyBelow noise.Cost
+	// allowedDoubts is the most doubted columns in an answer that needs no second pass.
+	allowedDoubts int
 	// labels has a hash of each column's checks, and flips one of its observables, if there are any. Those of a sum of
 	// columns are the XOR of theirs.
 	labels, flips []uint64
@@ -29,7 +31,7 @@ const cutOffFlips = ^uint64(0)
 func newMatrix(model *noise.Model, isCutOff []bool) *matrix {
 	table := noise.NewTable(model)
 	m := &matrix{
-		table: table, cheapest: noise.Never,
+		table: table, cheapest: noise.Never, allowedDoubts: min(mostDoubted, table.Checks.Checks()/checksForADoubt),
 		labels: memory.Make[uint64](len(table.Costs)), plainFolds: memory.Make[fold](table.Checks.Checks()),
 	}
 	m.columns.Start, m.columns.Index = table.Checks.Transposed().Rows()

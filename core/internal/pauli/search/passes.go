@@ -172,7 +172,7 @@ func (p *passes) isTrusted(lane int, hasOtherBasis bool) bool {
 	if checks <= tableauChecks && !hasOtherBasis && p.reader.Freed() > 0 {
 		return true
 	}
-	return p.doubted(lane) <= min(mostDoubted, checks/checksForADoubt)
+	return p.doubted(lane) <= p.allowedDoubts
 }
 
 // doubted counts the columns of the last answer that belief propagation was against.

@@ -49,6 +49,14 @@ func NewPlanBeside(model, other *noise.Model, effort int, stop *interrupt.Line) 
 	return p
 }
 
+// AllowNoDoubt is for a plan from NewPlanBeside that is one window of a long circuit. A shot that is decoded whole hears the other
+// basis in all its rounds from its first doubt on. A window must ask for that itself, or it fails a quarter more often.
+func (p *Plan) AllowNoDoubt() {
+	for _, m := range append([]*matrix{p.whole}, p.parts...) {
+		m.allowedDoubts = 0
+	}
+}
+
 // WithGaps takes the model that p was made for, with its observables. A few of those are forced one by one, as that
 // takes no more passes. So are those of a matrix that doesn't use a basis.
 func (p *Plan) WithGaps(model *noise.Model) (gaps.Plan, error) {
