@@ -64,6 +64,9 @@ type visit struct {
 // solve writes an answer over errors, and fails if a region would be too large. The ranking must have chosen the columns
 // whose beliefs are below unsureWithin.
 func (r *region) solve(m *matrix, shot *problem, ranking *ranking, lane int, errors []int32) (_ []int32, isSolved bool) {
+	if len(shot.free) > m.table.Checks.Checks() { // So many erasures leave doubt everywhere.
+		return errors, false
+	}
 	r.matrix, r.shot, r.ranking, r.lane, r.errors = m, shot, ranking, lane, errors[:0]
 	if r.believe(); r.solveAround(leastChecks + checksForASeed*len(r.seeds)) {
 		r.firstSize = len(r.checks)
