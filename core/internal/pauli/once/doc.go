@@ -9,5 +9,5 @@
 // is the shot solved again (again.go). Both searches branch on a conflict. In one branch the atom went at a time that gives one
 // of the errors, and in the other it did not.
 //
-// Both give up after a fixed number of steps, and where many lost atoms touch each other. The first answer then stands.
+// Both give up after a fixed number of steps, and where lost atoms lie thick. The first answer then stands.
 package once

@@ -211,7 +211,7 @@ func TestTheGapFollowsTheBetterAnswer(t *testing.T) {
 func TestTheWorkOnAShotIsBounded(t *testing.T) {
 	var edges [][]int32
 	var atoms [][][]int32
-	for i := range int32(40) {
+	for i := range int32(fewAtoms) {
 		edges, atoms = append(edges, []int32{2 * i}, []int32{2*i + 1}), append(atoms, [][]int32{{2 * i}, {2*i + 1}})
 	}
 	l := newLossy(len(edges), edges, []int32{0}, 0.001, atoms)

@@ -90,7 +90,7 @@ func (l *look) at(shot *noise.Shot, gap *float64) {
 		return
 	}
 	l.answer.flip(shot.Errors...)
-	if l.isDoubtful(shot.Events) {
+	if l.isDoubtful(shot.Events) && !l.isDense(shot.Events) {
 		l.read(shot)
 		if l.mendSpots() {
 			l.solveAgain(shot, gap)
@@ -113,6 +113,18 @@ func (l *look) isDoubtful(events []int32) bool {
 		}
 	}
 	return false
+}
+
+// A shot is dense if it has over fewAtoms atoms, and one for every checksPerAtom checks. That is near the threshold of a large code,
+// where a second look takes as long as the first, and mends next to no failure.
+const fewAtoms, checksPerAtom = 24, 8
+
+func (l *look) isDense(events []int32) bool {
+	atoms := 0
+	for _, event := range events {
+		atoms += min(1, len(l.claims.Of(event)))
+	}
+	return atoms > max(fewAtoms, l.model.Checks.Checks()/checksPerAtom)
 }
 
 // read takes in a doubtful shot.
