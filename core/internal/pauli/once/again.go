@@ -12,6 +12,10 @@ import (
 // mostSolves limits how often one shot is solved again.
 const mostSolves = 48
 
+// The first solver may have weighed the other basis, and this search does not. With over trustedFrom atoms that counts for more than
+// a conflict which a likely Pauli error excuses, at a cost below leastSurprise. Solving those again adds 2% to the failures at d = 7.
+const trustedFrom, leastSurprise = 8, 6 * noise.Unit
+
 // impossible is the cost of an answer that can't happen. Its gap to any other is endless.
 const impossible = 2 * gaps.Endless
 
@@ -53,15 +57,9 @@ func (l *look) solveAgain(shot *noise.Shot, gap *float64) {
 	if len(conflicts) == 0 {
 		return
 	}
-	// The answer itself needs no atom twice if the errors that are left over happened by themselves.
-	s.reader.ReadCosts(l.ask(shot, none).Events, shot.Rates)
-	kept := candidate{branch: none, conflict: none, cost: costOf(l.answer.members(), s.reader.Costs)}
-	for _, offer := range conflicts {
-		j := a.offers[offer].error
-		if kept.cost += int64(l.reader.Costs[j]) - int64(s.reader.Costs[j]); l.reader.Costs[j] == noise.Never {
-			kept.cost = impossible
-			break
-		}
+	kept, worst := l.keep(shot, conflicts)
+	if len(a.all) > trustedFrom && worst < leastSurprise {
+		return
 	}
 	a.branches, s.open = a.branches[:0], append(s.open[:0], kept)
 	best := candidate{branch: none, conflict: conflicts[0]}
@@ -77,6 +75,24 @@ func (l *look) solveAgain(shot *noise.Shot, gap *float64) {
 	if gap != nil {
 		*gap = l.gapOf(shot, best, *gap)
 	}
+}
+
+// keep returns the answer as it stands, if the errors that are left over happened by themselves, and the most that one of those adds
+// to its cost.
+func (l *look) keep(shot *noise.Shot, conflicts []int32) (kept candidate, worst int64) {
+	reader := l.search.reader
+	reader.ReadCosts(l.ask(shot, none).Events, shot.Rates)
+	kept = candidate{branch: none, conflict: none, cost: costOf(l.answer.members(), reader.Costs)}
+	for _, offer := range conflicts {
+		j := l.atoms.offers[offer].error
+		if l.reader.Costs[j] == noise.Never {
+			kept.cost = impossible
+			return kept, impossible
+		}
+		more := int64(l.reader.Costs[j]) - int64(reader.Costs[j])
+		kept.cost, worst = kept.cost+more, max(worst, more)
+	}
+	return kept, worst
 }
 
 // takeCheapest removes a candidate from the open ones. Of equals it takes the oldest.

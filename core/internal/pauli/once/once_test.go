@@ -214,7 +214,7 @@ func TestTheWorkOnAShotIsBounded(t *testing.T) {
 	for i := range int32(fewAtoms) {
 		edges, atoms = append(edges, []int32{2 * i}, []int32{2*i + 1}), append(atoms, [][]int32{{2 * i}, {2*i + 1}})
 	}
-	l := newLossy(len(edges), edges, []int32{0}, 0.001, atoms)
+	l := newLossy(len(edges), edges, []int32{0}, 1e-6, atoms)
 	first, second := l.plans(t)
 	shots := l.shot(l.model.Hints.Index...)
 	second.After(first).NewSolver(nil).Solve(shots)
