@@ -61,8 +61,8 @@ type Planner struct {
 	WithGaps func(plan noise.Plan, model *noise.Model) (gaps.Plan, error)
 }
 
-// NewPlan takes the model whose errors a solver answers with. An event with causes must flip no check, and hint at just their
-// errors. Those past the model's last are ignored. It returns nil if no answer can have a conflict.
+// NewPlan takes the model whose errors a solver answers with. An event with causes must flip no check. Errors of
+// the causes past the model's last are ignored. It returns nil if no answer can have a conflict.
 func NewPlan(model *noise.Model, causes noise.Causes, planner Planner) *Plan {
 	if len(causes.Rates) == 0 {
 		return nil
@@ -123,17 +123,19 @@ func (p *Plan) addEvent(event int32, causes *noise.Causes, sources []source) {
 	}
 	first, every, common := len(p.timesOf), anyTime>>(mostTimes-len(different)), anyTime
 	for i, j := range hinted {
-		s := sources[j]
+		s, rate := sources[j], p.model.HintRates[int(p.model.Hints.Start[event])+i]
+		if s.times == 0 {
+			p.rare.add(j, rate)
+			continue
+		}
 		if s.rare > 0 {
 			p.rare.add(j, min(s.rare, 1)/2)
 		}
 		if s.times == every {
 			s.times = anyTime
 		}
-		if s.times != 0 {
-			p.claims.add(j, p.model.HintRates[int(p.model.Hints.Start[event])+i])
-			p.timesOf, common = memory.Append(p.timesOf, s.times), common&s.times
-		}
+		p.claims.add(j, rate)
+		p.timesOf, common = memory.Append(p.timesOf, s.times), common&s.times
 	}
 	for claim := first; common == 0 && claim < len(p.timesOf); claim++ {
 		if p.timesOf[claim] != anyTime {
