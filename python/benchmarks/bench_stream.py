@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -65,49 +67,53 @@ def _from_c(circuit: stim.Circuit, pieces: list[tuple[Any, Any]]) -> tuple[NDArr
     return numbers[: len(pieces)] / 1e9, numbers[len(pieces) :]
 
 
-def race(rounds: int = 200, chance: float = 0.002, shots: int = 100) -> None:
+def race(rounds: int = 48, chance: float = 0.002, shots: int = 256) -> None:
+    """The peer is slow to set up for more rounds. It gets the checks of one basis, which suits it best."""
     circuit = bicycle_with_paulis(rounds, chance)
-    batch, decoder = (
+    batch, model = (
         qpeel.CircuitSampler(circuit, seed=1).sample(shots),
-        qpeel.CircuitDecoder.from_circuit(circuit, threads=1),
+        qpeel.CircuitModel(circuit).observables_basis(),
     )
-    columns = ["Decoder", "A round", f"Failures of {shots}", "Ratio", "Target"]
+    dem, syndromes = (
+        model.detector_error_model(np.zeros(circuit.num_detectors, bool)),
+        model.syndromes(batch.events),
+    )
+    columns = ["Decoder", "A round", f"Failures of {shots}", "Beside one basis", "Beside both", "Target"]
     table = Table(f"bb_72 with Pauli noise of {chance}, {rounds} rounds", columns)
 
-    def streamed(events: NDArray[Any]) -> NDArray[Any]:
+    def timed(decode: Callable[[], NDArray[Any]]) -> tuple[float, int]:
+        seconds, predictions = best_time(decode, lambda _: None, repeats=1)
+        return seconds / shots / rounds, (predictions != batch.flips).any(axis=1).sum()
+
+    def streamed(decoder: qpeel.CircuitDecoder, events: NDArray[Any]) -> NDArray[Any]:
         stream = decoder.stream(len(events))
         for piece in np.array_split(events, rounds, axis=1):
             stream.push(piece)
         return stream.finish().predictions
 
-    ours, predictions = best_time(lambda: streamed(batch.events), lambda _: None)
-    failures = (predictions != batch.flips).any(axis=1).sum()
-    table.row("qpeel, one stream", duration(ours / shots / rounds), failures, "", "")
-    singly, each = best_time(
-        lambda: np.vstack([streamed(row[None]) for row in batch.events]), lambda _: None, repeats=1
-    )
-    table.row(
-        "qpeel, a stream for each shot",
-        duration(singly / shots / rounds),
-        (each != batch.flips).any(axis=1).sum(),
-        "",
-        "",
-    )
-    # The peer is both faster and better with the checks of one basis alone.
-    model = decoder.model.observables_basis()
-    dem, syndromes = (
-        model.detector_error_model(np.zeros(circuit.num_detectors, bool)),
-        model.syndromes(batch.events),
-    )
+    both = qpeel.CircuitDecoder.from_circuit(circuit, threads=1)
+    one = qpeel.CircuitDecoder.from_detector_error_model(dem, herald_detectors=[], threads=1)
+    streamed(both, batch.events[:16])  # the first stream makes the windows
+    streamed(one, syndromes[:16])
+    ours = {
+        "one basis": timed(lambda: streamed(one, syndromes)),
+        "both bases": timed(lambda: streamed(both, batch.events)),
+        "one basis, a stream for each shot": timed(
+            lambda: np.vstack([streamed(one, row[None]) for row in syndromes])
+        ),
+    }
+    for name, (seconds, failures) in ours.items():
+        table.row(f"qpeel, {name}", duration(seconds), failures, "", "", "")
+    checks_a_round = dem.num_detectors // (rounds + 1)
     for window, stride, iterations in PEERS_SETTINGS:
         inner = decoders.bp_lsd(bp_method="ms", ms_scaling_factor=0.0, max_iter=iterations)
-        checks_a_round = dem.num_detectors // (rounds + 1)
         peer = decoders.SlidingWindowDecoder(
-            window, stride, detector_to_time=lambda d, n=checks_a_round: d // n, decoder=inner
+            window, stride, detector_to_time=lambda d: d // checks_a_round, decoder=inner
         )
-        compiled, start = peer.compile_decoder_for_dem(dem), time.perf_counter()
-        wrong = (compiled.decode_shots(syndromes) != batch.flips).any(axis=1).sum()
-        theirs = time.perf_counter() - start
-        goal = f"{SPEED_TARGET}× {verdict(theirs >= SPEED_TARGET * ours and failures <= wrong)}"
+        theirs, wrong = timed(functools.partial(peer.compile_decoder_for_dem(dem).decode_shots, syndromes))
+        (seconds, failures), (with_both, _) = ours["one basis"], ours["both bases"]
+        goal = f"{SPEED_TARGET}× {verdict(theirs >= SPEED_TARGET * seconds and failures <= wrong)}"
         name = f"qldpc with BP-LSD: {window} rounds, {stride} committed, {iterations} iterations"
-        table.row(name, duration(theirs / shots / rounds), wrong, f"{theirs / ours:.0f}×", goal)
+        table.row(
+            name, duration(theirs), wrong, f"{theirs / seconds:.0f}×", f"{theirs / with_both:.0f}×", goal
+        )
