@@ -86,6 +86,8 @@ def test_progress_and_ctrl_c_work_inside_a_shot_that_no_memory_could_hold():
         r"""
         import io, os, re, signal, sys, qpeel
 
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+
         class Terminal(io.StringIO):
             def write(self, text):
                 if (shown := re.search(r"so far, ([0-9:]+) to go", text)) and shown[1] != "00:00":

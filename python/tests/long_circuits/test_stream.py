@@ -139,6 +139,7 @@ def test_it_goes_on_after_ctrl_c_and_is_refused_after_a_fork():
     printed = run_python("""
         import os, signal, threading, qpeel
 
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
         plain = qpeel.memory_circuit(qpeel.codes.get("bb_72"), 2000)
         circuit = qpeel.add_erasure_noise(plain, 0.004, erasure_fraction=0.8)
         decoder = qpeel.CircuitDecoder.from_circuit(circuit)
