@@ -135,6 +135,7 @@ def test_the_adders_write_the_check_openly(add):
         ("REPEAT 3 {;MZZ[noiseless] 0 1;II_ERROR[loss](1) 1 2;}", [1, 1]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*brings back no atom")
 def test_just_the_atoms_that_may_be_missing_are_checked(text, checked):
     circuit = circuit_of(text)
     lost = qpeel.CircuitSampler(circuit).sample(1).lost
