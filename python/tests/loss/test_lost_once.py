@@ -85,6 +85,20 @@ def test_faults_along_a_logical_are_corrected(layout, d, atoms, paulis):
     assert few.failures(decoder_of(circuit), sets) == []
 
 
+@pytest.mark.parametrize(("d", "rounds", "atoms", "paulis", "rate"), [(5, 4, 2, 1, 3e-3), (7, 3, 4, 1, 1e-3)])
+def test_so_they_are_where_pauli_errors_are_not_rare(d, rounds, atoms, paulis, rate):
+    """Two likely Pauli errors can then cost less than the true one and an atom's unlikely time."""
+    circuit = lossy_memory(d, "mid-swap", rate, rounds, loss_fraction=0.9)
+    few, plain, decoder = FewLosses(circuit), decoder_of(circuit, "matching"), decoder_of(circuit)
+    sets = few.planted(2000, atoms, paulis)
+    sets += few.searched(plain, sets[::20], 40) + few.searched(decoder, sets[::20], 40)
+    missed = few.failures(plain, sets)
+    assert missed
+    assert few.failures(decoder, sets) == []
+    events, lost, flips = few.shots(missed)
+    assert np.array_equal(decoder.decode_batch(events, lost=lost, gaps=True).predictions, flips)
+
+
 @pytest.mark.long
 def test_with_many_atoms_it_fails_about_as_seldom_as_the_integer_program():
     circuit = lossy_memory(5, "mid-swap", 0.008)

@@ -79,7 +79,14 @@ func (p *Plan) correlate(model *noise.Model, edges *decompose.Edges, isObserved 
 	}
 	causes := p.causesAs(parts, model.Flips.Len())
 	solver, err := matching.NewCorrelated(observed, other, parts, model.Rates, causes, stop)
-	return correlated{solver, matchAgain(observed, causes), observed, observedOf}, err
+	if err != nil {
+		return correlated{observed: observed}, err
+	}
+	secondLook := matchAgain(observed, causes)
+	if distance := solver.Distance(); distance != matching.NoLogical {
+		secondLook.KeepDistance(distance, other, causes)
+	}
+	return correlated{solver, secondLook, observed, observedOf}, nil
 }
 
 // describe writes an error as stim does. A check's detector is the event in its row that is no herald.

@@ -93,6 +93,9 @@ func (p *partners) find(c *Correlated, edge int32, rate float64, ownRates []floa
 	}
 }
 
+// Distance is the fewest observed edges that flip an observable and no check, or NoLogical.
+func (c *Correlated) Distance() int { return c.distance }
+
 func (c *Correlated) isObserved(edge int32) bool { return int(edge) < len(c.flips) }
 
 func (c *Correlated) flipsOf(edges []int32) (flips uint64) {

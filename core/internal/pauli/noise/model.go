@@ -140,3 +140,36 @@ func (m *Model) mergeHints(from *Model, targets *sparse.Lists) {
 		m.Hints.End()
 	}
 }
+
+// Beside returns the model with m's checks and errors, and then those of another that has the same events and observables.
+func (m *Model) Beside(other *Model) *Model {
+	both := &Model{}
+	models := [2]*Model{m, other}
+	firstCheck, firstError := [2]int32{0, int32(m.Checks.Checks())}, [2]int32{0, int32(len(m.Rates))}
+	addFrom := func(to *sparse.Lists, list []int32, first int32) {
+		for _, number := range list {
+			to.Add(first + number)
+		}
+	}
+	var symptoms, flips sparse.Lists
+	for i, own := range models {
+		both.Rates = append(memory.Reserve(both.Rates, len(own.Rates)), own.Rates...)
+		for j := range int32(len(own.Rates)) {
+			addFrom(&symptoms, own.Checks.ChecksOf(j), firstCheck[i])
+			symptoms.End()
+			flips.AddList(own.Observables.ChecksOf(j))
+		}
+	}
+	for event := range int32(m.Flips.Len()) {
+		for i, own := range models {
+			addFrom(&both.Flips, own.Flips.Of(event), firstCheck[i])
+			addFrom(&both.Hints, own.Hints.Of(event), firstError[i])
+			rates := own.HintRates[own.Hints.Start[event]:own.Hints.Start[event+1]]
+			both.HintRates = append(memory.Reserve(both.HintRates, len(rates)), rates...)
+		}
+		both.Flips.End()
+		both.Hints.End()
+	}
+	both.Checks, both.Observables = MatrixOf(m.Checks.Checks()+other.Checks.Checks(), symptoms), MatrixOf(m.Observables.Checks(), flips)
+	return both
+}

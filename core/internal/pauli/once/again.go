@@ -32,6 +32,8 @@ type search struct {
 	// changes lists the errors in which each candidate differs from the first answer.
 	changes    sparse.Lists
 	difference errorSet
+	// untried has the branches that explain has yet to solve.
+	untried []int32
 }
 
 // candidate is the answer in one branch.
@@ -44,13 +46,25 @@ type candidate struct {
 	flips uint64
 }
 
-// solveAgain gives the answer the cheapest changes that remove its conflicts, if it finds them.
-func (l *look) solveAgain(shot *noise.Shot, gap *float64) {
-	s, a := &l.search, &l.atoms
-	if s.solver == nil {
+func (l *look) prepareSearch() {
+	if s := &l.search; s.solver == nil {
 		plan, _ := l.planAgain(false, l.stop)
 		s.reader, s.difference, s.solver = noise.NewReader(l.table), newErrorSet(len(l.model.Rates)), plan.NewSolver(l.stop)
 	}
+}
+
+// flipsOf stands for the observables of some errors.
+func (p *Plan) flipsOf(errors []int32) (flips uint64) {
+	for _, j := range errors {
+		flips ^= noise.FlipLabel(p.model.Observables, j)
+	}
+	return flips
+}
+
+// solveAgain gives the answer the cheapest changes that remove its conflicts, if it finds them.
+func (l *look) solveAgain(shot *noise.Shot, gap *float64) {
+	s, a := &l.search, &l.atoms
+	l.prepareSearch()
 	s.changes = sparse.Lists{Start: s.changes.Start[:0], Index: s.changes.Index[:0]}
 	s.changes.End()
 	conflicts := a.cover(l.answer.members())
@@ -142,9 +156,7 @@ func (l *look) solveBranch(shot *noise.Shot, branch int32) {
 	c := candidate{branch: branch, changes: int32(s.changes.Len()), conflict: none}
 	l.addChanges(q.Errors)
 	changes := s.changes.Of(c.changes)
-	for _, j := range changes {
-		c.flips ^= noise.FlipLabel(l.model.Observables, j)
-	}
+	c.flips = l.flipsOf(changes)
 	l.answer.flip(changes...)
 	s.reader.ReadCosts(q.Events, q.Rates)
 	c.cost = costOf(l.answer.members(), s.reader.Costs)
@@ -191,12 +203,9 @@ func (l *look) gapOf(shot *noise.Shot, best candidate, gap float64) float64 {
 			s.withGaps = plan.NewSolver(l.stop)
 		}
 		var found [1]float64
-		q, flips := l.ask(shot, best.branch), uint64(0)
+		q := l.ask(shot, best.branch)
 		s.withGaps.Solve(s.question[:], found[:])
-		for _, j := range slices.Concat(q.Errors, l.answer.members()) {
-			flips ^= noise.FlipLabel(l.model.Observables, j)
-		}
-		if gap = found[0]; flips != 0 {
+		if gap = found[0]; l.flipsOf(q.Errors) != l.flipsOf(l.answer.members()) {
 			gap = 0
 		}
 	}

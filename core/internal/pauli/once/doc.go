@@ -9,5 +9,8 @@
 // is the shot solved again (again.go). Both searches branch on a conflict. In one branch the atom went at a time that gives one
 // of the errors, and in the other it did not.
 //
-// Both give up after a fixed number of steps, and where lost atoms lie thick. The first answer then stands.
+// Beside a few atoms, an answer with more Pauli errors than the distance corrects is held against one with fewer, in which each
+// atom's time suits both bases (fewest.go).
+//
+// All give up after a fixed number of steps, and where lost atoms lie thick. The first answer then stands.
 package once

@@ -44,6 +44,8 @@ type Plan struct {
 	timesOf      []times
 	// contested lists each event's claims that can be in a conflict.
 	contested sparse.Lists
+	// distance is 0 unless KeepDistance has set it.
+	distance int
 
 	// The rest is made when first needed, as most runs at low noise never do.
 	planner Planner
@@ -53,6 +55,10 @@ type Plan struct {
 	table     *noise.Table
 	again     noise.Plan
 	againGaps gaps.Plan
+	// other and causes are kept until bothBases has been made of them.
+	other     *noise.Model
+	causes    noise.Causes
+	bothBases *Plan
 }
 
 // Planner makes the solvers that answer a shot again. Their errors must be those of the model.

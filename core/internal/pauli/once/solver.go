@@ -78,26 +78,36 @@ type look struct {
 	atoms  atoms
 	spot   spot
 	search search
+	// both is the look in both bases, made when first needed.
+	both *look
+	// fired is scratch space for a set of checks.
+	fired errorSet
 }
 
 func (p *Plan) newLook(stop *interrupt.Line) *look {
-	return &look{Plan: p, stop: stop, answer: newErrorSet(len(p.model.Rates))}
+	return &look{Plan: p, stop: stop, answer: newErrorSet(len(p.model.Rates)), fired: newErrorSet(p.model.Checks.Checks())}
 }
 
 // at mends a shot's answer, and its gap unless that is nil.
 func (l *look) at(shot *noise.Shot, gap *float64) {
-	if !shot.IsSolved || len(shot.Errors) < 2 {
+	if !shot.IsSolved || len(shot.Errors) == 0 {
 		return
 	}
 	l.answer.flip(shot.Errors...)
-	if l.isDoubtful(shot.Events) && !l.isDense(shot.Events) {
+	conflicts := 0
+	if len(shot.Errors) > 1 && l.isDoubtful(shot.Events) && !l.isDense(shot.Events) {
 		l.read(shot)
 		if l.mendSpots() {
 			l.solveAgain(shot, gap)
 		}
 		shot.Errors = l.answer.appendTo(shot.Errors[:0])
 		l.reader.Verify(shot.Errors)
+		if len(l.atoms.all) < l.distance {
+			l.atoms.enter(none)
+			conflicts = len(l.atoms.cover(shot.Errors))
+		}
 	}
+	l.preferFewest(shot, conflicts, gap)
 	l.answer.clear()
 }
 
