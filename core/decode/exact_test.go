@@ -222,7 +222,9 @@ func TestNoAllocationForAShotOnceWarm(t *testing.T) {
 		decoder, options := must(build(problem)), decode.Options{Threads: 1}
 		allocations := func(shots int) float64 {
 			batch := newBatch(rng, problem, shots)
-			return testing.AllocsPerRun(1, func() { _ = decoder.DecodeBatch(batch, options) })
+			// The count is that of the whole process, so the runtime may add one of its own to some run.
+			once := func() float64 { return testing.AllocsPerRun(1, func() { _ = decoder.DecodeBatch(batch, options) }) }
+			return min(once(), once(), once())
 		}
 		require.InDelta(t, allocations(20), allocations(1200), 0, name)
 

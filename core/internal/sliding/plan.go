@@ -21,6 +21,9 @@ type Options struct {
 	Effort int
 	// MustFold refuses a circuit none of whose loops can be cut down, with ErrNotFolded.
 	MustFold bool
+
+	// distance is that of the whole circuit's graph, if it is matched.
+	distance int
 }
 
 // ErrNotFolded is wrapped by an error that says why no window can stand for the passes of a circuit's loops.
@@ -70,7 +73,7 @@ func NewPlan(in problem.Input, o Options, stop *interrupt.Line) (*Plan, error) {
 		return nil, err
 	}
 	faults, _ := t.depth()
-	if o.Method, err = t.method(o); err != nil {
+	if err := t.settle(&o); err != nil {
 		return nil, err
 	}
 	windows, _ := t.windows(faults, nil)
@@ -118,23 +121,22 @@ func (f *folder) probeFor(o *Options, stop *interrupt.Line) (faults int, paces [
 		}
 		faults, duration := t.depth()
 		if paces, isLongEnough := f.measure(t, probe, duration); isLongEnough {
-			o.Method, err = t.method(*o)
-			return faults, paces, err
+			return faults, paces, t.settle(o)
 		}
 	}
 	return 0, nil, errEndless
 }
 
-// method returns the one that the whole of a timeline would get. A window's open end would mislead that choice.
-func (t *timeline) method(o Options) (fallback.Method, error) {
+// settle finds the method and the distance that the whole of a timeline would get. A window's open end would mislead both.
+func (t *timeline) settle(o *Options) error {
 	if t.noise == nil || o.Method == fallback.Search {
-		return o.Method, nil
+		return nil
 	}
 	whole, err := fallback.NewPlan(*t.noise, o.Method, o.Effort, t.stop)
-	if err != nil {
-		return 0, err
+	if err == nil {
+		o.Method, o.distance = whole.Method, whole.GraphDistance
 	}
-	return whole.Method, nil
+	return err
 }
 
 func (t *timeline) plan(windows []*window, loops []foldedLoop, o Options) (*Plan, error) {

@@ -39,7 +39,7 @@ func (t *timeline) newSolver(p *part, o Options) (solver, [3]int, error) {
 	checks, observables := p.matrices(p.errors, t.observables)
 	syndromeMap := rowsOf(p.events(), p.flips)
 	plan, err := fallback.NewPlan(fallback.Noise{
-		Checks: checks, Observables: observables, SyndromeMap: syndromeMap, Bases: p.basisOf, Rates: slices.Clone(p.rates),
+		Checks: checks, Observables: observables, SyndromeMap: syndromeMap, Bases: p.basisOf, Distance: o.distance, Rates: slices.Clone(p.rates),
 		Hints: rowsOf(p.errors.Len(), p.hints), HintRates: p.hintRates,
 		Causes: rowsOf(p.errors.Len(), p.causes), CauseEvents: p.causeEvents, CauseRates: p.causeRates,
 	}, o.Method, o.Effort, t.stop)

@@ -82,6 +82,12 @@ func (p *Plan) correlate(model *noise.Model, edges *decompose.Edges, isObserved 
 	if err != nil {
 		return correlated{observed: observed}, err
 	}
+	if p.Distance > 0 {
+		solver.SetDistance(p.Distance)
+	}
+	if p.GraphDistance == 0 || solver.Distance() < p.GraphDistance {
+		p.GraphDistance = solver.Distance()
+	}
 	secondLook := matchAgain(observed, causes)
 	if distance := solver.Distance(); distance != matching.NoLogical {
 		secondLook.KeepDistance(distance, other, causes)

@@ -21,6 +21,9 @@ type Noise struct {
 	Causes                                  *tanner.Graph
 	CauseEvents                             []int32
 	CauseRates                              []float64
+	// Distance, unless 0, is that of the whole circuit, which is its GraphDistance. In a window a chain from a boundary to the open end looks
+	// like a short logical, though it is never committed.
+	Distance int
 	// TakesRates says that shots may bring rates of their own.
 	TakesRates bool
 	// Bases, unless nil, has that of each check. A window can't tell those from its own errors.
@@ -34,6 +37,8 @@ type Plan struct {
 	Noise
 	// Method is never Auto.
 	Method Method
+	// GraphDistance is the least that correlated matching has found, or 0 for another method.
+	GraphDistance int
 
 	solver   noise.Plan
 	gaps     *gaps.Lazy

@@ -96,6 +96,9 @@ func (p *partners) find(c *Correlated, edge int32, rate float64, ownRates []floa
 // Distance is the fewest observed edges that flip an observable and no check, or NoLogical.
 func (c *Correlated) Distance() int { return c.distance }
 
+// SetDistance is for a graph that is a part of a larger one, whose distance then counts.
+func (c *Correlated) SetDistance(distance int) { c.distance = distance }
+
 func (c *Correlated) isObserved(edge int32) bool { return int(edge) < len(c.flips) }
 
 func (c *Correlated) flipsOf(edges []int32) (flips uint64) {
