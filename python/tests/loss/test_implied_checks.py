@@ -1,5 +1,7 @@
 """A [noiseless] joint measurement of a missing atom, against the same with its check written by hand."""
 
+import contextlib
+
 import numpy as np
 import pytest
 import stim
@@ -135,10 +137,10 @@ def test_the_adders_write_the_check_openly(add):
         ("REPEAT 3 {;MZZ[noiseless] 0 1;II_ERROR[loss](1) 1 2;}", [1, 1]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*brings back no atom")
 def test_just_the_atoms_that_may_be_missing_are_checked(text, checked):
     circuit = circuit_of(text)
-    lost = qpeel.CircuitSampler(circuit).sample(1).lost
+    with pytest.warns(match="brings back no atom") if "reload](0)" in text else contextlib.nullcontext():
+        lost = qpeel.CircuitSampler(circuit).sample(1).lost
     assert lost[0, circuit.num_measurements :].tolist() == checked
 
 
