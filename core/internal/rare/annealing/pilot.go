@@ -142,11 +142,16 @@ func (p *pilot) schedule() float64 {
 
 // approach moves the boosts towards raised, but keeps the starting rate below most. So the failures that were common before
 // keep a good share of all.
+//
+// It holds every raise back by the same amount. Taking a share of each would hide a very rare fault again, whose raise is large.
 func (p *pilot) approach(raised []float32, most float64) {
-	before := slices.Clone(p.Boosts)
+	before, largest := slices.Clone(p.Boosts), float32(0)
+	for f := range before {
+		largest = max(largest, raised[f]-before[f])
+	}
 	for low, high, way, tries := float32(0), float32(1), float32(1), 0; tries < 16; way, tries = (low+high)/2, tries+1 {
 		for f := range p.Boosts {
-			p.Boosts[f] = before[f] + way*(raised[f]-before[f])
+			p.Boosts[f] = max(before[f], raised[f]-float32((1-way)*largest))
 		}
 		switch p.measure(4 * frames.Lanes); {
 		case p.StartingRate > most:
