@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"qpeel/core/internal/pauli/decompose"
+	"qpeel/core/internal/pauli/fallback"
 	"qpeel/core/internal/pauli/noise"
 	"qpeel/core/internal/support/memory"
 	"qpeel/core/internal/support/sparse"
@@ -200,9 +201,6 @@ func (c *cutter) appendColumn(column, checks, observables []int32) []int32 {
 	return column
 }
 
-// leastRate is too small to change any choice but whether an error can happen at all.
-const leastRate = 1e-30
-
 // cutRates allows every error just after the start. Where most errors need a herald, what an earlier window has committed
 // could otherwise leave a shot with no answer.
 func (c *cutter) cutRates(errorAs map[int32]int32) {
@@ -212,7 +210,7 @@ func (c *cutter) cutRates(errorAs map[int32]int32) {
 	}
 	for j := range int32(len(c.rates)) {
 		if row := c.errors.Of(j)[0]; row < firstObservable && c.isOwn[row] && c.placeOf[c.checks[row]] < c.spill[c.start] {
-			c.rates[j] = max(c.rates[j], leastRate)
+			c.rates[j] = max(c.rates[j], fallback.LeastRate)
 		}
 	}
 }

@@ -59,8 +59,8 @@ type Plan struct {
 	likely []int32
 }
 
-// leastRate is too small to change any choice but whether an error can happen at all.
-const leastRate = 1e-30
+// LeastRate is too small to change any choice but whether an error can happen at all.
+const LeastRate = 1e-30
 
 // Model returns the noise as a solver takes it, and the errors that are likelier than not.
 func (n *Noise) Model() (model *noise.Model, likely []int32) {
@@ -88,7 +88,7 @@ func NewPlan(n Noise, method Method, effort int, stop *interrupt.Line) (*Plan, e
 		// A solver's plan leaves out the errors that can't happen, but in some shot any may.
 		model.Rates = memory.Make[float64](len(exact.Rates))
 		for j, rate := range exact.Rates {
-			model.Rates[j] = max(rate, leastRate)
+			model.Rates[j] = max(rate, LeastRate)
 		}
 	}
 	if err := p.choose(model, method, effort, stop); err != nil {

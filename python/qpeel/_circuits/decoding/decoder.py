@@ -120,9 +120,13 @@ class CircuitDecoder:
         fallback: str | None,
         threads: int | None,
     ) -> CircuitDecoder:
-        decoder = cls.__new__(cls)
         threads = thread_option(threads)
-        decoder._set_up(fallback, threads, build(program, dem, heralds, *method_and_effort(fallback)))
+        return cls._around(build(program, dem, heralds, *method_and_effort(fallback)), fallback, threads)
+
+    @classmethod
+    def _around(cls, built: Built, fallback: str | None, threads: int | None) -> CircuitDecoder:
+        decoder = cls.__new__(cls)
+        decoder._set_up(fallback, threads, built)
         return decoder
 
     def _set_up(self, fallback: str | None, threads: int | None, built: Built) -> None:
@@ -364,9 +368,7 @@ class CircuitDecoder:
 
     @functools.cached_property
     def _without_windows(self) -> CircuitDecoder:
-        decoder = CircuitDecoder.__new__(CircuitDecoder)
-        decoder._set_up(self._fallback_name, self._threads, self._built)
-        return decoder
+        return CircuitDecoder._around(self._built, self._fallback_name, self._threads)
 
     @functools.cached_property
     def _explainer(self) -> Explainer:

@@ -54,9 +54,7 @@ Choice: TypeAlias = str | OtherDecoder | None
 
 
 def _erasures_then_bposd(model: CircuitModel) -> CircuitDecoder:
-    decoder = CircuitDecoder.__new__(CircuitDecoder)
-    decoder._set_up("bposd", 1, model._built)
-    return decoder
+    return CircuitDecoder._around(model._built, "bposd", 1)
 
 
 PEERS = (
